@@ -1,0 +1,39 @@
+// A plan in the making: what planners read from and write to.
+import type { Diagnostic } from "../text/diagnostic.ts";
+import { Files } from "./files.ts";
+import type { Area, FileEdit, HostStep, Patch, Plan } from "./plan.ts";
+import type { Target } from "./target.ts";
+
+export interface Draft extends Readonly<Record<Area, Files>> {
+  readonly target: Target;
+  readonly patches: Patch[];
+  readonly steps: HostStep[];
+  /** Faults that do not stop the command, and notes on what the user still has to do. */
+  readonly diagnostics: Diagnostic[];
+}
+
+/** `unfinished` holds the edits of a change that has not been committed; the draft sees what they replaced. */
+export function newDraft(target: Target, unfinished: readonly FileEdit[] = []): Draft {
+  return {
+    target,
+    root: new Files(target, "root", unfinished),
+    state: new Files(target, "state", unfinished),
+    outside: new Files(target, "outside"),
+    patches: [],
+    steps: [],
+    diagnostics: [],
+  };
+}
+
+export function note(draft: Draft, message: string): void {
+  draft.diagnostics.push({ severity: "note", message });
+}
+
+export function warn(draft: Draft, message: string): void {
+  draft.diagnostics.push({ severity: "warning", message });
+}
+
+export function planOf(draft: Draft): Plan {
+  const edits = [...draft.root.edits(), ...draft.state.edits(), ...draft.outside.edits()];
+  return { edits, patches: draft.patches, steps: draft.steps };
+}

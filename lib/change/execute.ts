@@ -1,0 +1,124 @@
+// The one executor: plan, lock, journal, apply, read back, and then commit or roll back.
+import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
+import { diagnosticsOf, Refusal, refuseErrors } from "../text/errors.ts";
+import { applyPatch, type Checkpoint, prepareEdits, rollBackFiles, switchEdits, verifyFiles } from "./apply_files.ts";
+import { driverOf, rollBackSteps, verifySteps } from "./apply_steps.ts";
+import { type Draft, newDraft, planOf } from "./draft.ts";
+import { commitJournal } from "./history.ts";
+import { inspect, type Notify } from "./inspect.ts";
+import { dropJournal, hasJournal, kindOfTarget, recover, writeJournal } from "./journal.ts";
+import { openForWriting, waitFor } from "./lock.ts";
+import { isEmpty, type Plan } from "./plan.ts";
+import { sealOf } from "./seal.ts";
+import { guardSignals, type SignalGuard } from "./signals.ts";
+import type { Target } from "./target.ts";
+
+export interface Change<T> {
+  /** What the history calls it. */
+  readonly summary: string;
+  /** Runs once to see if there is anything to do, and again under the lock; so it must not prompt or print. */
+  readonly plan: (draft: Draft) => T | Promise<T>;
+  readonly dryRun?: boolean;
+  /** The history entry that the plan takes back, given the planner's value. */
+  readonly undoes?: (value: T) => number;
+  /** Runs between the read-back and the commit; a refusal rolls the change back. */
+  readonly confirm?: (signals: SignalGuard) => Promise<void>;
+  /** It makes the target, so the history starts after it: no run of undos ends in an empty directory. */
+  readonly origin?: boolean;
+  readonly notify?: Notify;
+  readonly checkpoint?: Checkpoint;
+}
+
+export interface Outcome<T> {
+  readonly value: T;
+  readonly plan: Plan;
+  readonly diagnostics: readonly Diagnostic[];
+  /** The number in the history, if anything was changed. */
+  readonly id?: number;
+}
+
+/** Undoes a failed attempt, and says how that went. */
+function rollBack(target: Target, plan: Plan, written: number): Diagnostic[] {
+  // The step after the last written one may have failed half way.
+  const unrestored = rollBackSteps(target, plan.steps.slice(0, written + 1), written);
+  try {
+    const foreign = rollBackFiles(target, plan);
+    dropJournal(target);
+    const whole = unrestored.length + foreign.length === 0;
+    const verdict = whole
+      ? "the change was rolled back; everything is as it was"
+      : "the rest of the change was rolled back";
+    return [...unrestored, ...foreign, diagnose("note", verdict)];
+  } catch (error) {
+    const verdict = "the rollback is not finished; the journal is kept, and the next drvkit command will finish it";
+    return [...unrestored, ...diagnosticsOf(error), diagnose("error", verdict)];
+  }
+}
+
+async function carryOut<T>(
+  target: Target,
+  lock: Deno.FsFile,
+  change: Change<T>,
+  planned: Outcome<T>,
+): Promise<Outcome<T>> {
+  const { plan } = planned;
+  const checkpoint = change.checkpoint ?? (() => {});
+  const scope = plan.steps.length > 0 ? target.host?.scope() : undefined;
+  const heading = { summary: change.summary, time: new Date().toISOString(), target: kindOfTarget(target), scope };
+  const seal = await sealOf(plan);
+  using signals = guardSignals();
+  checkpoint("journal");
+  writeJournal(target, { ...heading, seal, ...plan });
+  let written = 0;
+  try {
+    prepareEdits(target, plan.edits, checkpoint);
+    for (const step of plan.steps) {
+      await signals.check();
+      checkpoint(`${step.kind} ${step.subject}`);
+      driverOf(target, step).write(step.subject, step.to);
+      written++;
+    }
+    // Read back only now, since a later step can disturb an earlier one.
+    const readBack = verifySteps(target, plan.steps);
+    refuseErrors(readBack);
+    switchEdits(target, plan.edits, checkpoint);
+    for (const patch of plan.patches) applyPatch(target, patch, checkpoint);
+    checkpoint("read back");
+    verifyFiles(target, plan);
+    if (change.confirm) {
+      // Readers may come in while the user makes up their mind; they see the journal, and so the old files.
+      lock.lockSync(false);
+      await change.confirm(signals);
+    }
+    await signals.check(true);
+    checkpoint("commit");
+    if (change.origin) dropJournal(target);
+    const id = change.origin ? undefined : commitJournal(target, change.undoes?.(planned.value));
+    return { ...planned, id, diagnostics: [...readBack, ...planned.diagnostics] };
+  } catch (error) {
+    throw new Refusal([...diagnosticsOf(error), ...rollBack(target, plan, written)]);
+  }
+}
+
+function outcomeOf<T>(value: T, draft: Draft): Outcome<T> {
+  return { value, plan: planOf(draft), diagnostics: draft.diagnostics };
+}
+
+/** Makes a change whole or not at all. A dry run, a refusal and an empty plan write nothing. */
+export async function execute<T>(target: Target, change: Change<T>): Promise<Outcome<T>> {
+  const first = await inspect(target, change.plan, change.notify, !change.dryRun);
+  const preview = outcomeOf(first.value, first.draft);
+  // An undo is recorded even if someone has already put everything back, so that the next undo goes further.
+  const isIdle = (plan: Plan): boolean => isEmpty(plan) && !change.undoes;
+  if (change.dryRun || (isIdle(preview.plan) && !hasJournal(target))) return preview;
+  for (const step of preview.plan.steps) driverOf(target, step).check(step);
+
+  using lock = openForWriting(target);
+  await waitFor(target, lock, true);
+  const recovered = await recover(target);
+  change.notify?.(recovered);
+  // Files and devices may have changed before the lock was ours, so the plan is made again.
+  const draft = newDraft(target);
+  const planned = outcomeOf(await change.plan(draft), draft);
+  return isIdle(planned.plan) ? planned : await carryOut(target, lock, change, planned);
+}

@@ -1,0 +1,115 @@
+// The journal: the plan being carried out, written before its first action so that a crash can be rolled back.
+import { asWarning, diagnose, type Diagnostic } from "../text/diagnostic.ts";
+import { attempt, Refusal } from "../text/errors.ts";
+import { LIMITS } from "../text/limits.ts";
+import { dirname, join } from "../text/paths.ts";
+import { rollBackFiles } from "./apply_files.ts";
+import { driverOf, rollBackSteps } from "./apply_steps.ts";
+import { statusOf } from "./confine.ts";
+import { removeIfPresent, stage, stagedPath, syncDirectory } from "./disk.ts";
+import { Files } from "./files.ts";
+import { type ChangeRecord, parseRecord, printRecord } from "./record.ts";
+import { isSealed } from "./seal.ts";
+import type { Target } from "./target.ts";
+
+const JOURNAL = "journal.json";
+
+export function journalPath(target: Target): string {
+  return join(target.stateDirectory, JOURNAL);
+}
+
+export function hasJournal(target: Target): boolean {
+  return statusOf(journalPath(target)) !== undefined;
+}
+
+export function kindOfTarget(target: Target): ChangeRecord["target"] {
+  return target.root === "/" ? "host" : "tree";
+}
+
+/** Reads a stored plan, refusing one that was not made for this kind of target. */
+export function readRecord(target: Target, path: string): ChangeRecord | undefined {
+  const state = new Files(target, "state");
+  const bytes = state.read(path, LIMITS.recordBytes);
+  const record = bytes && parseRecord(state.name(path), bytes);
+  if (record && record.target !== kindOfTarget(target)) {
+    throw new Refusal(
+      `this change was made to a ${record.target}, not a ${
+        kindOfTarget(target)
+      }; give each target its own state directory`,
+      { file: state.name(path) },
+    );
+  }
+  return record;
+}
+
+export function readJournal(target: Target): ChangeRecord | undefined {
+  try {
+    const record = readRecord(target, JOURNAL);
+    for (const step of record?.steps ?? []) driverOf(target, step);
+    return record;
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    const advice = "the journal of an unfinished change cannot be used; inspect it, then move it away to go on";
+    throw new Refusal([...error.diagnostics, diagnose("note", advice, { file: journalPath(target) })]);
+  }
+}
+
+/** A record holds the content of files, so it is no more readable than the least readable of them. */
+function modeFor(record: ChangeRecord): number {
+  const isPrivate = record.edits.flatMap(({ before, after }) => [before, after])
+    .some((entry) => entry?.kind === "file" && entry.mode !== undefined && !(entry.mode & 0o004));
+  return isPrivate ? 0o600 : 0o644;
+}
+
+function store(path: string, record: ChangeRecord): void {
+  const bytes = printRecord(record);
+  if (bytes.length > LIMITS.recordBytes) throw new Refusal("the change is too large to be recorded, so it is not made");
+  try {
+    stage(path, { kind: "file", bytes, mode: modeFor(record) });
+    Deno.renameSync(stagedPath(path), path);
+  } finally {
+    removeIfPresent(stagedPath(path));
+  }
+  syncDirectory(dirname(path));
+}
+
+export function writeJournal(target: Target, record: ChangeRecord): void {
+  attempt("write the journal, so nothing was changed", journalPath(target), () => store(journalPath(target), record));
+}
+
+export function dropJournal(target: Target): void {
+  attempt("remove the journal", journalPath(target), () => {
+    removeIfPresent(journalPath(target));
+    syncDirectory(target.stateDirectory);
+  });
+}
+
+/** Rolls back what a crashed command left. Needs the exclusive lock. */
+export async function recover(target: Target): Promise<Diagnostic[]> {
+  const record = hasJournal(target) ? readJournal(target) : undefined;
+  if (!record) return [];
+  const diagnostics = [diagnose("note", `rolled back an interrupted change: ${record.summary}`)];
+  const scope = target.host?.scope();
+  // A reboot has reset the kernel's settings by itself.
+  const steps = record.scope?.boot === scope?.boot ? record.steps : [];
+  if (steps.length > 0 && record.scope?.network !== scope?.network) {
+    throw new Refusal(
+      `"${record.summary}" was interrupted in another network namespace; run drvkit there to roll it back, ` +
+        "or remove this journal if that namespace is gone",
+      { file: journalPath(target) },
+    );
+  }
+  for (const step of steps) driverOf(target, step).check(step);
+  const sealed = await isSealed(record);
+  if (!sealed) {
+    const copy = join(target.stateDirectory, `unsealed-${Date.now()}.json`);
+    attempt("keep a copy of the journal", copy, () => store(copy, record));
+    const message = `its edits outside the tree do not bear your seal; they are left out, and kept in ${copy}`;
+    diagnostics.push(diagnose("warning", message));
+  }
+  const trusted = ({ area }: { area: string }): boolean => sealed || area !== "outside";
+  const files = { edits: record.edits.filter(trusted), patches: record.patches.filter(trusted), steps: [] };
+  diagnostics.push(...rollBackFiles(target, files), ...rollBackSteps(target, steps, 0).map(asWarning));
+  dropJournal(target);
+  return diagnostics;
+}

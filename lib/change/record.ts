@@ -1,0 +1,81 @@
+// A plan as it is stored: first as the journal, then, by one rename, as an entry of the history.
+import * as v from "valibot";
+import { Count, parseState, printState } from "../formats/document.ts";
+import { fromUtf8, utf8 } from "../text/bytes.ts";
+import type { Plan } from "./plan.ts";
+
+export interface ChangeRecord extends Plan {
+  /** The command that made the change. */
+  readonly summary: string;
+  readonly time: string;
+  readonly target: "tree" | "host";
+  /** Where its host steps were taken. */
+  readonly scope?: { readonly boot: string; readonly network: string };
+  /** Proof that this user's drvkit wrote the edits outside the root; see seal.ts. */
+  readonly seal?: string;
+}
+
+const Bytes = v.union([
+  v.pipe(v.object({ text: v.string() }), v.transform(({ text }): Uint8Array => utf8(text))),
+  v.pipe(
+    v.object({ base64: v.string() }),
+    v.rawTransform(({ dataset, addIssue, NEVER }): Uint8Array => {
+      try {
+        return Uint8Array.fromBase64(dataset.value.base64);
+      } catch {
+        addIssue({ message: "not base64" });
+        return NEVER;
+      }
+    }),
+  ),
+]);
+const ownership = { mode: v.optional(Count), uid: v.optional(Count), gid: v.optional(Count) };
+const Entry = v.nullable(v.variant("kind", [
+  v.object({ kind: v.literal("file"), bytes: Bytes, ...ownership }),
+  v.object({ kind: v.literal("directory"), ...ownership }),
+  v.object({ kind: v.literal("link"), target: v.string() }),
+]));
+const located = {
+  area: v.picklist(["root", "state", "outside"]),
+  path: v.pipe(
+    v.string(),
+    v.check((path) => path.split("/").every((name) => !["", ".", ".."].includes(name)), "not a plain relative path"),
+  ),
+};
+const Values = v.record(v.string(), v.string());
+const Stored = v.object({
+  summary: v.string(),
+  time: v.string(),
+  target: v.picklist(["tree", "host"]),
+  scope: v.optional(v.object({ boot: v.string(), network: v.string() })),
+  seal: v.optional(v.string()),
+  edits: v.array(v.object({ ...located, before: Entry, after: Entry })),
+  patches: v.array(v.object({
+    ...located,
+    sizeBefore: Count,
+    sizeAfter: Count,
+    hunks: v.array(v.object({ offset: Count, before: Bytes, after: Bytes })),
+  })),
+  steps: v.array(v.object({ kind: v.string(), subject: v.string(), from: Values, to: Values })),
+});
+
+/** Plain JSON data with sorted keys, in which bytes are readable text wherever they can be. */
+export function storable(value: unknown): unknown {
+  if (value instanceof Uint8Array) {
+    const text = value.includes(0) ? undefined : fromUtf8(value);
+    return text === undefined ? { base64: value.toBase64() } : { text };
+  }
+  if (Array.isArray(value)) return value.map(storable);
+  if (value === null || typeof value !== "object") return value;
+  const fields = Object.entries(value).sort(([a], [b]) => a < b ? -1 : 1);
+  return Object.fromEntries(fields.map(([name, field]) => [name, storable(field)]));
+}
+
+export function printRecord({ edits, patches, ...rest }: ChangeRecord): Uint8Array {
+  return printState({ ...rest, edits: storable(edits), patches: storable(patches) });
+}
+
+/** A record may come with a tree, so it is checked like any other input. */
+export function parseRecord(file: string, bytes: Uint8Array): ChangeRecord {
+  return parseState(file, bytes, Stored);
+}

@@ -1,0 +1,70 @@
+// What a change is made to: a system tree or the running host.
+import { attempt, Refusal } from "../text/errors.ts";
+import { join } from "../text/paths.ts";
+import { hostPath } from "./confine.ts";
+import type { Area, HostStep, Located, Values } from "./plan.ts";
+
+/** Reads and writes one kind of host step. */
+export interface StepDriver {
+  /** Refuses, before anything changes, if a privilege or facility is missing. */
+  check(step: HostStep): void;
+  /**
+   * The present values, or undefined if the subject is gone. A value that cannot be known just now, such as the speed
+   * of a link that is down, is null.
+   */
+  read(step: HostStep): Readonly<Record<string, string | null>> | undefined;
+  write(subject: string, values: Values): void;
+  /** What taking this step now would cost that it did not when it was first planned, if anything. For `undo`. */
+  hazard?(step: HostStep): string | undefined;
+}
+
+export interface Host {
+  readonly drivers: ReadonlyMap<string, StepDriver>;
+  /** Names this boot and this network namespace: the only place where a step means what it meant. */
+  scope(): { readonly boot: string; readonly network: string };
+}
+
+export interface Target {
+  /** A real, absolute path; `/` for the host. */
+  readonly root: string;
+  readonly stateDirectory: string;
+  /** Absent for a tree, which has no running kernel. */
+  readonly host?: Host;
+  /** How long to wait for another drvkit to finish. */
+  readonly lockSeconds: number;
+}
+
+export interface TargetOptions {
+  readonly stateDirectory?: string;
+  readonly host?: Host;
+  readonly lockSeconds?: number;
+}
+
+export const STATE_PATH = "var/lib/drvkit";
+
+/** The target at `root`, a real, absolute path that need not exist yet. */
+export function targetAt(root: string, options: TargetOptions = {}): Target {
+  const stateDirectory = options.stateDirectory ?? hostPath(root, STATE_PATH, true);
+  return { root, stateDirectory, host: options.host, lockSeconds: options.lockSeconds ?? 60 };
+}
+
+/** The real path of an existing directory that the user named as a root. */
+export function realRoot(directory: string): string {
+  const root = attempt("open the system tree", directory, () => Deno.realPathSync(directory));
+  if (!Deno.statSync(root).isDirectory) {
+    throw new Refusal("a system tree is a directory; mount a disk image first", { file: directory });
+  }
+  return root;
+}
+
+export function baseOf(target: Target, area: Area): string {
+  return area === "root" ? target.root : area === "state" ? target.stateDirectory : "/";
+}
+
+/** What messages call a path: relative to the root of a tree, and absolute otherwise. */
+export function nameOf(target: Target, { area, path }: Located): string {
+  const full = join(baseOf(target, area), path);
+  return target.root !== "/" && area !== "outside" && full.startsWith(`${target.root}/`)
+    ? full.slice(target.root.length + 1)
+    : full;
+}

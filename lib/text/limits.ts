@@ -1,0 +1,18 @@
+// Bounds on input, far above real use. Past them comes a refusal, not a long wait. docs/changes.md lists them.
+
+export const LIMITS = {
+  /** Bytes of a file that is read whole. ELF files are read in pieces and have no bound. */
+  fileBytes: 64 * 1024 * 1024,
+  /** Bytes of a journal or history entry, which holds the old and the new content of each file. */
+  recordBytes: 400 * 1024 * 1024,
+  lines: 2_000_000,
+  lineLength: 1024 * 1024,
+  /** Files found below one directory. */
+  files: 100_000,
+  /** Directories within directories. */
+  nesting: 64,
+  /** Symbolic links followed for one path, as in Linux. */
+  links: 40,
+  /** Faults in one file, after which its parser gives up. */
+  faults: 1000,
+} as const;

@@ -1,0 +1,22 @@
+// POSIX path arithmetic. Importing node:path instead would add half again to the start-up time.
+
+export function join(...parts: string[]): string {
+  return parts.filter((part) => part !== "").join("/").replace(/\/{2,}/g, "/");
+}
+
+export function basename(path: string): string {
+  return path.replace(/\/+$/, "").replace(/^.*\//s, "");
+}
+
+/** The empty string stands for the directory that a relative path starts from. */
+export function dirname(path: string): string {
+  const slash = path.lastIndexOf("/");
+  return slash === 0 ? "/" : path.slice(0, Math.max(0, slash));
+}
+
+/** `path` as seen from `directory`, or undefined if it lies elsewhere. Both are real, absolute paths. */
+export function within(directory: string, path: string): string | undefined {
+  const prefix = join(directory, "/");
+  if (path === directory) return "";
+  return path.startsWith(prefix) ? path.slice(prefix.length) : undefined;
+}
