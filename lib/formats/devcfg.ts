@@ -1,0 +1,163 @@
+// A devcfg file: blocks of `label=value` lines, each under one or more `DEVICE:` lines. Only its syntax is judged here.
+import type { Diagnostic, Place } from "../text/diagnostic.ts";
+import { type Faults, faultsOf } from "../text/faults.ts";
+import { suggestion } from "../text/suggest.ts";
+import { placeIn, type TextFile } from "../text/text_file.ts";
+
+export interface Identifier {
+  readonly name: string;
+  readonly place?: Place;
+}
+
+export interface Definition {
+  /** In lower case. */
+  readonly label: string;
+  readonly value: string;
+  readonly place?: Place;
+  readonly valuePlace?: Place;
+}
+
+export interface Block {
+  readonly devices: readonly Identifier[];
+  readonly definitions: readonly Definition[];
+}
+
+/** Stands for every device that no block names. */
+export const DEFAULTS = "defaults";
+
+const DEFINITION = /^(\s*)([\w.-]+)(\s*=\s*)(.*)$/;
+
+/** A `#` after a blank starts a comment. */
+function withoutComment(text: string): string {
+  return text.replace(/(^|\s)#.*/, "").trimEnd();
+}
+
+/** One `label=value`, if the text is exactly that and would read back from a file as it is. */
+export function parseDefinition(text: string): Definition | undefined {
+  const [, , label, , value = ""] = DEFINITION.exec(text.trimEnd()) ?? [];
+  const isPlain = value !== "" && withoutComment(`=${value}`) === `=${value}` &&
+    !/[\p{Cc}\u2028\u2029]|[{}]$/u.test(value.replaceAll("\t", " "));
+  return label !== undefined && isPlain ? { label: label.toLowerCase(), value } : undefined;
+}
+
+export function isIdentifier(text: string): boolean {
+  return /^[^\s\p{Cc}#{}][^\s\p{Cc}{}]*$/u.test(text);
+}
+
+interface OpenBlock {
+  readonly devices: Identifier[];
+  readonly definitions: Definition[];
+  /** The line of its `{`, once that has come. */
+  opened?: number;
+  faulty?: boolean;
+}
+
+function readDevices(
+  text: TextFile,
+  line: number,
+  code: string,
+  start: number,
+  block: OpenBlock,
+  faults: Faults,
+): void {
+  const name = code.slice(start);
+  if (isIdentifier(name)) {
+    block.devices.push({
+      name: name.toLowerCase() === DEFAULTS ? DEFAULTS : name,
+      place: placeIn(text, line, start + 1),
+    });
+  } else faults.error("DEVICE: takes one identifier; give each device a line of its own", line, start + 1);
+}
+
+function readDefinition(text: TextFile, line: number, code: string, block: OpenBlock, faults: Faults): void {
+  const [, indent = "", label = "", equals = "", value] = DEFINITION.exec(code) ?? [];
+  const definition = parseDefinition(code);
+  const column = indent.length + label.length + equals.length + 1;
+  if (definition) {
+    block.definitions.push({
+      ...definition,
+      place: placeIn(text, line, indent.length + 1),
+      valuePlace: placeIn(text, line, column),
+    });
+  } else if (value === undefined) {
+    faults.error("expected label=value, or } to end the block", line, code.search(/\S/) + 1);
+  } else {faults.error(
+      value === ""
+        ? `${label} has no value`
+        : `the value of ${label} cannot hold a control character or end in a brace; } takes a line of its own`,
+      line,
+      column,
+    );}
+  block.faulty ||= !definition;
+}
+
+export function parseDevcfg(text: TextFile): { blocks: Block[]; diagnostics: Diagnostic[] } {
+  const faults = faultsOf(text);
+  const blocks: Block[] = [];
+  let block: OpenBlock | undefined;
+  const close = (): void => {
+    if (block) blocks.push({ devices: block.devices, definitions: block.definitions });
+    block = undefined;
+  };
+  for (const [index, source] of text.lines.entries()) {
+    const line = index + 1;
+    const code = withoutComment(source.text);
+    const column = code.search(/\S/) + 1;
+    const device = /^\s*DEVICE\s*:\s*/i.exec(code)?.[0];
+    if (column === 0) continue;
+    if (device !== undefined) {
+      if (block?.opened) {
+        faults.error(`the block that opens on line ${block.opened} needs its } before the next DEVICE:`, line, column);
+        close();
+      }
+      block ??= { devices: [], definitions: [] };
+      // Many people write the brace as they would in C.
+      const opens = code.endsWith("{");
+      readDevices(text, line, opens ? code.slice(0, -1).trimEnd() : code, device.length, block, faults);
+      if (opens) block.opened = line;
+    } else if (code.trim() === "{") {
+      if (!block || block.opened) {
+        faults.error(block ? "blocks do not nest" : "a block needs a DEVICE: line before its {", line, column);
+      }
+      block ??= { devices: [], definitions: [] };
+      block.opened ??= line;
+    } else if (code.trim() === "}") {
+      if (!block?.opened) faults.error("this } closes no block", line, column);
+      else if (block.definitions.length === 0 && !block.faulty) {
+        faults.error("a block needs at least one label=value", line, column);
+      }
+      close();
+    } else if (block && (block.opened || code.includes("="))) {
+      if (!block.opened) faults.error("expected { before the first label=value", line, column);
+      block.opened ??= line;
+      readDefinition(text, line, code, block, faults);
+    } else {
+      const near = suggestion(/\w+/.exec(code)?.[0] ?? "", ["DEVICE:"]);
+      faults.error(
+        block ? `expected { or another DEVICE: line${near}` : `expected a DEVICE: line to start a block${near}`,
+        line,
+        column,
+      );
+    }
+  }
+  if (block) {
+    faults.error(
+      block.opened ? "this block is never closed with }" : "this DEVICE: line has no block",
+      block.opened ?? block.devices.at(-1)?.place?.line,
+    );
+  }
+  if (blocks.length === 0 && faults.list.length === 0) {
+    faults.error("the file has no block; one starts with a DEVICE: line");
+  }
+  return { blocks, diagnostics: faults.list };
+}
+
+export function printDevcfg(blocks: readonly Block[]): string[] {
+  return blocks.flatMap(({ devices, definitions }, index) => [
+    ...index > 0 ? [""] : [],
+    ...devices.map(({ name }) => `DEVICE: ${name}`),
+    "{",
+    ...definitions.map(({ label, value }) => `    ${label}=${value}`),
+    "}",
+  ]);
+}

@@ -1,0 +1,31 @@
+// The file in modprobe.d that holds the options which drvkit has saved for one module.
+import { editLines, type TextFile } from "../text/text_file.ts";
+
+const OPTION = /^\s*options\s+\S+\s+([\w.-]+)=(?:"([^"]*)"|(\S*))\s*$/;
+
+/** Why modprobe.d cannot carry a value, if it cannot: the kernel has no way to escape a quote. */
+export function optionFault(value: string): string | undefined {
+  return /["\\\p{Cc}]/u.test(value)
+    ? "a module option cannot hold a double quote, a backslash or a control character"
+    : undefined;
+}
+
+/** `name=value`, as modprobe takes it in a file or as an argument. */
+export function formatOption(name: string, value: string): string {
+  return /\s/.test(value) ? `${name}="${value}"` : `${name}=${value}`;
+}
+
+/** Sets options, each on a line of its own, and removes those whose value is undefined. Other lines stay. */
+export function editOptions(
+  text: TextFile,
+  module: string,
+  options: ReadonlyMap<string, string | undefined>,
+): TextFile {
+  const lineFor = (name: string): string[] => {
+    const value = options.get(name);
+    return value === undefined ? [] : [`options ${module} ${formatOption(name, value)}`];
+  };
+  const present = text.lines.map((line) => OPTION.exec(line.text)?.[1] ?? "");
+  const replacements = new Map(present.flatMap((name, index) => options.has(name) ? [[index + 1, lineFor(name)]] : []));
+  return editLines(text, replacements, [...options.keys()].filter((name) => !present.includes(name)).flatMap(lineFor));
+}

@@ -1,0 +1,93 @@
+// Holds a change to the rules: it may leave the faults that were there, but may not add one.
+import { type Draft, note, warn } from "../change/draft.ts";
+import { asWarning, diagnose, type Diagnostic } from "../text/diagnostic.ts";
+import { collecting, Refusal } from "../text/errors.ts";
+import { conflicts, crowdedVectors } from "./conflicts.ts";
+import { diagnosticOf, type Finding } from "./finding.ts";
+import { type LinkKit, loadKit } from "./kit.ts";
+import type { Layout } from "./layout.ts";
+import { rowFaults, scsiFaults } from "./row_rules.ts";
+import { loadTunables, sharingLimit } from "./tunables.ts";
+
+interface Snapshot {
+  readonly kit: LinkKit;
+  readonly limit: number;
+  readonly faults: readonly Diagnostic[];
+}
+
+function snapshot(draft: Draft, layout: Layout): Snapshot {
+  const kit = loadKit(draft, layout);
+  const unreadable: Diagnostic[] = [];
+  const tunables = collecting(unreadable, () => loadTunables(draft, layout));
+  const faults = [...kit.diagnostics, ...tunables?.diagnostics ?? unreadable];
+  return { kit, limit: tunables ? sharingLimit(tunables) : Infinity, faults };
+}
+
+function findings({ kit, limit }: Snapshot, name: string | undefined): Finding[] {
+  const crowded = crowdedVectors(kit, limit);
+  if (name === undefined) return crowded;
+  const own = crowdedVectors(kit, limit, name);
+  return [
+    ...rowFaults(kit, name),
+    ...conflicts(kit, name),
+    ...scsiFaults(kit, name),
+    ...own.map((finding) => ({ ...finding, key: `${finding.key} own` })),
+    ...crowded.filter(({ key }) => !own.some((finding) => finding.key === key)),
+  ];
+}
+
+/** Rules that an override relaxes: they are bounds and references, not two boards on one wire. */
+const OVERRIDABLE = ["unit", "mscsi", "nshintr"];
+
+function identity({ rule, key, severity }: Finding): string {
+  return `${rule} ${key} ${rule === "reserved-ports" ? "" : severity}`;
+}
+
+function judge(draft: Draft, before: readonly Finding[], after: readonly Finding[], override: boolean): void {
+  const known = new Set(before.flatMap((finding) => [
+    identity(finding),
+    // Switching a row off turns its errors into warnings, and leaving a crowded vector does not crowd it.
+    identity({ ...finding, severity: "warning" }),
+    identity({ ...finding, key: finding.key?.replace(/ own$/, "") }),
+  ]));
+  const refusals = new Map<string, Diagnostic>();
+  for (const finding of after) {
+    const id = identity(finding);
+    if (known.has(id) || (finding.severity !== "error" && !finding.binding)) {
+      if (finding.severity !== "note") draft.diagnostics.push(asWarning(diagnosticOf(finding)));
+    } else if (override && OVERRIDABLE.includes(finding.rule)) {
+      warn(draft, finding.message);
+    } else if (!refusals.has(id)) {
+      const advice = finding.advice?.();
+      refusals.set(id, diagnose("error", advice ? `${finding.message}; ${advice}` : finding.message));
+    }
+  }
+  if (refusals.size > 0) throw new Refusal([...refusals.values()]);
+}
+
+/**
+ * Runs `edit` on the kit and refuses if that brings about a new fault. `edit` returns the name of the driver that it
+ * changed, if any. Faults that were there already become warnings.
+ */
+export function guarded(
+  draft: Draft,
+  layout: Layout,
+  edit: (kit: LinkKit) => string | undefined,
+  override = false,
+): string | undefined {
+  const before = snapshot(draft, layout);
+  const name = edit(before.kit);
+  const after = snapshot(draft, layout);
+  judge(draft, findings(before, name), findings(after, name), override);
+  draft.diagnostics.push(...after.faults.slice(0, MOST_WARNINGS).map(asWarning));
+  if (after.faults.length > MOST_WARNINGS) note(draft, `drvkit check lists all ${after.faults.length} faults`);
+  return name;
+}
+
+const MOST_WARNINGS = 20;
+
+export function noteRelink(draft: Draft): void {
+  if (draft.root.edits().length > 0) {
+    note(draft, "this takes effect after a relink (link_unix) and a reboot of the target");
+  }
+}
