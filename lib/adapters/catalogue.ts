@@ -1,0 +1,94 @@
+// The catalogue: the bcfg files that have been loaded, and those that were rejected.
+import type { Draft } from "../change/draft.ts";
+import type { Located } from "../change/plan.ts";
+import { type Bcfg, parseBcfg } from "../formats/bcfg.ts";
+import type { Diagnostic } from "../text/diagnostic.ts";
+import { collecting, Refusal } from "../text/errors.ts";
+import { dirname, join } from "../text/paths.ts";
+import { decodeText } from "../text/text_file.ts";
+
+/** One driver for one bus: a bcfg file or, on a host, a module of the running kernel. */
+export interface Offer extends Bcfg {
+  /** Its path is absolute. */
+  readonly file: Located;
+  /** For a kernel module, the patterns of modules.alias, which take the place of board IDs. */
+  readonly aliases?: readonly string[];
+}
+
+export interface Loaded {
+  readonly file: Located;
+  /** Absent if the file was rejected. */
+  readonly offer?: Offer;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export interface Catalogue {
+  /** Sorted by path; the position is the bcfg index. */
+  readonly offers: readonly Offer[];
+  readonly rejects: readonly Loaded[];
+  readonly all: readonly Loaded[];
+}
+
+export const EMPTY_CATALOGUE: Catalogue = { offers: [], rejects: [], all: [] };
+
+const DEFAULT_DIRECTORIES = ["/etc/inst/nd/mdi", "/etc/inst/nics/drivers"];
+
+export function loadFile(draft: Draft, file: Located): Loaded {
+  const diagnostics: Diagnostic[] = [];
+  const parsed = collecting(diagnostics, () => {
+    const bytes = draft[file.area].read(file.path);
+    if (!bytes) {
+      throw new Refusal(file.area === "root" && !draft.target.host ? "no such file in the tree" : "no such file", {
+        file: file.path,
+      });
+    }
+    return parseBcfg(decodeText(file.path, bytes));
+  });
+  return { file, offer: parsed?.bcfg && { ...parsed.bcfg, file }, diagnostics: parsed?.diagnostics ?? diagnostics };
+}
+
+/** A bad file never stops the others. */
+export function loadDirectory(draft: Draft, { area, path }: Located): Loaded[] {
+  if (draft[area].kind(path) !== "directory") {
+    throw new Refusal(draft[area].kind(path) ? "is not a directory" : "no such directory", { file: path });
+  }
+  // Copies made on a Mac leave a ._NAME beside each file.
+  return draft[area].walk(path, (name) => name.startsWith(".")).filter((found) => /\.bcfg$/i.test(found)).map((found) =>
+    loadFile(draft, { area, path: found })
+  );
+}
+
+export function loadDefaults(draft: Draft): Loaded[] {
+  return DEFAULT_DIRECTORIES.filter((path) => draft.root.kind(path) === "directory").flatMap((path) =>
+    loadDirectory(draft, { area: "root", path })
+  );
+}
+
+/** A file that is loaded again replaces itself. */
+export function withLoaded(catalogue: Catalogue, loaded: readonly Loaded[]): Catalogue {
+  const keyed = new Map(
+    [...catalogue.all, ...loaded].map((
+      item,
+    ) => [`${item.file.path}\0${item.offer?.aliases ? item.offer.bus : item.file.area}`, item]),
+  );
+  const all = [...keyed.keys()].sort().flatMap((key) => keyed.get(key) ?? []);
+  return { all, offers: all.flatMap(({ offer }) => offer ?? []), rejects: all.filter(({ offer }) => !offer) };
+}
+
+export function offerAt({ offers }: Catalogue, index: string): Offer {
+  const offer = /^\d+$/.test(index) ? offers[Number(index)] : undefined;
+  if (offer) return offer;
+  const hint = offers.some(({ driver }) => driver === index)
+    ? `; showindex ${index} gives the index of that driver`
+    : "";
+  throw new Refusal(
+    `there is no bcfg index ${index}; ${
+      offers.length > 0 ? `they run from 0 to ${offers.length - 1}` : "no bcfg file is loaded"
+    }${hint}`,
+  );
+}
+
+/** A file of the package that a bcfg file belongs to. */
+export function besideBcfg({ file }: Offer, name: string): Located {
+  return { area: file.area, path: join(dirname(file.path), name) };
+}

@@ -1,0 +1,197 @@
+// idinstall, idmodify and idremove on a host: loading a module, and binding exactly one card to it.
+import { type Draft, note, warn } from "../../change/draft.ts";
+import type { Values } from "../../change/plan.ts";
+import { isTrue, variableOf } from "../../formats/bcfg.ts";
+import { formatOption } from "../../formats/modprobe_options.ts";
+import type { Parameter } from "../../formats/parameter.ts";
+import { interfaceOf, snapshotOf } from "../../linux/adapter_step.ts";
+import { BINDING_DRIVER, bindingOf } from "../../linux/binding_step.ts";
+import { interfacesAbove } from "../../linux/dependents.ts";
+import { moduleName } from "../../linux/devices.ts";
+import { listInterfaces } from "../../linux/interfaces.ts";
+import { loadStep } from "../../linux/module_steps.ts";
+import { isLoaded, kernelModules } from "../../linux/modules.ts";
+import { judgeBlock } from "../../params/judge.ts";
+import { moduleDriver, planOptions } from "../../params/module_driver.ts";
+import { type Database, type Entry, entryAt, withEntry } from "../../resmgr/database.ts";
+import { describeEntry } from "../../resmgr/import.ts";
+import { driverAt, valuesAt, withParameters } from "../../resmgr/parameters.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
+import { Refusal, refuseErrors } from "../../text/errors.ts";
+import type { Assignments, InstallRequest, Job, Row } from "../machine.ts";
+import { elementsOf, freeElement } from "../matching.ts";
+import { checkValues } from "../values.ts";
+import { deviceOf, hostDatabase, requireEntry, saveHost } from "./inventory.ts";
+import { fitsOnHost } from "./kernel_catalogue.ts";
+
+export function planLoad(draft: Draft, module: string, options: readonly string[] = []): void {
+  if (isLoaded(module)) return;
+  if (!kernelModules().has(module)) throw new Refusal(`the running kernel has no module ${module}`);
+  draft.steps.push(loadStep(module, options));
+}
+
+/** Plans a card's binding. An interface that it has now is recorded first, so that a rollback or undo brings it back whole. */
+export function planBinding({ draft, force }: Pick<Job, "draft" | "force">, device: string, wanted: Values): void {
+  const from = bindingOf(device);
+  const to = Object.fromEntries(Object.entries(wanted).filter(([name]) => name in from || name === "interface"));
+  if (Object.keys(from).every((name) => (to[name] ?? from[name]) === from[name])) return;
+  const step = { kind: "binding", subject: device, from, to: { ...from, ...to } };
+  const hazard = BINDING_DRIVER.hazard?.(step);
+  if (hazard && !force) throw new Refusal(`${hazard}; --force goes ahead`);
+  const old = to.driver === from.driver ? undefined : interfaceOf(device);
+  if (old) draft.steps.push({ kind: "adapter", subject: device, from: snapshotOf(old), to: {} });
+  for (const name of old ? interfacesAbove(old) : []) {
+    warn(draft, `${name} is stacked on ${old?.name} and goes with it; drvkit cannot bring it back`);
+  }
+  draft.steps.push(step);
+}
+
+/** Checks values against the module's parameters, and plans them as devcfg would; a module that is not loaded gets them as it loads. */
+async function planModule(draft: Draft, module: string, values: Assignments): Promise<Parameter[]> {
+  if (values.size === 0) {
+    planLoad(draft, module);
+    return [];
+  }
+  const driver = await moduleDriver(module);
+  const diagnostics: Diagnostic[] = [];
+  const definitions = [...values].map(([label, value]) => ({ label: label.toLowerCase(), value }));
+  const settings = judgeBlock(driver, { devices: [], definitions }, diagnostics);
+  refuseErrors(diagnostics);
+  const parameters = [...settings.values()].map(({ label, value }): Parameter => ({
+    name: driver.spelling(label),
+    type: "s",
+    values: value ? [value] : [],
+  }));
+  const options = new Map(parameters.map(({ name, values: [value = ""] }) => [name, value]));
+  if (isLoaded(module)) driver.hardware.plan(draft, { device: module, settings, earlier: new Map(), replaces: false });
+  // Saved in any case, since udev may load the module at boot before `drvkit apply` runs.
+  if (kernelModules().get(module)?.builtIn === false) planOptions(draft, module, options);
+  planLoad(draft, module, [...options].map(([name, value]) => formatOption(name, value)));
+  return parameters;
+}
+
+/** The module, then the binding, and then the new interface is switched on. */
+export async function planAttach(
+  job: Pick<Job, "draft" | "force">,
+  entry: Entry,
+  module: string,
+  values: Assignments,
+): Promise<Parameter[]> {
+  const device = deviceOf(entry);
+  const parameters = await planModule(job.draft, module, values);
+  planBinding(job, device, { driver: module, override: module, interface: "present" });
+  if (bindingOf(device).driver !== module) {
+    job.draft.steps.push({ kind: "adapter", subject: device, from: {}, to: { state: "up" } });
+  }
+  return parameters;
+}
+
+function requireOutsideBond(database: Database, entry: Entry): void {
+  const bond = database.bonds.find(({ members }) => members.includes(deviceOf(entry)));
+  if (bond) throw new Refusal(`the card is in the failover bond ${bond.name}; resetfailover takes it out`);
+}
+
+export async function install(job: Job, { offer, topology, wan, key, primary, values }: InstallRequest): Promise<Row> {
+  const { draft, force } = job;
+  if (primary) {
+    throw new Refusal(
+      "a bond needs the card's interface, which is not there yet; install with 0, and then use setfailover",
+    );
+  }
+  const database = hostDatabase(draft);
+  const entry = entryAt(database, key);
+  const module = moduleName(offer.driver);
+  const about = `key ${entry.key}, ${describeEntry(entry)},`;
+  if (entry.missing) throw new Refusal(`${about} is no longer in this host`);
+  if (entry.board?.bus !== offer.bus) {
+    throw new Refusal(`${about} is not on the ${offer.bus} bus that this ${offer.driver} is for`);
+  }
+  if (!force && !fitsOnHost(offer, entry)) {
+    throw new Refusal(`${about} is not a card that ${offer.driver} lists; --force tries it regardless`);
+  }
+  const boards = database.entries.filter((other) => other !== entry && other.installation?.driver === module);
+  if (boards.length >= Number(variableOf(offer, "MAX_BD") || Infinity)) {
+    throw new Refusal(`${offer.driver} drives at most ${boards.length} boards (MAX_BD)`);
+  }
+  if (driverAt(entry) !== module) requireOutsideBond(database, entry);
+  // A bcfg file narrows what its CUSTOM values may be; they reach the module as its parameters.
+  const narrowed = offer.aliases ? values : new Map(
+    checkValues(offer, topology, values, true).flatMap(({ name, values }) => values.map((value) => [name, value])),
+  );
+
+  const earlier = entry.installation?.earlier ?? bindingOf(deviceOf(entry));
+  const parameters = await planAttach(job, entry, module, narrowed);
+  const element = entry.installation?.element ??
+    freeElement([...elementsOf(database), ...listInterfaces().map(({ name }) => name)]);
+  const kept = entry.installation?.driver === module ? entry.installation.customs : [];
+  const dropped = entry.installation?.customs.filter((name) => !kept.includes(name)).map((name): Parameter => ({
+    name,
+    type: "s",
+    values: [],
+  })) ?? [];
+  const customs = [...new Set([...kept, ...parameters.map(({ name }) => name)])];
+  const installation = {
+    element,
+    driver: module,
+    bcfg: offer.file.path,
+    name: offer.name,
+    topology,
+    wan,
+    failover: isTrue(offer, "FAILOVER"),
+    customs,
+    earlier,
+  };
+  saveHost(
+    draft,
+    withEntry(database, withParameters({ ...entry, installation, suspended: undefined }, [...dropped, ...parameters])),
+  );
+  return { element };
+}
+
+export async function modify({ draft, catalogue }: Job, element: string, values: Assignments): Promise<void> {
+  const database = hostDatabase(draft);
+  const entry = requireEntry(database, element);
+  const { installation } = entry;
+  const module = installation?.driver ?? driverAt(entry);
+  if (!module) throw new Refusal(`${element} has no driver; idinstall gives it one`);
+  const offer = installation &&
+    catalogue().offers.find(({ file, aliases }) => !aliases && file.path === installation.bcfg);
+  if (offer) checkValues(offer, installation.topology, values, false);
+  const parameters = await planModule(draft, module, values);
+  // A module has one set of parameters, whatever the number of its cards.
+  const entries = database.entries.map((other) => {
+    if (other.installation?.driver !== module) return other;
+    const customs = [...new Set([...other.installation.customs, ...parameters.map(({ name }) => name)])];
+    return withParameters({ ...other, installation: { ...other.installation, customs } }, parameters);
+  });
+  saveHost(draft, { ...database, entries });
+}
+
+/** Gives the card back to the driver that it had before idinstall. One that the kernel bound is left with none. */
+export function remove(job: Job, element: string): void {
+  const { draft } = job;
+  const database = hostDatabase(draft);
+  const entry = requireEntry(database, element);
+  const { installation } = entry;
+  if (!installation && !entry.suspended && valuesAt(entry, "INTERFACE").length === 0) {
+    throw new Refusal(`${element} is not an installed network card`);
+  }
+  const earlier = installation?.earlier ?? { driver: "", override: "" };
+  if (!entry.missing) {
+    if (earlier.driver !== driverAt(entry)) requireOutsideBond(database, entry);
+    if (earlier.driver) planLoad(draft, earlier.driver);
+    planBinding(job, deviceOf(entry), earlier);
+    if (earlier.driver) {
+      note(draft, `the card keeps or gets back ${earlier.driver}, the driver that it had before idinstall`);
+    }
+  }
+  const customs = installation?.customs ?? [];
+  const isLast = !database.entries.some((other) =>
+    other !== entry && other.installation?.driver === installation?.driver
+  );
+  if (installation && isLast && customs.length > 0) {
+    planOptions(draft, installation.driver, new Map(customs.map((name) => [name, undefined])));
+  }
+  const changes = entry.changes.filter(({ name }) => !customs.includes(name));
+  saveHost(draft, withEntry(database, { ...entry, changes, installation: undefined, suspended: undefined }));
+}

@@ -1,0 +1,77 @@
+// Suspending and resuming a card on a host, by detaching its driver and attaching it again.
+import { type Draft, newDraft, note } from "../../change/draft.ts";
+import { visible } from "../../change/plan.ts";
+import { chosenSettings, interfaceOf, type Settings, snapshotOf } from "../../linux/adapter_step.ts";
+import { moduleName } from "../../linux/devices.ts";
+import { driverInfo } from "../../linux/ethtool/request.ts";
+import { planBlocks } from "../../params/configuration.ts";
+import { netDriver, netPath } from "../../params/net_driver.ts";
+import { loadSaved } from "../../params/saved.ts";
+import { type Database, type Entry, withEntry } from "../../resmgr/database.ts";
+import { driverAt } from "../../resmgr/parameters.ts";
+import { collecting, Refusal } from "../../text/errors.ts";
+import type { Job, Verdict } from "../machine.ts";
+import { planBinding, planLoad } from "./binding.ts";
+import { deviceOf, hostDatabase, requireEntry, saveHost } from "./inventory.ts";
+
+/** The interface's settings as they are now, with its saved devcfg settings on top. */
+function settingsToKeep(draft: Draft, name: string): Settings {
+  const path = netPath(moduleName(driverInfo(name)?.driver ?? ""));
+  const scratch = newDraft(draft.target);
+  collecting([], () => planBlocks(scratch, { path, ...netDriver(path) }, loadSaved(draft).get(path) ?? [], []));
+  return scratch.steps.filter(({ subject }) => subject === name)
+    .reduce(
+      (settings, { kind, to }) => ({ ...settings, [kind]: { ...settings[kind], ...Object.fromEntries(visible(to)) } }),
+      chosenSettings(name),
+    );
+}
+
+export function suspend(job: Job, element: string): void {
+  const { draft } = job;
+  const database = hostDatabase(draft);
+  const entry = requireEntry(database, element);
+  const [driver, found] = [driverAt(entry), entry.missing ? undefined : interfaceOf(deviceOf(entry))];
+  if (entry.suspended && !driver) return note(draft, `${element} is suspended already`);
+  if (!driver || !found) throw new Refusal(`${element} has no network interface, so there is nothing to suspend`);
+  planBinding(job, deviceOf(entry), { driver: "" });
+  saveHost(
+    draft,
+    withEntry(database, {
+      ...entry,
+      suspended: { driver, adapter: snapshotOf(found, settingsToKeep(draft, found.name)) },
+    }),
+  );
+}
+
+/** With `force` the card comes back without its settings, for a replacement that cannot take them. */
+export function planResume(job: Pick<Job, "draft" | "force">, database: Database, entry: Entry): void {
+  const { draft, force } = job;
+  const { suspended } = entry;
+  if (!suspended) return;
+  if (entry.missing) {
+    throw new Refusal(
+      `the card ${entry.board?.id} is not at ${entry.board?.location}; a replacement must be of the same make and model`,
+    );
+  }
+  planLoad(draft, suspended.driver);
+  planBinding(job, deviceOf(entry), { driver: suspended.driver, interface: "present" });
+  if (!force) draft.steps.push({ kind: "adapter", subject: deviceOf(entry), from: {}, to: suspended.adapter });
+  saveHost(draft, withEntry(database, { ...entry, suspended: undefined }));
+}
+
+export function resume(job: Job, element: string): void {
+  const database = hostDatabase(job.draft);
+  const entry = requireEntry(database, element);
+  if (!entry.suspended) note(job.draft, `${element} is not suspended`);
+  planResume(job, database, entry);
+}
+
+export function canHotPlug({ draft }: Job, element: string): Verdict {
+  const database = hostDatabase(draft);
+  const { board } = requireEntry(database, element);
+  const socket = database.sockets.find(({ address }) => board?.location.startsWith(address));
+  return {
+    answer: socket !== undefined,
+    reason: socket ? `the card is in the hot-plug slot ${socket.label}` : "the card is not in a hot-plug slot",
+  };
+}

@@ -1,0 +1,74 @@
+// A system tree as ndcfg's machine.
+import { note } from "../../change/draft.ts";
+import { loadDatabase, saveDatabase, withEntry } from "../../resmgr/database.ts";
+import { Refusal } from "../../text/errors.ts";
+import type { Machine } from "../machine.ts";
+import { fitsBcfg } from "../matching.ts";
+import { entryOf, installationOf, linkFailover, withPrimary } from "./failover.ts";
+import {
+  canHotPlug,
+  hasVerify,
+  promiscuous,
+  readSymbol,
+  serialPorts,
+  setFirmware,
+  verifiable,
+  version,
+} from "./inquiries.ts";
+import { install, modify, remove } from "./install.ts";
+import { writeMissingQueries, writeNetcfg } from "./netcfg_files.ts";
+
+function needsKernel(what: string): () => never {
+  return () => {
+    throw new Refusal(
+      `${what} needs a running kernel, and a system tree has none; run it on the target, or without --root on a Linux host`,
+    );
+  };
+}
+
+export const TREE: Machine = {
+  database: loadDatabase,
+  store: (draft, entry) => saveDatabase(draft, withEntry(loadDatabase(draft), entry)),
+  whyEmpty: (bus) => `no ${bus} board is recorded for this tree; drvkit import records hardware`,
+  ownDrivers: () => [],
+  detail: (offer) => offer,
+  fits: fitsBcfg,
+  entryOf: (draft, element) => entryOf(loadDatabase(draft), element),
+
+  install,
+  modify,
+  remove,
+  setFailover({ draft }, backup, primary) {
+    saveDatabase(draft, writeNetcfg(draft, linkFailover(loadDatabase(draft), backup, primary), [backup]));
+    return [];
+  },
+  resetFailover({ draft }, backup) {
+    const database = loadDatabase(draft);
+    const entry = entryOf(database, backup);
+    if (installationOf(entry).backupFor) {
+      saveDatabase(draft, writeNetcfg(draft, withPrimary(database, entry, undefined), [backup]));
+    } else note(draft, `${backup} is a primary device already`);
+    return [];
+  },
+  primaryOf: (_, entry) => entry.installation?.backupFor,
+  suspend: needsKernel("suspending a card"),
+  resume: needsKernel("resuming a card"),
+  completeScripts({ draft }) {
+    const { database, paths } = writeMissingQueries(draft, loadDatabase(draft));
+    saveDatabase(draft, database);
+    return paths;
+  },
+
+  hasVerify,
+  version,
+  canHotPlug,
+  stateOf: (entry) => entry.missing ? "gone" : "installed",
+  promiscuous,
+  readableResources: (offer) => verifiable(offer, "READ"),
+  setFirmware,
+  serialPorts,
+  privileges: needsKernel("listing kernel privileges"),
+  readSymbol,
+  writeSymbol: needsKernel("changing a kernel variable"),
+  test: needsKernel("sending a test frame"),
+};

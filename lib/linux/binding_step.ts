@@ -1,0 +1,81 @@
+// The host step that binds one device to a driver, or to none.
+import type { Values } from "../change/plan.ts";
+import type { StepDriver } from "../change/target.ts";
+import { reasonOf, Refusal } from "../text/errors.ts";
+import { basename, dirname } from "../text/paths.ts";
+import { boundModule, devicePath, interfacesOf, moduleOfDriver } from "./devices.ts";
+import { carriesDefaultRoute } from "./dependents.ts";
+import { waitUntil } from "./libc.ts";
+import { requireCapability, requireSysfsAccess } from "./privileges.ts";
+import { attribute, entriesIn, exists, setAttribute } from "./sysfs.ts";
+
+/** A driver's name on its bus can differ from its module's, and is only known once that is loaded. */
+function driverOf(bus: string, module: string): string | undefined {
+  const drivers = entriesIn(`/sys/bus/${bus}/drivers`);
+  return drivers.find((driver) => driver === module) ??
+    drivers.find((driver) => moduleOfDriver(bus, driver) === module);
+}
+
+/** The driver and, on a bus that has one, the override; both by module name, and empty for none. */
+export function bindingOf(device: string): Values {
+  const bus = dirname(device);
+  const override = attribute(`${devicePath(device)}/driver_override`)?.replace(/^\(null\)$/, "");
+  const isLoadedDriver = override && exists(`/sys/bus/${bus}/drivers/${override}`);
+  return {
+    driver: boundModule(device) ?? "",
+    ...override !== undefined && { override: isLoadedDriver ? moduleOfDriver(bus, override) : override },
+  };
+}
+
+export function unbind(device: string): void {
+  if (boundModule(device)) setAttribute(`${devicePath(device)}/driver/unbind`, basename(device));
+}
+
+export function bind(device: string, module: string): void {
+  const driver = driverOf(dirname(device), module);
+  if (!driver) throw new Refusal(`${module} is not loaded, or has no driver for the ${dirname(device)} bus`);
+  try {
+    setAttribute(`/sys/bus/${dirname(device)}/drivers/${driver}/bind`, basename(device));
+  } catch (error) {
+    throw new Refusal(
+      `${module} rejects the card ${basename(device)} (${
+        reasonOf(error).replace(/^.*: /, "")
+      }); the kernel log may say why`,
+    );
+  }
+}
+
+const INTERFACE_MILLISECONDS = 5000;
+
+export const BINDING_DRIVER: StepDriver = {
+  check(step) {
+    requireCapability("CAP_SYS_ADMIN", `changing the driver of ${basename(step.subject)}`);
+    requireSysfsAccess(`changing the driver of ${basename(step.subject)}`);
+  },
+  read: ({ subject }) =>
+    exists(devicePath(subject))
+      ? { ...bindingOf(subject), interface: interfacesOf(subject).length > 0 ? "present" : "" }
+      : undefined,
+  hazard({ subject, to }) {
+    const name = to.driver === boundModule(subject) ? undefined : interfacesOf(subject).find(carriesDefaultRoute);
+    return name && `${name} carries the default route, so taking its driver away may cut this host off`;
+  },
+  write(device, { driver = "", override, interface: wantsInterface }) {
+    const setOverride = (module: string): void =>
+      setAttribute(`${devicePath(device)}/driver_override`, driverOf(dirname(device), module) ?? module);
+    if (driver !== (boundModule(device) ?? "")) {
+      // Set first, so that no other driver takes the card meanwhile, and so that a driver takes back a card it once had.
+      if (override !== undefined && driver) setOverride(driver);
+      unbind(device);
+      if (driver) bind(device, driver);
+    }
+    if (override !== undefined) setOverride(override);
+    if (wantsInterface && !waitUntil(INTERFACE_MILLISECONDS, () => interfacesOf(device).length > 0)) {
+      throw new Refusal(
+        `${driver} ${boundModule(device) ? "took" : "did not take"} the card ${
+          basename(device)
+        }, and no network interface appeared`,
+      );
+    }
+  },
+};

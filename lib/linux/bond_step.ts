@@ -1,0 +1,83 @@
+// The host step that makes, changes or dissolves an active-backup bond.
+import type { Values } from "../change/plan.ts";
+import type { StepDriver } from "../change/target.ts";
+import { wordsOf } from "../text/columns.ts";
+import { Refusal } from "../text/errors.ts";
+import { dependentsOf } from "./dependents.ts";
+import { changeInterface, interfaceNamed } from "./interfaces.ts";
+import { requireCapability, requireSysfsAccess } from "./privileges.ts";
+import { attribute, exists, setAttribute } from "./sysfs.ts";
+
+const MASTERS = "/sys/class/net/bonding_masters";
+
+/** How often the bond looks at its members' links, in milliseconds. */
+const MONITOR_INTERVAL = "100";
+
+function setting(bond: string, name: string): string {
+  return `/sys/class/net/${bond}/bonding/${name}`;
+}
+
+export function hasBonding(): boolean {
+  return exists(MASTERS);
+}
+
+export function membersOf(bond: string): string[] {
+  return wordsOf(attribute(setting(bond, "slaves")) ?? "");
+}
+
+export function activeMember(bond: string): string | undefined {
+  return attribute(setting(bond, "active_slave")) || undefined;
+}
+
+/** The values of a bond of these interfaces, the first being the primary. With none, of no bond. */
+export function bondValues(members: readonly string[]): Values {
+  const [primary] = members;
+  if (!primary) return { members: "" };
+  return {
+    members: members.toSorted().join(" "),
+    primary,
+    mode: "active-backup",
+    miimon: MONITOR_INTERVAL,
+    "~order": members.join(" "),
+  };
+}
+
+function setMember(bond: string, name: string, joins: boolean): void {
+  const member = interfaceNamed(name);
+  if (!member) throw new Refusal(`there is no interface ${name}`);
+  // An interface must be down to join; the bond brings it up.
+  if (joins) changeInterface(member, { up: false });
+  setAttribute(setting(bond, "slaves"), `${joins ? "+" : "-"}${name}`);
+}
+
+export const BOND_DRIVER: StepDriver = {
+  check(step) {
+    requireCapability("CAP_NET_ADMIN", `changing the bond ${step.subject}`);
+    requireSysfsAccess(`changing the bond ${step.subject}`);
+  },
+  read({ subject }) {
+    const value = (name: string): string => wordsOf(attribute(setting(subject, name)) ?? "")[0] ?? "";
+    // A bond that has lost all its members is still there, and so differs from none.
+    const members = membersOf(subject).sort().join(" ") || (exists(setting(subject, "mode")) ? "(an empty bond)" : "");
+    return { members, primary: value("primary"), mode: value("mode"), miimon: value("miimon") };
+  },
+  hazard({ subject, to }) {
+    const lost = to.members === "" ? dependentsOf(subject) : [];
+    return lost.length > 0 ? `dissolving ${subject} would lose ${lost.join(", ")}` : undefined;
+  },
+  write(bond, values) {
+    const wanted = wordsOf(values["~order"] ?? "");
+    const isThere = exists(setting(bond, "mode"));
+    if (wanted.length === 0) return isThere ? setAttribute(MASTERS, `-${bond}`) : undefined;
+    if (!isThere) {
+      setAttribute(MASTERS, `+${bond}`);
+      for (const name of ["mode", "miimon"]) setAttribute(setting(bond, name), values[name] ?? "");
+    }
+    const present = membersOf(bond);
+    for (const name of wanted.filter((name) => !present.includes(name))) setMember(bond, name, true);
+    for (const name of present.filter((name) => !wanted.includes(name))) setMember(bond, name, false);
+    setAttribute(setting(bond, "primary"), values.primary ?? "");
+    const made = interfaceNamed(bond);
+    if (made) changeInterface(made, { up: true });
+  },
+};

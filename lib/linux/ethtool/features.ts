@@ -1,0 +1,65 @@
+// Offload features. The kernel itself names them, so those of later kernels need no change here.
+import { cString } from "../../text/bytes.ts";
+import { type Group, onOff, query, request } from "./request.ts";
+
+const [GET_STRINGS, GET_SET_SIZE, GET, SET] = [0x1b, 0x37, 0x3a, 0x3b];
+const FEATURE_NAMES = 4;
+const NAME_BYTES = 32;
+
+let labels: readonly string[] | undefined;
+
+/** By bit number: `rx-gro` is `offload_rx_gro`. An unused bit has an empty label. The same for every interface. */
+export function featureLabels(): readonly string[] {
+  if (labels) return labels;
+  const count = query("lo", GET_SET_SIZE, new Uint32Array([0, 0, 1 << FEATURE_NAMES, 0, 0]))?.[4] ?? 0;
+  const words = new Uint32Array(3 + count * NAME_BYTES / 4);
+  words.set([0, FEATURE_NAMES, count]);
+  query("lo", GET_STRINGS, words);
+  return labels = Array.from(
+    { length: count },
+    (_, bit) => cString(new Uint8Array(words.buffer, 12 + bit * NAME_BYTES, NAME_BYTES)),
+  )
+    .map((name) => name && `offload_${name.replaceAll("-", "_")}`);
+}
+
+export interface Feature {
+  readonly label: string;
+  readonly active: boolean;
+  readonly changeable: boolean;
+}
+
+function blocks(): number {
+  return Math.ceil(featureLabels().length / 32);
+}
+
+/** Each block of 32 features has four words: available, requested, active, and never changed. */
+export function featuresOf(name: string): Feature[] | undefined {
+  const sent = new Uint32Array(2 + blocks() * 4);
+  sent[1] = blocks();
+  const words = query(name, GET, sent);
+  const has = (word: number, bit: number): boolean =>
+    (((words?.[2 + (bit >> 5) * 4 + word] ?? 0) >>> (bit & 31)) & 1) === 1;
+  return words &&
+    featureLabels().flatMap((label, bit) =>
+      label ? [{ label, active: has(2, bit), changeable: has(0, bit) && !has(3, bit) }] : []
+    );
+}
+
+export const FEATURES: Group = {
+  kind: "nic.features",
+  read(name) {
+    const features = featuresOf(name);
+    return features && Object.fromEntries(features.map(({ label, active }) => [label, onOff(active)]));
+  },
+  write(name, values) {
+    // Each block has two words: which features are meant, and which of those are wanted.
+    const words = new Uint32Array(2 + blocks() * 2);
+    words[1] = blocks();
+    const setBit = (word: number, bit: number): number => words[word] = (words[word] ?? 0) | (1 << (bit & 31));
+    featureLabels().forEach((label, bit) => {
+      if (label in values) setBit(2 + (bit >> 5) * 2, bit);
+      if (values[label] === "ON") setBit(3 + (bit >> 5) * 2, bit);
+    });
+    request(name, SET, words);
+  },
+};

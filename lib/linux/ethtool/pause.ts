@@ -1,0 +1,22 @@
+// Pause frames.
+import { type Group, onOff, query, request } from "./request.ts";
+
+const [GET, SET] = [0x12, 0x13];
+
+/** Indexed by two bits: receive, and then transmit. */
+export const FLOW_MODES: readonly string[] = ["OFF", "RX", "TX", "ON"];
+
+export const PAUSE: Group = {
+  kind: "nic.pause",
+  read(name) {
+    const words = query(name, GET, new Uint32Array(4));
+    return words &&
+      { flow_autoneg: onOff(words[1]), flow_ctrl: FLOW_MODES[(words[2] ? 1 : 0) + (words[3] ? 2 : 0)] ?? "" };
+  },
+  write(name, { flow_autoneg: negotiate, flow_ctrl: mode }) {
+    const words = request(name, GET, new Uint32Array(4));
+    if (negotiate) words[1] = Number(negotiate === "ON");
+    if (mode) words.set([FLOW_MODES.indexOf(mode) & 1, FLOW_MODES.indexOf(mode) >> 1], 2);
+    request(name, SET, words);
+  },
+};

@@ -1,0 +1,67 @@
+// The SIOCETHTOOL ioctl. Every structure that it takes starts with the number of the command.
+import type { Values } from "../../change/plan.ts";
+import { cString, utf8 } from "../../text/bytes.ts";
+import { call, ERRNO, openSocket, type Socket, SystemError } from "../libc.ts";
+
+const SIOCETHTOOL = 0x8946n;
+const [AF_NETLINK, SOCK_RAW] = [16, 3];
+const NAME_BYTES = 16;
+
+/** A set of settings that the kernel reads and writes with one pair of commands. */
+export interface Group {
+  /** The kind of its host steps. */
+  readonly kind: string;
+  /** Undefined if the driver has no such settings. A value that cannot be known just now is left out. */
+  read(name: string): Values | undefined;
+  /** Reads, changes the values given, and writes back. */
+  write(name: string, values: Values): void;
+}
+
+let socket: Socket | undefined;
+const ifreq = new Uint8Array(40);
+// One fixed buffer, since the kernel is given its address and a small array's storage can move.
+const scratch = new Uint32Array(new ArrayBuffer(1 << 16));
+
+function connect(): Socket {
+  const opened = openSocket(AF_NETLINK, SOCK_RAW, 0);
+  new BigUint64Array(ifreq.buffer, NAME_BYTES, 1)[0] = Deno.UnsafePointer.value(Deno.UnsafePointer.of(scratch));
+  return opened;
+}
+
+/** Sends `words`, and overwrites them with the kernel's answer. */
+export function request(name: string, command: number, words: Uint32Array): Uint32Array {
+  const { descriptor } = socket ??= connect();
+  ifreq.fill(0, 0, NAME_BYTES).set(utf8(name).subarray(0, NAME_BYTES - 1));
+  scratch.set(words);
+  scratch[0] = command;
+  call(({ ioctl }) => ioctl(descriptor, SIOCETHTOOL, ifreq));
+  words.set(scratch.subarray(0, words.length));
+  return words;
+}
+
+/** Like `request`, but undefined where the driver does not have the command or the interface is gone. */
+export function query(name: string, command: number, words: Uint32Array): Uint32Array | undefined {
+  try {
+    return request(name, command, words);
+  } catch (error) {
+    if (error instanceof SystemError && error.errno !== ERRNO.EPERM) return undefined;
+    throw error;
+  }
+}
+
+export interface DriverInfo {
+  readonly driver: string;
+  readonly version: string;
+  /** The PCI address, for a PCI card. */
+  readonly bus: string;
+}
+
+export function driverInfo(name: string): DriverInfo | undefined {
+  const words = query(name, 0x03, new Uint32Array(49));
+  const field = (offset: number): string => cString(new Uint8Array(words?.buffer ?? new ArrayBuffer(196), offset, 32));
+  return words && { driver: field(4), version: field(36), bus: field(100) };
+}
+
+export function onOff(flag: boolean | number | undefined): string {
+  return flag ? "ON" : "OFF";
+}

@@ -1,0 +1,27 @@
+// The running Linux kernel as the executor sees it: a driver for each kind of host step.
+import type { Host, StepDriver } from "../change/target.ts";
+import { ADAPTER_DRIVER } from "./adapter_step.ts";
+import { BINDING_DRIVER } from "./binding_step.ts";
+import { BOND_DRIVER } from "./bond_step.ts";
+import { ethtoolDriver, GROUPS } from "./ethtool/groups.ts";
+import { SYMBOL_DRIVER } from "./kernel_symbols.ts";
+import { ATTRIBUTE_DRIVER, MODULE_DRIVER } from "./module_steps.ts";
+import { PNP_DRIVER } from "./pnp_step.ts";
+import { attribute, linkName } from "./sysfs.ts";
+
+export const LINUX: Host = {
+  drivers: new Map<string, StepDriver>([
+    ...GROUPS.map((group): [string, StepDriver] => [group.kind, ethtoolDriver(group)]),
+    ["adapter", ADAPTER_DRIVER],
+    ["attribute", ATTRIBUTE_DRIVER],
+    ["binding", BINDING_DRIVER],
+    ["bond", BOND_DRIVER],
+    ["module", MODULE_DRIVER],
+    ["pnp", PNP_DRIVER],
+    ["symbol", SYMBOL_DRIVER],
+  ]),
+  scope: () => ({
+    boot: attribute("/proc/sys/kernel/random/boot_id") ?? "",
+    network: linkName("/proc/self/ns/net") ?? "",
+  }),
+};

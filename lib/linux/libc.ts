@@ -1,0 +1,95 @@
+// The few system calls that Deno does not wrap. libc is opened on first use, so a tree never needs it.
+import { Refusal } from "../text/errors.ts";
+
+const SYMBOLS = {
+  socket: { parameters: ["i32", "i32", "i32"], result: "i32" },
+  bind: { parameters: ["i32", "buffer", "u32"], result: "i32" },
+  send: { parameters: ["i32", "buffer", "usize", "i32"], result: "isize" },
+  recv: { parameters: ["i32", "buffer", "usize", "i32"], result: "isize" },
+  poll: { parameters: ["buffer", "usize", "i32"], result: "i32" },
+  ioctl: { parameters: ["i32", "usize", "buffer"], result: "i32" },
+  close: { parameters: ["i32"], result: "i32" },
+  strerror: { parameters: ["i32"], result: "pointer" },
+  __errno_location: { parameters: [], result: "pointer" },
+} as const;
+
+type Calls = Deno.DynamicLibrary<typeof SYMBOLS>["symbols"];
+
+export const ERRNO = { EPERM: 1, EINTR: 4, EEXIST: 17, ENODEV: 19, EINVAL: 22, EOPNOTSUPP: 95 } as const;
+
+/** A system call failed. The message is the reason alone; callers add what was being done. */
+export class SystemError extends Refusal {
+  constructor(readonly errno: number) {
+    const text = library().calls.strerror(errno);
+    super(
+      (text ? Deno.UnsafePointerView.getCString(text) : `error ${errno}`).replace(/^./, (first) => first.toLowerCase()),
+    );
+  }
+}
+
+let opened: { calls: Calls; errno: Int32Array } | undefined;
+
+function library(): NonNullable<typeof opened> {
+  if (opened) return opened;
+  if (Deno.build.os !== "linux") {
+    throw new Refusal("real drivers can only be reached on Linux; name a system tree with --root");
+  }
+  const calls = Deno.dlopen("libc.so.6", SYMBOLS).symbols;
+  const location = calls.__errno_location();
+  if (!location) throw new Error("libc has no errno");
+  // Viewed directly, since another call in between could overwrite it.
+  return opened = { calls, errno: new Int32Array(Deno.UnsafePointerView.getArrayBuffer(location, 4)) };
+}
+
+/** Makes a call that returns -1 on failure, again if a signal interrupts it. */
+export function call(make: (calls: Calls) => number | bigint): number {
+  const { calls, errno } = library();
+  for (;;) {
+    const result = Number(make(calls));
+    const code = errno[0] ?? 0;
+    if (result >= 0) return result;
+    if (code !== ERRNO.EINTR) throw new SystemError(code);
+  }
+}
+
+export interface Socket extends Disposable {
+  readonly descriptor: number;
+  send(bytes: Uint8Array<ArrayBuffer>): void;
+  /** The next datagram, or undefined if none comes in time. */
+  receive(milliseconds: number): Uint8Array | undefined;
+}
+
+const CLOSE_ON_EXEC = 0x80000;
+
+export function openSocket(family: number, type: number, protocol: number): Socket {
+  const descriptor = call(({ socket }) => socket(family, type | CLOSE_ON_EXEC, protocol));
+  return {
+    descriptor,
+    send: (bytes) => void call(({ send }) => send(descriptor, bytes, BigInt(bytes.length), 0)),
+    receive(milliseconds): Uint8Array | undefined {
+      const readable = new Int32Array([descriptor, 1]);
+      if (call(({ poll }) => poll(readable, 1n, Math.max(0, Math.ceil(milliseconds)))) === 0) return undefined;
+      const buffer = new Uint8Array(1 << 16);
+      return buffer.subarray(0, call(({ recv }) => recv(descriptor, buffer, BigInt(buffer.length), 0)));
+    },
+    [Symbol.dispose]: () => void call(({ close }) => close(descriptor)),
+  };
+}
+
+/** Polls until the kernel has caught up, or the time is over. */
+export function waitUntil(milliseconds: number, condition: () => boolean): boolean {
+  for (const deadline = performance.now() + milliseconds; !condition();) {
+    if (performance.now() > deadline) return false;
+    call(({ poll }) => poll(null, 0n, 20));
+  }
+  return true;
+}
+
+/** Runs system calls, putting `what` before the reason if one fails. */
+export function failingAs<T>(what: string, run: () => T): T {
+  try {
+    return run();
+  } catch (error) {
+    throw error instanceof SystemError ? new Refusal(`${what}: ${error.message}`) : error;
+  }
+}

@@ -1,0 +1,105 @@
+// Host steps that load a module, and that set a module parameter or sysctl.
+import type { HostStep } from "../change/plan.ts";
+import type { StepDriver } from "../change/target.ts";
+import { Refusal } from "../text/errors.ts";
+import { HOST_BUSES } from "./devices.ts";
+import { isBuiltIn, isLoaded } from "./modules.ts";
+import { requireCapability, requireSysfsAccess } from "./privileges.ts";
+import { attribute, entriesIn, exists, setAttribute } from "./sysfs.ts";
+
+function modprobePath(): string {
+  const directories = [
+    ...Deno.env.get("PATH")?.split(":").filter((path) => path.startsWith("/")) ?? [],
+    "/sbin",
+    "/usr/sbin",
+  ];
+  const path = directories.map((directory) => `${directory}/modprobe`).find(exists);
+  if (!path) throw new Refusal("loading a module needs modprobe, which is not on this host");
+  return path;
+}
+
+function modprobe(...args: string[]): string | undefined {
+  const { success, stderr } = new Deno.Command(modprobePath(), { args, stdin: "null" }).outputSync();
+  return success ? undefined : new TextDecoder().decode(stderr).trim();
+}
+
+function autoprobePath(bus: string): string {
+  return `/sys/bus/${bus}/drivers_autoprobe`;
+}
+
+/** The buses that bind a new driver to every card that it knows. */
+function probingBuses(): string {
+  return HOST_BUSES.filter((bus) => attribute(autoprobePath(bus)) === "1").join(" ");
+}
+
+/** Unloading a network driver succeeds even while it has cards or bonds, and takes them away. */
+function isInUse(name: string): boolean {
+  if (name === "bonding") return Boolean(attribute("/sys/class/net/bonding_masters")?.trim());
+  const drivers = `/sys/module/${name}/drivers`;
+  return entriesIn(drivers).some((driver) => entriesIn(`${drivers}/${driver}`).some((entry) => entry.includes(":")));
+}
+
+/**
+ * Loads a module without letting it take any card, so that only the one asked for is bound afterwards. The probing
+ * buses are part of the step, so that a crash in the middle is rolled back like any other.
+ */
+export function loadStep(name: string, options: readonly string[]): HostStep {
+  const probing = probingBuses();
+  return {
+    kind: "module",
+    subject: name,
+    from: { probing, "~unload": "yes" },
+    to: { probing, loaded: "yes", "~options": JSON.stringify(options) },
+  };
+}
+
+export const MODULE_DRIVER: StepDriver = {
+  check(step) {
+    requireCapability("CAP_SYS_MODULE", `loading the module ${step.subject}`);
+    requireSysfsAccess(`loading the module ${step.subject}`);
+    modprobePath();
+  },
+  read: (step) => ({ probing: probingBuses(), loaded: isLoaded(step.subject) ? "yes" : "no" }),
+  write(name, values) {
+    const buses = HOST_BUSES.filter((bus) => values.probing?.split(" ").includes(bus));
+    try {
+      if (values.loaded === "yes") {
+        for (const bus of buses) setAttribute(autoprobePath(bus), "0");
+        const complaint = modprobe("--", name, ...JSON.parse(values["~options"] ?? "[]"));
+        if (complaint !== undefined) throw new Refusal(`the module ${name} does not load: ${complaint}`);
+      } else if (!isBuiltIn(name) && !isInUse(name)) {
+        // Tidiness only: a module that stays loaded with nothing to drive does no harm.
+        modprobe("-r", "--", name);
+      }
+    } finally {
+      for (const bus of buses) setAttribute(autoprobePath(bus), "1");
+    }
+  },
+};
+
+/** The kernel shows numbers in decimal or hexadecimal, and an unset string as (null). */
+export function canonicalAttribute(text: string): string {
+  if (text === "(null)") return "";
+  return text.split(",").map((part) => /^(-?[1-9]\d*|0x[\da-f]+)$/i.test(part) ? BigInt(part).toString() : part).join(
+    ",",
+  );
+}
+
+export function attributeValue(path: string): string | undefined {
+  const text = attribute(path);
+  return text === undefined ? undefined : canonicalAttribute(text);
+}
+
+export const ATTRIBUTE_DRIVER: StepDriver = {
+  check(step) {
+    if (!/^\/(sys\/module|proc\/sys)\//.test(step.subject) || step.subject.includes("/../")) {
+      throw new Refusal(`${step.subject} is not a kernel setting`);
+    }
+    requireSysfsAccess(`setting ${step.subject}`);
+  },
+  read(step) {
+    const value = attributeValue(step.subject);
+    return value === undefined ? undefined : { value };
+  },
+  write: (path, { value = "" }) => setAttribute(path, value),
+};

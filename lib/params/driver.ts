@@ -1,0 +1,60 @@
+// What a devcfg driver is: the judge of identifiers, labels and values, and the planner of their effect.
+import type { Draft } from "../change/draft.ts";
+import type { Definition } from "../formats/devcfg.ts";
+
+export interface Label {
+  /** In lower case. */
+  readonly name: string;
+  /** What it takes, to complete "it must be ...". */
+  readonly allowed: string;
+  /** The one spelling of a value, or undefined if the text is no such value. */
+  parse(text: string): string | undefined;
+  /** The valid words, to suggest one. */
+  readonly words?: readonly string[];
+}
+
+/** A definition that its label has accepted, with the value in its one spelling. */
+export type Setting = Definition;
+
+export interface Assignment {
+  readonly device: string;
+  readonly settings: ReadonlyMap<string, Setting>;
+  /** What the saved configuration has had for this device so far, as written. */
+  readonly earlier: ReadonlyMap<string, string>;
+  /** The settings replace `earlier`, as opposed to adding to it. */
+  readonly replaces: boolean;
+}
+
+export interface Difference {
+  readonly device: string;
+  readonly label: string;
+  readonly wanted: string;
+  /** Absent if it cannot be read. */
+  readonly found?: string;
+  /** Only a write can tell whether the driver takes it. */
+  readonly unchecked?: boolean;
+}
+
+export interface Driver {
+  /** Every label, whatever the device. */
+  readonly labels: readonly Label[];
+  /** The devices that are there; none where that cannot be known. */
+  readonly devices: readonly string[];
+  /** What identifiers look like, for messages. */
+  readonly identifiers: string;
+  /** The device that an identifier names. */
+  identify(identifier: string): string | undefined;
+  /** Refuses settings that contradict each other on any device. */
+  crossCheck?(settings: ReadonlyMap<string, Setting>): void;
+  /** Absent if the driver cannot be reached, as on a tree. */
+  readonly hardware?: Hardware;
+}
+
+export interface Hardware {
+  /** The labels that this device has, each with what it allows there. */
+  offered(device: string): readonly Pick<Label, "name" | "allowed">[];
+  /** The present settings, as a file could set them. */
+  live(device: string): ReadonlyMap<string, string>;
+  /** Checks settings against the device, adds the steps and edits that they need, and tells what differs. */
+  plan(draft: Draft, assignment: Assignment): Difference[];
+}

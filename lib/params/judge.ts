@@ -1,0 +1,81 @@
+// Has a driver judge the blocks of a configuration, and works out which settings each device gets.
+import { type Block, DEFAULTS, type Definition, type Identifier } from "../formats/devcfg.ts";
+import { diagnose, type Diagnostic, quoted } from "../text/diagnostic.ts";
+import { collecting, Refusal } from "../text/errors.ts";
+import { choices, suggestion } from "../text/suggest.ts";
+import type { Driver, Setting } from "./driver.ts";
+
+function onLine({ place }: Identifier | Definition): string {
+  return place?.line === undefined ? "" : ` on line ${place.line}`;
+}
+
+export function judgeDefinition(driver: Driver, definition: Definition): Setting {
+  const { label: name, value, place, valuePlace } = definition;
+  const label = driver.labels.find((label) => label.name === name);
+  if (!label) {
+    const names = driver.labels.map((label) => label.name);
+    throw new Refusal(
+      `the driver has no label ${quoted(name)}${suggestion(name, names) || `; it has ${choices(names, 8) || "none"}`}`,
+      place,
+    );
+  }
+  const parsed = label.parse(value);
+  if (parsed === undefined) {
+    throw new Refusal(
+      `${name} cannot be ${quoted(value)}; it must be ${label.allowed}${suggestion(value, label.words ?? [])}`,
+      valuePlace,
+    );
+  }
+  return { ...definition, value: parsed };
+}
+
+export function judgeBlock(driver: Driver, block: Block, diagnostics: Diagnostic[]): Map<string, Setting> {
+  const settings = new Map<string, Setting>();
+  for (const definition of block.definitions) {
+    const setting = collecting(diagnostics, () => judgeDefinition(driver, definition));
+    const twin = setting && settings.get(setting.label);
+    if (twin && twin.value !== setting.value) {
+      diagnostics.push(diagnose("error", `${twin.label} has another value${onLine(twin)}`, setting.place));
+    } else if (setting) settings.set(setting.label, setting);
+  }
+  collecting(diagnostics, () => driver.crossCheck?.(settings));
+  return settings;
+}
+
+/** The device that an identifier names, or `defaults`. */
+export function deviceFor(driver: Driver, { name, place }: Identifier): string {
+  const device = name === DEFAULTS ? DEFAULTS : driver.identify(name);
+  if (device !== undefined) return device;
+  throw new Refusal(
+    `the driver has no device ${quoted(name)}; it takes ${driver.identifiers}${
+      suggestion(name, [...driver.devices, DEFAULTS])
+    }`,
+    place,
+  );
+}
+
+/** The block of each device, `defaults` included. What is wrong with an identifier goes to `diagnostics`. */
+export function blocksByDevice(
+  driver: Driver,
+  blocks: readonly Block[],
+  diagnostics: Diagnostic[],
+): Map<string, Block> {
+  const owners = new Map<string, { block: Block; identifier: Identifier }>();
+  for (const block of blocks) {
+    for (const identifier of block.devices) {
+      const device = collecting(diagnostics, () => deviceFor(driver, identifier));
+      const owner = device === undefined ? undefined : owners.get(device);
+      if (owner && owner.block !== block) {
+        diagnostics.push(
+          diagnose("error", `${device} already has a block${onLine(owner.identifier)}`, identifier.place),
+        );
+      } else if (device !== undefined) owners.set(device, { block, identifier });
+    }
+  }
+  return new Map([...owners].map(([device, { block }]) => [device, block]));
+}
+
+/** A named block stands alone: it inherits nothing from `defaults`. */
+export function blockFor(blocks: ReadonlyMap<string, Block>, device: string): Block | undefined {
+  return blocks.get(device) ?? blocks.get(DEFAULTS);
+}
