@@ -1,0 +1,29 @@
+// Runs a planner through the executor and reports the outcome.
+import type { Draft } from "../lib/change/draft.ts";
+import { type Change, execute } from "../lib/change/execute.ts";
+import { isEmpty } from "../lib/change/plan.ts";
+import { planData, previewLines } from "../lib/change/preview.ts";
+import type { Target } from "../lib/change/target.ts";
+import { type Context, type Report, tell } from "./context.ts";
+
+/** The planner returns what to print once its plan has been carried out; a dry run prints the plan in its place. */
+export async function change<T extends Report | void>(
+  context: Context,
+  target: Target,
+  plan: (draft: Draft) => T | Promise<T>,
+  extra: Pick<Change<T>, "undoes" | "confirm" | "origin"> = {},
+): Promise<Report> {
+  const { summary, dryRun } = context;
+  const outcome = await execute(target, { summary, dryRun, plan, notify: (found) => tell(context, found), ...extra });
+  tell(context, outcome.diagnostics);
+  const report: Report = outcome.value ?? {};
+  const changed = !isEmpty(outcome.plan);
+  const preview = dryRun ? previewLines(target, outcome.plan) : undefined;
+  if (preview && !changed) tell(context, [{ severity: "note", message: "nothing would change" }]);
+  const diff = preview?.map((line) => `${line}\n`).join("");
+  return {
+    ...report,
+    lines: preview ?? report.lines,
+    data: { changed, dryRun, id: outcome.id, ...report.data, ...planData(target, outcome.plan), diff },
+  };
+}

@@ -1,0 +1,45 @@
+// `configure`: decides between a query, a change and the dialogue.
+import { inConf, type Layout } from "../../lib/linkkit/layout.ts";
+import { UsageError } from "../../lib/text/errors.ts";
+import { type Context, read, type Report } from "../context.ts";
+import { type Arguments, valuesOf } from "../spec.ts";
+import { openKit } from "../targets.ts";
+import { QUERIES } from "./queries.ts";
+import { configurationOf } from "./request.ts";
+
+/** The names after -f are relative to cf.d, where the manual has the user stand. */
+function withAlternates(layout: Layout, args: Arguments): Layout {
+  const [mdevice = layout.mdevice, mtune = layout.mtune] =
+    valuesOf(args, "-f")?.map((name) => name.startsWith("/") ? name : inConf(layout, "cf.d", name)) ?? [];
+  return { ...layout, mdevice, mtune };
+}
+
+export async function configure(context: Context, args: Arguments): Promise<Report> {
+  const kit = await openKit(context);
+  const { target } = kit;
+  const layout = withAlternates(kit.layout, args);
+  const flags = args.options.map(({ flag }) => flag).filter((flag) => flag !== "-f");
+
+  const asked = flags.find((flag) => flag in QUERIES);
+  const query = QUERIES[asked ?? ""];
+  if (query) {
+    const stranger = flags.find((flag, index) =>
+      index !== flags.indexOf(asked ?? "") && !query.companions?.includes(flag)
+    ) ?? args.operands[0];
+    if (stranger !== undefined) throw new UsageError(`${asked} only asks, and cannot be given with ${stranger}`);
+    return await read(context, target, (draft) => query.answer(draft, layout, args));
+  }
+  if (args.operands.length === 0 && flags.every((flag) => flag === "-o" || flag === "-w")) {
+    return await (await import("./interactive.ts")).interactive(context, { target, layout });
+  }
+  const configuration = configurationOf(args);
+  const [{ change }, { planConfiguration }] = await Promise.all([
+    import("../change.ts"),
+    import("../../lib/linkkit/configure.ts"),
+  ]);
+  return await change(
+    context,
+    target,
+    (draft) => ({ data: { driver: planConfiguration(draft, layout, configuration) } }),
+  );
+}

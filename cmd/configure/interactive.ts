@@ -1,0 +1,68 @@
+// Interactive `configure`: collects new values in a dialogue, and then saves them as one change.
+import { planConfiguration } from "../../lib/linkkit/configure.ts";
+import { type Prompt, promptsOf } from "../../lib/linkkit/prompts.ts";
+import { kindFault, rangeFault, sameValue } from "../../lib/linkkit/tunables.ts";
+import { asWarning } from "../../lib/text/diagnostic.ts";
+import { change } from "../change.ts";
+import { type Context, printLines, read, type Report, tell } from "../context.ts";
+import type { KitTarget } from "../targets.ts";
+import { plainDialogue } from "./plain_dialogue.ts";
+import { tunablesToQuery } from "./queries.ts";
+
+/** The two faces of the dialogue. Each refuses if the user breaks off. */
+export interface Dialogue {
+  /** The tunables to go through next; none when the user is done. */
+  choose(categories: ReadonlyMap<string, readonly Prompt[]>): Promise<readonly Prompt[]>;
+  /** An empty answer keeps the value. */
+  ask(prompt: Prompt, value: string | undefined): Promise<string>;
+  confirm(question: string): Promise<boolean>;
+}
+
+async function askForValue(
+  dialogue: Dialogue,
+  say: (line: string) => void,
+  prompt: Prompt,
+  value: string | undefined,
+): Promise<string | undefined> {
+  for (;;) {
+    const answer = (await dialogue.ask(prompt, value)).trim();
+    if (answer === "") return undefined;
+    const [wrongKind, outOfRange] = [kindFault(prompt.tunable, answer), rangeFault(prompt.tunable, answer)];
+    if (wrongKind === undefined && outOfRange === undefined) return answer;
+    say(`${wrongKind ?? outOfRange}.`);
+    if (wrongKind === undefined && await dialogue.confirm("Override the range?")) return answer;
+  }
+}
+
+export async function interactive(context: Context, { target, layout }: KitTarget): Promise<Report> {
+  const { io } = context;
+  const tunables = await read(context, target, (draft) => tunablesToQuery(draft, layout));
+  tell(context, tunables.diagnostics.map(asWarning));
+  const categories = Map.groupBy(promptsOf(tunables), (prompt) => prompt.category);
+  const screen = context.json ? io.err : io.out;
+  const say = (line: string): void => printLines(screen, [line]);
+  const onTerminal = io.inputIsTerminal && io.out.isTerminal && !context.json && Deno.env.get("TERM") !== "dumb";
+  const dialogue = onTerminal ? (await import("./terminal_dialogue.ts")).TERMINAL_DIALOGUE : plainDialogue(io, screen);
+
+  const changes = new Map<Prompt, string>();
+  for (let chosen = await dialogue.choose(categories); chosen.length > 0; chosen = await dialogue.choose(categories)) {
+    for (const prompt of chosen) {
+      const value = await askForValue(dialogue, say, prompt, changes.get(prompt) ?? prompt.value);
+      if (value === undefined) continue;
+      if (prompt.value !== undefined && sameValue(prompt.tunable, value, prompt.value)) changes.delete(prompt);
+      else changes.set(prompt, value);
+    }
+  }
+  if (changes.size === 0) return { data: {}, lines: ["Nothing was changed."] };
+  say("Changes:");
+  for (const [prompt, value] of changes) say(`  ${prompt.tunable.name}: ${prompt.value ?? "?"} -> ${value}`);
+  if (!await dialogue.confirm("Update the configuration files?")) return { data: {}, lines: ["Nothing was saved."] };
+
+  const settings = [...changes].map(([{ tunable }, value]) => ({ name: tunable.name, value }));
+  const summary = ["configure", ...settings.map(({ name, value }) => `${name}=${value}`)].join(" ");
+  const overridden = [...changes].some(([{ tunable }, value]) => rangeFault(tunable, value));
+  return await change({ ...context, summary }, target, (draft) => {
+    planConfiguration(draft, layout, { settings, override: overridden ? "silent" : undefined });
+    return { lines: ["The configuration files are updated."] };
+  });
+}

@@ -1,0 +1,39 @@
+// The numbered dialogue of the manual, for piped input and dumb terminals.
+import { Refusal } from "../../lib/text/errors.ts";
+import { escapeControls } from "../../lib/text/diagnostic.ts";
+import { printLines } from "../context.ts";
+import type { Io, Stream } from "../io.ts";
+import type { Dialogue } from "./interactive.ts";
+import { promptLines } from "./queries.ts";
+
+export function plainDialogue(io: Io, screen: Stream): Dialogue {
+  const answerTo = (question: string): string => {
+    screen.write(`${escapeControls(question)} `);
+    const answer = io.readLine();
+    if (!io.inputIsTerminal) screen.write("\n");
+    if (answer === undefined) throw new Refusal("the input ended before the dialogue did; nothing was saved");
+    return answer.trim();
+  };
+  return {
+    choose(categories) {
+      const names = [...categories.keys()];
+      printLines(screen, ["", ...names.map((name, index) => `${String(index + 1).padStart(2)}. ${name}`), ""]);
+      for (;;) {
+        const answer = answerTo(`Choose a category (1 to ${names.length}), or q to quit:`);
+        const chosen = /^q(uit)?$/i.test(answer) ? [] : categories.get(names[Number(answer) - 1] ?? "");
+        if (chosen) return Promise.resolve(chosen);
+      }
+    },
+    ask(prompt, value) {
+      const [description, question] = promptLines(prompt, value);
+      printLines(screen, [description]);
+      return Promise.resolve(answerTo(question));
+    },
+    confirm(question) {
+      for (;;) {
+        const answer = answerTo(`${question} (y/n)`);
+        if (/^(y|yes|n|no)$/i.test(answer)) return Promise.resolve(/^y/i.test(answer));
+      }
+    },
+  };
+}

@@ -1,0 +1,60 @@
+// The dialogue on a terminal. The only file that imports @inquirer/prompts, the stand-in for @cliffy/prompt.
+import { confirm, input, search } from "@inquirer/prompts";
+import type { Prompt } from "../../lib/linkkit/prompts.ts";
+import { escapeControls } from "../../lib/text/diagnostic.ts";
+import { Refusal } from "../../lib/text/errors.ts";
+import type { Dialogue } from "./interactive.ts";
+import { promptLines } from "./queries.ts";
+
+async function unlessInterrupted<T>(answer: Promise<T>): Promise<T> {
+  try {
+    return await answer;
+  } catch (error) {
+    throw error instanceof Error && error.name === "ExitPromptError"
+      ? new Refusal("interrupted; nothing was saved")
+      : error;
+  }
+}
+
+interface Choice {
+  readonly name: string;
+  readonly value: readonly Prompt[];
+}
+
+/** With nothing typed, the categories. Otherwise what the text selects: q, a category's number, or part of a name. */
+function choicesFor(categories: ReadonlyMap<string, readonly Prompt[]>, typed = ""): Choice[] {
+  const term = typed.trim().toLowerCase();
+  const quit = { name: " q. Quit", value: [] };
+  const menu = [...categories].map(([name, value], index) => ({
+    name: `${String(index + 1).padStart(2)}. ${escapeControls(name)}`,
+    value,
+  }));
+  if (term === "") return [...menu, quit];
+  if (/^\d+$/.test(term)) return menu.slice(Number(term) - 1, Number(term));
+  const rank = ({ tunable, description }: Prompt): number => {
+    const name = tunable.name.toLowerCase();
+    return [name === term, name.startsWith(term), name.includes(term), description.toLowerCase().includes(term)]
+      .indexOf(true);
+  };
+  const tunables = [...categories.values()].flat().filter((prompt) => rank(prompt) >= 0).sort((a, b) =>
+    rank(a) - rank(b)
+  )
+    .map((prompt) => ({ name: escapeControls(`${prompt.tunable.name}: ${prompt.description}`), value: [prompt] }));
+  return [
+    ..."quit".startsWith(term) ? [quit] : [],
+    ...tunables,
+    ...menu.filter(({ name }) => name.toLowerCase().includes(term)),
+  ];
+}
+
+export const TERMINAL_DIALOGUE: Dialogue = {
+  choose: (categories) =>
+    unlessInterrupted(search({
+      message: "Choose a category, type a tunable's name, or q to quit:",
+      source: (typed) => choicesFor(categories, typed),
+      pageSize: 18,
+    })),
+  ask: (prompt, value) =>
+    unlessInterrupted(input({ message: promptLines(prompt, value).map(escapeControls).join("\n  ") })),
+  confirm: (question) => unlessInterrupted(confirm({ message: question, default: false })),
+};

@@ -1,0 +1,89 @@
+// What a running command is given, and how what it reports gets printed.
+import type { Draft } from "../lib/change/draft.ts";
+import { inspect } from "../lib/change/inspect.ts";
+import type { Target } from "../lib/change/target.ts";
+import { type Diagnostic, escapeControls, formatDiagnostic, isError } from "../lib/text/diagnostic.ts";
+import { diagnosticsOf, errorCode, Refusal, UsageError } from "../lib/text/errors.ts";
+import type { Io, Stream } from "./io.ts";
+
+export interface Context {
+  readonly io: Io;
+  /** The command's name, to which diagnostics without a file are put down. */
+  readonly program: string;
+  /** The path that the executable was called by. */
+  readonly invokedAs: string;
+  /** The command line, for the history. */
+  readonly summary: string;
+  readonly root?: string;
+  readonly json: boolean;
+  readonly dryRun: boolean;
+  /** The diagnostics shown so far, which the JSON document repeats. */
+  readonly told: Diagnostic[];
+}
+
+export interface Report {
+  /** The JSON document; undefined if the command has printed its own. */
+  readonly data?: object;
+  /** What goes to the standard output otherwise. */
+  readonly lines?: readonly string[];
+  /** Content that goes out exactly as it is. */
+  readonly raw?: readonly Uint8Array[];
+  readonly status?: number;
+}
+
+export function usesColour(stream: Stream): boolean {
+  return stream.isTerminal && !Deno.env.get("NO_COLOR") && Deno.env.get("TERM") !== "dumb";
+}
+
+export function printLines(stream: Stream, lines: readonly string[]): void {
+  if (lines.length > 0) stream.write(`${lines.map(escapeControls).join("\n")}\n`);
+}
+
+export function printDiagnostics(context: Context, stream: Stream, diagnostics: readonly Diagnostic[]): void {
+  const colour = usesColour(stream);
+  const lines = diagnostics.flatMap((diagnostic) => formatDiagnostic(diagnostic, context.program, colour));
+  if (lines.length > 0) stream.write(`${lines.join("\n")}\n`);
+}
+
+/** Shows diagnostics on the standard error. */
+export function tell(context: Context, diagnostics: readonly Diagnostic[]): void {
+  for (const diagnostic of diagnostics) context.told.push(diagnostic);
+  printDiagnostics(context, context.io.err, diagnostics);
+}
+
+/** Reads the committed state of a target, and shows the warnings that came up. */
+export async function read<T>(context: Context, target: Target, reader: (draft: Draft) => T | Promise<T>): Promise<T> {
+  const { value, draft } = await inspect(target, reader, (found) => tell(context, found), !context.dryRun);
+  tell(context, draft.diagnostics);
+  return value;
+}
+
+/** Shows why a command failed, and turns that into its report. */
+export function failure(context: Context, error: unknown): Report {
+  const isExpected = error instanceof Refusal || errorCode(error) !== undefined;
+  const diagnostics = diagnosticsOf(error).map((found) =>
+    isExpected ? found : { ...found, message: `internal error: ${found.message}` }
+  );
+  tell(context, diagnostics);
+  if (!isExpected && Deno.env.get("DRVKIT_DEBUG") && error instanceof Error) context.io.err.write(`${error.stack}\n`);
+  return { data: { error: diagnostics.find(isError)?.message }, status: error instanceof UsageError ? 2 : 1 };
+}
+
+/** A diagnostic as JSON has it. */
+export function diagnosticData({ source: _, ...rest }: Diagnostic): object {
+  return rest;
+}
+
+/** Prints a report. `changes` says whether the command is one that may change something. */
+export function printReport(context: Context, report: Report, changes: boolean): void {
+  const { out } = context.io;
+  const diagnostics = context.told.splice(0).map(diagnosticData);
+  if (!context.json) {
+    printLines(out, report.lines ?? []);
+    for (const bytes of report.raw ?? []) out.write(bytes);
+  } else if (report.data) {
+    // JSON escapes the C0 controls by itself, but not those that some terminals obey in C1.
+    const text = JSON.stringify({ ...changes && { changed: false }, ...report.data, diagnostics });
+    out.write(`${text.replace(/[\x7f-\x9f]/g, (control) => `\\u00${control.charCodeAt(0).toString(16)}`)}\n`);
+  }
+}

@@ -1,0 +1,33 @@
+// The command line of devcfg(1M).
+import { type CommandSpec, option } from "../spec.ts";
+
+export const DEVCFG: CommandSpec = {
+  name: "devcfg",
+  summary: "set a driver's parameters from a file, all or nothing",
+  classic: true,
+  changes: true,
+  operands: "[LABEL=VALUE...]",
+  usage: [
+    "[-v] -d PATH [-s] -f FILE [--confirm-within SECONDS]",
+    "[-v] -d PATH -c -f FILE",
+    "-d PATH -g [--live]",
+    "-d PATH -a DEVICE LABEL=VALUE... [--confirm-within SECONDS]",
+    "-d PATH --diff [-f FILE]",
+    "--list [-d PATH] | --confirm",
+  ],
+  options: [
+    option("-s", "set the configuration in FILE, and save it (the default)"),
+    option("-c", "check FILE, and change nothing"),
+    option("-g", "print the saved configuration"),
+    option("-a DEVICE LABEL=VALUE", "add one setting to the saved configuration, and set it"),
+    option("-d PATH", "the driver: /hw/net/if_NAME or /hw/module/NAME"),
+    option("-f FILE", "the configuration file; - is the standard input"),
+    option("-v", "show what is read from the file"),
+    option("--diff", "show how the hardware differs from FILE or the saved configuration; exit 1 if it does"),
+    option("--live", "with -g, print the hardware's present settings"),
+    option("--list", "list drivers, devices and labels"),
+    option("--confirm-within SECONDS", "roll back unless the change is confirmed in time"),
+    option("--confirm", "confirm a change that is waiting, from another login"),
+  ],
+  load: async () => (await import("./devcfg.ts")).devcfg,
+};

@@ -1,0 +1,75 @@
+// `idcheck`, which answers with its exit status.
+import type { Draft } from "../../lib/change/draft.ts";
+import { has, MOST_DMA } from "../../lib/formats/mdevice.ts";
+import { MOST_ADDRESS, MOST_PORT, MOST_VECTOR } from "../../lib/formats/sdevice.ts";
+import { wasBuiltIn } from "../../lib/linkkit/config_header.ts";
+import { channelHolders, interruptLine, rangeHolders, type Space, vectorHolders } from "../../lib/linkkit/holders.ts";
+import { controllersOf, type LinkKit, mdeviceRows } from "../../lib/linkkit/kit.ts";
+import { inConf, type Layout } from "../../lib/linkkit/layout.ts";
+import { UsageError } from "../../lib/text/errors.ts";
+import { join } from "../../lib/text/paths.ts";
+import { kitToQuery } from "../configure/queries.ts";
+import { type Context, read, type Report } from "../context.ts";
+import { address, type Arguments, given, integerOption, valueOf } from "../spec.ts";
+import { openKit, pathInTree } from "../targets.ts";
+
+interface Answer {
+  readonly status: number;
+  readonly names: readonly string[];
+}
+
+function rangeAnswer(kit: LinkKit, args: Arguments, space: Space, most: number): Answer {
+  const [start, end] = ["-l", "-u"].map((flag) => {
+    const text = valueOf(args, flag);
+    if (text === undefined) throw new UsageError("-a and -c need both -l and -u");
+    return address(flag, text, most);
+  }) as [number, number];
+  if (start > end) throw new UsageError("-l cannot be above -u");
+  const names = rangeHolders(kit, space, { start, end }).map(({ row }) => row.name);
+  const mayOverlap = space === "ports" && names.every((name) => has(kit.drivers.get(name), "overlaps"));
+  return { names, status: names.length === 0 ? 0 : mayOverlap ? 3 : 1 };
+}
+
+const QUESTIONS: Readonly<Record<string, (kit: LinkKit, args: Arguments, draft: Draft) => Answer>> = {
+  "-p"(kit, args, draft): Answer {
+    const name = valueOf(args, "-p") ?? "";
+    if (!/^[\w-]+$/.test(name)) throw new UsageError("-p takes the name of a driver");
+    const pack = inConf(kit.layout, "pack.d", name);
+    const status = [
+      draft.root.kind(pack),
+      mdeviceRows(kit, name).length > 0 || kit.svr5Modules.has(name),
+      controllersOf(kit, name).length > 0 || draft.root.kind(join(kit.layout.systems, name)),
+      wasBuiltIn(draft, kit.layout, kit.drivers.get(name)?.prefix ?? name),
+      draft.root.kind(join(pack, "Driver.o")),
+    ].reduce<number>((sum, present, bit) => sum + (present ? 2 ** bit : 0), 0);
+    return { status, names: status ? [name] : [] };
+  },
+  "-v"(kit, args): Answer {
+    const rows = vectorHolders(kit).get(interruptLine(integerOption(args, "-v", 0, MOST_VECTOR) ?? 0)) ?? [];
+    return { status: rows[0]?.scheme ?? 0, names: rows.map((row) => row.name) };
+  },
+  "-d"(kit, args): Answer {
+    const names = channelHolders(kit).get(integerOption(args, "-d", 0, MOST_DMA) ?? 0)?.map(({ row }) => row.name) ??
+      [];
+    return { status: names.length > 0 ? 1 : 0, names };
+  },
+  "-a": (kit, args) => rangeAnswer(kit, args, "ports", MOST_PORT),
+  "-c": (kit, args) => rangeAnswer(kit, args, "memory", MOST_ADDRESS),
+};
+
+export async function idcheck(context: Context, args: Arguments): Promise<Report> {
+  const [question, another] = Object.entries(QUESTIONS).filter(([flag]) => given(args, flag)).map(([, ask]) => ask);
+  if (!question || another) throw new UsageError("needs exactly one of -p, -v, -d, -a and -c");
+  const { target, layout: usual } = await openKit(context);
+  const named = valueOf(args, "-i");
+  const directory = named === undefined ? undefined : pathInTree(target, named);
+  const layout: Layout = directory === undefined ? usual : {
+    ...usual,
+    mdevice: join(directory, "mdevice"),
+    joined: join(directory, "sdevice"),
+    systems: join(directory, "sdevice.d"),
+  };
+  const answer = await read(context, target, (draft) => question(kitToQuery(draft, layout), args, draft));
+  const holders = [...new Set(answer.names)];
+  return { data: { status: answer.status, holders }, lines: given(args, "-r") ? holders : [], status: answer.status };
+}

@@ -1,0 +1,44 @@
+// `idtune`.
+import { LEAST_VALUE, MOST_VALUE } from "../../lib/formats/tune.ts";
+import { planTune } from "../../lib/linkkit/tune.ts";
+import { findTunable, sameValue } from "../../lib/linkkit/tunables.ts";
+import { escapeControls } from "../../lib/text/diagnostic.ts";
+import { UsageError } from "../../lib/text/errors.ts";
+import { change } from "../change.ts";
+import { tunablesToQuery } from "../configure/queries.ts";
+import { type Context, read, type Report } from "../context.ts";
+import { type Arguments, given, integerOption } from "../spec.ts";
+import { type KitTarget, openKit } from "../targets.ts";
+
+/** Asks before a value in stune is replaced. Returns that value if the user wants it kept. */
+async function valueToKeep(
+  context: Context,
+  { target, layout }: KitTarget,
+  name: string,
+  value: string,
+): Promise<string | undefined> {
+  const { io } = context;
+  const tunables = await read(context, target, (draft) => tunablesToQuery(draft, layout));
+  const present = tunables.settings.get(name)?.value;
+  if (present === undefined || sameValue(findTunable(tunables, name), present, value)) return undefined;
+  const screen = context.json ? io.err : io.out;
+  screen.write(escapeControls(`${name} is currently ${present}. Change it to ${value}? (y/n) `));
+  const answer = io.readLine() ?? "";
+  if (!io.inputIsTerminal) screen.write("\n");
+  return /^\s*y(es)?\s*$/i.test(answer) ? undefined : present;
+}
+
+export async function idtune(context: Context, args: Arguments): Promise<Report> {
+  const [name = "", value = ""] = args.operands;
+  const [force, atLeast] = [given(args, "-f"), given(args, "-m")];
+  if (force && atLeast) throw new UsageError("-f and -m cannot be given together");
+  const [least, most] = ["-min", "-max"].map((flag) => integerOption(args, flag, LEAST_VALUE, MOST_VALUE));
+  const kit = await openKit(context);
+  const kept = force || atLeast || context.dryRun ? undefined : await valueToKeep(context, kit, name, value);
+  if (kept !== undefined) return { data: { name, value: kept }, lines: [`${name} is left at ${kept}.`] };
+  return await change(
+    context,
+    kit.target,
+    (draft) => ({ data: { name, value: planTune(draft, kit.layout, { name, value, atLeast, least, most }) } }),
+  );
+}

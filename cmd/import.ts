@@ -1,0 +1,46 @@
+// `drvkit import FILE`.
+import { describeCard, reportCards } from "../lib/adapters/cards.ts";
+import { loadDefaults } from "../lib/adapters/catalogue.ts";
+import { readNamedFile } from "../lib/change/disk.ts";
+import { loadDatabase, saveDatabase } from "../lib/resmgr/database.ts";
+import { importRecording } from "../lib/resmgr/import.ts";
+import { readRecording } from "../lib/resmgr/recording.ts";
+import { counted } from "../lib/text/diagnostic.ts";
+import { Refusal } from "../lib/text/errors.ts";
+import { change } from "./change.ts";
+import type { Context, Report } from "./context.ts";
+import type { Arguments } from "./spec.ts";
+import { openKit } from "./targets.ts";
+
+export async function importHardware(context: Context, { operands: [file = ""] }: Arguments): Promise<Report> {
+  const { target } = await openKit(context);
+  if (target.host) {
+    throw new Refusal(
+      "import records the hardware of a system tree, which --root names; this host's own is read from the kernel",
+    );
+  }
+  const recording = file === "-"
+    ? readRecording("standard input", context.io.readAll())
+    : readRecording(file, readNamedFile(file));
+  return await change(context, target, (draft) => {
+    const old = loadDatabase(draft);
+    const { database, events } = importRecording(old, recording);
+    saveDatabase(draft, database);
+    const cards = reportCards(draft, database, loadDefaults(draft).flatMap(({ offer }) => offer ?? []));
+    const count = "listing" in recording
+      ? counted(recording.listing.length, "key")
+      : counted(recording.boards.length, "board");
+    // In a first import every board is new, which is not worth a line each.
+    const news = events.filter(({ event }) => event !== "added" || old.entries.length > 0);
+    return {
+      data: { events, cards },
+      lines: [
+        `recorded ${count}${
+          "sockets" in recording && recording.sockets ? ` and ${counted(recording.sockets.length, "socket")}` : ""
+        }`,
+        ...news.map(({ event, key, board, detail }) => `${event}: key ${key}, ${board}${detail && `: ${detail}`}`),
+        ...cards.map(describeCard),
+      ],
+    };
+  });
+}

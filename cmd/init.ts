@@ -1,0 +1,58 @@
+// `drvkit init DIR`.
+import { EMPTY_TREE, type TreeContent } from "../data/empty_tree.ts";
+import { statusOf } from "../lib/change/confine.ts";
+import type { Draft } from "../lib/change/draft.ts";
+import { realRoot, STATE_PATH } from "../lib/change/target.ts";
+import { loadDatabase, saveDatabase } from "../lib/resmgr/database.ts";
+import { importRecording } from "../lib/resmgr/import.ts";
+import { readRecording } from "../lib/resmgr/recording.ts";
+import { utf8 } from "../lib/text/bytes.ts";
+import { Refusal } from "../lib/text/errors.ts";
+import { basename, dirname, join } from "../lib/text/paths.ts";
+import { change } from "./change.ts";
+import type { Context, Report } from "./context.ts";
+import { type Arguments, given } from "./spec.ts";
+import { absolute, treeAt } from "./targets.ts";
+
+/** The real path of a directory that may not be there yet. */
+function futureRoot(path: string): string {
+  return statusOf(path) ? realRoot(path) : join(futureRoot(dirname(path.replace(/\/+$/, ""))), basename(path));
+}
+
+function planTree(draft: Draft, { directories, files, hardware }: TreeContent): void {
+  const { root } = draft;
+  // The state directory is there by the time of the second planning, and after an undo.
+  const stranger = root.list("").find((name) =>
+    name !== "lost+found" && (name !== "var" || root.walk(name).some((path) => !path.startsWith(STATE_PATH)))
+  );
+  if (stranger) {
+    throw new Refusal(`is not empty (it has ${stranger}); init only fills a new or empty directory`, {
+      file: draft.target.root,
+    });
+  }
+  for (const path of directories) root.makeDirectory(path);
+  for (const [path, content] of Object.entries(files)) {
+    root.write(path, typeof content === "string" ? utf8(content) : content);
+  }
+  saveDatabase(
+    draft,
+    hardware.reduce(
+      (database, text) => importRecording(database, readRecording("sample", utf8(text))).database,
+      loadDatabase(draft),
+    ),
+  );
+}
+
+export async function init(context: Context, args: Arguments): Promise<Report> {
+  const [directory = ""] = args.operands;
+  const root = futureRoot(absolute(directory));
+  const isSample = given(args, "--sample");
+  const content = isSample ? (await import("../data/sample/sample.ts")).SAMPLE_TREE : EMPTY_TREE;
+  return await change(context, treeAt(root), (draft) => {
+    planTree(draft, content);
+    return {
+      data: { root },
+      lines: [`made ${isSample ? "the sample system" : "an empty system tree"} in ${directory}`],
+    };
+  }, { origin: true });
+}

@@ -1,0 +1,111 @@
+// The commands that concern the interpreter itself, and the odd ones that concern the kernel.
+import { note } from "../../lib/change/draft.ts";
+import { quoted } from "../../lib/text/diagnostic.ts";
+import { attempt, UsageError } from "../../lib/text/errors.ts";
+import { integer } from "../spec.ts";
+import type { Call, Command, Result } from "./session.ts";
+
+function switchOf(word = ""): boolean {
+  if (!/^(on|off|0|1)$/i.test(word)) throw new UsageError(`expected on or off, 1 or 0, not ${quoted(word)}`);
+  return /^(on|1)$/i.test(word);
+}
+
+/** The line goes to the shell exactly as typed: nothing from a tree or a package is ever put into it. */
+function runShell({ context, words }: Call): Result {
+  const line = words.join(" ");
+  if (context.dryRun) return { text: [`# run ${line}`] };
+  const { io, json } = context;
+  // On a terminal the command gets the terminal. Otherwise its output passes through here, and so reaches the log.
+  const output = io.out.isTerminal && !json ? "inherit" : "piped";
+  const command = new Deno.Command("/bin/sh", {
+    args: ["-c", line],
+    stdin: io.inputIsTerminal ? "inherit" : "null",
+    stdout: output,
+    stderr: "inherit",
+  });
+  const done = attempt("run it", "/bin/sh", () => command.outputSync());
+  const printed = output === "piped" ? new TextDecoder().decode(done.stdout) : "";
+  return {
+    text: printed === "" ? [] : printed.replace(/\n$/, "").split("\n"),
+    data: { status: done.code, output: printed },
+    status: done.success ? 0 : 1,
+  };
+}
+
+export const GENERAL_COMMANDS: readonly Command[] = [
+  { names: ["!"], operands: "COMMAND...", summary: "run a shell command on this host", local: true, run: runShell },
+  {
+    names: ["quit", "bye", "exit"],
+    summary: "leave ndcfg",
+    local: true,
+    run: ({ session }) => void (session.done = true),
+  },
+  {
+    names: ["clear"],
+    summary: "clear the screen",
+    local: true,
+    run({ context: { io, json } }) {
+      if (io.out.isTerminal && !json) io.out.write("\x1b[H\x1b[2J");
+    },
+  },
+  {
+    names: ["more"],
+    operands: "on|off",
+    summary: "show long output a page at a time",
+    local: true,
+    run: ({ session, words }) => void (session.more = switchOf(words[0])),
+  },
+  {
+    names: ["tcl"],
+    operands: "0|1",
+    summary: "switch TCL mode off or on",
+    local: true,
+    run: ({ session, words }) => void (session.tcl = switchOf(words[0])),
+  },
+  {
+    names: ["verbose"],
+    summary: "show the faults of bcfg files as they are loaded",
+    local: true,
+    run: ({ session }) => void (session.verbose = true),
+  },
+  {
+    names: ["quiet"],
+    summary: "hide the faults of bcfg files",
+    local: true,
+    run: ({ session }) => void (session.verbose = false),
+  },
+  {
+    names: ["debug"],
+    operands: "MASK",
+    summary: "set the debugging mask: 1 shows each command, 2 each bcfg file loaded",
+    local: true,
+    run: ({ session, words: [mask = ""] }) => void (session.debug = integer("debug", mask, 0, 2147483647)),
+  },
+  {
+    names: ["auths"],
+    summary: "list this process's capability sets (host only)",
+    run: ({ machine }) => ({ rows: machine.privileges() }),
+  },
+  {
+    names: ["nlist"],
+    operands: "SYMBOL [VALUE]",
+    summary: "show a kernel variable's address and value; on a host, also set it",
+    changes: (words) => words.length > 1,
+    run({ machine, draft, words: [symbol = "", value] }) {
+      if (value === undefined) return { rows: [machine.readSymbol(draft, symbol)] };
+      if (!/^(-?\d+|0x[\da-f]+)$/i.test(value)) {
+        throw new UsageError(`the value is ${quoted(value)}; it must be a number`);
+      }
+      return machine.writeSymbol(draft, symbol, BigInt(value));
+    },
+  },
+  {
+    names: ["showserialttys"],
+    summary: "list the serial ports",
+    run({ machine, draft }) {
+      const rows = machine.serialPorts(draft);
+      if (rows.length === 0) note(draft, "there is no serial port");
+      return { rows };
+    },
+  },
+];

@@ -1,0 +1,104 @@
+// Runs one command of a session, and prints its result or its failure.
+import { type Draft, newDraft } from "../../lib/change/draft.ts";
+import { UsageError } from "../../lib/text/errors.ts";
+import { shellWord, tclList } from "../../lib/text/quote.ts";
+import { type Context, failure, printReport, read, type Report, tell } from "../context.ts";
+import { arity } from "../spec.ts";
+import { commandNamed, synopsis } from "./commands.ts";
+import { render } from "./render.ts";
+import { catalogueOf, type Command, DEBUG, type Session } from "./session.ts";
+import { splitLine } from "./words.ts";
+
+const FLAGS = ["--force", "--script"];
+
+export async function runCommand(
+  context: Context,
+  session: Session,
+  command: Command,
+  words: readonly string[],
+  flags: ReadonlySet<string>,
+): Promise<Report> {
+  const { least, most } = arity(command.operands);
+  if (words.length < least || words.length > most) throw new UsageError(`usage: ${synopsis(command)}`);
+  const answer = async (draft: Draft): Promise<Report> => {
+    const call = {
+      session,
+      context,
+      draft,
+      words,
+      flags,
+      machine: session.machine,
+      force: flags.has("--force"),
+      build: session.build,
+    };
+    const result = await command.run({ ...call, catalogue: () => catalogueOf(session, draft) }) ?? {};
+    const data = { command: command.names[0], rows: result.rows ?? [], ...result.data };
+    return {
+      data,
+      lines: context.json ? [] : render(session, result, context.io.out.isTerminal),
+      status: result.status,
+    };
+  };
+  if (command.local) return await answer(newDraft(session.target));
+  if (!command.changes?.(words)) return await read(context, session.target, answer);
+  const { change } = await import("../change.ts");
+  const report = await change(context, session.target, answer);
+  return context.dryRun && session.tcl
+    ? { ...report, lines: render(session, { text: report.lines ?? [] }, false) }
+    : report;
+}
+
+export interface Interpreter {
+  /** `input` is a line, or words that the shell has split. Returns the command's exit status. */
+  run(input: string | readonly string[], line?: number): Promise<number>;
+}
+
+function wordsIn(input: string | readonly string[]): readonly string[] {
+  const [first = "", ...rest] = typeof input === "string" ? [input.trimStart()] : input;
+  if (first.startsWith("!")) return ["!", first.slice(1).trim(), ...rest.map(shellWord)].filter(Boolean);
+  // A whole command may also come as one quoted argument.
+  return rest.length === 0 ? splitLine(first) : [first, ...rest];
+}
+
+export function interpreter(base: Context, session: Session, sessionFlags: readonly string[]): Interpreter {
+  return {
+    async run(input, line) {
+      let command: Command | undefined;
+      let operands: readonly string[] = [];
+      let context = base;
+      const finish = (report: Report): number => {
+        printReport(context, report, command?.changes?.(operands) ?? false);
+        return report.status ?? 0;
+      };
+      try {
+        const words = wordsIn(input);
+        const [name, ...rest] = words;
+        if (name === undefined) return 0;
+        // In a batch, an error that has no file of its own is put down to its line.
+        context = {
+          ...base,
+          program: line === undefined ? base.program : `standard input:${line}:1`,
+          summary: ["ndcfg", ...words].map(shellWord).join(" "),
+        };
+        if (session.debug & DEBUG.commands) {
+          tell(context, [{ severity: "note", message: `running ${context.summary}` }]);
+        }
+        command = commandNamed(name);
+        operands = rest.filter((word) => !FLAGS.includes(word));
+        return finish(
+          await runCommand(
+            context,
+            session,
+            command,
+            operands,
+            new Set([...sessionFlags, ...rest.filter((word) => FLAGS.includes(word))]),
+          ),
+        );
+      } catch (error) {
+        const report = failure(context, error);
+        const lines = session.tcl ? [tclList(["ERROR", error instanceof Error ? error.message : String(error)])] : [];
+        return finish({ ...report, data: { command: command?.names[0], ...report.data }, lines });
+      }
+    },
+  };
+}

@@ -1,0 +1,112 @@
+// `ndcfg`: sets a session up, and feeds it from the arguments, a pipe or a terminal.
+import { EMPTY_CATALOGUE, loadFile } from "../../lib/adapters/catalogue.ts";
+import { writeAll } from "../../lib/change/disk.ts";
+import { utf8 } from "../../lib/text/bytes.ts";
+import { escapeControls } from "../../lib/text/diagnostic.ts";
+import { attempt, refuseErrors, UsageError } from "../../lib/text/errors.ts";
+import { type Context, printReport, read, type Report } from "../context.ts";
+import type { Io, Stream } from "../io.ts";
+import { type Arguments, given, integerOption, valueOf } from "../spec.ts";
+import { openTarget } from "../targets.ts";
+import { interpreter, runCommand } from "./interpreter.ts";
+import { ALWAYS, type Command, locate, type Session } from "./session.ts";
+
+async function openSession(context: Context, args: Arguments): Promise<Session> {
+  const delimiter = valueOf(args, "-d") ?? " ";
+  if ([...delimiter].length !== 1) throw new UsageError("-d takes one character");
+  const usual = await openTarget(context);
+  const target = { ...usual, lockSeconds: integerOption(args, "-W", 0, 86400) ?? usual.lockSeconds };
+  return {
+    target,
+    machine: target.host
+      ? (await import("../../lib/adapters/host/machine.ts")).HOST
+      : (await import("../../lib/adapters/tree/machine.ts")).TREE,
+    delimiter,
+    tabs: given(args, "-a"),
+    headings: given(args, "-h"),
+    build: given(args, "-b"),
+    catalogue: given(args, "-q") ? EMPTY_CATALOGUE : undefined,
+    verbose: given(args, "-v"),
+    tcl: given(args, "-t"),
+    more: given(args, "-m"),
+    debug: integerOption(args, "-D", 0, 2147483647) ?? 0,
+    done: false,
+  };
+}
+
+function checkFile(context: Context, { target }: Session, path: string): Promise<Report> {
+  return read(context, target, (draft) => {
+    const { offer, diagnostics } = loadFile(draft, locate(target, path));
+    refuseErrors(diagnostics);
+    draft.diagnostics.push(...diagnostics);
+    return {
+      data: { valid: true, driver: offer?.driver, bus: offer?.bus },
+      lines: [`${path}: usable, for ${offer?.driver} on ${offer?.bus}`],
+    };
+  });
+}
+
+/** Everything goes to the log. Results also reach the screen only with -j, but errors always do. */
+function logging(io: Io, log: (data: string | Uint8Array) => void, showsResults: boolean): Io {
+  const tee = (stream: Stream, shows: boolean): Stream => ({
+    isTerminal: false,
+    write(data): void {
+      log(data);
+      if (shows) stream.write(data);
+    },
+  });
+  return { ...io, out: tee(io.out, showsResults), err: tee(io.err, true) };
+}
+
+const COMPLETE_SCRIPTS: Command = {
+  names: ["-S"],
+  summary: "",
+  changes: ALWAYS,
+  run: (call) => ({ rows: call.machine.completeScripts(call).map((path) => ({ path })) }),
+};
+
+function* pipedLines(io: Io): Generator<string> {
+  for (let line = io.readLine(); line !== undefined; line = io.readLine()) yield line;
+}
+
+export async function ndcfg(base: Context, args: Arguments): Promise<Report> {
+  const session = await openSession(base, args);
+  const [checked, logPath] = [valueOf(args, "-f"), valueOf(args, "-l")];
+  if (checked !== undefined && args.operands.length > 0) {
+    throw new UsageError("-f checks one file, and takes no command");
+  }
+  using logFile = logPath === undefined
+    ? undefined
+    : attempt("open the log", logPath, () => Deno.openSync(logPath, { append: true, create: true }));
+  const log = (data: string | Uint8Array): void =>
+    logFile &&
+    attempt("write the log", logPath ?? "", () => writeAll(logFile, typeof data === "string" ? utf8(data) : data));
+  const onTerminal = base.io.inputIsTerminal && base.io.out.isTerminal && (args.operands.length === 0 || session.more);
+  const terminal = onTerminal ? await import("./terminal.ts") : undefined;
+  const screen = terminal
+    ? { ...base.io, out: terminal.paged(base.io.out, () => session.more && !session.tcl) }
+    : base.io;
+  const context = { ...base, io: logFile ? logging(screen, log, given(args, "-j")) : screen };
+  if (checked !== undefined) return await checkFile(context, session, checked);
+
+  if (given(args, "-S")) {
+    printReport(context, await runCommand(context, session, COMPLETE_SCRIPTS, [], new Set()), true);
+    // -S alone is a job of its own, and does not wait for typing.
+    if (args.operands.length === 0 && base.io.inputIsTerminal) return {};
+  }
+  const { run } = interpreter(context, session, ["--force", "--script"].filter((flag) => given(args, flag)));
+  if (args.operands.length > 0) {
+    log(`ndcfg> ${escapeControls(args.operands.join(" "))}\n`);
+    return { status: await run(args.operands) };
+  }
+  let [count, failed] = [0, false];
+  for await (
+    const line of terminal?.typedLines(given(args, "-n") || session.tcl ? "" : "ndcfg> ") ?? pipedLines(base.io)
+  ) {
+    log(`ndcfg> ${escapeControls(line)}\n`);
+    failed = await run(line, terminal ? undefined : ++count) !== 0 || failed;
+    if (session.done || (failed && given(args, "-e"))) break;
+  }
+  // A slip at the prompt has been seen and dealt with; only a batch is judged as a whole.
+  return { status: failed && (!terminal || given(args, "-e")) ? 1 : 0 };
+}

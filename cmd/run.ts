@@ -1,0 +1,58 @@
+// Picks the command, runs it, and turns whatever happens into output and an exit status.
+import manifest from "../package.json" with { type: "json" };
+import { quoted } from "../lib/text/diagnostic.ts";
+import { UsageError } from "../lib/text/errors.ts";
+import { basename } from "../lib/text/paths.ts";
+import { shellWord } from "../lib/text/quote.ts";
+import { suggestion } from "../lib/text/suggest.ts";
+import { parseClassic } from "./classic_parser.ts";
+import { COMMANDS } from "./commands.ts";
+import { type Context, failure, printReport, type Report } from "./context.ts";
+import { type GlobalOptions, takeGlobalOptions } from "./global_options.ts";
+import { helpFor } from "./help.ts";
+import type { Io } from "./io.ts";
+import type { CommandSpec } from "./spec.ts";
+
+function commandNamed(name: string | undefined): CommandSpec | undefined {
+  return COMMANDS.find((command) => command.name === name);
+}
+
+function withoutCommand({ help, words: [name, topic] }: GlobalOptions): Report {
+  if (name === "--version") return { data: { version: manifest.version }, lines: [`drvkit ${manifest.version}`] };
+  if (name === "help" || name === "-h" || (help && name === undefined)) return helpFor(commandNamed(topic));
+  if (name === undefined) throw new UsageError("a command is needed");
+  throw new UsageError(`unknown command ${quoted(name)}${suggestion(name, COMMANDS.map((command) => command.name))}`);
+}
+
+async function dispatch(context: Context, spec: CommandSpec, words: readonly string[]): Promise<Report> {
+  if (context.root === "") throw new UsageError("--root needs a directory");
+  const parse = spec.classic ? parseClassic : (await import("./modern_parser.ts")).parseModern;
+  const args = parse(spec, words);
+  return await (await spec.load())(context, args);
+}
+
+/** Runs one command line and returns its exit status. */
+export async function run(invokedAs: string, argv: readonly string[], io: Io): Promise<number> {
+  const options = takeGlobalOptions(argv);
+  const linked = commandNamed(basename(invokedAs));
+  const spec = linked?.classic ? linked : commandNamed(options.words[0]);
+  const words = linked?.classic ? options.words : options.words.slice(1);
+  const program = spec?.name ?? "drvkit";
+  const { root, json, dryRun } = options;
+  const summary = [program, ...words].map(shellWord).join(" ");
+  const context: Context = { io, program, invokedAs, summary, root, json, dryRun, told: [] };
+  try {
+    const report = !spec
+      ? withoutCommand(options)
+      : options.help
+      ? helpFor(spec)
+      : await dispatch(context, spec, words);
+    printReport(context, report, !!spec?.changes && !options.help);
+    return report.status ?? 0;
+  } catch (error) {
+    const report = failure(context, error);
+    if (error instanceof UsageError) io.err.write(`Try "drvkit ${spec ? `${spec.name} ` : ""}--help".\n`);
+    printReport(context, report, !!spec?.changes);
+    return spec?.failureStatus?.(words) ?? report.status ?? 1;
+  }
+}

@@ -1,0 +1,87 @@
+// How a command is described. Parsing, help, completions and man pages all read these descriptions.
+import { quoted } from "../lib/text/diagnostic.ts";
+import { UsageError } from "../lib/text/errors.ts";
+import { hex, parseHex, parseInteger } from "../lib/text/numbers.ts";
+import type { Context, Report } from "./context.ts";
+
+export interface OptionSpec {
+  readonly flag: string;
+  /** One word for each operand. `[WORD]` is optional, and `WORD...` repeats. */
+  readonly operands?: string;
+  readonly summary: string;
+}
+
+export interface Arguments {
+  /** In the order given. */
+  readonly options: readonly { readonly flag: string; readonly values: readonly string[] }[];
+  readonly operands: readonly string[];
+}
+
+export type Runner = (context: Context, args: Arguments) => Report | Promise<Report>;
+
+export interface CommandSpec {
+  readonly name: string;
+  readonly summary: string;
+  /** The operands, written as for an option. */
+  readonly operands?: string;
+  /** Synopses without the command's name, where the operands alone would not say enough. */
+  readonly usage?: readonly string[];
+  readonly options: readonly OptionSpec[];
+  /** It follows a vendor's manual, and answers to a link of its name. */
+  readonly classic?: boolean;
+  /** It may change something, so its JSON always has `changed`. */
+  readonly changes?: boolean;
+  /** The exit status of any failure, where a manual has given 1 another meaning. */
+  readonly failureStatus?: (words: readonly string[]) => number | undefined;
+  /** Loaded on demand, so that no command pays for another's start-up. */
+  readonly load: () => Promise<Runner>;
+}
+
+export function option(synopsis: string, summary: string): OptionSpec {
+  const [flag = "", ...operands] = synopsis.split(" ");
+  return { flag, operands: operands.join(" ") || undefined, summary };
+}
+
+export function synopsisOf({ flag, operands }: OptionSpec): string {
+  return operands ? `${flag} ${operands}` : flag;
+}
+
+/** How many words a description of operands takes. */
+export function arity(operands = ""): { least: number; most: number } {
+  const words = operands.split(" ").filter(Boolean);
+  return {
+    least: words.filter((word) => !word.startsWith("[")).length,
+    most: operands.includes("...") ? Infinity : words.length,
+  };
+}
+
+export function given(args: Arguments, flag: string): boolean {
+  return args.options.some((option) => option.flag === flag);
+}
+
+/** The operands of the last use of an option. */
+export function valuesOf(args: Arguments, flag: string): readonly string[] | undefined {
+  return args.options.findLast((option) => option.flag === flag)?.values;
+}
+
+export function valueOf(args: Arguments, flag: string): string | undefined {
+  return valuesOf(args, flag)?.[0];
+}
+
+/** A number from the command line. `what` names it in the error. */
+export function integer(what: string, text: string, least: number, most: number): number {
+  const value = parseInteger(text);
+  if (value !== undefined && value >= least && value <= most) return value;
+  throw new UsageError(`${what} takes a number from ${least} to ${most}, not ${quoted(text)}`);
+}
+
+export function integerOption(args: Arguments, flag: string, least: number, most: number): number | undefined {
+  const text = valueOf(args, flag);
+  return text === undefined ? undefined : integer(flag, text, least, most);
+}
+
+export function address(what: string, text: string, most: number): number {
+  const value = parseHex(text);
+  if (value !== undefined && value <= most) return value;
+  throw new UsageError(`${what} takes a hexadecimal address up to ${hex(most)}, not ${quoted(text)}`);
+}

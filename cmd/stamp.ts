@@ -1,0 +1,36 @@
+// `drvkit stamp` and `drvkit getstamp`, which take an ordinary path.
+import type { Located } from "../lib/change/plan.ts";
+import type { Target } from "../lib/change/target.ts";
+import { planStamp, requireStamp } from "../lib/elf/stamp.ts";
+import { attempt } from "../lib/text/errors.ts";
+import { basename, dirname, join, within } from "../lib/text/paths.ts";
+import { change } from "./change.ts";
+import { type Context, read, type Report } from "./context.ts";
+import type { Arguments } from "./spec.ts";
+import { absolute, openTarget, personalTarget } from "./targets.ts";
+
+/** The change is recorded in the tree of --root, if there is one; and a path into that tree stays inside it. */
+async function locate(context: Context, given: string): Promise<{ target: Target; file: Located }> {
+  const target = context.root === undefined ? await personalTarget() : await openTarget(context);
+  const spelt = within(target.root, absolute(given));
+  const isPlainlyInside = spelt !== undefined && !target.host && !given.split("/").includes("..");
+  const path = isPlainlyInside
+    ? absolute(given)
+    : join(attempt("open it", given, () => Deno.realPathSync(dirname(given) || ".")), basename(given));
+  const inside = within(target.root, path);
+  return { target, file: inside === undefined ? { area: "outside", path } : { area: "root", path: inside } };
+}
+
+export async function stamp(context: Context, { operands: [path = "", text = ""] }: Arguments): Promise<Report> {
+  const { target, file } = await locate(context, path);
+  return await change(context, target, (draft) => {
+    planStamp(draft, file, text);
+    return { data: { stamp: text } };
+  });
+}
+
+export async function getStamp(context: Context, { operands: [path = ""] }: Arguments): Promise<Report> {
+  const { target, file } = await locate(context, path);
+  const stamp = await read(context, target, (draft) => requireStamp(draft, file));
+  return { data: { stamp }, lines: stamp.split("\n") };
+}

@@ -1,0 +1,82 @@
+// Works out which tree or host a command line means.
+import { personalDirectory } from "../lib/change/seal.ts";
+import { statusOf } from "../lib/change/confine.ts";
+import { realRoot, type Target, targetAt } from "../lib/change/target.ts";
+import { type Layout, layoutAt } from "../lib/linkkit/layout.ts";
+import { attempt, Refusal } from "../lib/text/errors.ts";
+import { basename, dirname, join, within } from "../lib/text/paths.ts";
+import type { Context } from "./context.ts";
+
+export function currentDirectory(): string {
+  return attempt("find the current directory", ".", () => Deno.cwd());
+}
+
+export function absolute(path: string): string {
+  return path.startsWith("/") ? path : join(currentDirectory(), path);
+}
+
+function movedState(): string | undefined {
+  const directory = Deno.env.get("DRVKIT_STATE_DIR");
+  return directory ? absolute(directory) : undefined;
+}
+
+/** The tree at a real path. */
+export function treeAt(root: string): Target {
+  return targetAt(root, { stateDirectory: movedState() });
+}
+
+async function hostTarget(stateDirectory = movedState()): Promise<Target> {
+  const { LINUX } = await import("../lib/linux/host.ts");
+  return targetAt("/", { stateDirectory, host: LINUX });
+}
+
+/** The tree named by --root, or else this host. */
+export async function openTarget(context: Context): Promise<Target> {
+  return context.root === undefined ? await hostTarget() : treeAt(realRoot(context.root));
+}
+
+/** The host as a user other than root can change it: their own files, recorded in their own state directory. */
+export function personalTarget(): Promise<Target> {
+  return hostTarget(movedState() ?? (Deno.uid() === 0 ? undefined : personalDirectory()));
+}
+
+export interface KitTarget {
+  readonly target: Target;
+  readonly layout: Layout;
+}
+
+/** The link kit that the current directory, or else the link that was called, stands in. */
+function nearbyKit({ invokedAs }: Context): KitTarget | undefined {
+  const here = currentDirectory();
+  const linked = invokedAs.includes("/") ? realRoot(dirname(invokedAs)) : "";
+  const directory = basename(here) === "cf.d" ? here : /\/(cf\.d|etc\/conf\/bin)$/.test(linked) ? linked : undefined;
+  if (directory === undefined) return undefined;
+  const conf = dirname(directory);
+  // A kit that was copied out of its tree is a root of its own.
+  if (!conf.endsWith("/etc/conf")) return { target: treeAt(conf), layout: layoutAt("") };
+  return conf === "/etc/conf" ? undefined : { target: treeAt(dirname(dirname(conf))), layout: layoutAt() };
+}
+
+export async function openKit(context: Context): Promise<KitTarget> {
+  return (context.root === undefined && nearbyKit(context)) ||
+    { target: await openTarget(context), layout: layoutAt() };
+}
+
+/** The target whose history is meant: that of `openKit`, but for a user who has a history of their own. */
+export async function openHistory(context: Context): Promise<Target> {
+  const { target } = await openKit(context);
+  const personal = target.host && await personalTarget();
+  return personal && statusOf(personal.stateDirectory) ? personal : target;
+}
+
+/**
+ * A path that a user gave to a classic command, as a path inside the root. An absolute one starts at the root; a
+ * relative one starts at the current directory, which must then be inside the tree.
+ */
+export function pathInTree(target: Target, path: string): string {
+  const inside = path.startsWith("/") ? path : within(target.root, join(currentDirectory(), path));
+  if (inside === undefined) {
+    throw new Refusal("lies outside the system tree; give its absolute path inside the root", { file: path });
+  }
+  return inside;
+}

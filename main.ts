@@ -1,0 +1,14 @@
+// The entry point.
+// deno-lint-ignore-file no-process-global -- importing node:process would slow every start.
+import { standardIo } from "./cmd/io.ts";
+import { run } from "./cmd/run.ts";
+
+/** The path that the program was called by, which may be a link named after a classic tool. */
+function invokedAs(): string {
+  // A launcher script passes it on, since the runtime only knows its own name.
+  const passed = Deno.env.get("DRVKIT_ARGV0");
+  Deno.env.delete("DRVKIT_ARGV0");
+  return passed ?? (Deno.build.standalone ? process.argv0 : "drvkit");
+}
+
+run(invokedAs(), Deno.args, standardIo()).then((status) => Deno.exit(status));

@@ -1,0 +1,70 @@
+// Behind every npm script and Deno task: installs what is missing, and then starts the job. It needs only Node.
+import { spawnSync } from "node:child_process";
+import { existsSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { delimiter, dirname, join } from "node:path";
+import process from "node:process";
+import { fileURLToPath } from "node:url";
+
+const top = dirname(dirname(fileURLToPath(import.meta.url)));
+const [job, ...args] = process.argv.slice(2);
+
+function run(command, commandArgs, options = {}) {
+  const { status, error } = spawnSync(command, commandArgs, { cwd: top, stdio: "inherit", ...options });
+  if (error) process.stderr.write(`cannot run ${command}: ${error.message}\n`);
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+function isInstalled([name, version]) {
+  const manifest = join(top, "node_modules", name, "package.json");
+  return existsSync(manifest) && JSON.parse(readFileSync(manifest, "utf8")).version === version;
+}
+
+const { dependencies, devDependencies } = JSON.parse(readFileSync(join(top, "package.json"), "utf8"));
+if (!Object.entries({ ...dependencies, ...devDependencies }).every(isInstalled)) {
+  // npm's talk goes to the standard error, where it cannot mix with what drvkit prints.
+  run("npm", [
+    "ci",
+    "--include=dev",
+    "--ignore-scripts",
+    "--global=false",
+    "--dry-run=false",
+    "--no-audit",
+    "--no-fund",
+  ], { stdio: ["ignore", 2, 2] });
+}
+// This is the deno package's own install step, which --ignore-scripts has skipped. It returns the executable.
+const deno = createRequire(import.meta.url)("../node_modules/deno/install_api.cjs").runInstall();
+process.env.PATH = `${dirname(deno)}${delimiter}${process.env.PATH}`;
+process.env.DENO_NO_UPDATE_CHECK = "1";
+
+const script = (path, scriptArgs = [], options = {}) =>
+  run(deno, ["run", "-A", "-q", "--config", join(top, "deno.json"), join(top, path), ...scriptArgs], options);
+
+/** Tests and the benchmark run the self-extracting file, unless a denort is at hand: they never download one. */
+function buildForTests() {
+  script("scripts/build.ts", process.env.DENORT_BIN ? [] : ["--self-extracting"]);
+}
+
+const JOBS = {
+  start: () =>
+    args.length > 0
+      ? script("main.ts", args, { cwd: process.env.INIT_CWD ?? process.cwd() })
+      : script("scripts/tour.ts"),
+  build: () => script("scripts/build.ts", args),
+  deno: () => run(deno, args),
+  test() {
+    buildForTests();
+    run(deno, ["test", "-A", "--no-check", "--parallel", "--ignore=tests/lab", ...args.length > 0 ? args : ["tests"]]);
+  },
+  lab() {
+    buildForTests();
+    run(deno, ["test", "-A", "--no-check", ...args.length > 0 ? args : ["tests/lab"]]);
+  },
+  bench() {
+    buildForTests();
+    script("scripts/bench/bench.ts", args);
+  },
+};
+
+JOBS[job]();
