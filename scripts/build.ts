@@ -21,10 +21,14 @@ function mustRun(command: string, args: string[]): Uint8Array<ArrayBuffer> {
   return stdout;
 }
 
-/** In CommonJS form, a `node:` module is loaded only by the command that needs it; as imports, all would be at start. */
+/**
+ * In CommonJS form, a `node:` module is loaded only by the command that needs it; as imports, all would be at start.
+ * The editor prompt is never used, and would double the size. Do not add --minify: it inlines a `using` variable that
+ * is read once, which is then never disposed of, and one of those is the lock.
+ */
 function bundle(): void {
   Deno.mkdirSync(APP, { recursive: true });
-  mustRun(Deno.execPath(), ["bundle", "--format=cjs", "--minify", "-o", BUNDLE, "main.ts"]);
+  mustRun(Deno.execPath(), ["bundle", "--format=cjs", "--external=@inquirer/external-editor", "-o", BUNDLE, "main.ts"]);
   const prelude = "const BUNDLE_URL = import.meta.url, require = (name) => process.getBuiltinModule(name);\n";
   Deno.writeTextFileSync(BUNDLE, prelude + Deno.readTextFileSync(BUNDLE));
   for (const [name, source] of Object.entries(ASSETS)) Deno.writeFileSync(`${APP}/${name}`, Deno.readFileSync(source));

@@ -1,0 +1,133 @@
+import assert from "node:assert/strict";
+import { failed } from "../support/drvkit.ts";
+import { labTest } from "../support/lab.ts";
+import { configuration } from "../support/namespace.ts";
+
+const set = (driver, blocks, options = "") =>
+  `drvkit devcfg ${options} -d /hw/${driver} -f - <<EOF\n${configuration(blocks)}EOF`;
+const CARDS = [["eth0", "net/if_e1000"], ["eth1", "net/if_e1000e"]];
+/** Everything that ethtool shows, once the link has settled. */
+async function witness(guest, device) {
+  await guest.shows(`ethtool ${device}`, /Link detected: yes/);
+  return await guest.sh(`for option in "" -a -g -c -k; do ethtool $option ${device}; done | grep -v MDI-X`);
+}
+
+labTest("devcfg on real drivers", [["e1000", 0], ["e1000e", 0]], {
+  async "the guest has neither Node nor Deno, and drvkit runs"(guest) {
+    assert.notEqual((await guest.run("which node deno")).status, 0);
+    await guest.sh("/usr/local/bin/modprobe -a e1000 e1000e; realip link set eth0 up; realip link set eth1 up");
+    assert.match(
+      await guest.sh("drvkit devcfg --list"),
+      /if_e1000\n {2}devices: eth0\n[^]*ring_rx +a number up to 4096[^]*link_pref +AUTO, or any of 10_HALF.*1000_FULL[^]*\/hw\/module\/e1000\n/,
+    );
+  },
+
+  async "link, pause, ring, offload and wake settings each read back in ethtool, and undo restores all"(guest) {
+    for (const [device, driver] of CARDS) {
+      const before = await witness(guest, device);
+      const own = device === "eth1" ? " coal_usecs_rx=100" : "";
+      const blocks = {
+        [device]:
+          `autoneg=ON link_pref=100_FULL flow_ctrl=OFF ring_rx=512 ring_tx=1024 offload_tso=OFF offload_gro=OFF wake_on_lan=UNICAST${own}`,
+      };
+      await guest.sh(set(driver, blocks));
+      const after = await witness(guest, device);
+      for (
+        const pattern of [
+          /Advertised link modes: +100baseT\/Full\s+Advertised pause/,
+          /Auto-negotiation: on/,
+          /RX:\s+off\nTX:\s+off/,
+          /Current hardware settings:\nRX:\s+512\n[^]*TX:\s+1024/,
+          /tcp-segmentation-offload: off/,
+          /generic-receive-offload: off/,
+        ]
+      ) {
+        assert.match(after, pattern);
+      }
+      assert.match(after, own ? /\tWake-on: u\n[^]*rx-usecs: 100/ : /\tWake-on: u\n/);
+      assert.equal(JSON.parse(await guest.sh(set(driver, blocks, "--json"))).changed, false);
+      await guest.sh("drvkit undo");
+      assert.equal(await witness(guest, device), before);
+    }
+  },
+
+  async "a coalescing value that e1000 refuses leaves its ring and pause settings as they were"(guest) {
+    const before = await witness(guest, "eth0");
+    failed(
+      await guest.run(set("net/if_e1000", { "0000:00:03.0": "ring_rx=512 flow_ctrl=OFF coal_usecs_rx=100" })),
+      /refuses coal_usecs_rx=100[^]*as it was/,
+    );
+    assert.equal(await witness(guest, "eth0"), before);
+  },
+
+  async "a ring size that reads back as another fails with both values"(guest) {
+    const before = await witness(guest, "eth1");
+    failed(
+      await guest.run(set("net/if_e1000e", { eth1: "ring_rx=300 coal_usecs_rx=50" })),
+      /ring_rx: wanted 300, found 304/,
+    );
+    assert.equal(await witness(guest, "eth1"), before);
+  },
+
+  async "what the card reports is checked before any write"(guest) {
+    const { err } = failed(
+      await guest.run(
+        set("net/if_e1000e", { eth1: "ring_rx=9000 link_pref=10000_FULL offload_lro=ON channels_rx=2" }, "-c"),
+      ),
+      /at most 4096/,
+    );
+    assert.match(err, /supports 10_HALF[^]*fixed at OFF[^]*no channel counts/);
+  },
+
+  async "a file with only ring sizes plans no link step"(guest) {
+    const { steps } = JSON.parse(
+      await guest.sh(set("net/if_e1000e", { "52:54:00:00:00:01": "ring_tx=512" }, "--json")),
+    );
+    assert.deepEqual(steps.map(({ kind }) => kind), ["nic.rings"]);
+  },
+
+  async "a forced speed on a link that is down is not yet verified, which is no mismatch"(guest) {
+    await guest.monitor("set_link card0 off");
+    await guest.shows("ethtool eth0", /Link detected: no/);
+    const forced = { eth0: "autoneg=OFF link_pref=100_FULL" };
+    assert.partialDeepStrictEqual(await guest.run(set("net/if_e1000", forced)), {
+      status: 0,
+      err: "devcfg: note: eth0: link_pref=100_FULL is not yet verified: the link is down\n",
+    });
+    assert.match(await guest.sh("ethtool eth0"), /Auto-negotiation: off/);
+    assert.equal(JSON.parse(await guest.sh(set("net/if_e1000", forced, "--json"))).changed, false);
+    await guest.sh("drvkit undo");
+    assert.match(await guest.sh("ethtool eth0"), /Auto-negotiation: on/);
+  },
+
+  async "--live prints a file that changes nothing"(guest) {
+    assert.deepEqual(
+      JSON.parse(
+        await guest.sh(
+          "drvkit devcfg -d /hw/net/if_e1000e -g --live | drvkit devcfg -d /hw/net/if_e1000e -f - --json --dry-run",
+        ),
+      ).steps,
+      [],
+    );
+  },
+
+  async "a module parameter reads back from sysfs, or goes to modprobe.d for the next load"(guest) {
+    const { status, err } = await guest.run(set("module/e1000", { e1000: "CopyBreak=0x80 TxDescriptors=512" }));
+    assert.equal(status, 0, err);
+    assert.match(err, /TxDescriptors=512 goes to modprobe.d, and applies at the next load/);
+    assert.equal(
+      await guest.sh("cat /sys/module/e1000/parameters/copybreak /etc/modprobe.d/drvkit-e1000.conf"),
+      "128\noptions e1000 TxDescriptors=512\n",
+    );
+    failed(
+      await guest.run(set("module/e1000", { defaults: "copybreak=-1 copybrake=1" })),
+      /from 0 to 4294967295[^]*did you mean copybreak/,
+    );
+    await guest.sh("/usr/local/bin/modprobe -r e1000 e1000e; /usr/local/bin/modprobe -a e1000 e1000e; drvkit apply");
+    assert.match(
+      await guest.sh("cat /sys/module/e1000/parameters/copybreak; ethtool -g eth0; ethtool -g eth1"),
+      /^128\n[^]*TX:\s+512[^]*eth1[^]*TX:\s+512/,
+    );
+    await guest.sh(`${set("module/e1000", { e1000: "copybreak=64" })}\ntest ! -e /etc/modprobe.d/drvkit-e1000.conf`);
+  },
+});

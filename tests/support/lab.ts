@@ -1,0 +1,123 @@
+// The lab: Debian's kernel under QEMU, with real drivers on emulated cards. The guest has no Node or Deno, and its
+// cards hang on hubs that lead nowhere else.
+// deno-lint-ignore-file explicit-module-boundary-types
+import * as fs from "node:fs";
+import { Buffer } from "node:buffer";
+import { dirname, join } from "node:path";
+import { EXECUTABLE, scratch, start, succeeded, tool, until, write } from "./drvkit.ts";
+import { LAB, testWith } from "./rigs.ts";
+
+const MODULES = "e1000 e1000e pcnet32 8139cp 8139too bonding llc2 8021q virtio_pci virtio_net parport_pc";
+
+/** Runs each line of the console as a script, and answers with its status and both of its outputs. */
+const INIT = `#!/bin/busybox sh
+/bin/busybox --install -s /bin
+mount -t proc proc /proc; mount -t sysfs sysfs /sys; mount -t devtmpfs dev /dev
+export PATH=/usr/local/bin:/bin HOME=/root
+stty -echo
+echo "@@ready@@"
+while read -r script; do
+  echo "$script" | base64 -d >/tmp/script
+  sh -e /tmp/script >/tmp/out 2>/tmp/err </dev/null
+  echo "@@$? $(base64 -w0 /tmp/out) $(base64 -w0 /tmp/err)@@"
+done
+`;
+
+function initramfs() {
+  const root = scratch();
+  const copy = (from, to = from) => fs.chmodSync(write(join(root, to), fs.readFileSync(from)), 0o755);
+  const where = (name) => tool("sh", ["-c", `command -v ${name}`]).trim();
+  for (const directory of ["proc", "sys", "dev", "tmp", "root"]) fs.mkdirSync(join(root, directory));
+  fs.chmodSync(join(root, "tmp"), 0o1777);
+  fs.chmodSync(write(join(root, "init"), INIT), 0o755);
+  write(join(root, "etc/passwd"), "root:x:0:0::/root:/bin/sh\nuser:x:1000:1000::/tmp:/bin/sh\n");
+  copy("/bin/busybox");
+  copy(EXECUTABLE, "usr/local/bin/drvkit");
+  // BusyBox's shell prefers its own applets, so the real ip goes by another name.
+  const programs = { ethtool: "ethtool", lspci: "lspci", ip: "realip", modprobe: "modprobe", setpriv: "realsetpriv" };
+  for (const [name, called] of Object.entries(programs)) copy(where(name), `usr/local/bin/${called}`);
+  const libraries = tool("ldd", [Deno.execPath(), ...Object.keys(programs).map(where)]).match(/\/\S+\.so\S*(?= \()/g);
+  for (const library of new Set(libraries)) copy(library);
+
+  const [release] = fs.readdirSync(join(LAB, "kernel/lib/modules"));
+  const modules = `lib/modules/${release}`;
+  const files = tool("modprobe", `-d ${LAB}/kernel -S ${release} --show-depends -a ${MODULES}`).match(
+    /lib\/modules\/\S+/g,
+  );
+  const indexes = fs.readdirSync(join(LAB, "kernel", modules)).filter((name) => name.startsWith("modules.")).map((
+    name,
+  ) => join(modules, name));
+  for (const path of new Set([...files, ...indexes])) copy(join(LAB, "kernel", path), path);
+  const image = join(dirname(root), "initramfs");
+  tool("sh", ["-c", `find . | cpio --quiet -o -H newc -R 0:0 >${image}`], { cwd: root });
+  return { image, kernel: join(LAB, `kernel/boot/vmlinuz-${release}`) };
+}
+
+/** Card number i is in PCI slot 3 + i, on the hub given, with a MAC address that ends in i. */
+async function boot(cards) {
+  const { image, kernel } = initramfs();
+  const socket = join(scratch(), "monitor");
+  const devices = cards.flatMap(([model, hub], index) => [
+    `-netdev hubport,id=port${index},hubid=${hub}`,
+    `-device ${model},id=card${index},netdev=port${index},addr=${
+      (3 + index).toString(16)
+    },mac=52:54:00:00:00:0${index},romfile=`,
+  ]);
+  const machine =
+    `-cpu max -m 1024 -nodefaults -nographic -no-reboot -serial stdio -parallel null -monitor unix:${socket},server,nowait`;
+  const qemu = start("qemu-system-x86_64", [
+    ...`${machine} ${devices.join(" ")} -kernel ${kernel} -initrd ${image}`.split(" "),
+    "-append",
+    "console=ttyS0 loglevel=0 panic=-1 mitigations=off",
+  ]);
+  let isOver = false;
+  qemu.done.then(() => isOver = true);
+  const answer = async () => {
+    await until(() => isOver || /@@[^@]+@@/.test(qemu.seen.out), () => `the guest: ${qemu.seen.out}`, 600);
+    if (isOver) throw new Error(`the guest has stopped: ${qemu.seen.out}${qemu.seen.err}`);
+    const [, reply] = /@@([^@]+)@@/.exec(qemu.seen.out);
+    qemu.seen.out = "";
+    return reply;
+  };
+  await answer();
+  const guest = {
+    async run(script) {
+      qemu.child.stdin.write(`${Buffer.from(script).toString("base64")}\n`);
+      const [status, out, err] = (await answer()).split(" ");
+      return {
+        status: Number(status),
+        out: Buffer.from(out, "base64").toString(),
+        err: Buffer.from(err, "base64").toString(),
+      };
+    },
+    sh: async (script) => succeeded(await guest.run(script)),
+    json: async (args) => JSON.parse(await guest.sh(`drvkit --json ${args}`)),
+    shows: (script, pattern) =>
+      until(async () => pattern.test((await guest.run(script)).out), `${pattern} from ${script}`),
+    async monitor(command) {
+      using connection = await Deno.connect({ transport: "unix", path: socket });
+      await connection.write(new TextEncoder().encode(`${command}\n`));
+      const buffer = new Uint8Array(65536);
+      for (let text = ""; text.split("(qemu)").length < 3;) {
+        text += new TextDecoder().decode(buffer.subarray(0, await connection.read(buffer)));
+      }
+    },
+    async stop() {
+      Deno.kill(qemu.child.pid, "SIGTERM");
+      await qemu.done;
+    },
+  };
+  return guest;
+}
+
+/** One guest for a series of steps, each of which starts where the last one ended. */
+export function labTest(name, cards, steps) {
+  testWith("lab qemu-system-x86_64 busybox cpio ethtool lspci ip modprobe setpriv", name, async (test) => {
+    const guest = await boot(cards);
+    try {
+      for (const [title, step] of Object.entries(steps)) await test.step(title, () => step(guest));
+    } finally {
+      await guest.stop();
+    }
+  });
+}
