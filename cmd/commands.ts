@@ -56,6 +56,18 @@ export const COMMANDS: readonly CommandSpec[] = [
     load: async () => (await import("./map/map.ts")).map,
   },
   {
+    name: "lint",
+    summary: "check driver source and packages against the rules of their manuals",
+    operands: "[PATH...]",
+    usage: ["[--dialect NAME] [--sarif] PATH...", "--explain RULE"],
+    options: [
+      option("--dialect NAME", "ddi7, ddi8, oddi, solaris or udi; by default detected for each file"),
+      option("--sarif", "print the findings as SARIF, for a CI system"),
+      option("--explain RULE", "give the reason for a rule, and a right example"),
+    ],
+    load: async () => (await import("./lint/lint.ts")).lint,
+  },
+  {
     name: "stamp",
     summary: "put a version text into an ELF file",
     operands: "FILE TEXT",

@@ -30,7 +30,11 @@ function bundle(): void {
   Deno.mkdirSync(APP, { recursive: true });
   mustRun(Deno.execPath(), ["bundle", "--format=cjs", "--external=@inquirer/external-editor", "-o", BUNDLE, "main.ts"]);
   const prelude = "const BUNDLE_URL = import.meta.url, require = (name) => process.getBuiltinModule(name);\n";
-  Deno.writeTextFileSync(BUNDLE, prelude + Deno.readTextFileSync(BUNDLE));
+  // The file runs as a module all the same, so it gets back the import.meta that the bundler has emptied.
+  Deno.writeTextFileSync(
+    BUNDLE,
+    prelude + Deno.readTextFileSync(BUNDLE).replace(/(\bimport_meta\d* = )\{\}/g, "$1import.meta"),
+  );
   for (const [name, source] of Object.entries(ASSETS)) Deno.writeFileSync(`${APP}/${name}`, Deno.readFileSync(source));
 }
 

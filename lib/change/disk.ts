@@ -65,7 +65,7 @@ export function readEntry(path: string, name: string, status = statusOf(path)): 
 }
 
 /** Up to `length` bytes; fewer at the end of the file. */
-export function readAt(file: Deno.FsFile, offset: number | bigint, length: number): Uint8Array {
+export function readAt(file: Deno.FsFile, offset: number, length: number): Uint8Array {
   const bytes = new Uint8Array(length);
   file.seekSync(offset, Deno.SeekMode.Start);
   let filled = 0;

@@ -32,7 +32,7 @@ export interface ElfFile extends ElfClass, Disposable {
   /** The section that holds the section names; 0 if there is none. */
   readonly namesIndex: number;
   /** Refuses, naming `what`, if the bytes are not all in the file. */
-  read(offset: number | bigint, length: number, what: string): Uint8Array;
+  read(offset: number, length: number, what: string): Uint8Array;
 }
 
 export function malformed(name: string, reason: string): Refusal {
@@ -89,11 +89,11 @@ function readHeaders(source: Source): Omit<ElfFile, keyof Source | keyof Disposa
 function elfFrom(
   name: string,
   size: number,
-  fetch: (offset: number | bigint, length: number) => Uint8Array,
+  fetch: (offset: number, length: number) => Uint8Array,
   close: () => void,
 ): ElfFile {
-  const read = (offset: number | bigint, length: number, what: string): Uint8Array => {
-    if (Number(offset) + length > size) {
+  const read = (offset: number, length: number, what: string): Uint8Array => {
+    if (offset + length > size) {
       throw new Refusal(`is truncated or malformed: ${what} lies past its end at byte ${size}`, { file: name });
     }
     if (length > LIMITS.fileBytes) {
@@ -122,7 +122,7 @@ export function elfInMemory(bytes: Uint8Array, name: string): ElfFile {
   return elfFrom(
     name,
     bytes.length,
-    (offset, length) => bytes.subarray(Number(offset), Number(offset) + length),
+    (offset, length) => bytes.subarray(offset, offset + length),
     () => {},
   );
 }

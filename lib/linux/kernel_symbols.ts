@@ -53,7 +53,13 @@ export function readKernelMemory(address: bigint, length: number): bigint {
     segment.address <= address && address - segment.address < segment.size
   );
   if (!segment) throw new Refusal(`${KCORE} does not cover the address 0x${address.toString(16)}`);
-  return unsignedOf(core.read(BigInt(segment.offset) + address - segment.address, length, "the symbol"), core.little);
+  // With five-level paging the offset has more bits than a number holds; that of the start of a page is still exact.
+  const offset = BigInt(segment.offset) + address - segment.address;
+  const inPage = Number(offset % 4096n);
+  return unsignedOf(
+    core.read(Number(offset - BigInt(inPage)), inPage + length, "the symbol").subarray(inPage),
+    core.little,
+  );
 }
 
 function filesNamed(directory: string, names: readonly string[]): string[] {

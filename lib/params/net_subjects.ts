@@ -147,7 +147,8 @@ const wake: Subject = {
     const supported = ["OFF", ...supportedWakeEvents(device)];
     const wrong = own.find(({ value }) => value.split(",").some((event) => !supported.includes(event)));
     if (wrong) throw refusal(device, wrong, `the card supports ${supported.join(", ")}`);
-    return { values: valuesOf(own) };
+    // A card may list events and still be unable to wake its host.
+    return { values: valuesOf(own), unchecked: true };
   },
 };
 

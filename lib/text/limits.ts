@@ -5,6 +5,8 @@ export const LIMITS = {
   fileBytes: 64 * 1024 * 1024,
   /** Bytes of a journal or history entry, which holds the old and the new content of each file. */
   recordBytes: 400 * 1024 * 1024,
+  /** Bytes of a C file, whose syntax tree takes many times as much. */
+  sourceBytes: 16 * 1024 * 1024,
   lines: 2_000_000,
   lineLength: 1024 * 1024,
   /** Files found below one directory. */

@@ -9,7 +9,7 @@ const CARDS = [["eth0", "net/if_e1000"], ["eth1", "net/if_e1000e"]];
 /** Everything that ethtool shows, once the link has settled. */
 async function witness(guest, device) {
   await guest.shows(`ethtool ${device}`, /Link detected: yes/);
-  return await guest.sh(`for option in "" -a -g -c -k; do ethtool $option ${device}; done | grep -v MDI-X`);
+  return await guest.sh(`for option in "" -a -g -c -k; do ethtool $option ${device} || true; done | grep -v MDI-X`);
 }
 
 labTest("devcfg on real drivers", [["e1000", 0], ["e1000e", 0]], {
@@ -25,10 +25,10 @@ labTest("devcfg on real drivers", [["e1000", 0], ["e1000e", 0]], {
   async "link, pause, ring, offload and wake settings each read back in ethtool, and undo restores all"(guest) {
     for (const [device, driver] of CARDS) {
       const before = await witness(guest, device);
-      const own = device === "eth1" ? " coal_usecs_rx=100" : "";
+      const own = device === "eth1" ? " coal_usecs_rx=100 wake_on_lan=UNICAST" : "";
       const blocks = {
         [device]:
-          `autoneg=ON link_pref=100_FULL flow_ctrl=OFF ring_rx=512 ring_tx=1024 offload_tso=OFF offload_gro=OFF wake_on_lan=UNICAST${own}`,
+          `autoneg=ON link_pref=100_FULL flow_ctrl=OFF ring_rx=512 ring_tx=1024 offload_tso=OFF offload_gro=OFF${own}`,
       };
       await guest.sh(set(driver, blocks));
       const after = await witness(guest, device);
@@ -44,7 +44,7 @@ labTest("devcfg on real drivers", [["e1000", 0], ["e1000e", 0]], {
       ) {
         assert.match(after, pattern);
       }
-      assert.match(after, own ? /\tWake-on: u\n[^]*rx-usecs: 100/ : /\tWake-on: u\n/);
+      if (own) assert.match(after, /\tWake-on: u\n[^]*rx-usecs: 100/);
       assert.equal(JSON.parse(await guest.sh(set(driver, blocks, "--json"))).changed, false);
       await guest.sh("drvkit undo");
       assert.equal(await witness(guest, device), before);
@@ -55,7 +55,16 @@ labTest("devcfg on real drivers", [["e1000", 0], ["e1000e", 0]], {
     const before = await witness(guest, "eth0");
     failed(
       await guest.run(set("net/if_e1000", { "0000:00:03.0": "ring_rx=512 flow_ctrl=OFF coal_usecs_rx=100" })),
-      /refuses coal_usecs_rx=100[^]*as it was/,
+      /cannot have coal_usecs_rx=100/,
+    );
+    assert.equal(await witness(guest, "eth0"), before);
+  },
+
+  async "a write that e1000 refuses restores the rings and features that it had taken"(guest) {
+    const before = await witness(guest, "eth0");
+    failed(
+      await guest.run(set("net/if_e1000", { eth0: "ring_rx=512 offload_gro=OFF wake_on_lan=UNICAST" })),
+      /refuses wake_on_lan=UNICAST[^]*as it was/,
     );
     assert.equal(await witness(guest, "eth0"), before);
   },

@@ -170,39 +170,39 @@ labTest("ndcfg on real cards", [["e1000", 0], ["e1000", 0], ["e1000e", 0], ["pcn
   },
 
   async "a card added through the monitor appears, and suspend and resume keep its ring size and link state"(guest) {
-    await guest.sh(`${MODPROBE} -r pcnet32; echo 0 >/sys/bus/pci/drivers_autoprobe`);
-    await guest.monitor("device_add e1000,id=card6,addr=9,romfile=");
+    await guest.sh(`${MODPROBE} -r pcnet32`);
+    await guest.monitor("device_add pcnet,id=card6,addr=9,romfile=");
     await guest.shows(
       "drvkit ndcfg hpsldump",
-      /socket 9 at 0000:00:09 HOTPLUG_CAPABLE,POWER_ON\n +function 0000:00:09.0 key 721 0x8086100E/,
+      /socket 9 at 0000:00:09 HOTPLUG_CAPABLE,POWER_ON\n +function 0000:00:09.0 key 721 0x10222000/,
     );
     assert.match(
-      await guest.sh("echo 1 >/sys/bus/pci/drivers_autoprobe; drvkit ndcfg resshowunclaimed"),
-      /721 PCI 0000:00:09.0 0x8086100E e1000/,
+      await guest.sh("drvkit ndcfg resshowunclaimed"),
+      /721 PCI 0000:00:09.0 0x10222000 pcnet32/,
     );
-    assert.equal(await guest.sh(install("e1000", 6)), "net2\n");
+    assert.equal(await guest.sh(install("pcnet32", 6)), "net2\n");
     await guest.sh(
-      "drvkit devcfg -d /hw/net/if_e1000 -a eth3 ring_rx=1024; ethtool -G eth3 rx 256 tx 512; drvkit ndcfg hpslsuspend eth3",
+      "drvkit devcfg -d /hw/net/if_pcnet32 -a eth3 ring_rx=128; ethtool -G eth3 rx 256 tx 64; drvkit ndcfg hpslsuspend eth3",
     );
-    assert.equal(await bindingOf(guest, 6), "none e1000");
+    assert.equal(await bindingOf(guest, 6), "none pcnet32");
     assert.match(
       await guest.sh("printf 'hpslgetstate net2\\nhpslcanhotplug net2\\nhpslresume eth3\\n' | drvkit ndcfg"),
       /^net2 suspended \S+ 9 .*\nY /,
     );
     assert.match(
       await guest.sh("realip link show eth3; ethtool -g eth3"),
-      /,UP[^]*Current hardware settings:\nRX:\s+1024\n[^]*TX:\s+512/,
+      /,UP[^]*Current hardware settings:\nRX:\s+128\n[^]*TX:\s+64/,
     );
   },
 
   async "apply refuses an entry whose place another card has taken, and applies the rest"(guest) {
     await guest.monitor("device_del card6");
     await guest.shows("ls /sys/bus/pci/devices", /^(?![^]*00:09.0)/);
-    await guest.monitor("device_add pcnet,id=card7,addr=9,romfile=");
+    await guest.monitor("device_add ne2k_pci,id=card7,addr=9,romfile=");
     await guest.shows("ls /sys/bus/pci/devices", /00:09.0/);
     const { out } = failed(
       await guest.run(`${MODPROBE} -r e1000; drvkit apply`),
-      /net2 is saved for the card 0x8086100E at 0000:00:09.0, but another card, 0x10222000, is there/,
+      /net2 is saved for the card 0x10222000 at 0000:00:09.0, but another card, 0x10EC8029, is there/,
     );
     assert.match(out, /net0: set\n[^]*net2: refused/);
     assert.equal(await bindingOf(guest, 6), "none (null)");

@@ -36,7 +36,8 @@ function initramfs() {
   // BusyBox's shell prefers its own applets, so the real ip goes by another name.
   const programs = { ethtool: "ethtool", lspci: "lspci", ip: "realip", modprobe: "modprobe", setpriv: "realsetpriv" };
   for (const [name, called] of Object.entries(programs)) copy(where(name), `usr/local/bin/${called}`);
-  const libraries = tool("ldd", [Deno.execPath(), ...Object.keys(programs).map(where)]).match(/\/\S+\.so\S*(?= \()/g);
+  const libraries = tool("xargs", "ldd", { input: [Deno.execPath(), ...Object.keys(programs).map(where)].join("\n") })
+    .match(/\/\S+\.so\S*(?= \()/g);
   for (const library of new Set(libraries)) copy(library);
 
   const [release] = fs.readdirSync(join(LAB, "kernel/lib/modules"));

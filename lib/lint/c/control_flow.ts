@@ -1,0 +1,127 @@
+// The control flow graph of a function. An `#if` is a branch like any other, whose condition keeps its value.
+import { bare, type Node } from "./syntax.ts";
+import { isAlternative, isDeadArm } from "./unit.ts";
+
+export type Point =
+  /** An expression or a declaration. Without one, just a place to jump to. */
+  | { kind: "step"; node?: Node; next?: Point }
+  /** Compares `node` with `equals`, or else tests it for truth. */
+  | { kind: "branch"; node: Node; equals?: Node; yes: Point; no: Point }
+  | { kind: "directive"; condition: string; yes: Point; no: Point }
+  /** A return statement, or the body if it runs off its end. */
+  | { kind: "leave"; node: Node };
+
+type Step = Extract<Point, { kind: "step" }>;
+
+interface Scope {
+  readonly labels: Map<string, Step>;
+  readonly onBreak?: Point;
+  readonly onContinue?: Point;
+  /** The cases of the innermost switch, gathered as they are met. */
+  readonly cases?: { value?: Node; point: Point }[];
+}
+
+/** A path that reaches this is not followed any further. */
+const LOST: Point = { kind: "step" };
+
+function test(condition: Node | undefined, yes: Point, no: Point): Point {
+  if (!condition) return yes;
+  const node = bare(condition);
+  const [first, second] = node.children;
+  const operator = node.type === "binary_expression" || node.type === "unary_expression" ? node.operator : "";
+  if (operator === "!") return test(first, no, yes);
+  if (operator === "&&") return test(first, test(second, yes, no), no);
+  if (operator === "||") return test(first, yes, test(second, yes, no));
+  return { kind: "branch", node, yes, no };
+}
+
+function label({ labels }: Scope, name = ""): Step {
+  const point = labels.get(name) ?? { kind: "step" };
+  labels.set(name, point);
+  return point;
+}
+
+function sequence(statements: readonly Node[], next: Point, scope: Scope): Point {
+  return statements.reduceRight((after, statement) => build(statement, after, scope), next);
+}
+
+function loop(
+  body: Node | undefined,
+  condition: Node | undefined,
+  update: Node | undefined,
+  next: Point,
+  scope: Scope,
+): { head: Point; start: Point } {
+  const head: Step = { kind: "step" };
+  const again: Step = { kind: "step", node: update, next: head };
+  const start = build(body, again, { ...scope, onBreak: next, onContinue: again });
+  head.next = test(condition, start, next);
+  return { head, start };
+}
+
+function directive(node: Node, next: Point, scope: Scope): Point {
+  const [condition, ...rest] = node.children;
+  const no = build(rest.find(isAlternative), next, scope);
+  if (isDeadArm(node)) return no;
+  const yes = sequence(rest.filter((child) => !isAlternative(child)), next, scope);
+  const text = condition?.text.replace(/\s|\bdefined\b|[()]/g, "") ?? "";
+  if (text === "1") return yes;
+  const isNegated = /^#\s*(el)?ifndef/.test(node.source.slice(node.start, node.start + 20)) || /^!\w+$/.test(text);
+  return {
+    kind: "directive",
+    condition: `#${text.replace(/^!(?=\w+$)/, "")}`,
+    yes: isNegated ? no : yes,
+    no: isNegated ? yes : no,
+  };
+}
+
+const BUILDERS: Readonly<Record<string, (node: Node, next: Point, scope: Scope) => Point>> = {
+  compound_statement: ({ children }, next, scope) => sequence(children, next, scope),
+  else_clause: ({ children }, next, scope) => sequence(children, next, scope),
+  preproc_else: ({ children }, next, scope) => sequence(children, next, scope),
+  attributed_statement: ({ children }, next, scope) => sequence(children, next, scope),
+  preproc_if: directive,
+  preproc_ifdef: directive,
+  preproc_elif: directive,
+  preproc_elifdef: directive,
+  expression_statement: ({ children: [node] }, next) => ({ kind: "step", node, next }),
+  declaration: (node, next) => ({ kind: "step", node, next }),
+  return_statement: (node) => ({ kind: "leave", node }),
+  break_statement: (_, __, scope) => scope.onBreak ?? LOST,
+  continue_statement: (_, __, scope) => scope.onContinue ?? LOST,
+  goto_statement: ({ children: [name] }, _, scope) => label(scope, name?.text),
+  labeled_statement: ({ children: [name, ...rest] }, next, scope) =>
+    Object.assign(label(scope, name?.text), { next: sequence(rest, next, scope) }),
+  if_statement: ({ children: [condition, then, otherwise] }, next, scope) =>
+    test(condition, build(then, next, scope), build(otherwise, next, scope)),
+  while_statement: ({ children: [condition, body] }, next, scope) => loop(body, condition, undefined, next, scope).head,
+  do_statement: ({ children: [body, condition] }, next, scope) => loop(body, condition, undefined, next, scope).start,
+  for_statement: (node, next, scope) => ({
+    kind: "step",
+    node: node.child("initializer"),
+    next: loop(node.child("body"), node.child("condition"), node.child("update"), next, scope).head,
+  }),
+  case_statement(node, next, scope) {
+    const point = sequence(node.children.filter(({ field }) => field !== "value"), next, scope);
+    scope.cases?.push({ value: node.child("value"), point });
+    return point;
+  },
+  switch_statement({ children: [subject, body] }, next, scope) {
+    const cases: NonNullable<Scope["cases"]> = [];
+    build(body, next, { ...scope, onBreak: next, cases });
+    const otherwise = cases.find(({ value }) => !value)?.point ?? next;
+    return cases.reduce(
+      (no, { value, point }) =>
+        value && subject ? { kind: "branch", node: bare(subject), equals: value, yes: point, no } : no,
+      otherwise,
+    );
+  },
+};
+
+function build(statement: Node | undefined, next: Point, scope: Scope): Point {
+  return (statement && BUILDERS[statement.type]?.(statement, next, scope)) ?? next;
+}
+
+export function controlFlow(body: Node): Point {
+  return build(body, { kind: "leave", node: body }, { labels: new Map() });
+}

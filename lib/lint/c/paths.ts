@@ -1,0 +1,95 @@
+// Follows every path through a function: the one analysis behind the rules on locks, transactions and results.
+//
+// A path remembers the constants that it has seen and the way it took at each condition. So `if (held) unlock()` and a
+// `goto out` with an error code are followed as they would run, and paths that cannot happen raise no alarm.
+import { controlFlow, type Point } from "./control_flow.ts";
+import { evaluate, type Evaluator, isPlace, type World } from "./evaluate.ts";
+import { compare, mentions, NOT_ZERO, truthOf, UNKNOWN, type Value } from "./facts.ts";
+import { bare, type Node, spelling } from "./syntax.ts";
+import type { CFunction } from "./unit.ts";
+
+export interface Follower extends Evaluator {
+  /** `node` is a return statement, or the body for its closing brace; `value` is undefined if none is returned. */
+  onLeave?(node: Node, value: Value | undefined, world: World): void;
+}
+
+type Branch = Extract<Point, { kind: "branch" }>;
+
+/** Past this many visits the function is given up, so that no input takes long. */
+const MOST_VISITS = 20_000;
+
+const graphs = new WeakMap<Node, Point>();
+
+/** A comparison for equality as its two sides; anything else as itself and zero. */
+function sidesOf({ node, equals }: Branch): { left: Node; right?: Node; whenEqual: boolean } {
+  const [first, second] = node.children;
+  const operator = node.type === "binary_expression" ? node.operator : "";
+  if (equals) return { left: node, right: equals, whenEqual: true };
+  if (!first || !second || (operator !== "==" && operator !== "!=")) return { left: node, whenEqual: false };
+  const isReversed = bare(first).type === "number_literal" || /^[A-Z_]+$/.test(first.text);
+  return { left: bare(isReversed ? second : first), right: isReversed ? first : second, whenEqual: operator === "==" };
+}
+
+function branch(follower: Follower, point: Branch, start: World, rest: (node: Node) => string): [Point, World][] {
+  const { left, right, whenEqual } = sidesOf(point);
+  const [equal, unequal] = whenEqual ? [point.yes, point.no] : [point.no, point.yes];
+  // What is learnt of `(rc = f()) != 0` is learnt of rc.
+  const subject = left.type === "assignment_expression" ? bare(left.children[0] ?? left) : left;
+  const key = spelling(subject);
+  return evaluate(follower, left, start).flatMap(([middle, a]) =>
+    (right ? evaluate(follower, right, middle) : [[middle, 0] as const]).flatMap(([world, b]): [Point, World][] => {
+      const pair = `${key}==${right ? spelling(right) : 0}`;
+      const known = b === 0 ? truthOf(a) : compare("!=", a, b);
+      const differs = known ?? (world.facts.has(pair) ? world.facts.get(pair) === 0 : undefined);
+      if (differs !== undefined) return [[differs ? unequal : equal, world]];
+      // Remembering what is never asked again would only multiply the paths.
+      const isAskedAgain = point.equals !== undefined ||
+        (isPlace(subject) ? mentions(rest(point.node), subject.text) : rest(point.node).includes(subject.text));
+      const learning = (name: string, value: Value): World =>
+        isAskedAgain ? { state: world.state, facts: new Map(world.facts).set(name, value) } : world;
+      const whenUnequal = b === 0 ? learning(key, NOT_ZERO) : point.equals ? world : learning(pair, 0);
+      return [[equal, b === UNKNOWN ? learning(pair, 1) : learning(key, b)], [unequal, whenUnequal]];
+    })
+  );
+}
+
+function successors(follower: Follower, point: Point, world: World, rest: (node: Node) => string): [Point, World][] {
+  if (point.kind === "branch") return branch(follower, point, world, rest);
+  if (point.kind === "directive") {
+    const known = world.facts.get(point.condition);
+    const arm = (next: Point, value: number): [Point, World][] =>
+      (known ?? value) === value ? [[next, { ...world, facts: new Map(world.facts).set(point.condition, value) }]] : [];
+    return [...arm(point.yes, 1), ...arm(point.no, 0)];
+  }
+  const { node } = point;
+  if (point.kind === "step") {
+    const { next } = point;
+    return !next ? [] : node ? evaluate(follower, node, world).map(([after]) => [next, after]) : [[next, world]];
+  }
+  const [returned] = point.node.type === "return_statement" ? point.node.children : [];
+  for (const [after, value] of returned ? evaluate(follower, returned, world) : [[world, undefined] as const]) {
+    follower.onLeave?.(point.node, value, after);
+  }
+  return [];
+}
+
+/** Starts each path in the empty state. Returns false if it had to give up before it had seen them all. */
+export function followPaths(within: CFunction, follower: Follower): boolean {
+  const body = within.body()?.node;
+  if (!body) return false;
+  const entry = graphs.get(body) ?? controlFlow(body);
+  graphs.set(body, entry);
+  const rest = (node: Node): string => body.source.slice(node.end, body.end);
+  const seen = new Map<Point, Set<string>>();
+  const pending: [Point, World][] = [[entry, { state: "", facts: new Map() }]];
+  for (let visits = 0, next = pending.pop(); next; next = pending.pop()) {
+    const [point, world] = next;
+    const worlds = seen.get(point) ?? new Set();
+    const key = `${world.state}\0${[...world.facts].sort()}`;
+    if (worlds.has(key)) continue;
+    if (++visits > MOST_VISITS) return false;
+    seen.set(point, worlds.add(key));
+    pending.push(...successors(follower, point, world, rest));
+  }
+  return true;
+}

@@ -1,0 +1,169 @@
+// Runs the rules over files and directories, one file at a time, so that memory does not grow with their number.
+import { Files } from "../change/files.ts";
+import { targetAt } from "../change/target.ts";
+import { byPlace, diagnose, type Diagnostic, type Place } from "../text/diagnostic.ts";
+import { attempt, collecting, Refusal } from "../text/errors.ts";
+import { LIMITS } from "../text/limits.ts";
+import { basename, dirname, join } from "../text/paths.ts";
+import { plainText } from "../text/text_file.ts";
+import { cParser, parseC, type Parser } from "./c/syntax.ts";
+import { outline } from "./c/unit.ts";
+import { detectDialects } from "./dialect.ts";
+import { type HeaderReader, headerReader } from "./headers.ts";
+import { type DriverPackage, isPackageFile, readPackage, readText, sourcesIn } from "./package.ts";
+import type { Dialect, Report, Rule, Source } from "./rule.ts";
+import { RULES } from "./rules.ts";
+
+export interface Task {
+  readonly kind: "source" | "package";
+  readonly path: string;
+}
+
+export interface Linted {
+  readonly findings: readonly Diagnostic[];
+  /** Where code starts that does not parse. */
+  readonly skipped: readonly Place[];
+  /** No dialect could be told, so no rule ran. */
+  readonly isUnjudged?: boolean;
+}
+
+function tasksAt(given: string): Task[] {
+  const path = given.replace(/(?<=.)\/+$/, "");
+  const taskFor = (file: string): Task[] =>
+    /\.c$/i.test(file)
+      ? [{ kind: "source", path: file }]
+      : isPackageFile(basename(file))
+      ? [{ kind: "package", path: dirname(file) }]
+      : [];
+  const real = attempt("read it", path, () => Deno.realPathSync(path));
+  const below = Deno.statSync(real).isDirectory &&
+    new Files(targetAt("/", { stateDirectory: "/" }), "outside").walk(real, (name) => name.startsWith("."));
+  const tasks = below
+    ? below.flatMap((file) => taskFor(join(path, file.slice(real.length))))
+    : path.endsWith(".h")
+    ? [{ kind: "source" as const, path }]
+    : taskFor(path);
+  if (tasks.length === 0) {
+    throw new Refusal(
+      below ? "holds no C file and no driver package" : "is neither a C file nor part of a driver package",
+      { file: path },
+    );
+  }
+  return tasks;
+}
+
+/** The C files and package directories at or below these paths, each once. */
+export function findTasks(paths: readonly string[]): Task[] {
+  return [...new Map(paths.flatMap(tasksAt).map((task) => [`${task.kind} ${task.path}`, task])).values()];
+}
+
+/** `drvkit-ignore RULE` in a comment silences that rule on its own line or, if the comment stands alone, on the next. */
+function isSilenced(
+  { file, line, source = "", rule }: Diagnostic,
+  lineAbove: (file: string, line: number) => string,
+): boolean {
+  const names = (text: string): string[] =>
+    /(?:\/\*|\/\/|#|^\s*\*).*\bdrvkit-ignore:?((?:[\s,]+[a-z\d]+(?:-[a-z\d]+)+)+)/.exec(text)?.[1]?.split(/[\s,]+/) ??
+      [];
+  const above = file && line ? lineAbove(file, line) : "";
+  return [...names(source), .../^\s*(\/\*|\/\/|#|\*)/.test(above) ? names(above) : []].includes(rule ?? "");
+}
+
+/** Several paths may lead to one fault, which is reported once. */
+function findingsOf(
+  reports: readonly (readonly [Rule, Report])[],
+  placeAt: (offset: number) => Place,
+  lineAbove: (file: string, line: number) => string,
+): Diagnostic[] {
+  const findings = reports.map(([rule, { at, message, severity }]) => ({
+    ...diagnose(severity ?? rule.severity, message, typeof at === "number" ? placeAt(at) : at),
+    rule: rule.name,
+  }));
+  const isPerPath = (rule: string): boolean => ["copy-efault", "driver-info-reused"].includes(rule);
+  const distinct = new Map(
+    findings.toReversed().map((
+      finding,
+    ) => [
+      [finding.file, finding.line, finding.column, finding.rule, isPerPath(finding.rule) || finding.message].join("\0"),
+      finding,
+    ]),
+  );
+  return [...distinct.values()].reverse().filter((finding) => !isSilenced(finding, lineAbove)).sort(byPlace);
+}
+
+function lineAboveOnDisk(file: string, line: number): string {
+  return collecting([], () => readText(file))?.lines[line - 2]?.text ?? "";
+}
+
+interface Tools {
+  readonly parser: Parser;
+  readonly readHeaders: HeaderReader;
+  readonly packageAt: (directory: string) => DriverPackage | undefined;
+  readonly dialect?: Dialect;
+}
+
+function lintSource({ parser, readHeaders, packageAt, dialect }: Tools, path: string): Linted {
+  const file = readText(path);
+  const text = plainText(file);
+  if (text.length > LIMITS.sourceBytes) {
+    throw new Refusal(`is larger than the limit of ${LIMITS.sourceBytes / 1024 / 1024} MiB for a C file`, {
+      file: path,
+    });
+  }
+  const tree = text.includes("\0") ? undefined : parseC(parser, text);
+  if (!tree) return { findings: [], skipped: [{ file: path, line: 1 }] };
+  try {
+    const unit = outline(file, text, tree);
+    const { headers, macros } = readHeaders(path, unit);
+    const driverPackage = packageAt(dirname(path));
+    const dialects = dialect ? [dialect] : detectDialects(unit, headers, driverPackage);
+    const source: Source = {
+      unit,
+      headers,
+      macros,
+      dialects,
+      package: driverPackage,
+      siblings: () => sourcesIn(dirname(path), path),
+    };
+    const rules = dialects.length === 0
+      ? []
+      : RULES.filter((rule) => dialects.every((one) => rule.dialects.includes(one)));
+    const reports = rules.flatMap((rule) =>
+      [...rule.inSource?.(source) ?? []].map((report) => [rule, report] as const)
+    );
+    const lineAbove = (name: string, line: number): string =>
+      name === path ? file.lines[line - 2]?.text ?? "" : lineAboveOnDisk(name, line);
+    return {
+      findings: findingsOf(reports, unit.placeAt, lineAbove),
+      skipped: [...new Set(unit.skipped)].map(unit.placeAt),
+      isUnjudged: dialects.length === 0,
+    };
+  } finally {
+    tree.delete();
+  }
+}
+
+function lintPackage(driverPackage: DriverPackage | undefined, path: string): Linted {
+  const reports = RULES.flatMap((rule) =>
+    [...(driverPackage && rule.inPackage?.(driverPackage)) ?? []].map((report) => [rule, report] as const)
+  );
+  return { findings: findingsOf(reports, () => ({ file: path }), lineAboveOnDisk), skipped: [] };
+}
+
+/** Returns the function that lints one task. A file that cannot be read becomes a finding. */
+export async function linter(dialect?: Dialect): Promise<(task: Task) => Linted> {
+  const parser = await cParser();
+  // Tasks come in the order of their paths, so the last directory is the only one worth remembering.
+  let last: { directory: string; found?: DriverPackage } | undefined;
+  const packageAt = (directory: string): DriverPackage | undefined =>
+    (last = last?.directory === directory ? last : { directory, found: readPackage(directory) }).found;
+  const tools = { parser, readHeaders: headerReader(parser), packageAt, dialect };
+  return ({ kind, path }) => {
+    const unreadable: Diagnostic[] = [];
+    const linted = collecting(
+      unreadable,
+      () => kind === "source" ? lintSource(tools, path) : lintPackage(packageAt(path), path),
+    );
+    return linted ?? { findings: unreadable.map((fault) => ({ ...fault, rule: "unreadable" })), skipped: [] };
+  };
+}

@@ -1,0 +1,99 @@
+// A package directory, read by the parsers that the other commands use.
+import { statusOf } from "../change/confine.ts";
+import { readNamedFile } from "../change/disk.ts";
+import { elfInMemory } from "../elf/elf_file.ts";
+import { definedSymbols } from "../elf/symbols.ts";
+import { type Bcfg, parseBcfg } from "../formats/bcfg.ts";
+import { coffSymbols, isCoff } from "../formats/coff.ts";
+import { type Drvmap, parseDrvmap } from "../formats/drvmap.ts";
+import { type Driver, MDEVICE } from "../formats/mdevice.ts";
+import { type Controller, isSvr5, SDEVICE, SVR5_SYSTEM } from "../formats/sdevice.ts";
+import { type DeviceNode, NODE } from "../formats/small_tables.ts";
+import { parseSvr5Master, type Svr5Master } from "../formats/svr5_master.ts";
+import { parseTable, type Row, type Table } from "../formats/table.ts";
+import { MTUNE } from "../formats/tune.ts";
+import type { Diagnostic } from "../text/diagnostic.ts";
+import { attempt, collecting } from "../text/errors.ts";
+import { join } from "../text/paths.ts";
+import { decodeText, type TextFile } from "../text/text_file.ts";
+
+export interface DriverPackage {
+  readonly directory: string;
+  readonly names: readonly string[];
+  /** At most one of the two kinds of Master is there. */
+  readonly svr5?: Svr5Master;
+  readonly openServer?: Driver & Row;
+  readonly system?: Table<Controller>;
+  readonly node?: Table<DeviceNode>;
+  readonly drvmap?: Drvmap;
+  readonly bcfgs: readonly { readonly text: TextFile; readonly bcfg?: Bcfg }[];
+  /** What Driver.o defines, if it is there and can be read. */
+  readonly symbols?: ReadonlySet<string>;
+  readonly faults: readonly Diagnostic[];
+}
+
+/** The files that make their directory a package. */
+export function isPackageFile(name: string): boolean {
+  return /^(Master|System|Drvmap)$|^[^.].*\.bcfg$/.test(name);
+}
+
+export function namesIn(directory: string): string[] {
+  return attempt("list it", directory, () => [...Deno.readDirSync(directory || ".")].map(({ name }) => name).sort());
+}
+
+export function readText(path: string): TextFile {
+  return decodeText(path, readNamedFile(path));
+}
+
+function symbolsOf(path: string): Set<string> {
+  const bytes = readNamedFile(path);
+  return new Set(
+    isCoff(bytes) ? coffSymbols(path, bytes) : definedSymbols(elfInMemory(bytes, path)).map(({ name }) => name),
+  );
+}
+
+export function readPackage(directory: string): DriverPackage | undefined {
+  const names = namesIn(directory);
+  if (!names.some(isPackageFile)) return undefined;
+  const faults: Diagnostic[] = [];
+  const read = <T extends { diagnostics: readonly Diagnostic[] }>(
+    name: string,
+    parse: (text: TextFile) => T,
+  ): T | undefined => {
+    const parsed = statusOf(join(directory, name)) && collecting(faults, () => parse(readText(join(directory, name))));
+    faults.push(...parsed?.diagnostics ?? []);
+    return parsed;
+  };
+  const master = read("Master", (text) => isSvr5(text) ? parseSvr5Master(text) : parseTable(text, MDEVICE));
+  if (master && "rows" in master && master.rows.length !== 1) {
+    faults.push({
+      severity: "error",
+      message: `a Master file has one row; this one has ${master.rows.length}`,
+      file: master.text.name,
+      line: master.rows[1]?.line ?? 1,
+    });
+  }
+  read("Mtune", (text) => parseTable(text, MTUNE));
+  return {
+    directory,
+    names,
+    svr5: master && "directives" in master ? master : undefined,
+    openServer: master && "rows" in master ? master.rows[0] : undefined,
+    system: read("System", (text) => parseTable(text, isSvr5(text) ? SVR5_SYSTEM : SDEVICE)),
+    node: read("Node", (text) => parseTable(text, NODE)),
+    drvmap: read("Drvmap", parseDrvmap),
+    bcfgs: names.filter((name) => name.endsWith(".bcfg") && isPackageFile(name)).flatMap((name) =>
+      read(name, (text) => ({ text, ...parseBcfg(text) })) ?? []
+    ),
+    symbols: names.includes("Driver.o") ? collecting(faults, () => symbolsOf(join(directory, "Driver.o"))) : undefined,
+    faults,
+  };
+}
+
+/** The text of a directory's C files, one at a time. */
+export function* sourcesIn(directory: string, except?: string): Generator<string> {
+  for (const path of namesIn(directory).filter((name) => name.endsWith(".c")).map((name) => join(directory, name))) {
+    const bytes = path === except ? undefined : collecting([], () => readNamedFile(path));
+    if (bytes) yield new TextDecoder().decode(bytes);
+  }
+}

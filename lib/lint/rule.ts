@@ -1,0 +1,76 @@
+// What a lint rule is, and what it is given to look at.
+import type { Place, Severity } from "../text/diagnostic.ts";
+import { callsTo, type Include, type Site, type Unit } from "./c/unit.ts";
+import type { DriverPackage } from "./package.ts";
+
+export const DIALECTS = ["ddi7", "ddi8", "oddi", "solaris", "udi"] as const;
+export type Dialect = typeof DIALECTS[number];
+
+export interface Header extends Include {
+  /** A header of the driver's own that was read, one of the system's, or one that cannot be looked into. */
+  readonly kind: "own" | "system" | "unknown";
+  /** Its name without directories. */
+  readonly name: string;
+  /** It stands in the file itself, and not in one of its headers. */
+  readonly isDirect: boolean;
+}
+
+/** A C file with all that is known about it. */
+export interface Source {
+  readonly unit: Unit;
+  /** Every include in the order that the compiler meets them, the driver's own headers followed. */
+  readonly headers: readonly Header[];
+  /** Its macros, and those of its own headers. */
+  readonly macros: ReadonlyMap<string, string>;
+  readonly dialects: readonly Dialect[];
+  readonly package?: DriverPackage;
+  /** The text of the other C files in its directory. */
+  siblings(): Iterable<string>;
+}
+
+export interface Report {
+  /** A place, or an offset into the C source. */
+  readonly at: Place | number;
+  readonly message: string;
+  /** Where it differs from the rule's. */
+  readonly severity?: Severity;
+}
+
+export interface Rule {
+  readonly name: string;
+  readonly severity: Severity;
+  /** It runs on a C file only if every dialect that the file may be in is among these. */
+  readonly dialects: readonly Dialect[];
+  /** For `--explain`: why, and how it is done right. */
+  readonly reason: string;
+  readonly example: string;
+  readonly inSource?: (source: Source) => Iterable<Report>;
+  readonly inPackage?: (driverPackage: DriverPackage) => Iterable<Report>;
+}
+
+export const DDI: readonly Dialect[] = ["ddi7", "ddi8"];
+
+/** For rules that share one walk: `analyse` runs once for each file, and each rule takes the reports of its own name. */
+export function shared(
+  analyse: (source: Source, report: (rule: string, report: Report) => void) => void,
+): (rule: string) => (source: Source) => Report[] {
+  const results = new WeakMap<Source, [string, Report][]>();
+  return (rule) => (source) => {
+    const reports = results.get(source) ?? [];
+    if (!results.has(source)) analyse(source, (name, report) => reports.push([name, report]));
+    results.set(source, reports);
+    return reports.filter(([name]) => name === rule).map(([, report]) => report);
+  };
+}
+
+/** For a rule that judges each call of some functions by itself: `fault` says what is wrong with it, if anything. */
+export function eachCall(
+  names: readonly string[],
+  fault: (site: Site) => string | false | undefined,
+): (source: Source) => Report[] {
+  return ({ unit }) =>
+    callsTo(unit, ...names).flatMap((site) => {
+      const message = fault(site);
+      return message ? [{ at: site.node.start, message }] : [];
+    });
+}
