@@ -104,6 +104,20 @@ export const COMMANDS: readonly CommandSpec[] = [
     load: async () => (await import("./apply.ts")).apply,
   },
   {
+    name: "completions",
+    summary: "print the completion script for bash, zsh or fish",
+    operands: "SHELL",
+    options: [],
+    load: async () => (await import("./completions.ts")).completions,
+  },
+  {
+    name: "man",
+    summary: "print a manual page, for man -l - to show",
+    operands: "[COMMAND]",
+    options: [],
+    load: async () => (await import("./man.ts")).man,
+  },
+  {
     name: "link",
     summary: "make links to this executable, named after the classic commands",
     operands: "DIR",

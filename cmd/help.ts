@@ -7,6 +7,8 @@ import { type CommandSpec, type OptionSpec, synopsisOf } from "./spec.ts";
 
 export const TAGLINE = "configure device drivers, with a preview, all or nothing, read back, and undo";
 
+export const MAIN_USAGE = ["drvkit [--root DIR] [--dry-run] [--json] COMMAND [ARGUMENT...]", "drvkit --version"];
+
 export function usageOf(spec: CommandSpec): string[] {
   const plain = [spec.options.length > 0 && "[options]", spec.operands].filter(Boolean).join(" ");
   return (spec.usage ?? [plain]).map((usage) => `drvkit ${spec.name} ${usage}`.trim());
@@ -40,7 +42,7 @@ export function helpFor(spec: CommandSpec | undefined): Report {
     data: { commands: COMMANDS.map(({ name, summary }) => ({ name, summary })) },
     lines: [
       `drvkit: ${TAGLINE}`,
-      ...section("Usage", [["drvkit [--root DIR] [--dry-run] [--json] COMMAND [ARGUMENT...]"], ["drvkit --version"]]),
+      ...section("Usage", MAIN_USAGE.map((line) => [line])),
       ...section("Classic commands, which also answer to a link of their name", rows(true)),
       ...section("Other commands", rows(false)),
       ...common,

@@ -26,7 +26,9 @@ function withoutCommand({ help, words: [name, topic] }: GlobalOptions): Report {
 
 async function dispatch(context: Context, spec: CommandSpec, words: readonly string[]): Promise<Report> {
   if (context.root === "") throw new UsageError("--root needs a directory");
-  const parse = spec.classic ? parseClassic : (await import("./modern_parser.ts")).parseModern;
+  // Without options both grammars agree, and loading the option library would take longer than most commands do.
+  const needsLibrary = !spec.classic && words.some((word) => word.startsWith("-"));
+  const parse = needsLibrary ? (await import("./modern_parser.ts")).parseModern : parseClassic;
   const args = parse(spec, words);
   return await (await spec.load())(context, args);
 }

@@ -7,11 +7,7 @@ export const ASSETS = {
   "tree-sitter-c.wasm": "node_modules/tree-sitter-c/tree-sitter-c.wasm",
 } as const;
 
-/** The bundle's own URL, which the build defines. */
-declare const BUNDLE_URL: string | undefined;
-
 export function readAsset(name: keyof typeof ASSETS): Uint8Array<ArrayBuffer> {
-  return Deno.readFileSync(
-    typeof BUNDLE_URL === "string" ? new URL(name, BUNDLE_URL) : new URL(`../${ASSETS[name]}`, import.meta.url),
-  );
+  const isBundled = import.meta.url.endsWith(".js");
+  return Deno.readFileSync(new URL(isBundled ? name : `../${ASSETS[name]}`, import.meta.url));
 }

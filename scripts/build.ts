@@ -1,14 +1,15 @@
-// Builds dist/app, the bundle with its data files, and from it the single file dist/drvkit.
+// Builds dist/app, the bundled code with its data files, and from it the single file dist/drvkit.
 //
 //   --app-only          stop after dist/app, which is what the npm package ships
 //   --self-extracting   do not try `deno compile`
 //   --target TRIPLE     compile for another kind of host
+import { COMMANDS } from "../cmd/commands.ts";
+import { manName, manPage } from "../cmd/man.ts";
 import { ASSETS } from "../data/assets.ts";
 import { concatenate, utf8 } from "../lib/text/bytes.ts";
 import { say } from "./say.ts";
 
 const APP = "dist/app";
-const BUNDLE = `${APP}/drvkit.mjs`;
 const OUTPUT = "dist/drvkit";
 
 function run(command: string, args: string[]): Deno.CommandOutput {
@@ -21,26 +22,54 @@ function mustRun(command: string, args: string[]): Uint8Array<ArrayBuffer> {
   return stdout;
 }
 
-/**
- * In CommonJS form, a `node:` module is loaded only by the command that needs it; as imports, all would be at start.
- * The editor prompt is never used, and would double the size. Do not add --minify: it inlines a `using` variable that
- * is read once, which is then never disposed of, and one of those is the lock.
- */
+/** What is changed in the bundler's output, and why. */
+const REWRITES: readonly (readonly [RegExp, string])[] = [
+  // Deno loads every module whose name it can see before it runs any, and a command should pay only for its own.
+  [/\bimport\(("[^"]+")\)/g, "import(String($1))"],
+  // This import stands in a piece that every command loads, and would add half again to the start-up time.
+  [
+    /^import \{ createRequire as (\w+) \} from "node:module";$/m,
+    "const $1 = () => (name) => process.getBuiltinModule(name);",
+  ],
+];
+
+/** Do not add --minify: it inlines a `using` variable that is read once, which is then never disposed of. */
 function bundle(): void {
   Deno.mkdirSync(APP, { recursive: true });
-  mustRun(Deno.execPath(), ["bundle", "--format=cjs", "--external=@inquirer/external-editor", "-o", BUNDLE, "main.ts"]);
-  const prelude = "const BUNDLE_URL = import.meta.url, require = (name) => process.getBuiltinModule(name);\n";
-  // The file runs as a module all the same, so it gets back the import.meta that the bundler has emptied.
-  Deno.writeTextFileSync(
-    BUNDLE,
-    prelude + Deno.readTextFileSync(BUNDLE).replace(/(\bimport_meta\d* = )\{\}/g, "$1import.meta"),
-  );
+  Deno.removeSync(APP, { recursive: true });
+  // The editor prompt is never used, and is larger than all the others together.
+  mustRun(Deno.execPath(), [
+    "bundle",
+    "--code-splitting",
+    "--external=@inquirer/external-editor",
+    "--outdir",
+    APP,
+    "main.ts",
+  ]);
+  for (const path of appFiles().map((name) => `${APP}/${name}`)) {
+    const code = Deno.readTextFileSync(path).replace(/^import .* from "@inquirer\/external-editor";$/m, "");
+    Deno.writeTextFileSync(
+      path,
+      REWRITES.reduce((text, [pattern, replacement]) => text.replace(pattern, replacement), code),
+    );
+  }
   for (const [name, source] of Object.entries(ASSETS)) Deno.writeFileSync(`${APP}/${name}`, Deno.readFileSync(source));
+}
+
+function appFiles(): string[] {
+  return [...Deno.readDirSync(APP)].map(({ name }) => name).sort();
+}
+
+async function writeManPages(): Promise<void> {
+  Deno.mkdirSync("dist/man", { recursive: true });
+  for (const spec of [undefined, ...COMMANDS]) {
+    Deno.writeTextFileSync(`dist/man/${manName(spec)}.1`, `${(await manPage(spec)).join("\n")}\n`);
+  }
 }
 
 /** Returns why it could not, if it could not. */
 function compile(target: string | undefined): string | undefined {
-  const includes = Object.keys(ASSETS).flatMap((name) => ["--include", `${APP}/${name}`]);
+  const includes = appFiles().flatMap((name) => ["--include", `${APP}/${name}`]);
   const options = [
     "-A",
     "--no-config",
@@ -50,7 +79,7 @@ function compile(target: string | undefined): string | undefined {
     ...includes,
     ...target ? ["--target", target] : [],
   ];
-  const { success, stderr } = run(Deno.execPath(), ["compile", ...options, "-o", OUTPUT, BUNDLE]);
+  const { success, stderr } = run(Deno.execPath(), ["compile", ...options, "-o", OUTPUT, `${APP}/main.js`]);
   const text = new TextDecoder().decode(stderr);
   return success
     ? undefined
@@ -80,19 +109,21 @@ async function packedRuntime(): Promise<Uint8Array<ArrayBuffer>> {
   }
 }
 
+/** A program that writes the files of dist/app into the directory that it is given, so that the host needs no tar. */
+function installer(): Uint8Array<ArrayBuffer> {
+  const files = Object.fromEntries(appFiles().map((name) => [name, Deno.readFileSync(`${APP}/${name}`).toBase64()]));
+  return utf8(`const [app] = Deno.args, fresh = app + "." + Deno.pid;
+Deno.mkdirSync(fresh, { recursive: true });
+for (const [name, data] of Object.entries(${
+    JSON.stringify(files)
+  })) Deno.writeFileSync(fresh + "/" + name, Uint8Array.fromBase64(data));
+try { Deno.renameSync(fresh, app); } catch { Deno.removeSync(fresh, { recursive: true }); }`);
+}
+
 async function selfExtracting(): Promise<void> {
-  const runtime = await packedRuntime();
-  const files = await Promise.all(
-    [...Object.keys(ASSETS), "drvkit.mjs"].map(async (name) => ({
-      name,
-      packed: await gzip(Deno.readFileSync(`${APP}/${name}`)),
-    })),
-  );
-  const parts = [
-    { path: "$runtime", packed: runtime },
-    ...files.map(({ name, packed }) => ({ path: `$app/${name}`, packed })),
-  ];
-  const [runtimeId, appId] = [await digest(runtime), await digest(concatenate(files.map(({ packed }) => packed)))];
+  const [runtime, app] = [await packedRuntime(), await gzip(installer())];
+  const parts = [{ path: "$runtime", packed: runtime }, { path: "$installer", packed: app }];
+  const [runtimeId, appId] = [await digest(runtime), await digest(app)];
   const header = (start: number): Uint8Array => {
     let offset = start;
     // Offsets have a fixed width, so that the header's length does not depend on them.
@@ -112,6 +143,7 @@ async function selfExtracting(): Promise<void> {
 
 async function build(args: readonly string[]): Promise<void> {
   bundle();
+  await writeManPages();
   if (args.includes("--app-only")) return;
   const target = args.includes("--target")
     ? args[args.indexOf("--target") + 1]

@@ -32,11 +32,14 @@ if ! is_private "$cache"; then
 fi
 runtime=$cache/deno-@RUNTIME@
 app=$cache/app-@APP@
-if [ ! -f "$app/drvkit.mjs" ] || [ ! -f "$runtime" ]; then
-  mkdir -p "$app" || fail "cannot make $app"
+export DENO_DIR="$cache/code" DENO_NO_UPDATE_CHECK=1 DENO_NO_PACKAGE_JSON=1
+options="run -A -q --no-config --no-lock --no-npm --no-remote"
+if [ ! -f "$app/main.js" ] || [ ! -f "$runtime" ]; then
+  installer=$cache/install-$$.js
   @UNPACK@
+  [ -x "$runtime" ] && "$runtime" $options --no-code-cache "$installer" "$app" 2>/dev/null
+  rm -f "$installer"
+  [ -f "$app/main.js" ] || fail "cannot run from $cache; it needs glibc, and a file system that has room and lets programs run"
 fi
-[ -x "$runtime" ] || fail "$cache does not let programs run; set XDG_CACHE_HOME to a directory that does"
-DRVKIT_ARGV0=$self DENO_DIR=$cache/code DENO_NO_UPDATE_CHECK=1 DENO_NO_PACKAGE_JSON=1 \
-  exec "$runtime" run -A -q --no-config --no-lock --no-npm --no-remote "$app/drvkit.mjs" "$@"
+DRVKIT_ARGV0=$self exec "$runtime" $options "$app/main.js" "$@"
 exit 1

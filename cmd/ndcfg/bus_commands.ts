@@ -3,16 +3,13 @@ import type { Row } from "../../lib/adapters/machine.ts";
 import { RESOURCE_LISTS } from "../../lib/adapters/values.ts";
 import type { Board } from "../../lib/buses/board.ts";
 import { boardDetails } from "../../lib/buses/board_details.ts";
-import { knownVendor, vendorName } from "../../lib/buses/pci_names.ts";
 import { note } from "../../lib/change/draft.ts";
 import type { Bus } from "../../lib/formats/board_id.ts";
 import { parsePciAddress, pciOrdinal } from "../../lib/formats/pci_address.ts";
 import { type Entry, entryAt } from "../../lib/resmgr/database.ts";
 import { boardAt, describeEntry } from "../../lib/resmgr/import.ts";
 import { driverAt, valuesAt } from "../../lib/resmgr/parameters.ts";
-import { quoted } from "../../lib/text/diagnostic.ts";
-import { Refusal, UsageError } from "../../lib/text/errors.ts";
-import { hex, parseCInteger } from "../../lib/text/numbers.ts";
+import { Refusal } from "../../lib/text/errors.ts";
 import { type Fields, pciLong, pciShort } from "./pci_listing.ts";
 import type { Call, Command, Result } from "./session.ts";
 
@@ -44,39 +41,45 @@ function shortRow({ entry, board }: Found): Row {
     : { slot: board.location || null, id: board.id ?? null, name: board.name ?? null, key: entry.key };
 }
 
-function longForm({ entry, board }: Found): { fields: Fields; data: object } {
+function longForm({ entry, board }: Found): { fields: Fields; data(): object } {
   if (board.bus === "PCI") return pciLong(board);
   const resources: Fields = [...RESOURCE_LISTS.keys()].map((
     name,
   ) => [name.toLowerCase(), valuesAt(entry, name).join(" ")]);
   const fields = [...boardDetails(board), ...resources.filter(([, value]) => value)];
-  return { fields, data: Object.fromEntries(fields) };
+  return { fields, data: () => Object.fromEntries(fields) };
+}
+
+/** A board of a dump has no driver until something is set at its key, and working out its parameters is not free. */
+function driverOf({ entry }: Found): string | undefined {
+  return entry.listed || entry.changes.length > 0 ? driverAt(entry) : undefined;
 }
 
 function longListing(call: Call, bus: Bus): Result {
-  const isPlain = !call.context.json && !call.session.tcl && !call.session.tabs;
-  const [rows, text, boards]: [Row[], string[], object[]] = [[], [], []];
-  for (const found of boardsOn(call, bus)) {
-    const [{ key, ...short }, { fields, data }] = [shortRow(found), longForm(found)];
-    // A PCI board of a dump has no driver until something is set at its key, and working that out is not free.
-    const driver = found.entry.listed || found.entry.changes.length > 0 ? driverAt(found.entry) : undefined;
-    const all: Fields = [["key", String(key)], ...driver ? [["driver", driver] as Fields[number]] : [], ...fields];
-    if (isPlain) {
-      text.push(
-        Object.values(short).filter(Boolean).join(" "),
-        ...all.map(([field, value]) => `\t${field}: ${value}`),
-        "",
-      );
-    } else {rows.push(
-        ...[["id", String(short.id)], ...all].map(([field = "", value = ""]) => ({
-          location: found.board.location,
-          field,
-          value,
-        })),
-      );}
-    boards.push({ ...short, key, driver, ...data });
+  const boards = boardsOn(call, bus);
+  if (call.context.json) {
+    return {
+      data: {
+        boards: boards.map((found) => ({ ...shortRow(found), driver: driverOf(found), ...longForm(found).data() })),
+      },
+    };
   }
-  return { rows, text: text.slice(0, -1), data: { boards } };
+  const [rows, text]: [Row[], string[]] = [[], []];
+  for (const found of boards) {
+    const [short, driver] = [shortRow(found), driverOf(found)];
+    const fields: Fields = [["key", String(short.key)], ...longForm(found).fields];
+    if (driver) fields.splice(1, 0, ["driver", driver]);
+    if (call.session.tcl || call.session.tabs) {
+      for (const [field = "", value = ""] of [["id", String(short.id)], ...fields]) {
+        rows.push({ location: found.board.location, field, value });
+      }
+    } else {
+      text.push(Object.values(short).slice(0, -1).filter(Boolean).join(" "));
+      for (const [field, value] of fields) text.push(`\t${field}: ${value}`);
+      text.push("");
+    }
+  }
+  return { rows, text: text.slice(0, -1) };
 }
 
 function listings(name: string, bus: Bus, title: string): Command[] {
@@ -98,23 +101,6 @@ function listings(name: string, bus: Bus, title: string): Command[] {
 
 export const BUS_COMMANDS: readonly Command[] = [
   ...listings("pci", "PCI", "PCI"),
-  {
-    names: ["pcivendor"],
-    operands: "ID",
-    summary: "name a PCI vendor; the ID is decimal, or hexadecimal after 0x, or octal after 0",
-    local: true,
-    run({ words: [word = ""] }) {
-      const id = parseCInteger(word) ?? -1;
-      if (id < 0 || id > 0xffff) {
-        throw new UsageError(
-          `${
-            quoted(word)
-          } is not a vendor ID: a number up to 0xffff, in decimal, in hexadecimal after 0x, or in octal after 0`,
-        );
-      }
-      return { rows: [{ vendor: vendorName(id) }], data: { id: hex(id, 4), known: knownVendor(id) !== undefined } };
-    },
-  },
   ...listings("eisa", "EISA", "EISA"),
   ...listings("mca", "MCA", "Micro Channel"),
   ...listings("i2o", "I2O", "I2O"),

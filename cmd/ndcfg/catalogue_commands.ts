@@ -10,7 +10,8 @@ import { counted, isError, quoted } from "../../lib/text/diagnostic.ts";
 import { collecting, Refusal, refuseErrors, UsageError } from "../../lib/text/errors.ts";
 import { choices, suggestion } from "../../lib/text/suggest.ts";
 import { integer } from "../spec.ts";
-import { type Call, type Command, load, locate, type Result } from "./session.ts";
+import { load, locate } from "./loading.ts";
+import type { Call, Command, Result } from "./session.ts";
 
 export function topologyOf(word = ""): string {
   if (TOPOLOGIES.includes(word.toUpperCase())) return word.toUpperCase();
@@ -87,8 +88,7 @@ export const CATALOGUE_COMMANDS: readonly Command[] = [
   {
     names: ["unloadall"],
     summary: "forget all bcfg files",
-    local: true,
-    run: ({ session }) => void (session.catalogue = EMPTY_CATALOGUE),
+    runLocally: ({ session }) => void (session.catalogue = EMPTY_CATALOGUE),
   },
   {
     names: ["count"],

@@ -1,15 +1,9 @@
 // Every command of both editions of ndcfg. Help, completion, the man page and the docs are all made from this table.
-import { planStamp, requireStamp } from "../../lib/elf/stamp.ts";
 import { alignColumns } from "../../lib/text/columns.ts";
 import { quoted } from "../../lib/text/diagnostic.ts";
 import { UsageError } from "../../lib/text/errors.ts";
 import { suggestion } from "../../lib/text/suggest.ts";
-import { ADAPTER_COMMANDS } from "./adapter_commands.ts";
-import { BUS_COMMANDS } from "./bus_commands.ts";
-import { CATALOGUE_COMMANDS } from "./catalogue_commands.ts";
-import { GENERAL_COMMANDS } from "./general_commands.ts";
-import { RESMGR_COMMANDS } from "./resmgr_commands.ts";
-import { ALWAYS, type Command, locate } from "./session.ts";
+import type { Command } from "./session.ts";
 
 export function synopsis({ names, operands }: Command): string {
   return `${names.join(" | ")} ${operands ?? ""}`.trim();
@@ -19,9 +13,8 @@ const HELP: Command = {
   names: ["help", "?"],
   operands: "[COMMAND]",
   summary: "list the commands, or describe one",
-  local: true,
-  run({ words: [name] }) {
-    const groups = name === undefined ? Object.entries(COMMAND_GROUPS) : [["", [commandNamed(name)]] as const];
+  async runLocally({ words: [name] }) {
+    const groups = name === undefined ? await commandGroups() : [["", [await commandNamed(name)]] as const];
     const text = groups.flatMap(([title, commands]) => [
       ...title ? ["", `${title}:`] : [],
       ...name === undefined
@@ -37,45 +30,36 @@ const HELP: Command = {
   },
 };
 
-const ELF_COMMANDS: readonly Command[] = [
-  {
-    names: ["stamp"],
-    operands: "FILE TEXT...",
-    summary: "put a version text into an ELF file",
-    changes: ALWAYS,
-    run: ({ draft, words: [file = "", ...text] }) => planStamp(draft, locate(draft.target, file), text.join(" ")),
-  },
-  {
-    names: ["getstamp"],
-    operands: "FILE",
-    summary: "show the version text of an ELF file",
-    run({ draft, words: [file = ""] }) {
-      const stamp = requireStamp(draft, locate(draft.target, file));
-      return { rows: [{ stamp }], text: stamp.split("\n") };
-    },
-  },
-];
-
-export const COMMAND_GROUPS: Readonly<Record<string, readonly Command[]>> = {
-  "General": [HELP, ...GENERAL_COMMANDS],
-  "bcfg files": CATALOGUE_COMMANDS,
-  "Resource manager": RESMGR_COMMANDS,
-  "Adapters": ADAPTER_COMMANDS,
-  "Buses": BUS_COMMANDS,
-  "ELF files": ELF_COMMANDS,
+/** A group is loaded when a command is not found in those before it, so a quick one does not wait for all the others. */
+const GROUPS: Readonly<Record<string, () => Promise<readonly Command[]>>> = {
+  "General": async () => [HELP, ...(await import("./general_commands.ts")).GENERAL_COMMANDS],
+  "Names": async () => (await import("./name_commands.ts")).NAME_COMMANDS,
+  "Buses": async () => (await import("./bus_commands.ts")).BUS_COMMANDS,
+  "bcfg files": async () => (await import("./catalogue_commands.ts")).CATALOGUE_COMMANDS,
+  "Resource manager": async () => (await import("./resmgr_commands.ts")).RESMGR_COMMANDS,
+  "Adapters": async () => (await import("./adapter_commands.ts")).ADAPTER_COMMANDS,
+  "ELF files": async () => (await import("./elf_commands.ts")).ELF_COMMANDS,
 };
 
-const BY_NAME = new Map(
-  Object.values(COMMAND_GROUPS).flat().flatMap((command) => command.names.map((name) => [name, command])),
-);
+export type CommandGroup = readonly [title: string, commands: readonly Command[]];
+
+export function commandGroups(): Promise<CommandGroup[]> {
+  return Promise.all(Object.entries(GROUPS).map(async ([title, load]): Promise<CommandGroup> => [title, await load()]));
+}
 
 /** Those that are words, for completion. */
-export const COMMAND_NAMES: readonly string[] = [...BY_NAME.keys()].filter((name) => /^\w/.test(name)).sort();
+export async function commandNames(): Promise<string[]> {
+  return (await commandGroups()).flatMap(([, commands]) => commands.flatMap(({ names }) => names)).filter((name) =>
+    /^\w/.test(name)
+  ).sort();
+}
 
-export function commandNamed(name: string): Command {
-  const command = BY_NAME.get(name.toLowerCase());
-  if (!command) {
-    throw new UsageError(`unknown command ${quoted(name)}${suggestion(name, COMMAND_NAMES) || "; help lists them"}`);
+export async function commandNamed(name: string): Promise<Command> {
+  for (const load of Object.values(GROUPS)) {
+    const command = (await load()).find(({ names }) => names.includes(name.toLowerCase()));
+    if (command) return command;
   }
-  return command;
+  throw new UsageError(
+    `unknown command ${quoted(name)}${suggestion(name, await commandNames()) || "; help lists them"}`,
+  );
 }

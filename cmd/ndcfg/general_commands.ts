@@ -1,9 +1,8 @@
 // The commands that concern the interpreter itself, and the odd ones that concern the kernel.
-import { note } from "../../lib/change/draft.ts";
 import { quoted } from "../../lib/text/diagnostic.ts";
 import { attempt, UsageError } from "../../lib/text/errors.ts";
 import { integer } from "../spec.ts";
-import type { Call, Command, Result } from "./session.ts";
+import type { Command, LocalCall, Result } from "./session.ts";
 
 function switchOf(word = ""): boolean {
   if (!/^(on|off|0|1)$/i.test(word)) throw new UsageError(`expected on or off, 1 or 0, not ${quoted(word)}`);
@@ -11,7 +10,7 @@ function switchOf(word = ""): boolean {
 }
 
 /** The line goes to the shell exactly as typed: nothing from a tree or a package is ever put into it. */
-function runShell({ context, words }: Call): Result {
+function runShell({ context, words }: LocalCall): Result {
   const line = words.join(" ");
   if (context.dryRun) return { text: [`# run ${line}`] };
   const { io, json } = context;
@@ -33,18 +32,16 @@ function runShell({ context, words }: Call): Result {
 }
 
 export const GENERAL_COMMANDS: readonly Command[] = [
-  { names: ["!"], operands: "COMMAND...", summary: "run a shell command on this host", local: true, run: runShell },
+  { names: ["!"], operands: "COMMAND...", summary: "run a shell command on this host", runLocally: runShell },
   {
     names: ["quit", "bye", "exit"],
     summary: "leave ndcfg",
-    local: true,
-    run: ({ session }) => void (session.done = true),
+    runLocally: ({ session }) => void (session.done = true),
   },
   {
     names: ["clear"],
     summary: "clear the screen",
-    local: true,
-    run({ context: { io, json } }) {
+    runLocally({ context: { io, json } }) {
       if (io.out.isTerminal && !json) io.out.write("\x1b[H\x1b[2J");
     },
   },
@@ -52,34 +49,29 @@ export const GENERAL_COMMANDS: readonly Command[] = [
     names: ["more"],
     operands: "on|off",
     summary: "show long output a page at a time",
-    local: true,
-    run: ({ session, words }) => void (session.more = switchOf(words[0])),
+    runLocally: ({ session, words }) => void (session.more = switchOf(words[0])),
   },
   {
     names: ["tcl"],
     operands: "0|1",
     summary: "switch TCL mode off or on",
-    local: true,
-    run: ({ session, words }) => void (session.tcl = switchOf(words[0])),
+    runLocally: ({ session, words }) => void (session.tcl = switchOf(words[0])),
   },
   {
     names: ["verbose"],
     summary: "show the faults of bcfg files as they are loaded",
-    local: true,
-    run: ({ session }) => void (session.verbose = true),
+    runLocally: ({ session }) => void (session.verbose = true),
   },
   {
     names: ["quiet"],
     summary: "hide the faults of bcfg files",
-    local: true,
-    run: ({ session }) => void (session.verbose = false),
+    runLocally: ({ session }) => void (session.verbose = false),
   },
   {
     names: ["debug"],
     operands: "MASK",
     summary: "set the debugging mask: 1 shows each command, 2 each bcfg file loaded",
-    local: true,
-    run: ({ session, words: [mask = ""] }) => void (session.debug = integer("debug", mask, 0, 2147483647)),
+    runLocally: ({ session, words: [mask = ""] }) => void (session.debug = integer("debug", mask, 0, 2147483647)),
   },
   {
     names: ["auths"],
@@ -104,7 +96,7 @@ export const GENERAL_COMMANDS: readonly Command[] = [
     summary: "list the serial ports",
     run({ machine, draft }) {
       const rows = machine.serialPorts(draft);
-      if (rows.length === 0) note(draft, "there is no serial port");
+      if (rows.length === 0) draft.diagnostics.push({ severity: "note", message: "there is no serial port" });
       return { rows };
     },
   },

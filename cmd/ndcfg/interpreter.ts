@@ -1,12 +1,12 @@
 // Runs one command of a session, and prints its result or its failure.
-import { type Draft, newDraft } from "../../lib/change/draft.ts";
+import type { Draft } from "../../lib/change/draft.ts";
 import { UsageError } from "../../lib/text/errors.ts";
 import { shellWord, tclList } from "../../lib/text/quote.ts";
 import { type Context, failure, printReport, read, type Report, tell } from "../context.ts";
 import { arity } from "../spec.ts";
 import { commandNamed, synopsis } from "./commands.ts";
 import { render } from "./render.ts";
-import { catalogueOf, type Command, DEBUG, type Session } from "./session.ts";
+import { type Command, DEBUG, type Result, type Session } from "./session.ts";
 import { splitLine } from "./words.ts";
 
 const FLAGS = ["--force", "--script"];
@@ -20,29 +20,22 @@ export async function runCommand(
 ): Promise<Report> {
   const { least, most } = arity(command.operands);
   if (words.length < least || words.length > most) throw new UsageError(`usage: ${synopsis(command)}`);
-  const answer = async (draft: Draft): Promise<Report> => {
-    const call = {
-      session,
-      context,
-      draft,
-      words,
-      flags,
-      machine: session.machine,
-      force: flags.has("--force"),
-      build: session.build,
-    };
-    const result = await command.run({ ...call, catalogue: () => catalogueOf(session, draft) }) ?? {};
-    const data = { command: command.names[0], rows: result.rows ?? [], ...result.data };
+  const reportOf = (result: Result | void): Report => {
+    const { rows = [], data, status } = result ?? {};
     return {
-      data,
-      lines: context.json ? [] : render(session, result, context.io.out.isTerminal),
-      status: result.status,
+      data: { command: command.names[0], rows, ...data },
+      lines: context.json ? [] : render(session, result ?? {}, context.io.out.isTerminal),
+      status,
     };
   };
-  if (command.local) return await answer(newDraft(session.target));
-  if (!command.changes?.(words)) return await read(context, session.target, answer);
+  if ("runLocally" in command) return reportOf(await command.runLocally({ session, context, words }));
+  const [{ target, machine }, { catalogueOf }] = await Promise.all([session.open(), import("./loading.ts")]);
+  const call = { session, context, words, flags, machine, force: flags.has("--force"), build: session.build };
+  const answer = async (draft: Draft): Promise<Report> =>
+    reportOf(await command.run({ ...call, draft, catalogue: () => catalogueOf(session, machine, draft) }));
+  if (!command.changes?.(words)) return await read(context, target, answer);
   const { change } = await import("../change.ts");
-  const report = await change(context, session.target, answer);
+  const report = await change(context, target, answer);
   return context.dryRun && session.tcl
     ? { ...report, lines: render(session, { text: report.lines ?? [] }, false) }
     : report;
@@ -83,7 +76,7 @@ export function interpreter(base: Context, session: Session, sessionFlags: reado
         if (session.debug & DEBUG.commands) {
           tell(context, [{ severity: "note", message: `running ${context.summary}` }]);
         }
-        command = commandNamed(name);
+        command = await commandNamed(name);
         operands = rest.filter((word) => !FLAGS.includes(word));
         return finish(
           await runCommand(

@@ -1,49 +1,40 @@
 // `ndcfg`: sets a session up, and feeds it from the arguments, a pipe or a terminal.
-import { EMPTY_CATALOGUE, loadFile } from "../../lib/adapters/catalogue.ts";
 import { writeAll } from "../../lib/change/disk.ts";
 import { utf8 } from "../../lib/text/bytes.ts";
 import { escapeControls } from "../../lib/text/diagnostic.ts";
-import { attempt, refuseErrors, UsageError } from "../../lib/text/errors.ts";
-import { type Context, printReport, read, type Report } from "../context.ts";
+import { attempt, UsageError } from "../../lib/text/errors.ts";
+import { type Context, printReport, type Report } from "../context.ts";
 import type { Io, Stream } from "../io.ts";
 import { type Arguments, given, integerOption, valueOf } from "../spec.ts";
-import { openTarget } from "../targets.ts";
 import { interpreter, runCommand } from "./interpreter.ts";
-import { ALWAYS, type Command, locate, type Session } from "./session.ts";
+import { ALWAYS, type Command, type Session } from "./session.ts";
 
-async function openSession(context: Context, args: Arguments): Promise<Session> {
+async function openMachine(context: Context, lockSeconds: number | undefined): ReturnType<Session["open"]> {
+  const target = await (await import("../targets.ts")).openTarget(context);
+  const machine = target.host
+    ? (await import("../../lib/adapters/host/machine.ts")).HOST
+    : (await import("../../lib/adapters/tree/machine.ts")).TREE;
+  return { target: { ...target, lockSeconds: lockSeconds ?? target.lockSeconds }, machine };
+}
+
+function newSession(context: Context, args: Arguments): Session {
   const delimiter = valueOf(args, "-d") ?? " ";
   if ([...delimiter].length !== 1) throw new UsageError("-d takes one character");
-  const usual = await openTarget(context);
-  const target = { ...usual, lockSeconds: integerOption(args, "-W", 0, 86400) ?? usual.lockSeconds };
+  const lockSeconds = integerOption(args, "-W", 0, 86400);
+  let opened: ReturnType<Session["open"]> | undefined;
   return {
-    target,
-    machine: target.host
-      ? (await import("../../lib/adapters/host/machine.ts")).HOST
-      : (await import("../../lib/adapters/tree/machine.ts")).TREE,
+    open: () => opened ??= openMachine(context, lockSeconds),
     delimiter,
     tabs: given(args, "-a"),
     headings: given(args, "-h"),
     build: given(args, "-b"),
-    catalogue: given(args, "-q") ? EMPTY_CATALOGUE : undefined,
+    loadsDefaults: !given(args, "-q"),
     verbose: given(args, "-v"),
     tcl: given(args, "-t"),
     more: given(args, "-m"),
     debug: integerOption(args, "-D", 0, 2147483647) ?? 0,
     done: false,
   };
-}
-
-function checkFile(context: Context, { target }: Session, path: string): Promise<Report> {
-  return read(context, target, (draft) => {
-    const { offer, diagnostics } = loadFile(draft, locate(target, path));
-    refuseErrors(diagnostics);
-    draft.diagnostics.push(...diagnostics);
-    return {
-      data: { valid: true, driver: offer?.driver, bus: offer?.bus },
-      lines: [`${path}: usable, for ${offer?.driver} on ${offer?.bus}`],
-    };
-  });
 }
 
 /** Everything goes to the log. Results also reach the screen only with -j, but errors always do. */
@@ -70,7 +61,7 @@ function* pipedLines(io: Io): Generator<string> {
 }
 
 export async function ndcfg(base: Context, args: Arguments): Promise<Report> {
-  const session = await openSession(base, args);
+  const session = newSession(base, args);
   const [checked, logPath] = [valueOf(args, "-f"), valueOf(args, "-l")];
   if (checked !== undefined && args.operands.length > 0) {
     throw new UsageError("-f checks one file, and takes no command");
@@ -87,7 +78,7 @@ export async function ndcfg(base: Context, args: Arguments): Promise<Report> {
     ? { ...base.io, out: terminal.paged(base.io.out, () => session.more && !session.tcl) }
     : base.io;
   const context = { ...base, io: logFile ? logging(screen, log, given(args, "-j")) : screen };
-  if (checked !== undefined) return await checkFile(context, session, checked);
+  if (checked !== undefined) return await (await import("./loading.ts")).checkFile(context, session, checked);
 
   if (given(args, "-S")) {
     printReport(context, await runCommand(context, session, COMPLETE_SCRIPTS, [], new Set()), true);

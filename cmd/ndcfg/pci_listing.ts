@@ -77,10 +77,10 @@ function capabilityFields(title: string, { capabilities, fault }: CapabilityList
   return fault ? [...fields, [`${title} fault`, fault]] : fields;
 }
 
-export function pciLong(board: Board): { fields: Fields; data: object } {
+export function pciLong(board: Board): { fields: Fields; data(): object } {
   const config = configOf(board);
   const header = decodeHeader(config);
-  if (!header) return { fields: [["configuration", "not recorded; import an lspci -xxx dump"]], data: {} };
+  if (!header) return { fields: [["configuration", "not recorded; import an lspci -xxx dump"]], data: () => ({}) };
   const standard = standardCapabilities(config);
   const extended = extendedCapabilities(config, standard);
   const isCut = config.length < 256 && header.status.flags.includes("capabilities");
@@ -95,12 +95,12 @@ export function pciLong(board: Board): { fields: Fields; data: object } {
   const faults = [standard.fault, extended.fault].filter(Boolean);
   return {
     fields,
-    data: {
+    data: () => ({
       ...header,
       classCode: hex(header.classCode, 6),
       capabilities: standard.capabilities,
       extendedCapabilities: extended.capabilities,
       faults,
-    },
+    }),
   };
 }

@@ -2,17 +2,19 @@
 import { createInterface } from "node:readline";
 import { utf8 } from "../../lib/text/bytes.ts";
 import type { Stream } from "../io.ts";
-import { COMMAND_NAMES } from "./commands.ts";
+import { commandNames } from "./commands.ts";
 
-function complete(line: string): [string[], string] {
+function complete(all: readonly string[], line: string): [string[], string] {
   const [, word] = /^\s*(?:help\s+)?(\S*)$/i.exec(line) ?? [];
-  const names = word === undefined ? [] : COMMAND_NAMES.filter((name) => name.startsWith(word.toLowerCase()));
+  const names = word === undefined ? [] : all.filter((name) => name.startsWith(word.toLowerCase()));
   return [names.length === 1 ? [`${names[0]} `] : names, word ?? line];
 }
 
 /** Asks for lines until Ctrl-D. The terminal is given back between lines, for `!` and the pager to use. */
 export async function* typedLines(prompt: string): AsyncGenerator<string> {
   const { stdin: input, stdout: output } = await import("node:process");
+  const names = await commandNames();
+  const completer = (line: string): [string[], string] => complete(names, line);
   let history: string[] = [];
   for (let isOver = false; !isOver;) {
     const editor = createInterface({
@@ -21,7 +23,7 @@ export async function* typedLines(prompt: string): AsyncGenerator<string> {
       prompt,
       history,
       historySize: 1000,
-      completer: complete,
+      completer,
       terminal: true,
     });
     const lines: string[] = [];

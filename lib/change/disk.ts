@@ -29,6 +29,17 @@ export function readRegular(path: string, status: Deno.FileInfo, name: string, l
   return attempt("read it", name, () => Deno.readFileSync(path));
 }
 
+const SMALL = new Uint8Array(1 << 14);
+
+/** The content of a regular file, or undefined if there is much of it. */
+export function readIfSmall(path: string, name: string): Uint8Array | undefined {
+  return attempt("read it", name, () => {
+    using file = Deno.openSync(path);
+    const count = file.readSync(SMALL) ?? 0;
+    return count < SMALL.length && file.readSync(SMALL.subarray(count)) === null ? SMALL.slice(0, count) : undefined;
+  });
+}
+
 /** Reads a pipe or the standard input to its end. */
 export function readStream(stream: { readSync(buffer: Uint8Array): number | null }, name: string): Uint8Array {
   const parts: Uint8Array[] = [];

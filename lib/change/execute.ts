@@ -1,6 +1,6 @@
 // The one executor: plan, lock, journal, apply, read back, and then commit or roll back.
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
-import { diagnosticsOf, Refusal, refuseErrors } from "../text/errors.ts";
+import { attempt, diagnosticsOf, Refusal, refuseErrors } from "../text/errors.ts";
 import { applyPatch, type Checkpoint, prepareEdits, rollBackFiles, switchEdits, verifyFiles } from "./apply_files.ts";
 import { driverOf, rollBackSteps, verifySteps } from "./apply_steps.ts";
 import { type Draft, newDraft, planOf } from "./draft.ts";
@@ -71,6 +71,7 @@ async function carryOut<T>(
   writeJournal(target, { ...heading, seal, ...plan });
   let written = 0;
   try {
+    if (change.origin) attempt("make it", target.root, () => Deno.mkdirSync(target.root, { recursive: true }));
     prepareEdits(target, plan.edits, checkpoint);
     for (const step of plan.steps) {
       await signals.check();

@@ -4,7 +4,7 @@ import { LIMITS } from "../text/limits.ts";
 import { basename, dirname, join } from "../text/paths.ts";
 import { decodeText, encodeText, type TextFile } from "../text/text_file.ts";
 import { resolveConfined, statusOf } from "./confine.ts";
-import { readEntry, readRegular, STAGED_SUFFIX } from "./disk.ts";
+import { readEntry, readIfSmall, readRegular, STAGED_SUFFIX } from "./disk.ts";
 import { type Area, type Entry, type FileEdit, sameEntry } from "./plan.ts";
 import { baseOf, nameOf, type Target } from "./target.ts";
 
@@ -63,6 +63,11 @@ export class Files {
     const planned = this.#overlaid(real);
     if (planned === null) return undefined;
     if (planned?.kind === "file") return planned.bytes;
+    // A listing has told that it is a regular file, so a small one needs no further look; a catalogue has thousands.
+    const small = this.#listedKinds.get(real) === "file"
+      ? readIfSmall(join(this.#base, real), this.name(path))
+      : undefined;
+    if (small) return small;
     const status = this.#status(real);
     return status && readRegular(join(this.#base, real), status, this.name(path), limit);
   }

@@ -13,7 +13,6 @@ export interface Interface {
   /** Switched on, whether or not it has a link. */
   readonly up: boolean;
   readonly carrier: boolean;
-  readonly promiscuous: boolean;
   readonly mtu: number;
   /** The index of the bond or bridge that it is a member of. */
   readonly master?: number;
@@ -35,7 +34,8 @@ const ATTRIBUTE = {
   otherNamespace: 37,
   permanent: 54,
 };
-const [UP, PROMISCUOUS, LOWER_UP] = [0x1, 0x100, 0x10000];
+const WANTED = Object.values(ATTRIBUTE);
+const [UP, LOWER_UP] = [0x1, 0x10000];
 const SKIP_STATISTICS = 8;
 
 export function formatMac(bytes: Uint8Array): string {
@@ -50,7 +50,7 @@ export function listInterfaces(): Interface[] {
   return ask(GET_LINK, FLAG.dump, concatenate([new Uint8Array(16), attribute(ATTRIBUTE.filter, u32(SKIP_STATISTICS))]))
     .map((body) => {
       const view = viewOf(body);
-      const attributes = attributesOf(body, 16);
+      const attributes = attributesOf(body, 16, WANTED);
       const bytes = (type: number): Uint8Array => attributes.get(type) ?? new Uint8Array();
       const flags = view.getUint32(8, true);
       const kind = cString(attributesOf(bytes(ATTRIBUTE.info), 0).get(1) ?? new Uint8Array()) || undefined;
@@ -62,7 +62,6 @@ export function listInterfaces(): Interface[] {
         isEthernet: view.getUint16(2, true) === 1,
         up: (flags & UP) !== 0,
         carrier: (flags & LOWER_UP) !== 0,
-        promiscuous: (flags & PROMISCUOUS) !== 0,
         mtu: numberIn(bytes(ATTRIBUTE.mtu)) ?? 0,
         master: numberIn(bytes(ATTRIBUTE.master)),
         // A veth names its peer here, which is beside it and not below.

@@ -34,8 +34,8 @@ export function ask(type: number, flags: number, body: Uint8Array): Uint8Array[]
   }
 }
 
-/** The attributes that start at `offset`, as views into `bytes`. */
-export function attributesOf(bytes: Uint8Array, offset: number): Map<number, Uint8Array> {
+/** The attributes that start at `offset`, as views into `bytes`; with `wanted`, only those. */
+export function attributesOf(bytes: Uint8Array, offset: number, wanted?: readonly number[]): Map<number, Uint8Array> {
   const attributes = new Map<number, Uint8Array>();
   const view = viewOf(bytes);
   for (
@@ -43,7 +43,8 @@ export function attributesOf(bytes: Uint8Array, offset: number): Map<number, Uin
     at + 4 <= bytes.length && view.getUint16(at, true) >= 4;
     at += aligned(view.getUint16(at, true))
   ) {
-    attributes.set(view.getUint16(at + 2, true) & 0x3fff, bytes.subarray(at + 4, at + view.getUint16(at, true)));
+    const type = view.getUint16(at + 2, true) & 0x3fff;
+    if (wanted?.includes(type) ?? true) attributes.set(type, bytes.subarray(at + 4, at + view.getUint16(at, true)));
   }
   return attributes;
 }

@@ -45,8 +45,9 @@ export function isPlace(node: Node): boolean {
 }
 
 function lookUp(facts: Facts, key: string): Value {
-  const value = facts.has(`&${key}`) ? UNKNOWN : facts.get(key);
-  return value === undefined || value === ZEROED ? constantNamed(key) ?? UNKNOWN : value;
+  const value = facts.get(key);
+  if (value === undefined) return constantNamed(key) ?? UNKNOWN;
+  return value === ZEROED || facts.has(`&${key}`) ? UNKNOWN : value;
 }
 
 function assign(world: World, target: string, value: Value): World {
@@ -59,11 +60,18 @@ function assign(world: World, target: string, value: Value): World {
   return { state: world.state, facts };
 }
 
+/** Like flatMap, which is slow enough to show in the total; there is nearly always just one path. */
+export function onEach<T, U>(paths: readonly T[], step: (path: T) => U[]): U[] {
+  return paths.length === 1 ? step(paths[0] as T) : paths.flatMap(step);
+}
+
 function inTurn(evaluator: Evaluator, nodes: readonly Node[], start: World): [World, Value[]][] {
   let paths: [World, Value[]][] = [[start, []]];
   for (const node of nodes) {
-    paths = paths.flatMap(([world, values]) =>
-      evaluate(evaluator, node, world).map(([next, value]): [World, Value[]] => [next, [...values, value]])
+    paths = onEach(
+      paths,
+      ([world, values]) =>
+        evaluate(evaluator, node, world).map(([next, value]): [World, Value[]] => [next, [...values, value]]),
     );
   }
   return paths;
@@ -71,15 +79,16 @@ function inTurn(evaluator: Evaluator, nodes: readonly Node[], start: World): [Wo
 
 /** What a call may have changed: whatever it was given the address of, and for a macro whatever it names. */
 function afterCall({ macros }: Evaluator, { name, args }: Call, facts: Facts): Facts {
-  const pointees = args.flatMap((argument) => addressed(argument) ?? []).map(spelling);
+  const pointees = args.map(addressed).filter((pointee) => pointee !== undefined).map(spelling);
   const isMacro = macros.has(name) || isMacroName(name);
+  if (pointees.length === 0 && !isMacro) return facts;
   const named = isMacro
     ? [...args.map((argument) => argument.text), macros.get(name) ?? ""].join(" ").match(/[A-Za-z_]\w*/g) ?? []
     : [];
   const fill = ["bzero", "struct_zero"].includes(name) || (name === "memset" && args[1]?.text === "0")
     ? ZEROED
     : UNKNOWN;
-  return [...pointees, ...name === "ASSERT" ? [] : named].reduce(
+  return [...pointees, ...name === "ASSERT" ? [] : named.filter((word) => !isMacroName(word))].reduce(
     (kept, changed) => revised(kept, changed, [`${changed}.*`, fill]),
     facts,
   );
@@ -94,7 +103,7 @@ function endsPath({ macros }: Evaluator, { name, args }: Call): boolean {
 function evaluateCall(evaluator: Evaluator, call: Call, start: World): Result[] {
   // An address that goes straight into a call does not make an alias.
   const args = call.args.map((argument) => addressed(argument) ?? argument);
-  return inTurn(evaluator, args, start).flatMap(([world, values]) => {
+  return onEach(inTurn(evaluator, args, start), ([world, values]) => {
     const state = values.reduce<string>((state, value) => evaluator.onConstant?.(value, state) ?? state, world.state);
     const effects = evaluator.onCall?.(call, { state, facts: world.facts }, values) ?? [{ state }];
     if (endsPath(evaluator, call)) return [];
@@ -144,11 +153,10 @@ const EVALUATORS: Readonly<Record<string, (evaluator: Evaluator, node: Node, wor
   declaration: (evaluator, node, world) =>
     declaredBy(node).filter(({ isAutomatic }) => isAutomatic).reduce<Result[]>(
       (paths, { name, initializer }) =>
-        paths.flatMap(([before]): Result[] =>
+        onEach(paths, ([before]): Result[] =>
           initializer
             ? store(evaluator, name, initializer, before)
-            : [[{ ...before, facts: revised(before.facts, name) }, UNKNOWN]]
-        ),
+            : [[{ ...before, facts: revised(before.facts, name) }, UNKNOWN]]),
       [[world, UNKNOWN]],
     ),
   assignment_expression(evaluator, node, world) {
@@ -191,7 +199,7 @@ export function evaluate(evaluator: Evaluator, expression: Node, world: World): 
   const value = (after: World): Value =>
     isPlace(node) || node.children.length === 0 ? lookUp(after.facts, spelling(node)) : UNKNOWN;
   // Only a call or an assignment inside it can matter.
-  return /[(=+-]/.test(node.text.replaceAll("->", ""))
+  return node.children.some((child) => child.children.length > 0)
     ? inTurn(evaluator, node.children, world).map(([after]) => [after, value(after)])
     : [[world, value(world)]];
 }

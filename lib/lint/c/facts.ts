@@ -72,7 +72,7 @@ export function mentions(text: string, name: string): boolean {
 /** The facts without all that rest on `changed`, and with those that are `added`. */
 export function revised(facts: Facts, changed: string, ...added: readonly (readonly [string, Value])[]): Facts {
   const kept = new Map<string, Value>();
-  for (const [key, value] of facts) if (key.startsWith("&") || !mentions(key, changed)) kept.set(key, value);
+  facts.forEach((value, key) => (!mentions(key, changed) || key.startsWith("&")) && kept.set(key, value));
   for (const [key, value] of added) kept.set(key, value);
   return kept;
 }

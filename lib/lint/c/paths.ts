@@ -3,7 +3,7 @@
 // A path remembers the constants that it has seen and the way it took at each condition. So `if (held) unlock()` and a
 // `goto out` with an error code are followed as they would run, and paths that cannot happen raise no alarm.
 import { controlFlow, type Point } from "./control_flow.ts";
-import { evaluate, type Evaluator, isPlace, type World } from "./evaluate.ts";
+import { evaluate, type Evaluator, isPlace, onEach, type World } from "./evaluate.ts";
 import { compare, mentions, NOT_ZERO, truthOf, UNKNOWN, type Value } from "./facts.ts";
 import { bare, type Node, spelling } from "./syntax.ts";
 import type { CFunction } from "./unit.ts";
@@ -19,6 +19,12 @@ type Branch = Extract<Point, { kind: "branch" }>;
 const MOST_VISITS = 20_000;
 
 const graphs = new WeakMap<Node, Point>();
+
+function keyOf({ state, facts }: World): string {
+  const parts: string[] = [];
+  for (const [name, value] of facts) parts.push(`${name}=${value}`);
+  return `${state}\0${parts.sort().join("\0")}`;
+}
 
 /** A comparison for equality as its two sides; anything else as itself and zero. */
 function sidesOf({ node, equals }: Branch): { left: Node; right?: Node; whenEqual: boolean } {
@@ -36,20 +42,22 @@ function branch(follower: Follower, point: Branch, start: World, rest: (node: No
   // What is learnt of `(rc = f()) != 0` is learnt of rc.
   const subject = left.type === "assignment_expression" ? bare(left.children[0] ?? left) : left;
   const key = spelling(subject);
-  return evaluate(follower, left, start).flatMap(([middle, a]) =>
-    (right ? evaluate(follower, right, middle) : [[middle, 0] as const]).flatMap(([world, b]): [Point, World][] => {
-      const pair = `${key}==${right ? spelling(right) : 0}`;
-      const known = b === 0 ? truthOf(a) : compare("!=", a, b);
-      const differs = known ?? (world.facts.has(pair) ? world.facts.get(pair) === 0 : undefined);
-      if (differs !== undefined) return [[differs ? unequal : equal, world]];
-      // Remembering what is never asked again would only multiply the paths.
-      const isAskedAgain = point.equals !== undefined ||
-        (isPlace(subject) ? mentions(rest(point.node), subject.text) : rest(point.node).includes(subject.text));
-      const learning = (name: string, value: Value): World =>
-        isAskedAgain ? { state: world.state, facts: new Map(world.facts).set(name, value) } : world;
-      const whenUnequal = b === 0 ? learning(key, NOT_ZERO) : point.equals ? world : learning(pair, 0);
-      return [[equal, b === UNKNOWN ? learning(pair, 1) : learning(key, b)], [unequal, whenUnequal]];
-    })
+  return onEach(
+    evaluate(follower, left, start),
+    ([middle, a]) =>
+      onEach(right ? evaluate(follower, right, middle) : [[middle, 0] as const], ([world, b]): [Point, World][] => {
+        const pair = `${key}==${right ? spelling(right) : 0}`;
+        const known = b === 0 ? truthOf(a) : compare("!=", a, b);
+        const differs = known ?? (world.facts.has(pair) ? world.facts.get(pair) === 0 : undefined);
+        if (differs !== undefined) return [[differs ? unequal : equal, world]];
+        // Remembering what is never asked again would only multiply the paths.
+        const isAskedAgain = point.equals !== undefined ||
+          (isPlace(subject) ? mentions(rest(point.node), subject.text) : rest(point.node).includes(subject.text));
+        const learning = (name: string, value: Value): World =>
+          isAskedAgain ? { state: world.state, facts: new Map(world.facts).set(name, value) } : world;
+        const whenUnequal = b === 0 ? learning(key, NOT_ZERO) : point.equals ? world : learning(pair, 0);
+        return [[equal, b === UNKNOWN ? learning(pair, 1) : learning(key, b)], [unequal, whenUnequal]];
+      }),
   );
 }
 
@@ -84,11 +92,13 @@ export function followPaths(within: CFunction, follower: Follower): boolean {
   const pending: [Point, World][] = [[entry, { state: "", facts: new Map() }]];
   for (let visits = 0, next = pending.pop(); next; next = pending.pop()) {
     const [point, world] = next;
-    const worlds = seen.get(point) ?? new Set();
-    const key = `${world.state}\0${[...world.facts].sort()}`;
-    if (worlds.has(key)) continue;
+    // Paths multiply only where they fork, and every loop passes an empty step; so only there are repeats looked for.
+    if (point.kind === "branch" || point.kind === "directive" || !point.node) {
+      const [worlds = new Set<string>(), key] = [seen.get(point), keyOf(world)];
+      if (worlds.has(key)) continue;
+      seen.set(point, worlds.add(key));
+    }
     if (++visits > MOST_VISITS) return false;
-    seen.set(point, worlds.add(key));
     pending.push(...successors(follower, point, world, rest));
   }
   return true;

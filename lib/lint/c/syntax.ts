@@ -7,6 +7,8 @@ export type { Parser, RawNode, Tree };
 /** A named node. Punctuation and comments are left out. */
 export class Node {
   readonly children: Node[] = [];
+  /** Kept by `spelling`, which every path asks for again. */
+  spelt?: string;
 
   constructor(
     readonly source: string,
@@ -125,9 +127,17 @@ export function convert(raw: RawNode, source: string): Node {
 }
 
 /** The tokens of a subtree, without comments. */
-export function tokensOf(raw: RawNode): string[] {
-  if (raw.type === "comment" || raw.isMissing) return [];
-  return raw.childCount === 0 || raw.type === "string_literal" ? [raw.text] : raw.children.flatMap(tokensOf);
+export function tokensOf(raw: RawNode, source: string): string[] {
+  const tokens: string[] = [];
+  const cursor = raw.walk();
+  for (let isDone = false; !isDone;) {
+    while (cursor.gotoFirstChild());
+    const token = source.slice(cursor.startIndex, cursor.endIndex);
+    if (token !== "" && !/^\/[*/]/.test(token)) tokens.push(token);
+    while (!isDone && !cursor.gotoNextSibling()) isDone = !cursor.gotoParent();
+  }
+  cursor.delete();
+  return tokens;
 }
 
 /** An expression without the parentheses and casts around it. */
@@ -155,7 +165,7 @@ export function addressed(expression: Node): Node | undefined {
 /** The text of an expression in one spelling, to compare it with another. */
 export function spelling(node: Node): string {
   const inner = bare(node);
-  return inner.type === "identifier" ? inner.text : inner.text.replace(/\s+/g, "");
+  return inner.spelt ??= inner.type === "identifier" ? inner.text : inner.text.replace(/\s+/g, "");
 }
 
 export interface Call {

@@ -102,7 +102,7 @@ export function outline(file: TextFile, source: string, tree: Tree): Unit {
       unit,
       start,
       text: source.slice(body.startIndex, body.endIndex),
-      signature: once(() => tolerantly(() => signatureOf(heading().flatMap(tokensOf)))),
+      signature: once(() => tolerantly(() => signatureOf(heading().flatMap((piece) => tokensOf(piece, source))))),
       body: once(() => {
         const node = isSound ? tolerantly(() => convert(body, source)) : undefined;
         if (isSound && !node) skipped.push(start);
@@ -196,10 +196,18 @@ export interface Site extends Call {
   readonly within: CFunction;
 }
 
+/** The rules of one page all ask for the same calls. */
+const sitesFound = new WeakMap<Unit, Map<string, Site[]>>();
+
 /** The calls of these functions, in every function that parses. */
 export function callsTo(unit: Unit, ...names: readonly string[]): Site[] {
-  const present = names.filter((name) => unit.source.includes(name));
-  return present.length === 0 ? [] : unit.functions.flatMap((within) => callsWithin(within, present));
+  const known = sitesFound.get(unit) ?? new Map<string, Site[]>();
+  sitesFound.set(unit, known);
+  const find = (present: readonly string[]): Site[] =>
+    present.length === 0 ? [] : unit.functions.flatMap((within) => callsWithin(within, present));
+  const sites = known.get(names.join()) ?? find(names.filter((name) => unit.source.includes(name)));
+  known.set(names.join(), sites);
+  return sites;
 }
 
 export function callsWithin(within: CFunction, names: readonly string[]): Site[] {

@@ -35,9 +35,11 @@ function followTransactions(
 ): boolean {
   const [begins, ends] = [callsWithin(within, ["cm_begin_trans", "cm_newkey"]), callsWithin(within, ["cm_end_trans"])];
   const keys = [...begins, ...ends].flatMap(({ args }) => args.slice(0, 1).map(spelling));
-  const isOwn = begins.length > 0 || (ends.length === 0 && !mayInherit(source, within));
+  const isOwn = begins.length > 0 ||
+    (ends.length === 0 && !source.dialects.includes("ddi7") && !mayInherit(source, within));
   // A function that only opens a transaction leaves the end to its caller.
-  const mustEnd = ends.length > 0 || isConfigEntry(within) ||
+  const mustEnd = (): boolean =>
+    ends.length > 0 || isConfigEntry(within) ||
     (source.unit.firstUse("cm_end_trans", false) === undefined && within.text.includes("cm_getval"));
   const onCall = (call: Call, { state, facts }: World): Effect[] | undefined => {
     const { name, node, args: [first] } = call;
@@ -66,7 +68,7 @@ function followTransactions(
     macros: source.macros,
     onCall,
     onLeave(node, _, { state }) {
-      if (!mustEnd || !/^\d/.test(state)) return;
+      if (!/^\d/.test(state) || !mustEnd()) return;
       const message = `this path leaves ${nameOf(within)} without the cm_end_trans for the transaction of line ${
         source.unit.placeAt(Number(state)).line
       }`;

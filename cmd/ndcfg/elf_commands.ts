@@ -1,0 +1,23 @@
+// The commands on ELF files.
+import { planStamp, requireStamp } from "../../lib/elf/stamp.ts";
+import { locate } from "./loading.ts";
+import { ALWAYS, type Command } from "./session.ts";
+
+export const ELF_COMMANDS: readonly Command[] = [
+  {
+    names: ["stamp"],
+    operands: "FILE TEXT...",
+    summary: "put a version text into an ELF file",
+    changes: ALWAYS,
+    run: ({ draft, words: [file = "", ...text] }) => planStamp(draft, locate(draft.target, file), text.join(" ")),
+  },
+  {
+    names: ["getstamp"],
+    operands: "FILE",
+    summary: "show the version text of an ELF file",
+    run({ draft, words: [file = ""] }) {
+      const stamp = requireStamp(draft, locate(draft.target, file));
+      return { rows: [{ stamp }], text: stamp.split("\n") };
+    },
+  },
+];

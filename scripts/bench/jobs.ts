@@ -1,0 +1,213 @@
+// The benchmark's jobs. Each makes its input in the current directory, which is a scratch one.
+import { hex, sequence } from "../../lib/text/numbers.ts";
+import { shell, type Side } from "./measure.ts";
+
+export interface Job {
+  readonly name: string;
+  readonly beside: string;
+  /** The most that our time may be, as a multiple of the baseline's. */
+  readonly mostTime?: number;
+  readonly mostMegabytes?: number;
+  /** The most that our peak memory may be, as a multiple of the baseline's. */
+  readonly mostMemory?: number;
+  readonly rounds: number;
+  readonly setUp: (cleanUp: (script: string) => void) => [ours: Side, baseline: Side];
+}
+
+const TOP = decodeURIComponent(new URL("../..", import.meta.url).pathname);
+const DRVKIT = `${TOP}dist/drvkit`;
+
+function drvkit(args: string, expect?: RegExp): Side {
+  return { argv: [DRVKIT, ...args.split(" ")], expect };
+}
+
+function init(options: string): void {
+  shell(`'${DRVKIT}' init ${options}`);
+}
+
+function emptyScript(): Side {
+  Deno.writeTextFileSync("empty.js", "");
+  return { argv: [Deno.execPath(), "run", "empty.js"] };
+}
+
+/** A sound kit of drivers with ten controllers each, which all have memory of their own. */
+function kitWithRows(rows: number): Side {
+  const conf = `kit${rows}/etc/conf`;
+  init(`kit${rows}`);
+  const names = sequence(0, rows / 10 - 1).map((number) => `d${number}`);
+  const systems = names.map((name, driver) =>
+    sequence(0, 9).map((row) => 0x100000 + (driver * 10 + row) * 0x100).map((start) =>
+      `${name}\tY\t1\t0\t0\t0\t0\t0\t${hex(start)}\t${hex(start + 0xff)}\n`
+    ).join("")
+  );
+  Deno.writeTextFileSync(
+    `${conf}/cf.d/mdevice`,
+    names.map((name) => `${name}\tI\tiHI\t${name}\t0\t0\t1\t1\t-1\n`).join(""),
+  );
+  Deno.writeTextFileSync(`${conf}/cf.d/sdevice`, systems.join(""));
+  names.forEach((name, index) => Deno.writeTextFileSync(`${conf}/sdevice.d/${name}`, systems[index] ?? ""));
+  return drvkit(`--root kit${rows} check`, /^0 errors, 0 warnings/);
+}
+
+/** Functions with two regions, a subsystem, an interrupt and three capabilities. */
+function dump(count: number): string {
+  const config = new Uint8Array(256);
+  const fields = {
+    0x00: "86800e100701100003000002",
+    0x10: "0c00bcfe0100000001c0",
+    0x2c: "86801e00",
+    0x34: "40",
+    0x3c: "0b01",
+    0x40: "015003",
+    0x50: "057080",
+    0x70: "100002",
+  };
+  for (const [offset, digits] of Object.entries(fields)) config.set(Uint8Array.fromHex(digits), Number(offset));
+  return sequence(0, count - 1).map((number) => {
+    config[2] = number & 0xff;
+    const rows = sequence(0, 15).map((row) =>
+      `${hex(row * 16, 2)}:${config.subarray(row * 16, row * 16 + 16).toHex().replace(/../g, " $&")}\n`
+    );
+    return `${hex(number >> 5, 2)}:${hex(number & 31, 2)}.0 card\n${rows.join("")}\n`;
+  }).join("");
+}
+
+/** Copies of the example drivers, each file being one of them ten times over. Nearly every function has work for a rule. */
+function sources(directory: string, lines: number): Side {
+  const texts = ["ddi7/tick.c", "ddi8/slot.c", "oddi/bell.c", "solaris/memo.c", "udi/peek.c"].map((path) =>
+    Deno.readTextFileSync(`${TOP}examples/drivers/${path}`)
+  );
+  Deno.mkdirSync(directory);
+  Deno.copyFileSync(`${TOP}examples/drivers/ddi7/tick.h`, `${directory}/tick.h`);
+  let count = 0;
+  for (let written = 0; written < lines; count++) {
+    const text = texts[count % texts.length] ?? "";
+    const file = sequence(0, 9).map((copy) =>
+      (copy === 0 ? text : text.replace(/^#include.*\n/gm, "")).replace(
+        /\b(tick|slot|bell|memo|peek)(?!\.h)/g,
+        `$1${copy}`,
+      )
+    ).join("");
+    Deno.writeTextFileSync(`${directory}/${count}.c`, file);
+    written += file.split("\n").length;
+  }
+  return drvkit(`lint ${directory}`, new RegExp(`^${count} C files and 0 packages: 0 errors, 0 warnings$`, "m"));
+}
+
+export const JOBS: readonly Job[] = [
+  {
+    name: "configure -y NBUF",
+    beside: "an empty script under deno run",
+    mostTime: 2,
+    rounds: 41,
+    setUp() {
+      init("sample --sample");
+      return [drvkit("--root sample configure -y NBUF", /^0\n$/), emptyScript()];
+    },
+  },
+  {
+    name: "pcivendor 0x8086",
+    beside: "an empty script under deno run",
+    mostTime: 2,
+    rounds: 41,
+    setUp: () => [drvkit("ndcfg pcivendor 0x8086", /Intel/), emptyScript()],
+  },
+  {
+    name: "devcfg on 500 interfaces",
+    beside: "a loop of ethtool -C",
+    mostTime: 1 / 6,
+    rounds: 9,
+    setUp(cleanUp) {
+      const space = `drvkit-bench-${Deno.pid}`;
+      cleanUp(`ip netns delete ${space}`);
+      shell(`ip netns add ${space}; seq -f 'tuntap add mode tap tap%g' 0 499 | ip -n ${space} -batch -`);
+      Deno.writeTextFileSync("taps.conf", "DEVICE: defaults\n{\ncoal_frames_rx=8\n}\n");
+      // The two set different values, so each always has every interface to change.
+      const inside = ["ip", "netns", "exec", space];
+      return [
+        {
+          argv: [...inside, ...drvkit("devcfg --json -d /hw/net/if_tun -f taps.conf").argv],
+          expect: /"subject":"tap499"/,
+        },
+        { argv: [...inside, "sh", "-ec", "for i in $(seq 0 499); do ethtool -C tap$i rx-frames 4; done"] },
+      ];
+    },
+  },
+  {
+    name: "loaddir of 5,000 bcfg files",
+    beside: "sh sourcing each in a subshell",
+    mostTime: 1 / 10,
+    rounds: 5,
+    setUp() {
+      init("sample --sample");
+      const texts = ["gbe/gbe", "lance/lance", "ne/ne-isa", "ne/ne-pci", "ring/ring-mca"].map((name) =>
+        Deno.readTextFileSync(`sample/etc/inst/nd/mdi/${name}.bcfg`)
+      );
+      for (const number of sequence(0, 4999)) {
+        Deno.mkdirSync(`sample/many/${number >> 2}`, { recursive: true });
+        Deno.writeTextFileSync(`sample/many/${number >> 2}/${number}.bcfg`, texts[number % texts.length] ?? "");
+      }
+      return [
+        drvkit("--root sample ndcfg -q --json loaddir /many", /"loaded":5000/),
+        {
+          argv: ["sh", "-c", 'for file in sample/many/*/*.bcfg; do (. "$file" 2>/dev/null; echo "$DRIVER_NAME"); done'],
+          expect: /^(\w+\n){5000}$/,
+        },
+      ];
+    },
+  },
+  {
+    name: "stamp on a 256 MB object",
+    beside: "objcopy --add-section",
+    mostTime: 1 / 3,
+    mostMegabytes: 150,
+    rounds: 7,
+    setUp() {
+      shell("head -c 256M /dev/urandom >data; objcopy -I binary -O elf64-x86-64 data clean.o; rm data; echo 1.0 >text");
+      const prepare = (): void => shell("cp clean.o big.o; sync");
+      return [{ ...drvkit("stamp --json big.o 1.0", /"changed":true/), prepare }, {
+        argv: ["objcopy", "--add-section", ".stamp=text", "big.o"],
+        prepare,
+      }];
+    },
+  },
+  {
+    name: "pcilong on 4,000 functions",
+    beside: "lspci -F -vv",
+    mostTime: 1.5,
+    rounds: 11,
+    setUp() {
+      init("tree");
+      Deno.writeTextFileSync("dump", dump(4000));
+      shell(`'${DRVKIT}' --root tree import dump`);
+      return [drvkit("--root tree ndcfg pcilong", /7c:1f\.0/), {
+        argv: ["lspci", "-F", "dump", "-vv"],
+        expect: /7c:1f\.0/,
+      }];
+    },
+  },
+  {
+    name: "check on 100,000 sdevice rows",
+    beside: "check on 10,000",
+    mostTime: 12,
+    rounds: 3,
+    setUp: () => [kitWithRows(100_000), kitWithRows(10_000)],
+  },
+  {
+    name: "lint on 200,000 lines",
+    beside: "parsing them alone",
+    mostTime: 2,
+    rounds: 5,
+    setUp: () => [sources("src", 200_000), {
+      argv: [Deno.execPath(), "run", "-A", "--config", `${TOP}deno.json`, `${TOP}scripts/bench/parse_only.ts`, "src"],
+      expect: /\d\d parsed/,
+    }],
+  },
+  {
+    name: "lint on 1,000,000 lines",
+    beside: "lint on 200,000",
+    mostMemory: 1.1,
+    rounds: 1,
+    setUp: () => [sources("more", 1_000_000), sources("src", 200_000)],
+  },
+];
