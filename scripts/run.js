@@ -61,6 +61,11 @@ const JOBS = {
     buildForTests();
     run(deno, ["test", "-A", "--no-check", ...args.length > 0 ? args : ["tests/lab"]]);
   },
+  docs() {
+    buildForTests();
+    script("scripts/docs.ts", args);
+    run(deno, ["fmt", "-q", "README.md", "docs"]);
+  },
   bench() {
     buildForTests();
     script("scripts/bench/bench.ts", args);

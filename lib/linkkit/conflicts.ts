@@ -29,6 +29,11 @@ function isFree(what: string, value: number | string | undefined): string {
   return value === undefined ? `no ${what} is free` : `${what} ${value} is free`;
 }
 
+/** Two rows of a kind show all that any number of them could. */
+function withoutRepeats<T>(items: readonly T[], kindOf: (item: T) => string): T[] {
+  return [...Map.groupBy(items, kindOf).values()].flatMap((alike) => alike.slice(0, 2));
+}
+
 /** Pairs among the holders of one resource. Whoever gets on with the first row of two drivers gets on with all. */
 function* pairs<T>(group: readonly T[], nameOf: (item: T) => string, only?: string): Generator<[T, T[]]> {
   const [first] = group;
@@ -65,22 +70,27 @@ function sharingFault(row: ControllerRow, other: ControllerRow): string | undefi
 
 function vectorConflicts(kit: LinkKit, only?: string): Finding[] {
   return [...vectorHolders(kit)].flatMap(([line, group]) =>
-    conflictsIn(group, (row) => row.name, only, (row, other) => {
-      const reason = sharingFault(row, other);
-      if (!reason) return undefined;
-      const alias = row.vector === 2 || other.vector === 2 ? "; 2 and 9 are the same line" : "";
-      // The manual both forbids and allows sharing under scheme 5, so a tree that does it is given the benefit.
-      const doubtful = reason.startsWith("scheme 5");
-      return {
-        rule: "vector",
-        severity: doubtful ? "warning" : "error",
-        binding: true,
-        message: `vector ${row.vector} is held by ${holder(other)}, and ${reason}${alias}`,
-        at: { row, field: 5 },
-        key: `${line} ${other.name} ${doubtful}`,
-        advice: () => isFree("vector", freeVector(kit)),
-      };
-    })
+    conflictsIn(
+      only === undefined ? group : withoutRepeats(group, (row) => `${row.name} ${row.scheme} ${row.ipl}`),
+      (row) => row.name,
+      only,
+      (row, other) => {
+        const reason = sharingFault(row, other);
+        if (!reason) return undefined;
+        const alias = row.vector === 2 || other.vector === 2 ? "; 2 and 9 are the same line" : "";
+        // The manual both forbids and allows sharing under scheme 5, so a tree that does it is given the benefit.
+        const doubtful = reason.startsWith("scheme 5");
+        return {
+          rule: "vector",
+          severity: doubtful ? "warning" : "error",
+          binding: true,
+          message: `vector ${row.vector} is held by ${holder(other)}, and ${reason}${alias}`,
+          at: { row, field: 5 },
+          key: `${line} ${other.name} ${doubtful}`,
+          advice: () => isFree("vector", freeVector(kit)),
+        };
+      },
+    )
   );
 }
 
@@ -115,16 +125,25 @@ function* sweep(holders: readonly RangeHolder[]): Generator<[RangeHolder, RangeH
   }
 }
 
+/** Each range of one driver with one range of each other driver that it overlaps. */
+function overlapsOf(holders: readonly RangeHolder[], name: string): [RangeHolder, RangeHolder][] {
+  const drivers = Map.groupBy(
+    withoutRepeats(holders, ({ row, range }) => `${row.name} ${formatRange(range)}`),
+    ({ row }) => row.name,
+  );
+  return (drivers.get(name) ?? []).flatMap((mine) =>
+    [...drivers].flatMap(([other, ranges]) =>
+      (other !== name && ranges.find(({ range }) => overlaps(range, mine.range))) || []
+    )
+      .map((theirs): [RangeHolder, RangeHolder] => [mine, theirs])
+  );
+}
+
 function rangeConflicts(kit: LinkKit, space: Space, only?: string): Finding[] {
   const holders = rangeHolders(kit, space).filter(({ row }) =>
     space === "memory" || !has(kit.drivers.get(row.name), "overlaps")
   );
-  const clashes = only === undefined
-    ? [...sweep(holders)]
-    : holders.filter(({ row }) => row.name === only).flatMap((mine) =>
-      holders.filter((other) => other.row.name !== only && overlaps(mine.range, other.range))
-        .map((other): [RangeHolder, RangeHolder] => [mine, other])
-    );
+  const clashes = only === undefined ? [...sweep(holders)] : overlapsOf(holders, only);
   const what = space === "ports" ? "I/O range" : "memory range";
   return clashes.map(([{ row, range }, other]) => ({
     rule: space,

@@ -5,7 +5,7 @@ import { byPlace, diagnose, type Diagnostic, type Place } from "../text/diagnost
 import { attempt, collecting, Refusal } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { basename, dirname, join } from "../text/paths.ts";
-import { plainText } from "../text/text_file.ts";
+import { plainText, type TextFile } from "../text/text_file.ts";
 import { cParser, parseC, type Parser } from "./c/syntax.ts";
 import { outline } from "./c/unit.ts";
 import { detectDialects } from "./dialect.ts";
@@ -58,14 +58,11 @@ export function findTasks(paths: readonly string[]): Task[] {
 }
 
 /** `drvkit-ignore RULE` in a comment silences that rule on its own line or, if the comment stands alone, on the next. */
-function isSilenced(
-  { file, line, source = "", rule }: Diagnostic,
-  lineAbove: (file: string, line: number) => string,
-): boolean {
-  const names = (text: string): string[] =>
-    /(?:\/\*|\/\/|#|^\s*\*).*\bdrvkit-ignore:?((?:[\s,]+[a-z\d]+(?:-[a-z\d]+)+)+)/.exec(text)?.[1]?.split(/[\s,]+/) ??
-      [];
-  const above = file && line ? lineAbove(file, line) : "";
+function isSilenced({ source = "", rule }: Diagnostic, above: string): boolean {
+  const names = (text: string): string[] => {
+    const [before = "", after] = text.split("drvkit-ignore");
+    return after !== undefined && /\/[*/]|#|^\s*\*/.test(before) ? after.split(/[^a-z\d-]+/) : [];
+  };
   return [...names(source), .../^\s*(\/\*|\/\/|#|\*)/.test(above) ? names(above) : []].includes(rule ?? "");
 }
 
@@ -73,7 +70,7 @@ function isSilenced(
 function findingsOf(
   reports: readonly (readonly [Rule, Report])[],
   placeAt: (offset: number) => Place,
-  lineAbove: (file: string, line: number) => string,
+  known?: TextFile,
 ): Diagnostic[] {
   const findings = reports.map(([rule, { at, message, severity }]) => ({
     ...diagnose(severity ?? rule.severity, message, typeof at === "number" ? placeAt(at) : at),
@@ -88,11 +85,12 @@ function findingsOf(
       finding,
     ]),
   );
-  return [...distinct.values()].reverse().filter((finding) => !isSilenced(finding, lineAbove)).sort(byPlace);
-}
-
-function lineAboveOnDisk(file: string, line: number): string {
-  return collecting([], () => readText(file))?.lines[line - 2]?.text ?? "";
+  const files = new Map<string, TextFile | undefined>(known && [[known.name, known]]);
+  const lineAbove = ({ file = "", line = 0 }: Diagnostic): string => {
+    if (!files.has(file)) files.set(file, collecting([], () => readText(file)));
+    return files.get(file)?.lines[line - 2]?.text ?? "";
+  };
+  return [...distinct.values()].reverse().filter((finding) => !isSilenced(finding, lineAbove(finding))).sort(byPlace);
 }
 
 interface Tools {
@@ -131,10 +129,8 @@ function lintSource({ parser, readHeaders, packageAt, dialect }: Tools, path: st
     const reports = rules.flatMap((rule) =>
       [...rule.inSource?.(source) ?? []].map((report) => [rule, report] as const)
     );
-    const lineAbove = (name: string, line: number): string =>
-      name === path ? file.lines[line - 2]?.text ?? "" : lineAboveOnDisk(name, line);
     return {
-      findings: findingsOf(reports, unit.placeAt, lineAbove),
+      findings: findingsOf(reports, unit.placeAt, file),
       skipped: [...new Set(unit.skipped)].map(unit.placeAt),
       isUnjudged: dialects.length === 0,
     };
@@ -147,7 +143,7 @@ function lintPackage(driverPackage: DriverPackage | undefined, path: string): Li
   const reports = RULES.flatMap((rule) =>
     [...(driverPackage && rule.inPackage?.(driverPackage)) ?? []].map((report) => [rule, report] as const)
   );
-  return { findings: findingsOf(reports, () => ({ file: path }), lineAboveOnDisk), skipped: [] };
+  return { findings: findingsOf(reports, () => ({ file: path })), skipped: [] };
 }
 
 /** Returns the function that lints one task. A file that cannot be read becomes a finding. */

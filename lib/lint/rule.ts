@@ -54,11 +54,12 @@ export const DDI: readonly Dialect[] = ["ddi7", "ddi8"];
 export function shared(
   analyse: (source: Source, report: (rule: string, report: Report) => void) => void,
 ): (rule: string) => (source: Source) => Report[] {
-  const results = new WeakMap<Source, [string, Report][]>();
   return (rule) => (source) => {
-    const reports = results.get(source) ?? [];
-    if (!results.has(source)) analyse(source, (name, report) => reports.push([name, report]));
-    results.set(source, reports);
+    const reports = source.unit.remember(analyse, () => {
+      const found: [string, Report][] = [];
+      analyse(source, (name, report) => found.push([name, report]));
+      return found;
+    });
     return reports.filter(([name]) => name === rule).map(([, report]) => report);
   };
 }

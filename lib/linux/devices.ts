@@ -58,6 +58,14 @@ export function interfacesOf(device: string): string[] {
   );
 }
 
+/** The devices that have an interface, or whose PCI class says that they should. */
+export function networkDevices(): string[] {
+  return HOST_BUSES.flatMap((bus) => entriesIn(`/sys/bus/${bus}/devices`).map((name) => `${bus}/${name}`))
+    .filter((device) =>
+      interfacesOf(device).length > 0 || attribute(`${devicePath(device)}/class`)?.startsWith("0x02")
+    );
+}
+
 function rangeOf(start = "", end = ""): Range[] {
   const [first, last] = [parseHex(start), parseHex(end)];
   return first !== undefined && last ? [{ start: first, end: last }] : [];

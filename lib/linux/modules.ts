@@ -36,6 +36,11 @@ export function kernelModules(): ReadonlyMap<string, KernelModule> {
   return known ??= new Map([...listed("modules.dep", false), ...listed("modules.builtin", true)]);
 }
 
+/** Its file or, on a host without the kernel's module tree, its place in sysfs. */
+export function modulePath(name: string): string {
+  return kernelModules().get(name)?.path ?? `/sys/module/${name}`;
+}
+
 export interface Alias {
   readonly module: string;
   /** A shell pattern, such as `pci:v00008086d0000100Esv*sd*bc*sc*i*`. */

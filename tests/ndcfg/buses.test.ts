@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
-import { drvkit, emptyTree, scratchFile, succeeded, tool } from "../support/drvkit.ts";
+import { className, deviceName, knownVendor } from "../../lib/buses/pci_names.ts";
+import { drvkit, emptyTree, scratchFile, succeeded, tool, TOP } from "../support/drvkit.ts";
 import { dumpOf } from "../support/pci.ts";
 import { CORPUS, testWith } from "../support/rigs.ts";
 import { variantsOf } from "../support/variants.ts";
@@ -183,4 +184,20 @@ Deno.test("the other buses have short and long listings", () => {
     scratchFile("d", '{"boards": [{"bus": "EISA", "slot": 1, "id": "x"}, {"bus": "ISA", "prots": 1}]}'),
   ], /boards\[0\]: the id[^]*boards\[1\].prots.*did you mean ports/);
   tree.refuses(["import", scratchFile("d", '{"boards": [\n{"bus": "ISA",}]}')], /d:2:15: error: not valid JSON/);
+});
+
+Deno.test("every vendor, device and class of the PCI table is found by the lookup", () => {
+  let [head, count] = ["", 0];
+  for (
+    const [, tab, key, name] of fs.readFileSync(`${TOP}/data/pci-vendors/pci.ids`, "utf8").matchAll(
+      /^(\t?)((?:C )?[\da-f]+) {2}(.*)$/gm,
+    )
+  ) {
+    if (!tab) head = key;
+    const number = parseInt(head.replace("C ", ""), 16);
+    if (!head.startsWith("C ")) assert.equal(tab ? deviceName(number, parseInt(key, 16)) : knownVendor(number), name);
+    else if (tab) assert.equal(className(number * 256 + parseInt(key, 16)), name);
+    count++;
+  }
+  assert.ok(count > 20_000);
 });

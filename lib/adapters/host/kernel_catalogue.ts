@@ -1,24 +1,15 @@
 // The running kernel's network drivers, dressed as bcfg files.
 import { FREE_TEXT } from "../../formats/bcfg_custom.ts";
-import { aliasesOf, boundModule, HOST_BUSES, type HostBus, interfacesOf } from "../../linux/devices.ts";
-import { deviceAliases, kernelModules, matchesAlias, moduleInfo } from "../../linux/modules.ts";
-import { attribute, entriesIn } from "../../linux/sysfs.ts";
+import { aliasesOf, boundModule, type HostBus, interfacesOf, networkDevices } from "../../linux/devices.ts";
+import { deviceAliases, kernelModules, matchesAlias, moduleInfo, modulePath } from "../../linux/modules.ts";
 import type { Entry } from "../../resmgr/database.ts";
 import { dirname } from "../../text/paths.ts";
 import type { Loaded, Offer } from "../catalogue.ts";
 import { fitsBcfg } from "../matching.ts";
 import { BUS_NAMES, deviceOf } from "./inventory.ts";
 
-function networkDevices(): string[] {
-  return HOST_BUSES.flatMap((bus) => entriesIn(`/sys/bus/${bus}/devices`).map((name) => `${bus}/${name}`))
-    .filter((device) =>
-      interfacesOf(device).length > 0 ||
-      attribute(`/sys/bus/${device.replace("/", "/devices/")}/class`)?.startsWith("0x02")
-    );
-}
-
 function offerFor(driver: string, hostBus: HostBus, aliases: readonly string[]): Offer {
-  const path = kernelModules().get(driver)?.path ?? `/sys/module/${driver}`;
+  const path = modulePath(driver);
   const bus = BUS_NAMES[hostBus];
   const topology = path.includes("/net/fddi/") ? "FDDI" : /\/net\/(wan|can|arcnet)\//.test(path) ? "OTHER" : "ETHER";
   const ids = aliases.flatMap((alias) =>

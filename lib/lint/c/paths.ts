@@ -18,8 +18,6 @@ type Branch = Extract<Point, { kind: "branch" }>;
 /** Past this many visits the function is given up, so that no input takes long. */
 const MOST_VISITS = 20_000;
 
-const graphs = new WeakMap<Node, Point>();
-
 function keyOf({ state, facts }: World): string {
   const parts: string[] = [];
   for (const [name, value] of facts) parts.push(`${name}=${value}`);
@@ -85,8 +83,7 @@ function successors(follower: Follower, point: Point, world: World, rest: (node:
 export function followPaths(within: CFunction, follower: Follower): boolean {
   const body = within.body()?.node;
   if (!body) return false;
-  const entry = graphs.get(body) ?? controlFlow(body);
-  graphs.set(body, entry);
+  const entry = within.unit.remember(body, () => controlFlow(body));
   const rest = (node: Node): string => body.source.slice(node.end, body.end);
   const seen = new Map<Point, Set<string>>();
   const pending: [Point, World][] = [[entry, { state: "", facts: new Map() }]];

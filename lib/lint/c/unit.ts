@@ -44,6 +44,8 @@ export interface Unit {
   /** Where a name is first used in live code: not in a comment or a string, nor under `#if 0`. */
   firstUse(name: string, asCall: boolean): number | undefined;
   placeAt(offset: number): Place;
+  /** Works a thing out once for this file. A WeakMap would do, but keeps every tree alive until a full collection. */
+  remember<T>(key: unknown, compute: () => T): T;
 }
 
 const CONDITIONALS = ["preproc_if", "preproc_ifdef", "preproc_elif", "preproc_elifdef", "preproc_else"];
@@ -93,6 +95,7 @@ function tolerantly<T>(read: () => T): T | undefined {
 export function outline(file: TextFile, source: string, tree: Tree): Unit {
   const [includes, functions, skipped]: [Include[], CFunction[], number[]] = [[], [], []];
   const macros = new Map<string, string>();
+  const remembered = new Map<unknown, unknown>();
   const declarations: { text: string; node: () => Node | undefined }[] = [];
 
   const addFunction = (body: RawNode, start: number, heading: () => RawNode[]): void => {
@@ -181,6 +184,10 @@ export function outline(file: TextFile, source: string, tree: Tree): Unit {
       }
       return undefined;
     },
+    remember<T>(key: unknown, compute: () => T): T {
+      if (!remembered.has(key)) remembered.set(key, compute());
+      return remembered.get(key) as T;
+    },
     placeAt(offset) {
       const index = Math.max(0, lineStarts().findLastIndex((start) => start <= offset));
       return placeIn(file, index + 1, offset - (lineStarts()[index] ?? 0) + 1);
@@ -196,18 +203,12 @@ export interface Site extends Call {
   readonly within: CFunction;
 }
 
-/** The rules of one page all ask for the same calls. */
-const sitesFound = new WeakMap<Unit, Map<string, Site[]>>();
-
 /** The calls of these functions, in every function that parses. */
 export function callsTo(unit: Unit, ...names: readonly string[]): Site[] {
-  const known = sitesFound.get(unit) ?? new Map<string, Site[]>();
-  sitesFound.set(unit, known);
-  const find = (present: readonly string[]): Site[] =>
-    present.length === 0 ? [] : unit.functions.flatMap((within) => callsWithin(within, present));
-  const sites = known.get(names.join()) ?? find(names.filter((name) => unit.source.includes(name)));
-  known.set(names.join(), sites);
-  return sites;
+  return unit.remember(names.join(), () => {
+    const present = names.filter((name) => unit.source.includes(name));
+    return present.length === 0 ? [] : unit.functions.flatMap((within) => callsWithin(within, present));
+  });
 }
 
 export function callsWithin(within: CFunction, names: readonly string[]): Site[] {

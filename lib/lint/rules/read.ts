@@ -56,9 +56,8 @@ export const READ: readonly Rule[] = [
       "What the entry point returns becomes the caller's errno. The -1 of read(2) is made by the kernel, not by the driver.",
     example: EXAMPLE,
     inSource: (source) =>
-      readEntries(source).flatMap((within) => returnedValues(source, within)).filter(({ value }) =>
-        String(value).startsWith("-")
-      )
+      readEntries(source).filter(({ text }) => /-[^>=-]/.test(text)).flatMap((within) => returnedValues(source, within))
+        .filter(({ value }) => String(value).startsWith("-"))
         .map(({ at, value }) => ({
           at,
           message: `a read entry point returns 0 or an error number such as EIO, not ${value}`,

@@ -1,0 +1,140 @@
+// Brings the generated parts of the README and docs/ up to date: `npm run docs`. With --check it only compares.
+//
+// Between `<!-- table: NAME -->` and `<!-- end -->` stands a table made from the command tables. In a `console` block,
+// each `$` line is really run with dist/drvkit, and the lines below it are its output. The blocks of one page share a
+// shell and a scratch directory; a page that says `<!-- examples: namespace -->` runs with two taps in a new namespace.
+import { COMMANDS } from "../cmd/commands.ts";
+import { GLOBAL_OPTIONS } from "../cmd/global_options.ts";
+import { usageOf } from "../cmd/help.ts";
+import { commandGroups, synopsis } from "../cmd/ndcfg/commands.ts";
+import { type OptionSpec, synopsisOf } from "../cmd/spec.ts";
+import { RULES_BY_PAGE } from "../lib/lint/rules.ts";
+import { say } from "./say.ts";
+
+const TOP = decodeURIComponent(new URL("..", import.meta.url).pathname);
+
+function table(heading: readonly string[], rows: readonly (readonly string[])[]): string {
+  return [heading, heading.map(() => "---"), ...rows].map((row) =>
+    `| ${row.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |`
+  ).join("\n");
+}
+
+function optionTable(options: readonly OptionSpec[]): string {
+  return table(["Option", "Meaning"], options.map((option) => [`\`${synopsisOf(option)}\``, option.summary]));
+}
+
+const TABLES: ReadonlyMap<string, string> = new Map([
+  ["global", optionTable(GLOBAL_OPTIONS)],
+  ["commands", table(["Command", "What it does"], COMMANDS.map(({ name, summary }) => [`\`${name}\``, summary]))],
+  ...COMMANDS.map((
+    spec,
+  ): [string, string] => [
+    spec.name,
+    `\`\`\`text\n${usageOf(spec).join("\n")}\n\`\`\`${
+      spec.options.length > 0 ? `\n\n${optionTable(spec.options)}` : ""
+    }`,
+  ]),
+  [
+    "ndcfg commands",
+    (await commandGroups()).map(([title, commands]) =>
+      `### ${title}\n\n${
+        table(["Command", "What it does"], commands.map((command) => [`\`${synopsis(command)}\``, command.summary]))
+      }`
+    ).join("\n\n"),
+  ],
+  [
+    "rules",
+    Object.entries(RULES_BY_PAGE).map(([page, rules]) =>
+      `### ${page.replace(/^_/, "\\_")}\n\n${
+        table(
+          ["Rule", "Severity", "Dialects", "Why"],
+          rules.map((
+            { name, severity, dialects, reason },
+          ) => [`\`${name}\``, severity, dialects.length === 5 ? "all" : dialects.join(", "), reason]),
+        )
+      }`
+    ).join("\n\n"),
+  ],
+]);
+
+const BLOCK = /^```console\n(.*?)^```$/gms;
+/** A command, with its here-document if it has one. */
+const COMMAND = /^\$ (.*<<'EOF'\n(?:.*\n)*?EOF|.*)$/gm;
+const DIVIDER = "@@divider@@\n";
+
+function commandsIn(block: string): string[] {
+  return [...block.matchAll(COMMAND)].map(([, command = ""]) => command);
+}
+
+function outputsOf(commands: readonly string[], inNamespace: boolean): string[] {
+  const scratch = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "drvkit-docs-" }));
+  const taps = inNamespace
+    ? "ip tuntap add mode tap tap0; ip tuntap add mode tap tap1; export DRVKIT_STATE_DIR=$HOME/state\n"
+    : "";
+  // The divider must not disturb `$?`, which an example may show.
+  const script = `exec 2>&1; ln -s '${TOP}examples' .\n${taps}${
+    commands.map((command) => `${command}\nstatus=$?; printf '${DIVIDER}'; (exit $status)\n`).join("")
+  }`;
+  const env = {
+    PATH: `${TOP}dist:${Deno.env.get("PATH")}:/usr/sbin`,
+    HOME: scratch,
+    XDG_CACHE_HOME: `${TOP}dist/test-cache`,
+  };
+  try {
+    Deno.mkdirSync(env.XDG_CACHE_HOME, { recursive: true });
+    const { stdout } = new Deno.Command("env", {
+      args: [...inNamespace ? ["unshare", "-n"] : [], "sh", "-c", script],
+      cwd: scratch,
+      clearEnv: true,
+      env,
+    }).outputSync();
+    return new TextDecoder().decode(stdout).split(DIVIDER);
+  } finally {
+    Deno.removeSync(scratch, { recursive: true });
+  }
+}
+
+function regenerated(page: string): string {
+  const commands = [...page.matchAll(BLOCK)].flatMap(([, block = ""]) => commandsIn(block));
+  const outputs = commands.length > 0 ? outputsOf(commands, page.includes("<!-- examples: namespace -->")) : [];
+  if (outputs.length <= commands.length && commands.length > 0) {
+    throw new Error(`the examples stopped at: ${commands[outputs.length - 1]}`);
+  }
+  return page
+    .replace(
+      BLOCK,
+      (_, block: string) =>
+        `\`\`\`console\n${commandsIn(block).map((command) => `$ ${command}\n${outputs.shift()}`).join("")}\`\`\``,
+    )
+    .replace(/^<!-- table: (.*?) -->\n.*?^<!-- end -->$/gms, (_, name: string) => {
+      if (!TABLES.has(name)) throw new Error(`there is no table ${name}`);
+      return `<!-- table: ${name} -->\n\n${TABLES.get(name)}\n\n<!-- end -->`;
+    });
+}
+
+/** The formatter pads tables, which is no difference. */
+function withoutPadding(text: string): string {
+  return text.replace(/^\|.*/gm, (row) => row.replace(/ +/g, " ").replace(/-{3,}/g, "---"));
+}
+
+function pagesIn(directory: string): string[] {
+  return [...Deno.readDirSync(TOP + directory)].flatMap(({ name, isDirectory }) =>
+    isDirectory ? pagesIn(`${directory}/${name}`) : name.endsWith(".md") ? [`${directory}/${name}`] : []
+  );
+}
+
+const named = Deno.args.filter((arg) => arg.endsWith(".md"));
+for (const path of named.length > 0 ? named : ["README.md", ...pagesIn("docs")]) {
+  const page = Deno.readTextFileSync(TOP + path);
+  const fresh = regenerated(page);
+  if (withoutPadding(fresh) === withoutPadding(page)) continue;
+  if (Deno.args.includes("--check")) {
+    const old = new Set(withoutPadding(page).split("\n"));
+    say(
+      `${path} is out of date; npm run docs would write:\n${
+        withoutPadding(fresh).split("\n").filter((line) => !old.has(line)).join("\n")
+      }`,
+    );
+    Deno.exitCode = 1;
+  } else Deno.writeTextFileSync(TOP + path, fresh);
+}

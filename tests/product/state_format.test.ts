@@ -1,0 +1,63 @@
+// tests/fixtures/state-1 holds what drvkit 0.1.0 wrote, in state format 1. It must never be regenerated: every later
+// version has to open it, whole.
+import assert from "node:assert/strict";
+import { scratch, tool, TOP, treeAt } from "../support/drvkit.ts";
+import { namespace } from "../support/namespace.ts";
+import { testWith } from "../support/rigs.ts";
+
+function fixture(name) {
+  const copy = `${scratch()}/${name}`;
+  tool("cp", ["-r", `${TOP}/tests/fixtures/state-1/${name}`, copy]);
+  return copy;
+}
+
+Deno.test("a tree in state format 1 opens whole, and its history can be undone to the start", () => {
+  const tree = treeAt(fixture("tree"));
+  const questions =
+    "elements\nresget 1 NOTE\nshowisacurrent net1\nshowcustomcurrent net0\nhpslgetstate net0\ngetstamp /stand/unix\neisashort\n";
+  assert.equal(
+    tree.ok("ndcfg", { input: questions }),
+    [
+      "net0 3 0000:00:03.0 gbe - installed -",
+      "net1 5 300 ne - installed net0",
+      "kept text",
+      "IRQ 10",
+      "IOADDR 300-31f",
+      "SPEED 100",
+      "net0 installed hpc0 1 HOTPLUG_CAPABLE,POWER_ON",
+      "release 1",
+      "2 DRK1601 Token Ring 16/4 6\n",
+    ].join("\n"),
+  );
+  assert.equal(tree.ok("devcfg -d /hw/net/if_tg -g"), "DEVICE: tg1\n{\n    coal_usecs_rx=100\n}\n");
+  assert.equal(tree.json("history").changes.length, 9);
+  const removed = tree.copy();
+  removed.ok("ndcfg", { input: "idremove net1\nidremove net0\n" });
+  for (let count = 0; count < 7; count++) tree.ok("undo");
+  tree.refuses("undo", /nothing to undo/);
+  for (const one of [tree, removed]) assert.ok(!one.has("etc/conf/mdevice.d") && !one.has("usr"));
+  assert.equal(tree.ok("configure -y NBUF"), "0\n");
+});
+
+testWith("namespace ethtool", "a host's state in format 1 is applied and undone", () => {
+  using space = namespace();
+  const env = { DRVKIT_STATE_DIR: fixture("host") };
+  const frames = () => /rx-frames:\s+(\d+)/.exec(space.witness("tap0"))[1];
+  assert.equal(space.run("apply", { env }).out, "/hw/net/if_tun: set\n");
+  assert.equal(frames(), "8");
+  for (const _ of [1, 2]) assert.equal(space.run("undo", { env }).status, 0);
+  assert.deepEqual([frames(), space.run("devcfg -d /hw/net/if_tun -g", { env }).out], ["0", ""]);
+});
+
+Deno.test("a newer format is refused with a clear message, and left as it is", () => {
+  const commands = {
+    "resmgr.json": "ndcfg resput 1 UNIT=1",
+    "devcfg.json": "devcfg -a tg0 autoneg=ON",
+    "history/000009.json": "undo",
+  };
+  for (const [name, command] of Object.entries(commands)) {
+    const tree = treeAt(fixture("tree"));
+    tree.write(`var/lib/drvkit/${name}`, '{"format": 2, "new": true}');
+    tree.refuses(command, /written by a newer drvkit in state format 2; this one reads up to format 1/);
+  }
+});
