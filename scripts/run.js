@@ -1,6 +1,6 @@
 // Behind every npm script and Deno task: installs what is missing, and then starts the job. It needs only Node.
 import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, lstatSync, mkdirSync, readFileSync, realpathSync, unlinkSync } from "node:fs";
 import { createRequire } from "node:module";
 import { delimiter, dirname, join } from "node:path";
 import process from "node:process";
@@ -43,10 +43,31 @@ const script = (path, scriptArgs = [], options = {}) =>
 
 /** Tests and the benchmark run the self-extracting file, unless a denort is at hand: they never download one. */
 function buildForTests() {
+  // They must not reach a tree or a state directory of the user's.
+  for (const name of ["DRVKIT_ROOT", "DRVKIT_STATE_DIR", "XDG_STATE_HOME"]) delete process.env[name];
   script("scripts/build.ts", process.env.DENORT_BIN ? [] : ["--self-extracting"]);
 }
 
+/**
+ * For `npm install -g git+URL`, npm prepares a temporary clone with a second npm, which inherits -g and so links the
+ * clone into the global directory. The first npm then unpacks the package through that link, and deletes the clone.
+ * This takes the link away again. The bundleDependencies entry of package.json belongs to the same cure: it makes npm
+ * finish this package before it unpacks deno into it.
+ */
+function unlinkTemporaryClone() {
+  const installed = join(process.env.npm_config_global_prefix ?? "", "lib/node_modules/drvkit");
+  const isLinked = lstatSync(installed, { throwIfNoEntry: false })?.isSymbolicLink() && existsSync(installed) &&
+    realpathSync(installed) === realpathSync(top);
+  if (!isLinked || !process.env._PACOTE_NO_PREPARE_) return;
+  unlinkSync(installed);
+  mkdirSync(installed);
+}
+
 const JOBS = {
+  prepare() {
+    unlinkTemporaryClone();
+    script("scripts/build.ts", ["--app-only"]);
+  },
   start: () =>
     args.length > 0
       ? script("main.ts", args, { cwd: process.env.INIT_CWD ?? process.cwd() })

@@ -25,6 +25,7 @@ export const ENVIRONMENT = {
   HOME: base,
   XDG_CACHE_HOME: join(TOP, "dist/test-cache"),
   LC_ALL: "C.UTF-8",
+  NO_COLOR: "",
 };
 fs.mkdirSync(ENVIRONMENT.XDG_CACHE_HOME, { recursive: true });
 
