@@ -68,8 +68,9 @@ function commandsIn(block: string): string[] {
 
 function outputsOf(commands: readonly string[], inNamespace: boolean): string[] {
   const scratch = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "drvkit-docs-" }));
+  // A new tap's speed depends on the kernel.
   const taps = inNamespace
-    ? "ip tuntap add mode tap tap0; ip tuntap add mode tap tap1; export DRVKIT_STATE_DIR=$HOME/state\n"
+    ? "for t in tap0 tap1; do ip tuntap add mode tap $t; ethtool -s $t speed 1000; done; export DRVKIT_STATE_DIR=$HOME/state\n"
     : "";
   // The divider must not disturb `$?`, which an example may show.
   const script = `exec 2>&1; ln -s '${TOP}examples' .\n${taps}${

@@ -60,11 +60,12 @@ export function locate({ root }: Target, given: string): Located {
   return { area: given.startsWith("/") ? "root" : "outside", path };
 }
 
-/** `ndcfg -f`. */
+/** `ndcfg -f`. Faults name the file as the user did. */
 export async function checkFile(context: Context, session: Session, path: string): Promise<Report> {
   const { target } = await session.open();
   return await read(context, target, (draft) => {
-    const { offer, diagnostics } = loadFile(draft, locate(target, path));
+    const { offer, diagnostics: found } = loadFile(draft, locate(target, path));
+    const diagnostics = found.map((diagnostic) => ({ ...diagnostic, file: path }));
     refuseErrors(diagnostics);
     draft.diagnostics.push(...diagnostics);
     return {

@@ -1,14 +1,15 @@
 // Checks the NAME=value arguments of idinstall and idmodify against what a bcfg file offers.
-import { listOf } from "../formats/bcfg.ts";
+import { isTrue, listOf } from "../formats/bcfg.ts";
 import { type Custom, takesFreeText, UNUSED } from "../formats/bcfg_custom.ts";
 import { canonicalValue, type Parameter, standard, STANDARD_TYPES } from "../formats/parameter.ts";
 import { interruptLine } from "../linkkit/holders.ts";
+import type { Installation } from "../resmgr/database.ts";
 import { type Diagnostic, quoted } from "../text/diagnostic.ts";
 import { collecting, Refusal, refuseErrors } from "../text/errors.ts";
 import { hex, parseHex } from "../text/numbers.ts";
 import { choices, suggestion } from "../text/suggest.ts";
 import type { Offer } from "./catalogue.ts";
-import type { Assignments } from "./machine.ts";
+import type { Assignments, InstallRequest } from "./machine.ts";
 
 /** Each resource's parameter, and the bcfg variable that lists what it can be. */
 export const RESOURCE_LISTS: ReadonlyMap<string, string> = new Map([["IRQ", "INT"], ["IOADDR", "PORT"], [
@@ -99,4 +100,11 @@ export function checkValues(offer: Offer, topology: string, given: Assignments, 
   }
   refuseErrors(diagnostics);
   return parameters;
+}
+
+/** The part of an installation's record that comes from the request. */
+export function requested(
+  { offer, topology, wan }: InstallRequest,
+): Pick<Installation, "bcfg" | "name" | "topology" | "wan" | "failover"> {
+  return { bcfg: offer.file.path, name: offer.name, topology, wan, failover: isTrue(offer, "FAILOVER") };
 }

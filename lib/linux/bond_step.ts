@@ -25,10 +25,6 @@ export function membersOf(bond: string): string[] {
   return wordsOf(attribute(setting(bond, "slaves")) ?? "");
 }
 
-export function activeMember(bond: string): string | undefined {
-  return attribute(setting(bond, "active_slave")) || undefined;
-}
-
 /** The values of a bond of these interfaces, the first being the primary. With none, of no bond. */
 export function bondValues(members: readonly string[]): Values {
   const [primary] = members;

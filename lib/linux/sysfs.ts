@@ -37,10 +37,6 @@ export function linkName(path: string): string | undefined {
   return ifThere(() => basename(Deno.readLinkSync(path)));
 }
 
-export function realPath(path: string): string | undefined {
-  return ifThere(() => Deno.realPathSync(path));
-}
-
 export function exists(path: string): boolean {
   return ifThere(() => Deno.statSync(path)) !== undefined;
 }

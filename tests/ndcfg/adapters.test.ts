@@ -131,11 +131,12 @@ Deno.test("scripts are listed and never run, and text stays text in the netcfg f
   const [tree, cwd] = [sampleTree(), scratch()];
   const text = "it's $(touch ran) `touch ran`";
   edit(tree, NE_BCFG, "#DRIVER:", `PRE_SCRIPT=/bin/pre\nCONFIG_CMDS="touch ${cwd}/ran"`);
+  edit(tree, NE_BCFG, "#ADAPTER:", 'IDTUNE_NUM=1\nIDTUNE_ARRAY[1]="NE_BUFS, 12"');
   edit(tree, NE_BCFG, /^NAME=.*/m, `NAME="${text.replace(/[$`]/g, "\\$&")}"`);
   edit(tree, NE_BCFG, "Auto Twisted-pair Coaxial", "__STRING__");
   assert.match(
     tree.run([...NE.split(" ").slice(0, -1), `MEDIA={${text}}`]).err,
-    /run this PRE_SCRIPT on the target: \/bin\/pre\n.*CONFIG_CMDS/,
+    /run this PRE_SCRIPT on the target: \/bin\/pre\n.*CONFIG_CMDS.*\n.*run: idtune NE_BUFS 12\n/,
   );
   assert.equal(tool("sh", ["-c", `. ${tree.path("usr/lib/netcfg/info/net0")}; printf %s "$NAME"`], { cwd }), text);
   assert.ok(tool(tree.path("usr/lib/netcfg/query/net0"), [], { cwd }).endsWith(`MEDIA=${text}\n`));

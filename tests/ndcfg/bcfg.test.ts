@@ -65,6 +65,16 @@ Deno.test("it reads the same however it was saved or typed", () => {
   for (const text of typed) assert.deepEqual(essence(parse(text)), essence(parse(GOOD)));
 });
 
+Deno.test("a value that is not UTF-8 is read as Latin-1, with a warning", () => {
+  const text = GOOD.replace("HELPFILE=acme", "HELPFILE=caf\xe9");
+  const { bcfg, diagnostics } = parseBcfg(decodeText("f", Uint8Array.from(text, (letter) => letter.charCodeAt(0))));
+  assert.equal(bcfg.variables.get("HELPFILE").value, "caf\xe9");
+  assert.deepEqual(diagnostics.map(({ severity, message }) => [severity, /Latin-1/.test(message)]), [[
+    "warning",
+    true,
+  ]]);
+});
+
 Deno.test("irregular board IDs get a warning and the usual spelling", () => {
   const ids = (bus, list) => parse(GOOD.replace("BUS=PCI", `BUS=${bus}`).replace("0x1AB20C03", `"${list}"`));
   assert.deepEqual(ids("PCI", "0xA12B034 PCA12B034 0x0a12b034 classx0002").bcfg.boardIds, [
@@ -117,7 +127,7 @@ Deno.test("-f exits 0 for a usable file and 1 with every error, and never execut
   tree.ok("ndcfg -f good.bcfg", { cwd: tree.path("a") });
   assert.deepEqual(fs.readdirSync(cwd), []);
   write(`${cwd}/bad.bcfg`, GOOD.replace("BUS=PCI", "BUS=PIC").replace("MAX_BD=999", "MAX_BD=x"));
-  tree.refuses("ndcfg -f bad.bcfg", /bad.bcfg:29:5: error: BUS[^]*bad.bcfg:32:8: error: MAX_BD/, 1, { cwd });
+  tree.refuses("ndcfg -f bad.bcfg", /^bad.bcfg:29:5: error: BUS[^]*\nbad.bcfg:32:8: error: MAX_BD/, 1, { cwd });
   tree.refuses(`ndcfg -f ${cwd}/bad.bcfg`, /no such file in the tree/);
 });
 

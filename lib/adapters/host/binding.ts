@@ -1,7 +1,7 @@
 // idinstall, idmodify and idremove on a host: loading a module, and binding exactly one card to it.
 import { type Draft, note, warn } from "../../change/draft.ts";
 import type { Values } from "../../change/plan.ts";
-import { isTrue, variableOf } from "../../formats/bcfg.ts";
+import { variableOf } from "../../formats/bcfg.ts";
 import { formatOption } from "../../formats/modprobe_options.ts";
 import type { Parameter } from "../../formats/parameter.ts";
 import { interfaceOf, snapshotOf } from "../../linux/adapter_step.ts";
@@ -20,7 +20,7 @@ import type { Diagnostic } from "../../text/diagnostic.ts";
 import { Refusal, refuseErrors } from "../../text/errors.ts";
 import type { Assignments, InstallRequest, Job, Row } from "../machine.ts";
 import { elementsOf, freeElement } from "../matching.ts";
-import { checkValues } from "../values.ts";
+import { checkValues, requested } from "../values.ts";
 import { deviceOf, hostDatabase, requireEntry, saveHost } from "./inventory.ts";
 import { fitsOnHost } from "./kernel_catalogue.ts";
 
@@ -91,7 +91,8 @@ function requireOutsideBond(database: Database, entry: Entry): void {
   if (bond) throw new Refusal(`the card is in the failover bond ${bond.name}; resetfailover takes it out`);
 }
 
-export async function install(job: Job, { offer, topology, wan, key, primary, values }: InstallRequest): Promise<Row> {
+export async function install(job: Job, request: InstallRequest): Promise<Row> {
+  const { offer, topology, key, primary, values } = request;
   const { draft, force } = job;
   if (primary) {
     throw new Refusal(
@@ -130,17 +131,7 @@ export async function install(job: Job, { offer, topology, wan, key, primary, va
     values: [],
   })) ?? [];
   const customs = [...new Set([...kept, ...parameters.map(({ name }) => name)])];
-  const installation = {
-    element,
-    driver: module,
-    bcfg: offer.file.path,
-    name: offer.name,
-    topology,
-    wan,
-    failover: isTrue(offer, "FAILOVER"),
-    customs,
-    earlier,
-  };
+  const installation = { element, driver: module, ...requested(request), customs, earlier };
   saveHost(
     draft,
     withEntry(database, withParameters({ ...entry, installation, suspended: undefined }, [...dropped, ...parameters])),

@@ -1,6 +1,6 @@
 // idinstall, idmodify and idremove on a tree. Each is one plan over the link kit, netcfg's files and the database.
 import { note, warn } from "../../change/draft.ts";
-import { isTrue, variableOf } from "../../formats/bcfg.ts";
+import { variableOf } from "../../formats/bcfg.ts";
 import { type Parameter, standard } from "../../formats/parameter.ts";
 import { configHeader } from "../../linkkit/config_header.ts";
 import { syncJoined } from "../../linkkit/edit_rows.ts";
@@ -33,7 +33,7 @@ import { choices } from "../../text/suggest.ts";
 import { loadFile, type Offer } from "../catalogue.ts";
 import type { Assignments, InstallRequest, Job, Row } from "../machine.ts";
 import { elementsOf, fitsBcfg, freeElement } from "../matching.ts";
-import { checkValues, customsFor, RESOURCE_LISTS, resourceChoices, resourceName } from "../values.ts";
+import { checkValues, customsFor, requested, RESOURCE_LISTS, resourceChoices, resourceName } from "../values.ts";
 import { backupOf, entryOf, installationOf, linkFailover, withPrimary } from "./failover.ts";
 import { netcfgElements, removeNetcfg, writeNetcfg } from "./netcfg_files.ts";
 import { installPackage, pruneDirectories, removePackage } from "./package_files.ts";
@@ -177,8 +177,9 @@ function claim(
   kit: LinkKit,
   database: Database,
   entry: Entry,
-  { offer, topology, wan }: InstallRequest,
+  request: InstallRequest,
 ): Entry {
+  const { offer, topology } = request;
   const { driver } = offer;
   const element = freeElement([...elementsOf(database), ...netcfgElements(job.draft)]);
   const units = database.entries.filter((other) => other.key !== entry.key && driverAt(other) === driver).map((other) =>
@@ -186,16 +187,7 @@ function claim(
   );
   const { ipl, scheme } = templateRow(job.draft, kit.layout, driver);
   const customs = customsFor(offer, topology).map(({ parameter }) => parameter);
-  const installation = {
-    element,
-    driver,
-    bcfg: offer.file.path,
-    name: offer.name,
-    topology,
-    wan,
-    failover: isTrue(offer, "FAILOVER"),
-    customs,
-  };
+  const installation = { element, driver, ...requested(request), customs };
   return withParameters({ ...entry, installation }, [
     standard("MODNAME", driver),
     standard("UNIT", firstFree(0, new Set(units))),

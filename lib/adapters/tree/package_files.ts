@@ -13,6 +13,7 @@ import { diagnose } from "../../text/diagnostic.ts";
 import { collecting, Refusal, refuseErrors } from "../../text/errors.ts";
 import { firstFree } from "../../text/numbers.ts";
 import { dirname } from "../../text/paths.ts";
+import { shellWord } from "../../text/quote.ts";
 import { decodeText, plainText, type TextFile } from "../../text/text_file.ts";
 import { besideBcfg, type Offer } from "../catalogue.ts";
 
@@ -115,6 +116,10 @@ function noteWhatIsLeft(draft: Draft, kit: LinkKit, offer: Offer): void {
     for (const command of variableOf(offer, variable)?.split("\n").map((line) => line.trim()).filter(Boolean) ?? []) {
       note(draft, `drvkit runs nothing from a package; run this ${variable} on the target: ${command}`);
     }
+  }
+  for (let index = 1; index <= Number(variableOf(offer, "IDTUNE_NUM")); index++) {
+    const tunable = variableOf(offer, `IDTUNE_ARRAY[${index}]`)?.trim().split(/\s*,\s*/) ?? [];
+    note(draft, `${offer.driver} needs a tunable; on the target, run: idtune ${tunable.map(shellWord).join(" ")}`);
   }
   for (const name of listOf(offer, "DEPEND").filter((name) => !kit.svr5Modules.has(name) && !kit.drivers.has(name))) {
     warn(draft, `${offer.driver} depends on the module ${name}, which is not in the link kit`);
