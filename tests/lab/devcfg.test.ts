@@ -12,7 +12,7 @@ async function witness(guest, device) {
   return await guest.sh(`for option in "" -a -g -c -k; do ethtool $option ${device} || true; done | grep -v MDI-X`);
 }
 
-labTest("devcfg on real drivers", [["e1000", 0], ["e1000e", 0]], {
+labTest("devcfg on real drivers", [["e1000", 0], ["e1000e", 0], ["rtl8139", 0]], {
   async "the guest has neither Node nor Deno, and drvkit runs"(guest) {
     assert.notEqual((await guest.run("which node deno")).status, 0);
     await guest.sh("/usr/local/bin/modprobe -a e1000 e1000e; realip link set eth0 up; realip link set eth1 up");
@@ -22,10 +22,10 @@ labTest("devcfg on real drivers", [["e1000", 0], ["e1000e", 0]], {
     );
   },
 
-  async "link, pause, ring, offload and wake settings each read back in ethtool, and undo restores all"(guest) {
+  async "link, pause, ring, coalescing and offload settings each read back in ethtool, and undo restores all"(guest) {
     for (const [device, driver] of CARDS) {
       const before = await witness(guest, device);
-      const own = device === "eth1" ? " coal_usecs_rx=100 wake_on_lan=UNICAST" : "";
+      const own = device === "eth1" ? " coal_usecs_rx=100" : "";
       const blocks = {
         [device]:
           `autoneg=ON link_pref=100_FULL flow_ctrl=OFF ring_rx=512 ring_tx=1024 offload_tso=OFF offload_gro=OFF${own}`,
@@ -44,11 +44,22 @@ labTest("devcfg on real drivers", [["e1000", 0], ["e1000e", 0]], {
       ) {
         assert.match(after, pattern);
       }
-      if (own) assert.match(after, /\tWake-on: u\n[^]*rx-usecs: 100/);
+      if (own) assert.match(after, /rx-usecs: 100/);
       assert.equal(JSON.parse(await guest.sh(set(driver, blocks, "--json"))).changed, false);
       await guest.sh("drvkit undo");
       assert.equal(await witness(guest, device), before);
     }
+  },
+
+  // The emulated Intel cards cannot wake the machine.
+  async "wake-on-LAN reads back in ethtool on a card that has it"(guest) {
+    await guest.sh("/usr/local/bin/modprobe 8139cp");
+    const wake = async () => /\tWake-on: (\w+)/.exec(await guest.sh("ethtool eth2"))[1];
+    const before = await wake();
+    await guest.sh(set("net/if_8139cp", { eth2: "wake_on_lan=MAGIC,UNICAST" }));
+    assert.equal(await wake(), "ug");
+    await guest.sh("drvkit undo");
+    assert.equal(await wake(), before);
   },
 
   async "a coalescing value that e1000 refuses leaves its ring and pause settings as they were"(guest) {
