@@ -40,11 +40,13 @@ function stretch(range: Range, rows: readonly Holder[], reserved: boolean, inCon
   return { ...range, state, holders: rows.map((row) => ({ name: row.name, at: rowAt(row) })) };
 }
 
-function mergeEmpty(stretches: readonly Stretch[]): Stretch[] {
+/** Joins neighbours that have the same state and the same holders. */
+function mergeAlike(stretches: readonly Stretch[]): Stretch[] {
+  const rowsOf = ({ holders }: Stretch): string => holders.map(({ at }) => at).join("\n");
   const merged: Stretch[] = [];
   for (const next of stretches) {
     const last = merged.at(-1);
-    const continues = last && last.state === next.state && next.holders.length === 0 && last.end + 1 === next.start;
+    const continues = last && last.state === next.state && last.end + 1 === next.start && rowsOf(last) === rowsOf(next);
     if (continues) merged[merged.length - 1] = { ...last, end: next.end };
     else merged.push(next);
   }
@@ -76,7 +78,7 @@ function addressed(
   const cuts = [...new Set(ranges.flatMap(({ start, end }) => [start, end + 1]))].sort((a, b) => a - b);
   const starting = Map.groupBy(holders, ({ range }) => range.start);
   let open: typeof holders = [];
-  return mergeEmpty(
+  return mergeAlike(
     cuts.slice(0, -1).flatMap((start, index) => {
       open = [...open.filter(({ range }) => range.end >= start), ...starting.get(start) ?? []];
       const covers = (range: Range): boolean => range.start <= start && start <= range.end;
@@ -103,7 +105,7 @@ export function resourceMap(kit: LinkKit, sharingLimit: number): ResourceMap {
     [...channelHolders(kit)].map(([channel, holders]) => [channel, holders.map(({ row }) => row)]),
   );
   const [blockMajors = [], characterMajors = []] = MAJOR_KINDS.map((kind) =>
-    mergeEmpty(numbered(majorHolders(kit, kind), MOST_MAJOR, (major) => major > 0, blamed(["major"], kind)))
+    mergeAlike(numbered(majorHolders(kit, kind), MOST_MAJOR, (major) => major > 0, blamed(["major"], kind)))
   );
   return {
     vectors: numbered(vectorHolders(kit), 15, (line) => SLOT_VECTORS.includes(line), blamed(["vector", "nshintr"])),

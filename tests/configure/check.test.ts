@@ -80,7 +80,8 @@ testWith("xmllint", "the map shows holders, free resources and conflicts, as tex
       /! +11 +foo, ad +CONFLICT/,
       /! +3f0-3f1 +foo, fd/,
       /# +3f2-3f5 +fd/,
-      /- +70-7f +reserved/,
+      /- +70-83 +reserved/,
+      /# +60-64 +cn/,
       /# +b8000-bffff +cn/,
       /\. +11-98 +free/,
     ]
