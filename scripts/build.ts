@@ -67,7 +67,12 @@ async function writeManPages(): Promise<void> {
   }
 }
 
-/** Returns why it could not, if it could not. */
+/** This command loads one of the bundle's pieces and one of its data files, which a compiled file must both carry. */
+function works(executable: string): boolean {
+  return new TextDecoder().decode(run(executable, ["ndcfg", "pcivendor", "0x8086"]).stdout).startsWith("Intel");
+}
+
+/** Returns why it could not, if it could not. A file for this host is tried before it replaces the last build. */
 function compile(target: string | undefined): string | undefined {
   const includes = appFiles().flatMap((name) => ["--include", `${APP}/${name}`]);
   const options = [
@@ -79,13 +84,20 @@ function compile(target: string | undefined): string | undefined {
     ...includes,
     ...target ? ["--target", target] : [],
   ];
-  const { success, stderr } = run(Deno.execPath(), ["compile", ...options, "-o", OUTPUT, `${APP}/main.js`]);
-  const text = new TextDecoder().decode(stderr);
-  return success
-    ? undefined
-    : /denort/i.test(text)
-    ? "its runtime, denort, cannot be had here; DENORT_BIN names a copy"
-    : text.trim();
+  // deno compile will not write over a file that it did not make, such as the self-extracting one.
+  const directory = Deno.makeTempDirSync({ dir: "dist" });
+  const compiled = `${directory}/drvkit`;
+  try {
+    const { success, stderr } = run(Deno.execPath(), ["compile", ...options, "-o", compiled, `${APP}/main.js`]);
+    const text = new TextDecoder().decode(stderr).trim();
+    if (!success) {
+      return /denort/i.test(text) ? "its runtime, denort, cannot be had here; DENORT_BIN names a copy" : text;
+    }
+    if (!target && !works(compiled)) return "the compiled file does not run as drvkit";
+    Deno.renameSync(compiled, OUTPUT);
+  } finally {
+    Deno.removeSync(directory, { recursive: true });
+  }
 }
 
 async function digest(bytes: Uint8Array<ArrayBuffer>): Promise<string> {

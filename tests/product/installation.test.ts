@@ -54,6 +54,19 @@ testWith("npm git", "on a fresh checkout npm start installs what it needs, gives
   );
 });
 
+testWith(
+  "npm git",
+  "a second build tries deno compile again, and a compiled file that does not run is not kept",
+  () => {
+    const cwd = checkout();
+    tool("npm", "run build -- --self-extracting", { ...NPM, cwd });
+    // deno compile takes the deno executable for its runtime, and the result is still only deno.
+    const env = { ...NPM.env, DENORT_BIN: Deno.execPath() };
+    assert.match(tool("npm", "run build", { ...NPM, env, cwd }), /self-extracting file.*does not run as drvkit/);
+    assert.equal(tool(`${cwd}/dist/drvkit`, "ndcfg pcivendor 0x8086"), "Intel Corporation\n");
+  },
+);
+
 testWith("npm git", "it runs after npm install -g of the tarball from npm pack", () => {
   const cwd = checkout();
   tool("npm", "pack", { ...NPM, cwd });
