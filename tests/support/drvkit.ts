@@ -7,7 +7,7 @@ import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const TOP = fileURLToPath(new URL("../..", import.meta.url)).replace(/\/$/, "");
-export const EXECUTABLE = join(TOP, "dist/drvkit");
+export const EXECUTABLE = Deno.env.get("DRVKIT_EXECUTABLE") ?? join(TOP, "dist/drvkit");
 
 const base = fs.realpathSync(Deno.makeTempDirSync({ prefix: "drvkit-test-" }));
 fs.chmodSync(base, 0o755);
