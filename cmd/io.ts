@@ -3,7 +3,7 @@ import { readStream } from "../lib/change/disk.ts";
 import { concatenate, utf8 } from "../lib/text/bytes.ts";
 import { attempt, errorCode, reasonOf, Refusal } from "../lib/text/errors.ts";
 import { LIMITS } from "../lib/text/limits.ts";
-import { decodeText } from "../lib/text/text_file.ts";
+import { decodeText, type Line } from "../lib/text/text_file.ts";
 
 export interface Stream {
   write(data: string | Uint8Array): void;
@@ -15,7 +15,7 @@ export interface Io {
   readonly err: Stream;
   readonly inputIsTerminal: boolean;
   /** The next line of the standard input, or undefined at its end. */
-  readLine(): string | undefined;
+  readLine(): Line | undefined;
   readAll(): Uint8Array;
   /** Like `readLine`, for a question that has a deadline. */
   awaitLine(): Promise<string | undefined>;
@@ -46,10 +46,10 @@ function streamOf(stream: typeof Deno.stdout | typeof Deno.stderr, failuresMatte
 const INPUT = "standard input";
 
 /** Yields each line as soon as it is complete, so that another program can hold a dialogue over a pipe. */
-function* inputLines(): Generator<string, undefined> {
+function* inputLines(): Generator<Line, undefined> {
   const buffer = new Uint8Array(1 << 16);
   let pending = new Uint8Array();
-  const decoded = (bytes: Uint8Array): string[] => decodeText(INPUT, bytes).lines.map((line) => line.text);
+  const decoded = (bytes: Uint8Array): readonly Line[] => decodeText(INPUT, bytes).lines;
   for (let first = true;; first = false) {
     const count = attempt("read it", INPUT, () => Deno.stdin.readSync(buffer));
     if (count === null) break;

@@ -24,8 +24,16 @@ function withoutCommand({ help, words: [name, topic] }: GlobalOptions): Report {
   throw new UsageError(`unknown command ${quoted(name)}${suggestion(name, COMMANDS.map((command) => command.name))}`);
 }
 
+/** The runtime hands over U+FFFD for a byte that is not UTF-8, which would store another text or name another file. */
+async function requireUtf8(words: readonly string[]): Promise<void> {
+  const damaged = words.find((word) => word.includes("\ufffd"));
+  if (damaged === undefined || (await import("../lib/linux/process.ts")).hasUtf8Arguments()) return;
+  throw new UsageError(`the argument ${quoted(damaged)} is not UTF-8; convert it with iconv, or use a UTF-8 terminal`);
+}
+
 async function dispatch(context: Context, spec: CommandSpec, words: readonly string[]): Promise<Report> {
   if (context.root === "") throw new UsageError("--root needs a directory");
+  await requireUtf8([context.root ?? "", ...words]);
   // Without options both grammars agree, and loading the option library would take longer than most commands do.
   const needsLibrary = !spec.classic && words.some((word) => word.startsWith("-"));
   const parse = needsLibrary ? (await import("./modern_parser.ts")).parseModern : parseClassic;

@@ -9,7 +9,7 @@ import { promptLines } from "./queries.ts";
 export function plainDialogue(io: Io, screen: Stream): Dialogue {
   const answerTo = (question: string): string => {
     screen.write(`${escapeControls(question)} `);
-    const answer = io.readLine();
+    const answer = io.readLine()?.text;
     if (!io.inputIsTerminal) screen.write("\n");
     if (answer === undefined) throw new Refusal("the input ended before the dialogue did; nothing was saved");
     return answer.trim();

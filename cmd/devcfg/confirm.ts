@@ -2,7 +2,7 @@
 import { awaitConfirmation, confirmPending, isAwaitingConfirmation } from "../../lib/change/confirmation.ts";
 import type { SignalGuard } from "../../lib/change/signals.ts";
 import type { Target } from "../../lib/change/target.ts";
-import { isInForeground } from "../../lib/linux/privileges.ts";
+import { isInForeground } from "../../lib/linux/process.ts";
 import { Refusal } from "../../lib/text/errors.ts";
 import { type Context, type Report } from "../context.ts";
 import type { Io } from "../io.ts";

@@ -48,6 +48,7 @@ function readBlocks({ context, args }: Call): Block[] {
     tell(context, notes.map(({ place, text }) => diagnose("note", text, { ...place, source: undefined })));
   }
   refuseErrors(diagnostics);
+  tell(context, diagnostics);
   return blocks;
 }
 

@@ -3,6 +3,7 @@ import { COMPONENTS } from "../../lib/linkkit/components.ts";
 import { planInstall, planUninstall, readComponent } from "../../lib/linkkit/install_package.ts";
 import { concatenate, fromUtf8 } from "../../lib/text/bytes.ts";
 import { UsageError } from "../../lib/text/errors.ts";
+import { decodeLeniently } from "../../lib/text/stray_bytes.ts";
 import { change } from "../change.ts";
 import { type Context, read, type Report } from "../context.ts";
 import { type Arguments, given } from "../spec.ts";
@@ -26,7 +27,7 @@ export async function idinstall(context: Context, args: Arguments): Promise<Repo
     const content = text === undefined ? { base64: bytes.toBase64() } : { text };
     // A file or pipe gets the very bytes; a terminal gets them with control characters escaped.
     const shown = context.io.out.isTerminal
-      ? { lines: new TextDecoder().decode(bytes).replace(/\n$/, "").split(/\r?\n/) }
+      ? { lines: decodeLeniently(bytes).replace(/\n$/, "").split(/\r?\n/) }
       : { raw: [bytes] };
     return { data: { ...data, ...content }, ...shown };
   }

@@ -23,7 +23,7 @@ async function valueToKeep(
   if (present === undefined || sameValue(findTunable(tunables, name), present, value)) return undefined;
   const screen = context.json ? io.err : io.out;
   screen.write(escapeControls(`${name} is currently ${present}. Change it to ${value}? (y/n) `));
-  const answer = io.readLine() ?? "";
+  const answer = io.readLine()?.text ?? "";
   if (!io.inputIsTerminal) screen.write("\n");
   return /^\s*y(es)?\s*$/i.test(answer) ? undefined : present;
 }

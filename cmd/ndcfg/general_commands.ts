@@ -1,6 +1,7 @@
 // The commands that concern the interpreter itself, and the odd ones that concern the kernel.
 import { quoted } from "../../lib/text/diagnostic.ts";
 import { attempt, UsageError } from "../../lib/text/errors.ts";
+import { decodeLeniently } from "../../lib/text/stray_bytes.ts";
 import { integer } from "../spec.ts";
 import type { Command, LocalCall, Result } from "./session.ts";
 
@@ -23,7 +24,7 @@ function runShell({ context, words }: LocalCall): Result {
     stderr: "inherit",
   });
   const done = attempt("run it", "/bin/sh", () => command.outputSync());
-  const printed = output === "piped" ? new TextDecoder().decode(done.stdout) : "";
+  const printed = output === "piped" ? decodeLeniently(done.stdout) : "";
   return {
     text: printed === "" ? [] : printed.replace(/\n$/, "").split("\n"),
     data: { status: done.code, output: printed },

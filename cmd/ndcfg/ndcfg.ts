@@ -3,7 +3,8 @@ import { writeAll } from "../../lib/change/disk.ts";
 import { utf8 } from "../../lib/text/bytes.ts";
 import { escapeControls } from "../../lib/text/diagnostic.ts";
 import { attempt, UsageError } from "../../lib/text/errors.ts";
-import { type Context, printReport, type Report } from "../context.ts";
+import { encodingWarning } from "../../lib/text/faults.ts";
+import { type Context, printReport, type Report, tell } from "../context.ts";
 import type { Io, Stream } from "../io.ts";
 import { type Arguments, given, integerOption, valueOf } from "../spec.ts";
 import { interpreter, runCommand } from "./interpreter.ts";
@@ -56,8 +57,12 @@ const COMPLETE_SCRIPTS: Command = {
   run: (call) => ({ rows: call.machine.completeScripts(call).map((path) => ({ path })) }),
 };
 
-function* pipedLines(io: Io): Generator<string> {
-  for (let line = io.readLine(); line !== undefined; line = io.readLine()) yield line;
+function* pipedLines(context: Context): Generator<string> {
+  for (let number = 1, line; (line = context.io.readLine()); number++) {
+    const warnings = encodingWarning({ name: "standard input", lines: [line] });
+    tell(context, warnings.map((warning) => ({ ...warning, line: number })));
+    yield line.text;
+  }
 }
 
 export async function ndcfg(base: Context, args: Arguments): Promise<Report> {
@@ -92,7 +97,7 @@ export async function ndcfg(base: Context, args: Arguments): Promise<Report> {
   }
   let [count, failed] = [0, false];
   for await (
-    const line of terminal?.typedLines(given(args, "-n") || session.tcl ? "" : "ndcfg> ") ?? pipedLines(base.io)
+    const line of terminal?.typedLines(given(args, "-n") || session.tcl ? "" : "ndcfg> ") ?? pipedLines(context)
   ) {
     log(`ndcfg> ${escapeControls(line)}\n`);
     failed = await run(line, terminal ? undefined : ++count) !== 0 || failed;

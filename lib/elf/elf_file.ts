@@ -4,6 +4,7 @@ import { readAt, requireRegular } from "../change/disk.ts";
 import { cString, viewOf } from "../text/bytes.ts";
 import { attempt, Refusal } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
+import { decodeLeniently } from "../text/stray_bytes.ts";
 import { describeForeign } from "./foreign.ts";
 import { type ElfClass, readRecord, recordSize } from "./records.ts";
 
@@ -152,8 +153,5 @@ export function findSection(elf: ElfFile, name: string): number {
 /** The NUL-terminated strings in the section of that name; undefined if there is no such section. */
 export function stringsIn(elf: ElfFile, name: string): string[] | undefined {
   const section = elf.sections[findSection(elf, name)];
-  return section &&
-    new TextDecoder("utf-8", { ignoreBOM: true }).decode(contentOf(elf, section, `section ${name}`)).split("\0").filter(
-      Boolean,
-    );
+  return section && decodeLeniently(contentOf(elf, section, `section ${name}`)).split("\0").filter(Boolean);
 }

@@ -1,6 +1,7 @@
 // The symbols of an ELF file, and the data that they name.
 import { cString, viewOf } from "../text/bytes.ts";
 import { Refusal } from "../text/errors.ts";
+import { decodeLeniently } from "../text/stray_bytes.ts";
 import {
   contentOf,
   type ElfFile,
@@ -75,5 +76,6 @@ export function unsignedOf(bytes: Uint8Array, little: boolean): bigint {
 /** The string in a driver's `static char _ndversion[]`. */
 export function driverVersion(elf: ElfFile): string | undefined {
   const symbol = definedSymbols(elf).find(({ name }) => name === "_ndversion");
-  return symbol && cString(symbolBytes(elf, symbol, Math.min(symbol.size || LONGEST_NAME, LONGEST_NAME)));
+  const bytes = symbol && symbolBytes(elf, symbol, Math.min(symbol.size || LONGEST_NAME, LONGEST_NAME));
+  return bytes && decodeLeniently(bytes).split("\0")[0];
 }

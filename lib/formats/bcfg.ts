@@ -1,7 +1,7 @@
 // A bcfg file, which describes one network driver on one bus: its variables, checked and typed.
 import { wordsOf } from "../text/columns.ts";
 import { byPlace, type Diagnostic, isError, quoted } from "../text/diagnostic.ts";
-import { type Faults, faultsOf } from "../text/faults.ts";
+import { encodingWarning, type Faults, faultsOf } from "../text/faults.ts";
 import { suggestion } from "../text/suggest.ts";
 import type { TextFile } from "../text/text_file.ts";
 import { type Custom, readCustom } from "./bcfg_custom.ts";
@@ -141,17 +141,6 @@ function readBoardIds(text: TextFile, assignment: Assignment | undefined, bus: B
   });
 }
 
-/** Names and prompts are shown to users, and nothing in a file tells one code page from another. */
-function checkEncoding(text: TextFile, faults: Faults): void {
-  const index = text.lines.findIndex((line) => line.latin1 && !/^\s*#/.test(line.text));
-  if (index >= 0) {
-    faults.warning(
-      "this line is not UTF-8, so it is read as Latin-1; if it looks wrong, save the file as UTF-8",
-      index + 1,
-    );
-  }
-}
-
 /** `bcfg` is there if the file is usable, which warnings do not prevent. */
 export function parseBcfg(text: TextFile): { bcfg?: Bcfg; diagnostics: Diagnostic[] } {
   const faults = faultsOf(text);
@@ -160,7 +149,7 @@ export function parseBcfg(text: TextFile): { bcfg?: Bcfg; diagnostics: Diagnosti
   const value = (name: string): string => variables.get(name)?.value.trim() ?? "";
   const bus = BUSES.find((bus) => bus === value("BUS").toUpperCase());
   const topologies = wordsOf(value("TOPOLOGY").toUpperCase());
-  checkEncoding(text, faults);
+  faults.list.push(...encodingWarning(text));
   checkTypes(text, syntax, faults);
   checkPresence(syntax, bus, faults);
   const customs = readCustoms(syntax, topologies, faults);

@@ -1,6 +1,6 @@
 // A devcfg file: blocks of `label=value` lines, each under one or more `DEVICE:` lines. Only its syntax is judged here.
 import type { Diagnostic, Place } from "../text/diagnostic.ts";
-import { type Faults, faultsOf } from "../text/faults.ts";
+import { encodingWarning, type Faults, faultsOf } from "../text/faults.ts";
 import { suggestion } from "../text/suggest.ts";
 import { placeIn, type TextFile } from "../text/text_file.ts";
 
@@ -149,7 +149,7 @@ export function parseDevcfg(text: TextFile): { blocks: Block[]; diagnostics: Dia
   if (blocks.length === 0 && faults.list.length === 0) {
     faults.error("the file has no block; one starts with a DEVICE: line");
   }
-  return { blocks, diagnostics: faults.list };
+  return { blocks, diagnostics: [...encodingWarning(text), ...faults.list] };
 }
 
 export function printDevcfg(blocks: readonly Block[]): string[] {

@@ -133,6 +133,12 @@ function layOut(words: readonly string[], model: string | undefined): string {
   return words.reduce((row, word, field) => `${row} `.padEnd(starts[field] ?? 0) + word);
 }
 
+/** What follows a row's last field, if that is a comment. */
+function commentOf(source: string): string {
+  const [all, count] = [spans(source), wordsOfRow(source).length];
+  return all.length > count ? source.slice(all[count - 1]?.end) : "";
+}
+
 function replaceFields(source: string, old: readonly string[], wanted: readonly string[]): string {
   return spans(source).reduceRight((line, { start, end }, field) => {
     const word = wanted[field];
@@ -159,7 +165,7 @@ export function editTable<T>(
     const row = oldRows.get(value.line ?? 0);
     const words = format.print(value);
     if (!row) added.push(layOut(words, model));
-    else if (row.faulty) replacements.set(row.line, [layOut(words, model)]);
+    else if (row.faulty) replacements.set(row.line, [layOut(words, model) + commentOf(sourceOf(row) ?? "")]);
     else replacements.set(row.line, [replaceFields(sourceOf(row) ?? "", format.print(row), words)]);
   }
   const last = replacements.get(old.at(-1)?.line ?? 0);

@@ -5,11 +5,10 @@ import { has, MAJOR_KINDS, MDEVICE } from "../formats/mdevice.ts";
 import { isSvr5, SDEVICE } from "../formats/sdevice.ts";
 import { NODE } from "../formats/small_tables.ts";
 import { type Format, parseTable, placeOf, type Row } from "../formats/table.ts";
-import { utf8 } from "../text/bytes.ts";
 import { diagnose, quoted } from "../text/diagnostic.ts";
 import { Refusal, refuseErrors } from "../text/errors.ts";
 import { join, within } from "../text/paths.ts";
-import { decodeText, plainText, type TextFile } from "../text/text_file.ts";
+import { decodeText, plainBytes, type TextFile } from "../text/text_file.ts";
 import { type Component, COMPONENTS, HEADERS, MASTER, NODES, OBJECT, SYSTEM, TUNABLES } from "./components.ts";
 import { syncJoined, writeControllers, writeDrivers } from "./edit_rows.ts";
 import { guarded, noteRelink } from "./guard.ts";
@@ -138,9 +137,7 @@ function installInput(
   if (component === NODES) rowsOf(text, NODE, name);
   else if (rowsOf(text, SDEVICE, name).length === 0) throw new Refusal(`has no row for ${name}`, { file });
   // The target's own tools read neither CR LF nor UTF-16.
-  const isPlain = text.encoding === "utf-8" && text.mark.length === 0 && !text.trailer &&
-    text.lines.every(({ end }) => end === "\n");
-  draft.root.write(path, isPlain ? bytes : utf8(plainText(text)));
+  draft.root.write(path, plainBytes(text.lines));
   if (component === SYSTEM) syncJoined(draft, layout, new Set([name]));
 }
 
@@ -245,6 +242,6 @@ export function readComponent(draft: Draft, layout: Layout, name: string, compon
   const rows = component === MASTER ? mdeviceRows(kit, name) : controllersOf(kit, name);
   const lines = component === TUNABLES
     ? installedTunables(draft, layout, name) ?? []
-    : rows.map((row) => placeOf(row).source ?? "");
-  return lines.map((line) => utf8(`${line}\n`));
+    : rows.flatMap((row) => row.text.lines[row.line - 1] ?? []);
+  return [plainBytes(lines)];
 }

@@ -4,7 +4,7 @@ import { parseTable } from "../formats/table.ts";
 import { MTUNE, STUNE } from "../formats/tune.ts";
 import { Refusal, refuseErrors } from "../text/errors.ts";
 import { sequence } from "../text/numbers.ts";
-import { editLines, type TextFile } from "../text/text_file.ts";
+import { editLines, type Line, type TextFile } from "../text/text_file.ts";
 import type { Layout } from "./layout.ts";
 import { editSheet, rowAt } from "./sheet.ts";
 import { kindFault, loadTunables, rangeFault } from "./tunables.ts";
@@ -22,10 +22,10 @@ function blockOf(mtune: TextFile, name: string): number[] {
 }
 
 /** The lines of the installed component, if there is one. */
-export function installedTunables(draft: Draft, layout: Layout, name: string): string[] | undefined {
+export function installedTunables(draft: Draft, layout: Layout, name: string): Line[] | undefined {
   const mtune = draft.root.text(layout.mtune);
   const block = blockOf(mtune, name);
-  return block.length > 0 ? block.slice(1, -1).map((line) => mtune.lines[line - 1]?.text ?? "") : undefined;
+  return block.length > 0 ? block.slice(1, -1).flatMap((line) => mtune.lines[line - 1] ?? []) : undefined;
 }
 
 /** Installs, replaces or, without `source`, removes a driver's tunables. Settings of those that go leave stune too. */
@@ -45,7 +45,7 @@ export function planPackageTunables(draft: Draft, layout: Layout, name: string, 
     if (fault) throw new Refusal(`${fault}; change ${rowAt(setting)} first`);
   }
   const [first, last] = marks(name);
-  const lines = source ? [first, ...source.lines.map((line) => line.text), last] : [];
+  const lines = source ? [first, ...source.lines, last] : [];
   const replacements = new Map(block.map((line, index) => [line, index === 0 ? lines : []]));
   draft.root.writeText(layout.mtune, editLines(mtune, replacements, block.length > 0 ? [] : lines));
   const after = loadTunables(draft, layout);

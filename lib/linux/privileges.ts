@@ -36,9 +36,3 @@ export function requireCapability(capability: string, purpose: string): void {
 export function requireSysfsAccess(purpose: string): void {
   if (Deno.uid() !== 0) requireCapability("CAP_DAC_OVERRIDE", purpose);
 }
-
-/** Whether reading the terminal is safe: the kernel stops a background job that tries. */
-export function isInForeground(): boolean {
-  const [, , group, , , foreground] = attribute("/proc/self/stat")?.replace(/^.*\) /s, "").split(" ") ?? [];
-  return foreground === group || foreground === "-1";
-}

@@ -25,6 +25,11 @@ export function fromCodeUnits(units: Uint8Array | Uint16Array): string {
   return text;
 }
 
+/** One byte for each character. */
+export function latin1(text: string): Uint8Array {
+  return new Uint8Array(text.length).map((_, index) => text.charCodeAt(index));
+}
+
 export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
   if (a.length !== b.length) return false;
   for (let index = 0; index < a.length; index++) if (a[index] !== b[index]) return false;

@@ -2,6 +2,7 @@
 import { diagnose, type Diagnostic, type Severity } from "./diagnostic.ts";
 import { Refusal } from "./errors.ts";
 import { LIMITS } from "./limits.ts";
+import { strayBytes } from "./stray_bytes.ts";
 import { placeIn, type TextFile } from "./text_file.ts";
 
 export interface Faults {
@@ -22,4 +23,12 @@ export function faultsOf(file: TextFile): Faults {
     list.push(diagnose(severity, message, line ? placeIn(file, line, column) : { file: file.name }));
   };
   return { list, error: add("error"), warning: add("warning") };
+}
+
+/** Nothing in a file tells one code page from another, so its user is told. Comments, after `#`, do not matter. */
+export function encodingWarning(file: Pick<TextFile, "name" | "lines">): Diagnostic[] {
+  const index = file.lines.findIndex(({ text, bytes }) => bytes && !/^\s*#/.test(text));
+  const [stray] = strayBytes(file.lines[index]?.bytes ?? new Uint8Array());
+  const message = "this line is not UTF-8, so it is read as Latin-1; if it looks wrong, save the file as UTF-8";
+  return stray ? [diagnose("warning", message, placeIn(file, index + 1, stray.column))] : [];
 }

@@ -1,15 +1,16 @@
 // The one way in and out for text: any encoding and line end becomes clean lines, and prints back byte for byte.
-import { concatenate, fromCodeUnits, fromUtf8, utf8, viewOf } from "./bytes.ts";
+import { concatenate, fromCodeUnits, fromUtf8, latin1, utf8, viewOf } from "./bytes.ts";
 import type { Place } from "./diagnostic.ts";
 import { Refusal } from "./errors.ts";
 import { LIMITS } from "./limits.ts";
+import { decodeLeniently, encodeLike } from "./stray_bytes.ts";
 
 export interface Line {
   readonly text: string;
   /** Empty on a last line that has no line end. */
   readonly end: string;
-  /** The line is not UTF-8, so each byte stands for one character. */
-  readonly latin1?: boolean;
+  /** The line as it was saved, if some of its bytes are not UTF-8. */
+  readonly bytes?: Uint8Array;
 }
 
 type Encoding = "utf-8" | "utf-16le" | "utf-16be";
@@ -66,15 +67,12 @@ function splitLines(name: string, text: string): Line[] {
   return lines;
 }
 
-function latin1Bytes(text: string): Uint8Array {
-  return new Uint8Array(text.length).map((_, index) => text.charCodeAt(index));
-}
-
-/** One stray byte in a comment must not garble the UTF-8 on other lines, so each line is judged alone. */
+/** Takes a line that has a character for each byte. */
 function redecode(line: Line): Line {
   if (!/[\x80-\xff]/.test(line.text)) return line;
-  const text = fromUtf8(latin1Bytes(line.text));
-  return text === undefined ? { ...line, latin1: true } : { ...line, text };
+  const bytes = latin1(line.text);
+  const text = fromUtf8(bytes);
+  return text === undefined ? { ...line, text: decodeLeniently(bytes), bytes } : { ...line, text };
 }
 
 function trailerStart(text: string): number {
@@ -108,8 +106,8 @@ export function textFromString(name: string, text: string): TextFile {
 }
 
 export function encodeText(file: TextFile): Uint8Array {
-  if (file.lines.some((line) => line.latin1)) {
-    const lines = file.lines.map((line) => (line.latin1 ? latin1Bytes : utf8)(line.text + line.end));
+  if (file.encoding === "utf-8" && file.lines.some((line) => line.bytes)) {
+    const lines = file.lines.flatMap(({ text, end, bytes }) => [bytes ?? utf8(text), utf8(end)]);
     return concatenate([file.mark, ...lines, utf8(file.trailer)]);
   }
   const text = file.lines.map((line) => line.text + line.end).join("") + file.trailer;
@@ -126,24 +124,30 @@ export function plainText(file: TextFile): string {
   return file.lines.map((line) => `${line.text}\n`).join("");
 }
 
-export function placeIn(file: TextFile, line: number, column = 1): Place {
+/** The lines as a classic system's tools read them: with plain newlines, and neither a mark nor UTF-16. */
+export function plainBytes(lines: readonly Line[]): Uint8Array {
+  return concatenate(lines.flatMap(({ text, bytes }) => [bytes ?? utf8(text), utf8("\n")]));
+}
+
+export function placeIn(file: Pick<TextFile, "name" | "lines">, line: number, column = 1): Place {
   return { file: file.name, line, column, source: file.lines[line - 1]?.text };
 }
 
 /**
  * Replaces lines, by number, with none, one or several, and appends others. New lines take the file's own line end,
- * and a file that lacked a final line end still lacks it.
+ * and a file that lacked a final line end still lacks it. A line of another file keeps its bytes.
  */
 export function editLines(
   file: TextFile,
-  replacements: ReadonlyMap<number, readonly string[]>,
-  appended: readonly string[] = [],
+  replacements: ReadonlyMap<number, readonly (string | Line)[]>,
+  appended: readonly (string | Line)[] = [],
 ): TextFile {
   const usualEnd = file.lines[0]?.end || "\n";
-  const make = (text: string, old?: Line): Line => {
+  const make = (text: string | Line, old?: Line): Line => {
+    if (typeof text !== "string") return { ...text, end: usualEnd };
     if (text === old?.text) return old;
     if (/[\r\n]/.test(text)) throw new Refusal("a value cannot hold a line break", { file: file.name });
-    return { text, end: old?.end ?? usualEnd, latin1: old?.latin1 && !/[\u0100-\uffff]/.test(text) };
+    return { text, end: old?.end ?? usualEnd, bytes: old?.bytes && encodeLike(old.bytes, text) };
   };
   const lines = file.lines
     .flatMap((line, index) => replacements.get(index + 1)?.map((text) => make(text, line)) ?? [line])

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
+import { utf8 } from "../../lib/text/bytes.ts";
 import { formatDiagnostic } from "../../lib/text/diagnostic.ts";
 import { Refusal } from "../../lib/text/errors.ts";
 import { decodeText, editLines, encodeText } from "../../lib/text/text_file.ts";
@@ -50,6 +51,15 @@ Deno.test("an edit keeps the file's encoding, line ends, missing last newline an
 Deno.test("a Latin-1 line does not garble the UTF-8 on another", () => {
   const bytes = new Uint8Array([0x23, 0xfc, 10, ...new TextEncoder().encode("ü\n")]);
   assert.deepEqual(texts(decodeText("f", bytes)), ["#ü", "ü"]);
+});
+
+Deno.test("a stray byte does not garble the UTF-8 on its own line, and both survive an edit of it", () => {
+  const bytes = (value) => new Uint8Array([...utf8(`A ${value} * é€😀 `), 0xe9, ...utf8(" é\n")]);
+  const file = decodeText("f", bytes("1"));
+  assert.deepEqual(texts(file), ["A 1 * é€😀 é é"]);
+  for (const value of ["22", "é", "ü"]) {
+    assert.deepEqual(encodeText(editLines(file, new Map([[1, [`A ${value} * é€😀 é é`]]]))), bytes(value));
+  }
 });
 
 Deno.test("a line break in a new line is refused", () => {

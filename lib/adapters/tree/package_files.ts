@@ -8,13 +8,13 @@ import type { LinkKit } from "../../linkkit/kit.ts";
 import { inConf, type Layout } from "../../linkkit/layout.ts";
 import { rowAt } from "../../linkkit/sheet.ts";
 import type { Database } from "../../resmgr/database.ts";
-import { sameBytes, utf8 } from "../../text/bytes.ts";
+import { sameBytes } from "../../text/bytes.ts";
 import { diagnose } from "../../text/diagnostic.ts";
 import { collecting, Refusal, refuseErrors } from "../../text/errors.ts";
 import { firstFree } from "../../text/numbers.ts";
 import { dirname } from "../../text/paths.ts";
 import { shellWord } from "../../text/quote.ts";
-import { decodeText, plainText, type TextFile } from "../../text/text_file.ts";
+import { decodeText, plainBytes, type TextFile } from "../../text/text_file.ts";
 import { besideBcfg, type Offer } from "../catalogue.ts";
 
 /** % stands for the driver. Any other file goes into its directory in pack.d. */
@@ -95,10 +95,7 @@ function contentFor(draft: Draft, kit: LinkKit, offer: Offer, name: string): Uin
   if (name === "System") checkSystem(offer.driver, text);
   const checked = name === "Master" ? checkedMaster(draft, kit, offer.driver, text) : text;
   // The target's own tools read neither CR LF nor UTF-16.
-  return checked === text && text.encoding === "utf-8" && text.mark.length === 0 && !bytes.includes(0x0d) &&
-      !text.trailer
-    ? bytes
-    : utf8(plainText(checked));
+  return plainBytes(checked.lines);
 }
 
 /** Writes a new file, and returns the directories that had to be made for it. */
