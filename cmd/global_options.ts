@@ -18,17 +18,23 @@ export interface GlobalOptions {
   readonly words: readonly string[];
 }
 
+/** How many words the option of every command at `at` takes up; 0 if none is there. */
+export function globalOptionLength(words: readonly string[], at: number): number {
+  const word = words[at] ?? "";
+  if (word === "--root") return words[at + 1]?.startsWith("--") ? 1 : 2;
+  return word.startsWith("--root=") || GLOBAL_OPTIONS.some(({ flag }) => flag === word) ? 1 : 0;
+}
+
 export function takeGlobalOptions(argv: readonly string[]): GlobalOptions {
   const pending = [...argv];
   const words: string[] = [];
   const flags = new Set<string>();
   let root = Deno.env.get("DRVKIT_ROOT") || undefined;
-  for (let word = pending.shift(); word !== undefined; word = pending.shift()) {
-    if (word === "--") words.push(word, ...pending.splice(0));
-    else if (word === "--root") root = pending[0]?.startsWith("--") ? "" : pending.shift() ?? "";
-    else if (word.startsWith("--root=")) root = word.slice("--root=".length);
-    else if (GLOBAL_OPTIONS.some(({ flag }) => flag === word)) flags.add(word);
-    else words.push(word);
+  while (pending.length > 0) {
+    const [flag, value] = pending.splice(0, globalOptionLength(pending, 0));
+    if (flag === undefined) words.push(...pending.splice(0, pending[0] === "--" ? Infinity : 1));
+    else if (flag.startsWith("--root")) root = value ?? flag.slice("--root=".length);
+    else flags.add(flag);
   }
   return { root, dryRun: flags.has("--dry-run"), json: flags.has("--json"), help: flags.has("--help"), words };
 }

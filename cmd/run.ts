@@ -41,28 +41,44 @@ async function dispatch(context: Context, spec: CommandSpec, words: readonly str
   return await (await spec.load())(context, args);
 }
 
+function contextOf(invokedAs: string, io: Io, spec: CommandSpec | undefined, options: GlobalOptions): Context {
+  const { root, json, dryRun, words } = options;
+  const program = spec?.name ?? "drvkit";
+  return {
+    io,
+    program,
+    invokedAs,
+    summary: [program, ...words].map(shellWord).join(" "),
+    root,
+    json,
+    dryRun,
+    told: [],
+  };
+}
+
 /** Runs one command line and returns its exit status. */
 export async function run(invokedAs: string, argv: readonly string[], io: Io): Promise<number> {
-  const options = takeGlobalOptions(argv);
   const linked = commandNamed(basename(invokedAs));
-  const spec = linked?.classic ? linked : commandNamed(options.words[0]);
-  const words = linked?.classic ? options.words : options.words.slice(1);
-  const program = spec?.name ?? "drvkit";
-  const { root, json, dryRun } = options;
-  const summary = [program, ...words].map(shellWord).join(" ");
-  const context: Context = { io, program, invokedAs, summary, root, json, dryRun, told: [] };
+  const spec = linked?.classic ? linked : commandNamed(takeGlobalOptions(argv).words[0]);
+  const rest = spec && !linked?.classic ? argv.toSpliced(argv.indexOf(spec.name), 1) : argv;
+  let options = takeGlobalOptions(rest);
+  let context = contextOf(invokedAs, io, spec, options);
   try {
+    if (spec?.shield) {
+      options = takeGlobalOptions(spec.shield(rest));
+      context = contextOf(invokedAs, io, spec, options);
+    }
     const report = !spec
       ? withoutCommand(options)
       : options.help
       ? helpFor(spec)
-      : await dispatch(context, spec, words);
+      : await dispatch(context, spec, options.words);
     printReport(context, report, !!spec?.changes && !options.help);
     return report.status ?? 0;
   } catch (error) {
     const report = failure(context, error);
     if (error instanceof UsageError) io.err.write(`Try "drvkit ${spec ? `${spec.name} ` : ""}--help".\n`);
     printReport(context, report, !!spec?.changes);
-    return spec?.failureStatus?.(words) ?? report.status ?? 1;
+    return spec?.failureStatus?.(options.words) ?? report.status ?? 1;
   }
 }

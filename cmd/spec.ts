@@ -31,6 +31,8 @@ export interface CommandSpec {
   readonly classic?: boolean;
   /** It may change something, so its JSON always has `changed`. */
   readonly changes?: boolean;
+  /** Rewrites its arguments before any option is looked for, to put a `--` before words that are only text. */
+  readonly shield?: (words: readonly string[]) => readonly string[];
   /** The exit status of any failure, where a manual has given 1 another meaning. */
   readonly failureStatus?: (words: readonly string[]) => number | undefined;
   /** Loaded on demand, so that no command pays for another's start-up. */

@@ -1,5 +1,6 @@
 // The commands on ELF files.
 import { planStamp, requireStamp } from "../../lib/elf/stamp.ts";
+import { commentAfterText } from "./free_text.ts";
 import { locate } from "./loading.ts";
 import { ALWAYS, type Command } from "./session.ts";
 
@@ -9,7 +10,10 @@ export const ELF_COMMANDS: readonly Command[] = [
     operands: "FILE TEXT...",
     summary: "put a version text into an ELF file",
     changes: ALWAYS,
-    run: ({ draft, words: [file = "", ...text] }) => planStamp(draft, locate(draft.target, file), text.join(" ")),
+    run({ draft, comment, words: [file = "", ...text] }) {
+      draft.diagnostics.push(...commentAfterText(comment));
+      planStamp(draft, locate(draft.target, file), text.join(" "));
+    },
   },
   {
     names: ["getstamp"],

@@ -1,35 +1,13 @@
 // The commands that concern the interpreter itself, and the odd ones that concern the kernel.
 import { quoted } from "../../lib/text/diagnostic.ts";
-import { attempt, UsageError } from "../../lib/text/errors.ts";
-import { decodeLeniently } from "../../lib/text/stray_bytes.ts";
+import { UsageError } from "../../lib/text/errors.ts";
 import { integer } from "../spec.ts";
-import type { Command, LocalCall, Result } from "./session.ts";
+import type { Command } from "./session.ts";
+import { runShell } from "./shell.ts";
 
 function switchOf(word = ""): boolean {
   if (!/^(on|off|0|1)$/i.test(word)) throw new UsageError(`expected on or off, 1 or 0, not ${quoted(word)}`);
   return /^(on|1)$/i.test(word);
-}
-
-/** The line goes to the shell exactly as typed: nothing from a tree or a package is ever put into it. */
-function runShell({ context, words }: LocalCall): Result {
-  const line = words.join(" ");
-  if (context.dryRun) return { text: [`# run ${line}`] };
-  const { io, json } = context;
-  // On a terminal the command gets the terminal. Otherwise its output passes through here, and so reaches the log.
-  const output = io.out.isTerminal && !json ? "inherit" : "piped";
-  const command = new Deno.Command("/bin/sh", {
-    args: ["-c", line],
-    stdin: io.inputIsTerminal ? "inherit" : "null",
-    stdout: output,
-    stderr: "inherit",
-  });
-  const done = attempt("run it", "/bin/sh", () => command.outputSync());
-  const printed = output === "piped" ? decodeLeniently(done.stdout) : "";
-  return {
-    text: printed === "" ? [] : printed.replace(/\n$/, "").split("\n"),
-    data: { status: done.code, output: printed },
-    status: done.success ? 0 : 1,
-  };
 }
 
 export const GENERAL_COMMANDS: readonly Command[] = [

@@ -5,9 +5,10 @@ import { shellWord, tclList } from "../../lib/text/quote.ts";
 import { type Context, failure, printReport, read, type Report, tell } from "../context.ts";
 import { arity } from "../spec.ts";
 import { commandNamed, synopsis } from "./commands.ts";
+import { takesFreeText } from "./free_text.ts";
 import { render } from "./render.ts";
 import { type Command, DEBUG, type Result, type Session } from "./session.ts";
-import { splitLine } from "./words.ts";
+import { type CommandLine, splitLine } from "./words.ts";
 
 const FLAGS = ["--force", "--script"];
 
@@ -15,7 +16,7 @@ export async function runCommand(
   context: Context,
   session: Session,
   command: Command,
-  words: readonly string[],
+  { words, comment }: CommandLine,
   flags: ReadonlySet<string>,
 ): Promise<Report> {
   const { least, most } = arity(command.operands);
@@ -30,7 +31,7 @@ export async function runCommand(
   };
   if ("runLocally" in command) return reportOf(await command.runLocally({ session, context, words }));
   const [{ target, machine }, { catalogueOf }] = await Promise.all([session.open(), import("./loading.ts")]);
-  const call = { session, context, words, flags, machine, force: flags.has("--force"), build: session.build };
+  const call = { session, context, words, comment, flags, machine, force: flags.has("--force"), build: session.build };
   const answer = async (draft: Draft): Promise<Report> =>
     reportOf(await command.run({ ...call, draft, catalogue: () => catalogueOf(session, machine, draft) }));
   if (!command.changes?.(words)) return await read(context, target, answer);
@@ -46,11 +47,11 @@ export interface Interpreter {
   run(input: string | readonly string[], line?: number): Promise<number>;
 }
 
-function wordsIn(input: string | readonly string[]): readonly string[] {
+function wordsIn(input: string | readonly string[]): CommandLine {
   const [first = "", ...rest] = typeof input === "string" ? [input.trimStart()] : input;
-  if (first.startsWith("!")) return ["!", first.slice(1).trim(), ...rest.map(shellWord)].filter(Boolean);
+  if (first.startsWith("!")) return { words: ["!", first.slice(1).trim(), ...rest.map(shellWord)].filter(Boolean) };
   // A whole command may also come as one quoted argument.
-  return rest.length === 0 ? splitLine(first) : [first, ...rest];
+  return rest.length === 0 ? splitLine(first) : { words: [first, ...rest] };
 }
 
 export function interpreter(base: Context, session: Session, sessionFlags: readonly string[]): Interpreter {
@@ -64,7 +65,7 @@ export function interpreter(base: Context, session: Session, sessionFlags: reado
         return report.status ?? 0;
       };
       try {
-        const words = wordsIn(input);
+        const { words, comment } = wordsIn(input);
         const [name, ...rest] = words;
         if (name === undefined) return 0;
         // In a batch, an error that has no file of its own is put down to its line.
@@ -77,16 +78,10 @@ export function interpreter(base: Context, session: Session, sessionFlags: reado
           tell(context, [{ severity: "note", message: `running ${context.summary}` }]);
         }
         command = await commandNamed(name);
-        operands = rest.filter((word) => !FLAGS.includes(word));
-        return finish(
-          await runCommand(
-            context,
-            session,
-            command,
-            operands,
-            new Set([...sessionFlags, ...rest.filter((word) => FLAGS.includes(word))]),
-          ),
-        );
+        const flags = takesFreeText(command.names[0]) ? [] : rest.filter((word) => FLAGS.includes(word));
+        operands = rest.filter((word) => !flags.includes(word));
+        const allFlags = new Set([...sessionFlags, ...flags]);
+        return finish(await runCommand(context, session, command, { words: operands, comment }, allFlags));
       } catch (error) {
         const report = failure(context, error);
         const lines = session.tcl ? [tclList(["ERROR", error instanceof Error ? error.message : String(error)])] : [];

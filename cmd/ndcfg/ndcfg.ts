@@ -86,7 +86,7 @@ export async function ndcfg(base: Context, args: Arguments): Promise<Report> {
   if (checked !== undefined) return await (await import("./loading.ts")).checkFile(context, session, checked);
 
   if (given(args, "-S")) {
-    printReport(context, await runCommand(context, session, COMPLETE_SCRIPTS, [], new Set()), true);
+    printReport(context, await runCommand(context, session, COMPLETE_SCRIPTS, { words: [] }, new Set()), true);
     // -S alone is a job of its own, and does not wait for typing.
     if (args.operands.length === 0 && base.io.inputIsTerminal) return {};
   }

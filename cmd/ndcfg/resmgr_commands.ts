@@ -13,6 +13,7 @@ import { quoted } from "../../lib/text/diagnostic.ts";
 import { Refusal, UsageError } from "../../lib/text/errors.ts";
 import { suggestion } from "../../lib/text/suggest.ts";
 import { integer } from "../spec.ts";
+import { commentAfterText } from "./free_text.ts";
 import { ALWAYS, type Call, type Command, type Result } from "./session.ts";
 import { unbraced } from "./words.ts";
 
@@ -108,7 +109,7 @@ function splitValues(text: string, type: ParameterType, delimiter: string): stri
   return isHalved ? parts.flatMap((part, index) => index % 2 ? [] : [`${part}-${parts[index + 1]}`]) : parts;
 }
 
-function resput({ machine, draft, session, words: [key = "", ...words] }: Call): void {
+function resput({ machine, draft, session, comment, words: [key = "", ...words] }: Call): void {
   const entry = entryAt(machine.database(draft), key);
   const puts: { spelt: string; appends: boolean; text: string }[] = [];
   for (const word of words) {
@@ -118,6 +119,11 @@ function resput({ machine, draft, session, words: [key = "", ...words] }: Call):
     else if (last) last.text += ` ${word}`;
     else throw new UsageError(`${quoted(word)} is not PARAMETER[,type]=value`);
   }
+  const last = puts.at(-1);
+  if (last && parameterAt(entry, last.spelt).type === "s" && unbraced(last.text) === undefined) {
+    draft.diagnostics.push(...commentAfterText(comment));
+  }
+  if (words.includes("-d")) note(draft, "-d is stored as a value; as ndcfg's option it goes before resput");
   machine.store(
     draft,
     transact(entry, (transaction) => {

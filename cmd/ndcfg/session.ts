@@ -38,6 +38,8 @@ export interface LocalCall {
 
 export interface Call extends LocalCall, Job {
   readonly machine: Machine;
+  /** The comment that ends the command's line. */
+  readonly comment?: string;
   /** `--force` and `--script`, from the command line or from this command. */
   readonly flags: ReadonlySet<string>;
 }

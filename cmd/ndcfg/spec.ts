@@ -1,5 +1,6 @@
 // The command line of ndcfg(1M).
 import { type CommandSpec, option } from "../spec.ts";
+import { shieldText } from "./free_text.ts";
 
 export const NDCFG: CommandSpec = {
   name: "ndcfg",
@@ -27,5 +28,6 @@ export const NDCFG: CommandSpec = {
     option("--force", "go ahead although a board ID does not match, or a card carries the default route"),
     option("--script", "with resmgr, print the commands that repeat drvkit's changes on the target"),
   ],
+  shield: (words) => shieldText(NDCFG.options, words),
   load: async () => (await import("./ndcfg.ts")).ndcfg,
 };

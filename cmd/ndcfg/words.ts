@@ -2,26 +2,36 @@
 import { quoted } from "../../lib/text/diagnostic.ts";
 import { UsageError } from "../../lib/text/errors.ts";
 
+export interface CommandLine {
+  readonly words: readonly string[];
+  /** From its `#` on. */
+  readonly comment?: string;
+}
+
 /** Quotes group words and are removed. So do braces, as in Tcl; but those after `=` stay, for `unbraced` to see. */
-export function splitLine(line: string): string[] {
+export function splitLine(line: string): CommandLine {
   const words: string[] = [];
   let word: string | undefined;
   for (let at = 0; at < line.length; at++) {
     const character = line.charAt(at);
     const opensBrace = character === "{" && (word === undefined || word.endsWith("="));
-    if (/\s/.test(character) || (character === "#" && word === undefined)) {
+    const isApostrophe = character === "'" && word !== undefined &&
+      /^[\p{L}\d]'\p{L}/u.test(line.slice(at - 1, at + 2));
+    if (character === "#" && word === undefined) return { words, comment: line.slice(at).trimEnd() };
+    if (/\s/.test(character)) {
       if (word !== undefined) words.push(word);
       word = undefined;
-      if (character === "#") break;
-    } else if (opensBrace || character === '"' || character === "'") {
+    } else if (opensBrace || character === '"' || (character === "'" && !isApostrophe)) {
       const end = opensBrace ? closingBrace(line, at) : line.indexOf(character, at + 1);
       if (end < 0) throw new UsageError(`the ${character} in column ${at + 1} is never closed`);
       word = (word ?? "") + (opensBrace && word !== undefined ? line.slice(at, end + 1) : line.slice(at + 1, end));
       at = end;
-    } else {word = (word ?? "") +
-        (character === "\\" && /[\s"'\\{#]/.test(line.charAt(at + 1)) ? line.charAt(++at) : character);}
+    } else {
+      const escapes = character === "\\" && /[\s"'\\{#]/.test(line.charAt(at + 1));
+      word = (word ?? "") + (escapes ? line.charAt(++at) : character);
+    }
   }
-  return word === undefined ? words : [...words, word];
+  return { words: word === undefined ? words : [...words, word] };
 }
 
 function closingBrace(line: string, start: number): number {

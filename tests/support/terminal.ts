@@ -17,7 +17,7 @@ export function terminal(argv, rows = 40) {
     String(rows),
     "sh",
     "-c",
-    `trap : INT; ${argv.map(shellWord).join(" ")}; echo "[status $?]"; sleep 600`,
+    `trap : INT QUIT; ${argv.map(shellWord).join(" ")}; echo "[status $?]"; sleep 600`,
   );
   const screen = () => tmux("capture-pane", "-p");
   return {
