@@ -128,6 +128,10 @@ export function elfInMemory(bytes: Uint8Array, name: string): ElfFile {
   );
 }
 
+export function hasContent(section: Section): boolean {
+  return section.type !== 0 && section.type !== SECTION_TYPE.noBits && section.size > 0;
+}
+
 export function contentOf(elf: ElfFile, section: Section | undefined, what: string): Uint8Array {
   return !section || section.type === SECTION_TYPE.noBits
     ? new Uint8Array()
