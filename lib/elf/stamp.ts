@@ -6,6 +6,7 @@ import { Refusal } from "../text/errors.ts";
 import { type ElfFile, hasContent, openElf, stringsIn } from "./elf_file.ts";
 import { recordSize } from "./records.ts";
 import { sectionHunks, STAMP_SECTION } from "./stamp_section.ts";
+import { hasOnlyStampSections, readTrailer, takesTrailer, trailerHunks } from "./stamp_trailer.ts";
 
 const SIGNATURE_END = "~Module signature appended~\n";
 const MOST_STAMP_BYTES = 65536;
@@ -16,12 +17,12 @@ export function openLocated(draft: Draft, { area, path }: Located): ElfFile {
 
 /** An executable that was linked from several stamped objects has the text of each, one to a line. */
 function readStamp(elf: ElfFile): string | undefined {
-  return stringsIn(elf, STAMP_SECTION)?.join("\n");
+  return stringsIn(elf, STAMP_SECTION)?.join("\n") ?? readTrailer(elf)?.text;
 }
 
-/** Refuses a file that does not end where its headers say. */
-function requireExactEnd(elf: ElfFile): void {
-  const { header, sections, segments, name: file } = elf;
+/** Where the last thing ends that the headers refer to; without `sections`, the last that is loaded. */
+function endOf(elf: ElfFile, sections: ElfFile["sections"] = []): number {
+  const { header, segments } = elf;
   const parts = [
     { offset: 0, size: recordSize(elf, "header") },
     { offset: header.sectionsOffset, size: sections.length * header.sectionSize },
@@ -29,11 +30,16 @@ function requireExactEnd(elf: ElfFile): void {
     ...sections.filter(hasContent),
     ...segments,
   ];
-  const end = parts.reduce((last, { offset, size }) => size > 0 ? Math.max(last, offset + size) : last, 0);
+  return parts.reduce((last, { offset, size }) => size > 0 ? Math.max(last, offset + size) : last, 0);
+}
+
+/** Refuses a file that does not end where its headers say. */
+function requireExactEnd(elf: ElfFile): void {
+  const [end, file] = [endOf(elf, elf.sections), elf.name];
   if (end > elf.size) {
     throw new Refusal(`is truncated: its headers refer to ${end} bytes, but it has ${elf.size}`, { file });
   }
-  if (end === elf.size) return;
+  if (end === elf.size || end === readTrailer(elf)?.start) return;
   const length = Math.min(SIGNATURE_END.length, elf.size);
   if (new TextDecoder().decode(elf.read(elf.size - length, length, "its end")) === SIGNATURE_END) {
     throw new Refusal("is a signed kernel module, and a stamp would break the signature; stamp it before signing", {
@@ -55,9 +61,9 @@ export function planStamp(draft: Draft, file: Located, text: string): void {
   }
   using elf = openLocated(draft, file);
   requireExactEnd(elf);
-  if (readStamp(elf) === text) return;
-  const hunks = sectionHunks(elf, bytes);
-  const sizeAfter = elf.size + (hunks[0]?.after.length ?? 0);
+  if (readStamp(elf) === text && !hasOnlyStampSections(elf)) return;
+  const hunks = takesTrailer(elf) ? trailerHunks(elf, endOf(elf), bytes) : sectionHunks(elf, bytes);
+  const sizeAfter = hunks.reduce((size, { before, after }) => size + after.length - before.length, elf.size);
   if (!elf.wide && sizeAfter > 0xffffffff) {
     throw new Refusal("would outgrow the 4 GiB that ELF32 can address", { file: elf.name });
   }

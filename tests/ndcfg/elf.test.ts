@@ -1,6 +1,7 @@
 // Stamps, judged by binutils.
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
+import { Buffer } from "node:buffer";
 import { drvkit, exec, failed, sampleTree, scratch, snapshot, succeeded, tool, write } from "../support/drvkit.ts";
 import { testWith } from "../support/rigs.ts";
 
@@ -91,7 +92,7 @@ testWith("as readelf", "66,000 sections, and a count that the stamp itself takes
   stampAndJudge(border);
 });
 
-testWith("gcc readelf", "an executable without a section table gains one", () => {
+function withoutSections() {
   const path = built("-static");
   const bytes = fs.readFileSync(path);
   const end = Math.max(
@@ -101,9 +102,44 @@ testWith("gcc readelf", "an executable without a section table gains one", () =>
   );
   bytes.fill(0, 40, 48).fill(0, 60, 64);
   Deno.writeFileSync(path, bytes.subarray(0, end));
-  stamp(path, "v1");
-  assert.match(tool("readelf", ["-p", ".drvkit.stamp", path]), /v1/);
+  return path;
+}
+
+function assertSurvivesStrip(path, text) {
+  assert.equal(succeeded(drvkit(["getstamp", path])), `${text}\n`);
+  exec("strip", [path]);
   assert.equal(tool(path), "runs\n");
+}
+
+testWith("gcc readelf strip", "a stamped program survives strip, with or without a section table", () => {
+  for (const path of [built(""), withoutSections()]) {
+    for (const text of ["a long first text", "v2"]) stamp(path, text);
+    assert.ok(!fs.readFileSync(path).includes("first text"));
+    assertSurvivesStrip(path, "v2");
+  }
+});
+
+testWith("gcc readelf strip", "the section table that release 0.1.0 gave a program goes with the next stamp", () => {
+  const path = withoutSections();
+  const bytes = fs.readFileSync(path);
+  // A file without segments is given a table as that release did it.
+  const segmentCount = bytes.readUint16LE(56);
+  const data = assembled("as", "");
+  Deno.writeFileSync(data, bytes.fill(0, 56, 58).subarray(0, 64));
+  stamp(data, "old");
+  const tail = fs.readFileSync(data);
+  const shift = (at) => tail.writeBigUint64LE(tail.readBigUint64LE(at) + BigInt(bytes.length - 64), at);
+  const table = Number(tail.readBigUint64LE(40));
+  [table + 64 + 24, table + 128 + 24, 40].forEach(shift);
+  tail.writeUint16LE(segmentCount, 56);
+  Deno.writeFileSync(path, Buffer.concat([tail.subarray(0, 64), bytes.subarray(64), tail.subarray(64)]));
+  assert.match(tool("readelf", ["-p", ".drvkit.stamp", path]), /old/);
+  const [before, env] = [snapshot(path), { DRVKIT_STATE_DIR: scratch() }];
+  succeeded(drvkit(["stamp", path, "new"], { env }));
+  succeeded(drvkit("undo", { env }));
+  assert.deepEqual(snapshot(path), before);
+  stamp(path, "old");
+  assertSurvivesStrip(path, "old");
 });
 
 Deno.test("a stamp keeps mode and links, writes nothing the second time, and can be undone", () => {
