@@ -1,10 +1,11 @@
 // Runs a planner through the executor and reports the outcome.
-import type { Draft } from "../lib/change/draft.ts";
+import { type Draft, planOf } from "../lib/change/draft.ts";
 import { type Change, execute } from "../lib/change/execute.ts";
 import { isEmpty } from "../lib/change/plan.ts";
 import { planData, previewLines } from "../lib/change/preview.ts";
 import type { Target } from "../lib/change/target.ts";
 import { type Context, type Report, tell } from "./context.ts";
+import { sideEffects } from "./side_effects.ts";
 
 /** The planner returns what to print once its plan has been carried out; a dry run prints the plan in its place. */
 export async function change<T extends Report | void>(
@@ -14,7 +15,18 @@ export async function change<T extends Report | void>(
   extra: Pick<Change<T>, "undoes" | "confirm" | "origin"> = {},
 ): Promise<Report> {
   const { summary, dryRun } = context;
-  const outcome = await execute(target, { summary, dryRun, plan, notify: (found) => tell(context, found), ...extra });
+  const planned = async (draft: Draft): Promise<T> => {
+    const value = await plan(draft);
+    draft.diagnostics.push(...sideEffects(target, planOf(draft)));
+    return value;
+  };
+  const outcome = await execute(target, {
+    summary,
+    dryRun,
+    plan: planned,
+    notify: (found) => tell(context, found),
+    ...extra,
+  });
   tell(context, outcome.diagnostics);
   const report: Report = outcome.value ?? {};
   const changed = !isEmpty(outcome.plan);

@@ -1,4 +1,4 @@
-// The few system calls that Deno does not wrap. libc is opened on first use, so a tree never needs it.
+// The few system calls that Deno does not wrap. libc is opened on first use.
 import { Refusal } from "../text/errors.ts";
 
 const SYMBOLS = {
@@ -9,6 +9,7 @@ const SYMBOLS = {
   poll: { parameters: ["buffer", "usize", "i32"], result: "i32" },
   ioctl: { parameters: ["i32", "usize", "buffer"], result: "i32" },
   close: { parameters: ["i32"], result: "i32" },
+  llistxattr: { parameters: ["buffer", "buffer", "usize"], result: "isize" },
   strerror: { parameters: ["i32"], result: "pointer" },
   __errno_location: { parameters: [], result: "pointer" },
 } as const;
