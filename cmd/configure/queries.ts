@@ -4,7 +4,7 @@ import { majorOf } from "../../lib/formats/mdevice.ts";
 import { MOST_PORT, MOST_VECTOR } from "../../lib/formats/sdevice.ts";
 import { configHeader } from "../../lib/linkkit/config_header.ts";
 import { interruptLine, nextMajor, rangeHolders, vectorHolders } from "../../lib/linkkit/holders.ts";
-import { type LinkKit, loadKit } from "../../lib/linkkit/kit.ts";
+import { type LinkKit, loadKit, showFaults } from "../../lib/linkkit/kit.ts";
 import { type Layout, requireKitFile } from "../../lib/linkkit/layout.ts";
 import { describeValue, type Prompt, promptsOf } from "../../lib/linkkit/prompts.ts";
 import { rowsAtMajor } from "../../lib/linkkit/request.ts";
@@ -22,7 +22,7 @@ import { driverRequest, rangeOption } from "./request.ts";
 export function kitToQuery(draft: Draft, layout: Layout): LinkKit {
   requireKitFile(draft, layout.mdevice);
   const kit = loadKit(draft, layout);
-  draft.diagnostics.push(...kit.diagnostics.slice(0, 20).map(asWarning));
+  showFaults(draft, kit);
   return kit;
 }
 

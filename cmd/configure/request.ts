@@ -26,7 +26,7 @@ const TRAIT_FLAGS: Readonly<Record<string, Trait>> = {
 };
 
 /** The options that say nothing about a driver. */
-const OTHER_FLAGS = ["-f", "-g", "-o", "-r", "-w"];
+const OTHER_FLAGS = ["-f", "-g", "-o", "-r", "-w", "--force"];
 
 export function rangeOption(args: Arguments, flag: string, most: number): Range | undefined {
   const [start, end] = valuesOf(args, flag)?.map((text) => address(flag, text, most)) ?? [];
@@ -106,6 +106,7 @@ export function configurationOf(args: Arguments): Configuration {
       { values: [device = "", handler] },
     ) => [device, handler]),
     override: given(args, "-w") ? "silent" : given(args, "-o") ? "warn" : undefined,
+    force: given(args, "--force"),
     rewrite: given(args, "-r"),
   };
 }

@@ -54,6 +54,7 @@ export const CONFIGURE: CommandSpec = {
     option("-X OFFSET", "add or delete extended minors at this multiple of 256"),
     option("-Y", "switch the driver on with -a, or off with -d"),
     option("-Z", "with -a, a further mdevice row of one name; with -d, delete only the mdevice row"),
+    option("--force", "go ahead against any rule but a tunable's range or a conflict between two boards"),
     option("--config-h", "print the config.h that space.c files include"),
   ],
   // Under -t, 1 means "configured".

@@ -13,7 +13,11 @@ export async function idinstall(context: Context, args: Arguments): Promise<Repo
   const [action = "-a", another] = ["-a", "-u", "-d", "-g"].filter((flag) => given(args, flag));
   if (another) throw new UsageError(`${action} and ${another} cannot be given together`);
   if (given(args, "-L") && !given(args, "-k")) throw new UsageError("-L needs -k, or its links would lead nowhere");
-  const request = { name: args.operands[0] ?? "", components: COMPONENTS.filter(({ flag }) => given(args, flag)) };
+  const request = {
+    name: args.operands[0] ?? "",
+    components: COMPONENTS.filter(({ flag }) => given(args, flag)),
+    force: given(args, "--force"),
+  };
   const { target, layout } = await openKit(context);
   const data = { driver: request.name };
 

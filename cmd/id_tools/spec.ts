@@ -53,6 +53,7 @@ export const IDINSTALL: CommandSpec = {
     option("-e", "accepted for the space check, which drvkit does not need: a full disk changes nothing"),
     option("-k", "keep the input files, which are otherwise removed"),
     option("-L", "install symbolic links and not copies; needs -k"),
+    option("--force", "go ahead against any rule but a conflict between two boards"),
     ...COMPONENTS.map(({ flag, names }) => option(flag, `component: ${names[0]}`)),
   ],
   load: async () => (await import("./idinstall.ts")).idinstall,

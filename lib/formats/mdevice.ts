@@ -1,4 +1,5 @@
 // mdevice, and an OpenServer package's Master file: one row for each driver.
+import { sequence } from "../text/numbers.ts";
 import type { Fields, WritableFormat } from "./table.ts";
 
 export interface Driver {
@@ -9,6 +10,9 @@ export interface Driver {
   readonly prefix: string;
   readonly blockMajor: number;
   readonly characterMajor: number;
+  /** The end of a range of majors, such as SVR4 allows: `30-33`. */
+  readonly blockLast?: number;
+  readonly characterLast?: number;
   /** On an extended-minor row, the driver's base major. */
   readonly minUnits: number;
   /** On an extended-minor row, the offset. */
@@ -30,27 +34,40 @@ function readLetters(fields: Fields, field: number): string {
   return fields.word(field).replace(/^-$/, "");
 }
 
+function readMajors(fields: Fields, field: number): [first: number, last?: number] {
+  const [first = 0, last] = /^(\d+)-(\d+)$/.exec(fields.words[field] ?? "")?.slice(1).map(Number) ?? [];
+  return last !== undefined && first <= last && last <= MOST_MAJOR
+    ? [first, last]
+    : [fields.integer(field, 0, MOST_MAJOR)];
+}
+
 export const MDEVICE: WritableFormat<Driver> = {
   columns: ["name", "functions", "characteristics", "prefix", "bmajor", "cmajor", "minu", "maxu", "dma"],
-  read: (fields) => ({
-    name: readDriverName(fields),
-    functions: readLetters(fields, 1),
-    characteristics: readLetters(fields, 2),
-    prefix: fields.word(3, /^([A-Za-z_]\w*|-)$/, "the start of a C name"),
-    blockMajor: fields.integer(4, 0, MOST_MAJOR),
-    characterMajor: fields.integer(5, 0, MOST_MAJOR),
-    minUnits: fields.integer(6, 0, MOST_NUMBER),
-    maxUnits: fields.integer(7, 0, MOST_NUMBER),
-    dma: fields.integer(8, -1, MOST_DMA, -1),
-  }),
+  read(fields): Driver {
+    const name = readDriverName(fields);
+    const prefix = fields.word(3, /^([A-Za-z_]\w*|-)$/, "the start of a C name");
+    const [[blockMajor, blockLast], [characterMajor, characterLast]] = [readMajors(fields, 4), readMajors(fields, 5)];
+    return {
+      name,
+      functions: readLetters(fields, 1),
+      characteristics: readLetters(fields, 2),
+      prefix,
+      blockMajor,
+      blockLast,
+      characterMajor,
+      characterLast,
+      minUnits: fields.integer(6, 0, MOST_NUMBER),
+      maxUnits: fields.integer(7, 0, MOST_NUMBER),
+      dma: fields.integer(8, -1, MOST_DMA, -1),
+    };
+  },
   print: (driver) =>
     [
       driver.name,
       driver.functions || "-",
       driver.characteristics || "-",
       driver.prefix,
-      driver.blockMajor,
-      driver.characterMajor,
+      ...MAJOR_KINDS.map((kind) => [driver[`${kind}Major`], driver[`${kind}Last`] ?? []].flat().join("-")),
       driver.minUnits,
       driver.maxUnits,
       driver.dma,
@@ -85,13 +102,25 @@ export const TRAIT = {
 export type Trait = keyof typeof TRAIT;
 
 export function has(driver: Driver | undefined, trait: Trait): boolean {
+  // On a row with a range, the letter M is SVR4's, and only says that there are several majors.
+  if (trait === "extendedMinor" && (driver?.blockLast ?? driver?.characterLast) !== undefined) return false;
   return driver?.characteristics.includes(TRAIT[trait]) ?? false;
 }
 
 export type MajorKind = "block" | "character";
 export const MAJOR_KINDS: readonly MajorKind[] = ["block", "character"];
 
-/** The major that a row holds in one of the two columns. */
+/** The numbers in one of the two columns, whether or not the driver is of that kind. */
+export function majorsIn(driver: Driver, kind: MajorKind): number[] {
+  return sequence(driver[`${kind}Major`], driver[`${kind}Last`] ?? driver[`${kind}Major`]);
+}
+
+/** The majors that a row holds in one of the two columns. */
+export function majorsOf(driver: Driver, kind: MajorKind): number[] {
+  return has(driver, kind) ? majorsIn(driver, kind) : [];
+}
+
+/** The first of them. */
 export function majorOf(driver: Driver, kind: MajorKind): number | undefined {
   return has(driver, kind) ? driver[`${kind}Major`] : undefined;
 }

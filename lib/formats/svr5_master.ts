@@ -1,8 +1,9 @@
 // UnixWare's Master file: `$` directives, then one line that names the module.
 import type { Diagnostic } from "../text/diagnostic.ts";
 import { wordsOf } from "../text/columns.ts";
+import { sequence } from "../text/numbers.ts";
 import type { TextFile } from "../text/text_file.ts";
-import { readDriverName } from "./mdevice.ts";
+import { MAJOR_KINDS, type MajorKind, readDriverName, TRAIT } from "./mdevice.ts";
 import { parseTable, type Row, type WritableFormat } from "./table.ts";
 
 export interface Module {
@@ -63,4 +64,10 @@ export function interfaceVersions(master: Svr5Master, name: string): string[] {
 
 export function usesDdi8(master: Svr5Master): boolean {
   return interfaceVersions(master, "ddi").some((version) => parseInt(version) >= 8);
+}
+
+/** The majors of a module. A column that starts at 0 has not been assigned yet. */
+export function moduleMajors({ flags, numbers }: Module, kind: MajorKind): number[] {
+  const [first = 0, last = first] = numbers[1 + MAJOR_KINDS.indexOf(kind)]?.split("-").map(Number) ?? [];
+  return flags.includes(TRAIT[kind]) && first > 0 ? sequence(first, Math.min(last, first + 1023)) : [];
 }

@@ -1,6 +1,6 @@
 // `configure -a`: a new driver, or more routines, characteristics and resources for one that is there.
 import { type Draft, note, warn } from "../change/draft.ts";
-import { type Driver, has, majorOf, ROUTINE_LETTERS, TRAIT, type Trait } from "../formats/mdevice.ts";
+import { type Driver, has, majorOf, majorsOf, ROUTINE_LETTERS, TRAIT, type Trait } from "../formats/mdevice.ts";
 import { type Controller, SDEVICE, usedRange } from "../formats/sdevice.ts";
 import { quoted } from "../text/diagnostic.ts";
 import { Refusal } from "../text/errors.ts";
@@ -36,7 +36,7 @@ function freeMajor(kit: LinkKit): number {
 }
 
 function majorTaken(kit: LinkKit, request: DriverRequest, owner: DriverRow): Refusal {
-  const kinds = request.kinds.filter((kind) => majorOf(owner, kind) === request.major).join(" and ");
+  const kinds = request.kinds.filter((kind) => majorsOf(owner, kind).includes(request.major ?? -1)).join(" and ");
   return new Refusal(
     `${`${kinds} major`.trim()} ${request.major} is held by ${owner.name} (${rowAt(owner)}); major ${
       freeMajor(kit)
@@ -166,6 +166,8 @@ function addExtendedMinor(draft: Draft, kit: LinkKit, request: DriverRequest, of
     characteristics: [...kinds, "extendedMinor" as const].map((trait) => TRAIT[trait]).join(""),
     blockMajor: kinds.includes("block") ? major : 0,
     characterMajor: kinds.includes("character") ? major : 0,
+    blockLast: undefined,
+    characterLast: undefined,
     minUnits: baseMajor,
     maxUnits: offset,
     dma: -1,

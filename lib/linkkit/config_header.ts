@@ -1,10 +1,10 @@
 // config.h, which a driver's space.c includes to learn its configuration.
 import type { Draft } from "../change/draft.ts";
-import { majorOf } from "../formats/mdevice.ts";
+import { majorsOf } from "../formats/mdevice.ts";
 import type { Controller } from "../formats/sdevice.ts";
-import { parseSvr5Master } from "../formats/svr5_master.ts";
+import { moduleMajors } from "../formats/svr5_master.ts";
 import { asCString } from "../formats/tune.ts";
-import { asWarning, type Diagnostic } from "../text/diagnostic.ts";
+import { asWarning } from "../text/diagnostic.ts";
 import { collecting } from "../text/errors.ts";
 import { hex } from "../text/numbers.ts";
 import { enabledControllers, type LinkKit, loadKit } from "./kit.ts";
@@ -50,30 +50,22 @@ function driverMacros(driver: Configured, controllers: readonly Controller[]): M
   return macros.map(([suffix, value]) => [stem + suffix, value]);
 }
 
-function configuredDrivers(draft: Draft, kit: LinkKit, faults: Diagnostic[]): Configured[] {
+function configuredDrivers(kit: LinkKit): Configured[] {
   const sound = Map.groupBy(kit.mdevice.rows.filter((row) => !row.faulty), (row) => row.name);
   const own = [...sound].map(([name, rows]) => ({
     name,
     prefix: kit.drivers.get(name)?.prefix ?? "-",
     dma: kit.drivers.get(name)?.dma ?? -1,
-    blockMajors: rows.flatMap((row) => majorOf(row, "block") ?? []),
-    characterMajors: rows.flatMap((row) => majorOf(row, "character") ?? []),
+    blockMajors: rows.flatMap((row) => majorsOf(row, "block")),
+    characterMajors: rows.flatMap((row) => majorsOf(row, "character")),
   }));
-  const svr5 = [...kit.svr5Modules].flatMap((file) => {
-    const module = collecting(faults, () => parseSvr5Master(draft.root.text(inConf(kit.layout, "mdevice.d", file))))
-      ?.module;
-    if (!module || module.faulty) return [];
-    const major = (flag: string, index: number): number[] =>
-      module.flags.includes(flag) ? [parseInt(module.numbers[index] ?? "0")] : [];
-    const dma = kit.svr5Controllers.find((row) => row.name === module.name)?.dma ?? -1;
-    return [{
-      name: module.name,
-      prefix: module.prefix,
-      dma,
-      blockMajors: major("b", 1),
-      characterMajors: major("c", 2),
-    }];
-  });
+  const svr5 = kit.svr5Masters.filter((module) => !module.faulty).map((module) => ({
+    name: module.name,
+    prefix: module.prefix,
+    dma: kit.svr5Controllers.find((row) => row.name === module.name)?.dma ?? -1,
+    blockMajors: moduleMajors(module, "block"),
+    characterMajors: moduleMajors(module, "character"),
+  }));
   return [...own, ...svr5].filter(({ prefix }) => prefix !== "-");
 }
 
@@ -104,7 +96,7 @@ export function configHeader(draft: Draft, layout: Layout): string[] {
   const lines = [
     HEADER_MARK,
     ...section("tunables", values),
-    ...configuredDrivers(draft, kit, faults).flatMap((driver) => {
+    ...configuredDrivers(kit).flatMap((driver) => {
       const own = controllers.get(driver.name);
       return own ? section(driver.name, driverMacros(driver, own)) : [];
     }),

@@ -18,6 +18,8 @@ export interface Configuration {
   readonly inputDevices?: readonly (readonly [device: string, handler?: string])[];
   readonly settings: readonly Setting[];
   readonly override?: "warn" | "silent";
+  /** Relaxes the rules on drivers as `override` does, but not the range of a tunable. */
+  readonly force?: boolean;
   /** Write the data files even if nothing in them changes. */
   readonly rewrite?: boolean;
 }
@@ -42,14 +44,14 @@ function planSettings(draft: Draft, layout: Layout, { settings, override }: Conf
 
 /** Returns the name of the driver that was changed, if one was. */
 export function planConfiguration(draft: Draft, layout: Layout, configuration: Configuration): string | undefined {
-  const { driver, inputDevices = [], settings, override, rewrite } = configuration;
+  const { driver, inputDevices = [], settings, override, force, rewrite } = configuration;
   if (driver || settings.length === 0) requireKitFile(draft, layout.mdevice);
   const name = guarded(draft, layout, (kit) => {
     if (settings.length > 0) planSettings(draft, layout, configuration);
     for (const [device, handler] of inputDevices) planInputDevice(draft, layout, device, handler);
     if (driver?.action === "delete") return deleteDriver(draft, kit, driver.request);
     return driver && addDriver(draft, kit, driver.request, driver.action === "add");
-  }, override !== undefined);
+  }, force || override !== undefined);
   noteRelink(draft);
   if (rewrite) {
     const events = ["mevent", "sevent"].map((file) => inConf(layout, "cf.d", file));

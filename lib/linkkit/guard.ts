@@ -3,8 +3,9 @@ import { type Draft, note, warn } from "../change/draft.ts";
 import { asWarning, diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { collecting, Refusal } from "../text/errors.ts";
 import { conflicts, crowdedVectors } from "./conflicts.ts";
+import { doubtfulClaims } from "./doubtful_claims.ts";
 import { diagnosticOf, type Finding } from "./finding.ts";
-import { type LinkKit, loadKit } from "./kit.ts";
+import { type LinkKit, loadKit, showFaults } from "./kit.ts";
 import type { Layout } from "./layout.ts";
 import { rowFaults, scsiFaults } from "./row_rules.ts";
 import { loadTunables, sharingLimit } from "./tunables.ts";
@@ -12,15 +13,14 @@ import { loadTunables, sharingLimit } from "./tunables.ts";
 interface Snapshot {
   readonly kit: LinkKit;
   readonly limit: number;
-  readonly faults: readonly Diagnostic[];
+  readonly tuneFaults: readonly Diagnostic[];
 }
 
 function snapshot(draft: Draft, layout: Layout): Snapshot {
   const kit = loadKit(draft, layout);
   const unreadable: Diagnostic[] = [];
   const tunables = collecting(unreadable, () => loadTunables(draft, layout));
-  const faults = [...kit.diagnostics, ...tunables?.diagnostics ?? unreadable];
-  return { kit, limit: tunables ? sharingLimit(tunables) : Infinity, faults };
+  return { kit, limit: tunables ? sharingLimit(tunables) : Infinity, tuneFaults: tunables?.diagnostics ?? unreadable };
 }
 
 function findings({ kit, limit }: Snapshot, name: string | undefined): Finding[] {
@@ -31,13 +31,14 @@ function findings({ kit, limit }: Snapshot, name: string | undefined): Finding[]
     ...rowFaults(kit, name),
     ...conflicts(kit, name),
     ...scsiFaults(kit, name),
+    ...doubtfulClaims(kit, name),
     ...own.map((finding) => ({ ...finding, key: `${finding.key} own` })),
     ...crowded.filter(({ key }) => !own.some((finding) => finding.key === key)),
   ];
 }
 
 /** Rules that an override relaxes: they are bounds and references, not two boards on one wire. */
-const OVERRIDABLE = ["unit", "mscsi", "nshintr"];
+const OVERRIDABLE = ["unit", "mscsi", "nshintr", "doubt"];
 
 function identity({ rule, key, severity }: Finding): string {
   return `${rule} ${key} ${rule === "reserved-ports" ? "" : severity}`;
@@ -79,12 +80,9 @@ export function guarded(
   const name = edit(before.kit);
   const after = snapshot(draft, layout);
   judge(draft, findings(before, name), findings(after, name), override);
-  draft.diagnostics.push(...after.faults.slice(0, MOST_WARNINGS).map(asWarning));
-  if (after.faults.length > MOST_WARNINGS) note(draft, `drvkit check lists all ${after.faults.length} faults`);
+  showFaults(draft, after.kit, after.tuneFaults);
   return name;
 }
-
-const MOST_WARNINGS = 20;
 
 export function noteRelink(draft: Draft): void {
   if (draft.root.edits().length > 0) {

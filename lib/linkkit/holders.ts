@@ -1,9 +1,11 @@
 // Who holds which vector, address range, DMA channel and major, and which are free.
-import { has, type MajorKind, majorOf, MOST_MAJOR } from "../formats/mdevice.ts";
+import { has, MAJOR_KINDS, type MajorKind, majorsIn, majorsOf, MOST_MAJOR } from "../formats/mdevice.ts";
 import { type Controller, MOST_ADDRESS, MOST_PORT } from "../formats/sdevice.ts";
+import { moduleMajors } from "../formats/svr5_master.ts";
 import type { Row } from "../formats/table.ts";
 import { firstFree, overlaps, type Range, sequence } from "../text/numbers.ts";
-import { type ControllerRow, type DriverRow, enabledControllers, type LinkKit } from "./kit.ts";
+import { doubtfulNumbers, doubts } from "./doubts.ts";
+import { type ControllerRow, enabledControllers, type LinkKit } from "./kit.ts";
 
 export type Space = "ports" | "memory";
 
@@ -72,36 +74,57 @@ export function channelHolders(kit: LinkKit): Map<number, ChannelHolder[]> {
   return Map.groupBy(holders.filter(({ row }) => (row.dma ?? -1) >= 0), ({ row }) => row.dma ?? -1);
 }
 
-export function majorHolders(kit: LinkKit, kind: MajorKind): Map<number, DriverRow[]> {
-  // A malformed major reads as 0, which must not be taken for a claim.
-  const rows = kit.mdevice.rows.filter((row) =>
-    majorOf(row, kind) !== undefined && (!row.faulty || majorOf(row, kind))
-  );
-  return Map.groupBy(rows, (row) => majorOf(row, kind) ?? 0);
+export type MajorHolder = Row & { readonly name: string };
+
+/** OpenServer's drivers and UnixWare's modules, by major. */
+export function majorHolders(kit: LinkKit, kind: MajorKind): Map<number, MajorHolder[]> {
+  const holders = new Map<number, MajorHolder[]>();
+  const hold = (row: MajorHolder, majors: readonly number[]): void => {
+    // A malformed major reads as 0, which must not be taken for a claim.
+    for (const major of majors.filter((major) => major > 0 || !row.faulty)) {
+      holders.get(major)?.push(row) ?? holders.set(major, [row]);
+    }
+  };
+  for (const row of kit.mdevice.rows) hold(row, majorsOf(row, kind));
+  for (const row of kit.svr5Masters) hold(row, moduleMajors(row, kind));
+  return holders;
 }
 
-/** The smallest major from 1 up that stands in neither column, so that one number serves -b and -c. */
-export function nextMajor(kit: LinkKit): number | undefined {
-  const major = firstFree(1, new Set(kit.mdevice.rows.flatMap((row) => [row.blockMajor, row.characterMajor])));
-  return major <= MOST_MAJOR ? major : undefined;
+/** The numbers that stand in either column, or that a malformed row may mean. */
+export function takenMajors(kit: LinkKit): Set<number> {
+  return new Set(MAJOR_KINDS.flatMap((kind) => [
+    ...kit.mdevice.rows.flatMap((row) => majorsIn(row, kind)),
+    ...kit.svr5Masters.flatMap((row) => moduleMajors(row, kind)),
+    ...doubtfulNumbers(kit, kind),
+  ]));
+}
+
+/** The smallest major from 1 up that starts a run of `count` free ones, so that one number serves -b and -c. */
+export function nextMajor(kit: LinkKit, count = 1): number | undefined {
+  const taken = takenMajors(kit);
+  const major = firstFree(1, { has: (first) => sequence(first, first + count - 1).some((one) => taken.has(one)) });
+  return major + count - 1 <= MOST_MAJOR ? major : undefined;
 }
 
 /** A free line, from those that a board can be set to if possible. */
 export function freeVector(kit: LinkKit): number | undefined {
-  const holders = vectorHolders(kit);
-  return [...SLOT_VECTORS, ...sequence(16, 255)].find((line) => !holders.has(line));
+  const taken = new Set([...vectorHolders(kit).keys(), ...doubtfulNumbers(kit, "vector").map(interruptLine)]);
+  return [...SLOT_VECTORS, ...sequence(16, 255)].find((line) => !taken.has(line));
 }
 
 export function freeChannel(kit: LinkKit): number | undefined {
-  const holders = channelHolders(kit);
-  return SLOT_CHANNELS.find((channel) => !holders.has(channel));
+  const taken = new Set([...channelHolders(kit).keys(), ...doubtfulNumbers(kit, "dma")]);
+  return SLOT_CHANNELS.find((channel) => !taken.has(channel));
 }
 
 /** The next free range of the size of `like`, aligned as a board's jumpers would have it. */
 export function freeRange(kit: LinkKit, space: Space, like: Range, owner: string): Range | undefined {
   const size = like.end - like.start + 1;
   const step = 2 ** Math.ceil(Math.log2(size));
-  const taken = rangeHolders(kit, space).filter(({ row }) => row.name !== owner).map(({ range }) => range);
+  const taken = [
+    ...rangeHolders(kit, space).filter(({ row }) => row.name !== owner).map(({ range }) => range),
+    ...doubts(kit, space).flatMap(({ ranges }) => ranges),
+  ].sort((a, b) => a.start - b.start);
   // Ports below 100 belong to the main board, and so does memory below c0000.
   const [least, most] = space === "ports" ? [0x100, MOST_PORT] : [0xc0000, MOST_ADDRESS];
   for (const from of [Math.max(least, like.start), least]) {

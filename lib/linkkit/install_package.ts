@@ -1,7 +1,7 @@
 // `idinstall`: adds, updates, deletes and prints the components of an OpenServer driver package.
 import { type Draft, note } from "../change/draft.ts";
 import type { Files } from "../change/files.ts";
-import { has, MAJOR_KINDS, MDEVICE } from "../formats/mdevice.ts";
+import { type Driver, MAJOR_KINDS, majorsOf, MDEVICE } from "../formats/mdevice.ts";
 import { isSvr5, SDEVICE } from "../formats/sdevice.ts";
 import { NODE } from "../formats/small_tables.ts";
 import { type Format, parseTable, placeOf, type Row } from "../formats/table.ts";
@@ -10,6 +10,7 @@ import { Refusal, refuseErrors } from "../text/errors.ts";
 import { join, within } from "../text/paths.ts";
 import { decodeText, plainBytes, type TextFile } from "../text/text_file.ts";
 import { type Component, COMPONENTS, HEADERS, MASTER, NODES, OBJECT, SYSTEM, TUNABLES } from "./components.ts";
+import { doubtfulNumbers } from "./doubts.ts";
 import { syncJoined, writeControllers, writeDrivers } from "./edit_rows.ts";
 import { guarded, noteRelink } from "./guard.ts";
 import { majorHolders, nextMajor } from "./holders.ts";
@@ -23,6 +24,7 @@ export interface PackageRequest {
   readonly name: string;
   /** None means all. */
   readonly components: readonly Component[];
+  readonly force?: boolean;
 }
 
 export interface Source {
@@ -100,22 +102,27 @@ function installMaster(draft: Draft, kit: LinkKit, name: string, text: TextFile)
   }
   const old = kit.drivers.get(name);
   const majors = MAJOR_KINDS.map((kind) => {
-    const field = `${kind}Major` as const;
-    if (!has(given, kind)) return [field, 0];
-    if (old && has(old, kind) && !old.faulty) return [field, old[field]];
-    const [owner] = majorHolders(kit, kind).get(given[field]) ?? [];
-    if (given[field] > 0 && !owner) return [field, given[field]];
-    const major = nextMajor(kit);
+    const wanted = majorsOf(given, kind);
+    const [first = 0] = wanted;
+    const from = (major: number, count = wanted.length): Partial<Driver> => ({
+      [`${kind}Major`]: major,
+      [`${kind}Last`]: count > 1 ? major + count - 1 : undefined,
+    });
+    if (wanted.length === 0) return from(0);
+    const kept = old && !old.faulty ? majorsOf(old, kind) : [];
+    if (kept[0] !== undefined && kept.length >= wanted.length) return from(kept[0], kept.length);
+    const [holders, doubtful] = [majorHolders(kit, kind), doubtfulNumbers(kit, kind)];
+    const [owner] = wanted.flatMap((major) => holders.get(major) ?? []);
+    if (first > 0 && !owner && !wanted.some((major) => doubtful.includes(major))) return from(first);
+    const major = nextMajor(kit, wanted.length);
     if (major === undefined) throw new Refusal("every major is in use");
     note(
       draft,
-      `${name} has ${kind} major ${major}${
-        given[field] && owner ? `, since ${given[field]} is held by ${owner.name}` : ""
-      }`,
+      `${name} has ${kind} major ${major}${first && owner ? `, since ${first} is held by ${owner.name}` : ""}`,
     );
-    return [field, major];
+    return from(major);
   });
-  writeDrivers(draft, kit, old ? [old] : [], [{ ...given, ...Object.fromEntries(majors), line: old?.line }]);
+  writeDrivers(draft, kit, old ? [old] : [], [Object.assign({ ...given, line: old?.line }, ...majors)]);
 }
 
 function installInput(
@@ -194,11 +201,11 @@ export function planInstall(
       installInput(draft, kit, name, input, source.link ? join("/", directory, input.file) : undefined);
     }
     return name;
-  });
+  }, request.force);
   noteRelink(draft);
 }
 
-export function planUninstall(draft: Draft, layout: Layout, { name, components }: PackageRequest): void {
+export function planUninstall(draft: Draft, layout: Layout, { name, components, force }: PackageRequest): void {
   requireName(name);
   requireKitFile(draft, layout.mdevice);
   const chosen = components.length > 0 ? components : COMPONENTS;
@@ -228,7 +235,7 @@ export function planUninstall(draft: Draft, layout: Layout, { name, components }
     );
     for (const path of components.length > 0 ? files : [...files, pack]) draft.root.remove(path);
     return name;
-  });
+  }, force);
   noteRelink(draft);
 }
 

@@ -1,10 +1,11 @@
 // The drivers and controllers of a link kit, read into plain data.
-import type { Draft } from "../change/draft.ts";
+import { type Draft, note } from "../change/draft.ts";
 import { type Driver, has, MDEVICE } from "../formats/mdevice.ts";
 import { type Controller, isSvr5, SDEVICE, SVR5_SYSTEM } from "../formats/sdevice.ts";
 import { MSCSI, type ScsiDevice } from "../formats/small_tables.ts";
+import { type Module, parseSvr5Master, type Svr5Master } from "../formats/svr5_master.ts";
 import { parseTable, type Row } from "../formats/table.ts";
-import type { Diagnostic } from "../text/diagnostic.ts";
+import { asWarning, diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { collecting } from "../text/errors.ts";
 import { join } from "../text/paths.ts";
 import { inConf, type Layout } from "./layout.ts";
@@ -26,9 +27,13 @@ export interface LinkKit {
   readonly controllers: readonly ControllerRow[];
   /** The names in mdevice.d, where UnixWare keeps its Master files and ndcfg installs. */
   readonly svr5Modules: ReadonlySet<string>;
+  /** The lines that name those modules. */
+  readonly svr5Masters: readonly (Module & Row)[];
   /** UnixWare's rows in sdevice.d. They hold resources like any other, but `configure` does not edit them. */
   readonly svr5Controllers: readonly ControllerRow[];
   readonly scsiDevices: readonly (ScsiDevice & Row)[];
+  /** The files of sdevice.d that cannot be read at all, such as a link to what the tree lacks. */
+  readonly unread: readonly string[];
   /** Faults that were in the files already. */
   readonly diagnostics: readonly Diagnostic[];
 }
@@ -43,11 +48,17 @@ export function loadKit(draft: Draft, layout: Layout): LinkKit {
       const text = draft.root.text(path);
       return { path, ...parseTable(text, isSvr5(text) ? SVR5_SYSTEM : SDEVICE) };
     });
-  const sheets = listed(draft, layout.systems).flatMap((name) => readSystem(join(layout.systems, name)) ?? []);
+  const files = listed(draft, layout.systems).map((name) => join(layout.systems, name))
+    .map((path) => ({ path, sheet: readSystem(path) }));
+  const sheets = files.flatMap(({ sheet }) => sheet ?? []);
   const systems = sheets.filter((sheet) => !isSvr5(sheet.text));
   const built = draft.root.kind(layout.mdevice) ? readSystem(layout.joined) : undefined;
   const joined = built && !isSvr5(built.text) ? built : undefined;
   const mscsi = collecting(unreadable, () => readSheet(draft, inConf(layout, "cf.d/mscsi"), MSCSI));
+
+  const modules = listed(draft, inConf(layout, "mdevice.d"));
+  const masterOf = (name: string): Svr5Master | undefined =>
+    collecting(unreadable, () => parseSvr5Master(draft.root.text(inConf(layout, "mdevice.d", name))));
 
   const rows = systems.flatMap((sheet) => sheet.rows);
   const mentioned = new Set(rows.map((row) => row.name));
@@ -58,9 +69,12 @@ export function loadKit(draft: Draft, layout: Layout): LinkKit {
     systems,
     joined,
     controllers: rows.concat(joined?.rows.filter((row) => !mentioned.has(row.name)) ?? []),
-    svr5Modules: new Set(listed(draft, inConf(layout, "mdevice.d"))),
+    svr5Modules: new Set(modules),
+    svr5Masters: modules.flatMap((name) => masterOf(name)?.module ?? []),
     svr5Controllers: sheets.filter((sheet) => isSvr5(sheet.text)).flatMap((sheet) => sheet.rows),
     scsiDevices: mscsi?.rows ?? [],
+    unread: files.filter(({ path, sheet }) => !sheet || (sheet.rows.length === 0 && !draft.root.kind(path)))
+      .map(({ path }) => draft.root.name(path)),
     diagnostics: unreadable.concat([mdevice, ...sheets, joined, mscsi].flatMap((sheet) => sheet?.diagnostics ?? [])),
   };
 }
@@ -76,4 +90,18 @@ export function controllersOf(kit: LinkKit, name: string): ControllerRow[] {
 /** Every controller that is built into the kernel. */
 export function enabledControllers(kit: LinkKit): ControllerRow[] {
   return kit.controllers.concat(kit.svr5Controllers).filter((row) => row.enabled);
+}
+
+const MOST_WARNINGS = 20;
+
+/** Warns of the faults that are in the files already, which may bear on any answer or change. */
+export function showFaults(draft: Draft, kit: LinkKit, others: readonly Diagnostic[] = []): void {
+  const named = new Set(kit.diagnostics.map(({ file }) => file));
+  const faults = kit.diagnostics.concat(
+    kit.unread.filter((file) => !named.has(file))
+      .map((file) => diagnose("warning", "is a link to what this tree lacks, so what it holds is unknown", { file })),
+    others,
+  );
+  draft.diagnostics.push(...faults.slice(0, MOST_WARNINGS).map(asWarning));
+  if (faults.length > MOST_WARNINGS) note(draft, `drvkit check lists all ${faults.length} faults`);
 }

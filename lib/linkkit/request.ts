@@ -1,5 +1,5 @@
 // What a `configure` command line asks of one driver, and which driver it means.
-import { has, MAJOR_KINDS, type MajorKind, majorOf, ROUTINE_LETTERS, type Trait } from "../formats/mdevice.ts";
+import { has, MAJOR_KINDS, type MajorKind, majorsOf, ROUTINE_LETTERS, type Trait } from "../formats/mdevice.ts";
 import { quoted } from "../text/diagnostic.ts";
 import { Refusal } from "../text/errors.ts";
 import type { Range } from "../text/numbers.ts";
@@ -67,7 +67,9 @@ export function splitRoutines(names: readonly string[], known?: string): Routine
 /** The rows that hold the request's major in a column that it names; in either column if it names none. */
 export function rowsAtMajor(kit: LinkKit, { major, kinds }: Pick<DriverRequest, "major" | "kinds">): DriverRow[] {
   const columns = kinds.length > 0 ? kinds : MAJOR_KINDS;
-  return kit.mdevice.rows.filter((row) => major !== undefined && columns.some((kind) => majorOf(row, kind) === major));
+  return kit.mdevice.rows.filter((row) =>
+    major !== undefined && columns.some((kind) => majorsOf(row, kind).includes(major))
+  );
 }
 
 /** Whether the name and the routines of a request, where it has them, are those of this row. */

@@ -85,6 +85,7 @@ const CASES = [
     rows: { "cf.d/mdevice": ["wdg o iHrc wdg 0 40 0 1 -1", "wdg o cM wdg 0 50 40 512 -1"] },
   }],
   ["-X", ["-a -X 300 -c -m 99"], { status: 2, err: /multiple of 256/ }],
+  ["--force", [`${NEW} -U 9 --force`], system("Y 9 0 0 0 0 0 0 0")],
   ["-Y", [NEW, "-d -Y -c -m 40"], system("N 1 0 0 0 0 0 0 0")],
   ["-Y", [NEW, "-d -Y -c -m 40", "-a -Y -c -m 40"], system("Y 1 0 0 0 0 0 0 0")],
   ["-Z", [NEW, "-a wdgread -Z -c -m 41", "-d -Z -c -m 40"], {

@@ -4,13 +4,14 @@ import { listOf, variableOf } from "../../formats/bcfg.ts";
 import { isSvr5, SVR5_SYSTEM } from "../../formats/sdevice.ts";
 import { MODULE, parseSvr5Master } from "../../formats/svr5_master.ts";
 import { editTable, parseTable, placeOf } from "../../formats/table.ts";
+import { takenMajors } from "../../linkkit/holders.ts";
 import type { LinkKit } from "../../linkkit/kit.ts";
 import { inConf, type Layout } from "../../linkkit/layout.ts";
 import { rowAt } from "../../linkkit/sheet.ts";
 import type { Database } from "../../resmgr/database.ts";
 import { sameBytes } from "../../text/bytes.ts";
 import { diagnose } from "../../text/diagnostic.ts";
-import { collecting, Refusal, refuseErrors } from "../../text/errors.ts";
+import { Refusal, refuseErrors } from "../../text/errors.ts";
 import { firstFree } from "../../text/numbers.ts";
 import { dirname } from "../../text/paths.ts";
 import { shellWord } from "../../text/quote.ts";
@@ -43,26 +44,15 @@ export function destinationOf(layout: Layout, driver: string, file: string): str
   return inConf(layout, (DESTINATIONS.get(file) ?? `pack.d/%/${file}`).replace("%", driver));
 }
 
-function majorsInUse(draft: Draft, kit: LinkKit): Set<number> {
-  const modules = [...kit.svr5Modules].flatMap((name) =>
-    collecting([], () => parseSvr5Master(draft.root.text(destinationOf(kit.layout, name, "Master"))))?.module ?? []
-  );
-  const spans = modules.flatMap(({ numbers }) => numbers.slice(1)).map((span) => span.split("-").map(Number));
-  const taken = spans.flatMap(([first = 0, last = first]) =>
-    Array.from({ length: Math.min(last - first + 1, 1024) }, (_, index) => first + index)
-  );
-  return new Set([...taken, ...kit.mdevice.rows.flatMap((row) => [row.blockMajor, row.characterMajor])]);
-}
-
 /** Before DDI 8 a module has majors, which are assigned on installation unless its flag k keeps them. */
-function checkedMaster(draft: Draft, kit: LinkKit, driver: string, text: TextFile): TextFile {
+function checkedMaster(kit: LinkKit, driver: string, text: TextFile): TextFile {
   const { module, diagnostics } = parseSvr5Master(text);
   refuseErrors(diagnostics);
   if (module?.name !== driver) {
     throw new Refusal(`this is the Master of ${module?.name}, but DRIVER_NAME is ${driver}`, module && placeOf(module));
   }
   if (module.numbers.length === 0 || module.flags.includes("k")) return text;
-  const major = String(firstFree(FIRST_MAJOR, majorsInUse(draft, kit)));
+  const major = String(firstFree(FIRST_MAJOR, takenMajors(kit)));
   const numbers = module.numbers.map((number, index) =>
     index > 0 && module.flags.includes("bc".charAt(index - 1)) && number === "0" ? major : number
   );
@@ -93,7 +83,7 @@ function contentFor(draft: Draft, kit: LinkKit, offer: Offer, name: string): Uin
     );
   }
   if (name === "System") checkSystem(offer.driver, text);
-  const checked = name === "Master" ? checkedMaster(draft, kit, offer.driver, text) : text;
+  const checked = name === "Master" ? checkedMaster(kit, offer.driver, text) : text;
   // The target's own tools read neither CR LF nor UTF-16.
   return plainBytes(checked.lines);
 }
