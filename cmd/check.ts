@@ -1,6 +1,6 @@
 // `drvkit check`.
 import { type CardReport, describeCard, reportCards } from "../lib/adapters/cards.ts";
-import { loadDefaults } from "../lib/adapters/catalogue.ts";
+import { loadDefaults, missingFiles } from "../lib/adapters/catalogue.ts";
 import type { Draft } from "../lib/change/draft.ts";
 import { auditKit, planFixes } from "../lib/linkkit/audit.ts";
 import { diagnosticOf, syntaxDiagnostic } from "../lib/linkkit/finding.ts";
@@ -31,7 +31,9 @@ function survey(draft: Draft, layout: Layout): Survey {
     () => reportCards(draft, loadDatabase(draft), packages.flatMap(({ offer }) => offer ?? [])),
   ) ?? [];
   // A bcfg file that cannot be used is only skipped, and so does not harm the system.
-  const rejects = packages.flatMap(({ diagnostics }) => diagnostics.filter(isError)).map((fault) => ({
+  const rejects = packages.flatMap(({ offer, diagnostics }) =>
+    offer ? missingFiles(draft, offer) : diagnostics.filter(isError)
+  ).map((fault) => ({
     ...asWarning(fault),
     rule: "bcfg",
   }));
@@ -41,7 +43,7 @@ function survey(draft: Draft, layout: Layout): Survey {
     audit.findings.map(diagnosticOf),
     rejects,
   ).sort(byPlace).concat(orphans);
-  return { findings, cards, fixable: audit.findings.filter(({ fix }) => fix).length };
+  return { findings, cards, fixable: audit.findings.filter(({ fix, severity }) => fix && severity !== "note").length };
 }
 
 export async function check(context: Context, args: Arguments): Promise<Report> {
@@ -61,7 +63,7 @@ export async function check(context: Context, args: Arguments): Promise<Report> 
   // The findings are this command's result, so they go to the standard output.
   if (!context.json) printDiagnostics(context, context.io.out, findings);
   const errors = findings.filter(isError).length;
-  const warnings = findings.length - errors;
+  const warnings = findings.filter(({ severity }) => severity === "warning").length;
   const tally = `${counted(errors, "error")}, ${counted(warnings, "warning")}${
     fixable > 0 ? `; --fix repairs ${fixable} of them` : ""
   }. ${CAVEAT}`;

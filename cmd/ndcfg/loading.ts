@@ -5,6 +5,7 @@ import {
   loadDefaults,
   type Loaded,
   loadFile,
+  missingFiles,
   withLoaded,
 } from "../../lib/adapters/catalogue.ts";
 import type { Machine } from "../../lib/adapters/machine.ts";
@@ -65,7 +66,10 @@ export async function checkFile(context: Context, session: Session, path: string
   const { target } = await session.open();
   return await read(context, target, (draft) => {
     const { offer, diagnostics: found } = loadFile(draft, locate(target, path));
-    const diagnostics = found.map((diagnostic) => ({ ...diagnostic, file: path }));
+    const diagnostics = found.concat(offer ? missingFiles(draft, offer) : []).map((diagnostic) => ({
+      ...diagnostic,
+      file: path,
+    }));
     refuseErrors(diagnostics);
     draft.diagnostics.push(...diagnostics);
     return {

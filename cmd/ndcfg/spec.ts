@@ -13,7 +13,7 @@ export const NDCFG: CommandSpec = {
     option("-b", "after idinstall, idmodify and idremove, regenerate the files that need no linker"),
     option("-d CHARACTER", "the delimiter between the values of resput and resget; a blank by default"),
     option("-e", "stop at the first command that fails"),
-    option("-f FILE", "check a bcfg file, and exit 1 if it cannot be used"),
+    option("-f FILE", "check a bcfg file and its package, and exit 1 if they cannot be used"),
     option("-h", "put a heading above the output"),
     option("-j", "with -l, show the output as well as logging it"),
     option("-l FILE", "append all input and output to FILE"),

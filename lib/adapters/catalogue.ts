@@ -1,8 +1,8 @@
 // The catalogue: the bcfg files that have been loaded, and those that were rejected.
 import type { Draft } from "../change/draft.ts";
 import type { Located } from "../change/plan.ts";
-import { type Bcfg, parseBcfg } from "../formats/bcfg.ts";
-import type { Diagnostic } from "../text/diagnostic.ts";
+import { type Bcfg, listOf, parseBcfg } from "../formats/bcfg.ts";
+import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { collecting, Refusal } from "../text/errors.ts";
 import { dirname, join } from "../text/paths.ts";
 import { decodeText } from "../text/text_file.ts";
@@ -91,4 +91,30 @@ export function offerAt({ offers }: Catalogue, index: string): Offer {
 /** A file of the package that a bcfg file belongs to. */
 export function besideBcfg({ file }: Offer, name: string): Located {
   return { area: file.area, path: join(dirname(file.path), name) };
+}
+
+/** What an installation copies: the three files that every package has, and whatever else FILES names. */
+export function packageFiles(offer: Offer): string[] {
+  return [...new Set(["Driver.o", "Master", "System", ...listOf(offer, "FILES")])];
+}
+
+/** An error for each file that the package lacks. A bcfg file with none of them beside it is only a draft of one. */
+export function missingFiles(draft: Draft, offer: Offer): Diagnostic[] {
+  const files = draft[offer.file.area];
+  const isThere = (name: string): boolean => collecting([], () => files.kind(besideBcfg(offer, name).path)) === "file";
+  const [wanted, present] = [packageFiles(offer), files.list(dirname(offer.file.path))];
+  const missing = wanted.filter((name) => !isThere(name));
+  const place = { file: offer.file.path, line: offer.variables.get("FILES")?.line };
+  const miscased = (name: string): string | undefined =>
+    present.find((other) => other !== name && other.toLowerCase() === name.toLowerCase());
+  if (missing.length === wanted.length && !missing.some(miscased)) {
+    return [diagnose("warning", `the package's files are all missing beside it: ${missing.join(", ")}`, place)];
+  }
+  return missing.map((name) =>
+    diagnose(
+      "error",
+      `the package's file ${name} is missing${miscased(name) ? `; rename ${miscased(name)}` : ""}`,
+      place,
+    )
+  );
 }

@@ -16,11 +16,9 @@ import {
   rowsAtMajor,
   splitRoutines,
 } from "./request.ts";
+import { DEFAULT_LETTERS } from "./required.ts";
 import { isDriverName, NAME_RULE } from "./row_rules.ts";
 import { requireSound, rowAt } from "./sheet.ts";
-
-/** What the manual gives every new driver, and "installable", which every packaged driver has. */
-const DEFAULT_TRAITS: readonly Trait[] = ["installable", "hardware", "required"];
 
 /** For a driver that is given a vector and no -l: the level of most disk and network drivers. */
 const DEFAULT_IPL = 5;
@@ -66,9 +64,8 @@ function newDriver(kit: LinkKit, request: DriverRequest, routines: Routines | un
       }) with prefix ${namesake.prefix}, ${majors}; a further row needs -Z, and another driver another name (-h)`,
     );
   }
-  const traits = DEFAULT_TRAITS.map((trait) => TRAIT[trait]).join("");
   const prefix = routines?.prefix ?? name.slice(0, 4);
-  const fresh = { name, prefix, functions: "", characteristics: traits, minUnits: 0, maxUnits: 1, dma: -1 };
+  const fresh = { name, prefix, functions: "", characteristics: DEFAULT_LETTERS, minUnits: 0, maxUnits: 1, dma: -1 };
   // A further row shares its driver's sdevice rows, so it starts from the same bounds.
   const bounds = namesake && { minUnits: namesake.minUnits, maxUnits: namesake.maxUnits };
   return { ...fresh, ...bounds, blockMajor: 0, characterMajor: 0 };

@@ -1,7 +1,6 @@
 // `drvkit check` on a link kit: the rules that bind every change, and leftovers and references to what is missing.
 import type { Draft } from "../change/draft.ts";
 import { has, MDEVICE } from "../formats/mdevice.ts";
-import { type Controller, SDEVICE } from "../formats/sdevice.ts";
 import { NODE } from "../formats/small_tables.ts";
 import type { Row, WritableFormat } from "../formats/table.ts";
 import { STUNE } from "../formats/tune.ts";
@@ -10,12 +9,15 @@ import { collecting } from "../text/errors.ts";
 import { join } from "../text/paths.ts";
 import { suggestion } from "../text/suggest.ts";
 import { conflicts, crowdedVectors } from "./conflicts.ts";
-import { syncJoined, writeControllers } from "./edit_rows.ts";
+import { writeControllers } from "./edit_rows.ts";
 import type { Finding } from "./finding.ts";
-import { type ControllerRow, type LinkKit, loadKit } from "./kit.ts";
+import { joinedFaults } from "./joined_rules.ts";
+import { type LinkKit, loadKit } from "./kit.ts";
 import { inConf, type Layout } from "./layout.ts";
+import { requiredFaults } from "./required.ts";
 import { rowFaults, scsiFaults } from "./row_rules.ts";
 import { editSheet, listed, readSheet, rowAt, type Sheet } from "./sheet.ts";
+import { strayFaults } from "./stray_files.ts";
 import { kindFault, loadTunables, rangeFault, sharingLimit, type Tunables } from "./tunables.ts";
 
 function isKnown(kit: LinkKit, name: string): boolean {
@@ -49,10 +51,14 @@ function* orphanRows(draft: Draft, kit: LinkKit): Generator<Finding> {
   const rows = kit.controllers.concat(kit.svr5Controllers).filter((row) => !isKnown(kit, row.name) && !row.faulty);
   // A near name may be a slip of the hand, and a malformed mdevice row may be this driver's.
   const mayFix = rows.length <= 100 && kit.mdevice.rows.every((row) => !row.faulty);
+  // With no driver left to compare with, it is mdevice that has been lost.
+  const isKitWhole = kit.controllers.some((row) => kit.drivers.has(row.name)) &&
+    listed(draft, inConf(kit.layout, "pack.d")).length > 0;
   for (const [name, own] of Map.groupBy(rows, (row) => row.name)) {
     const near = mayFix ? suggestion(name, kit.drivers.keys()) : "";
     const isSlip = near !== "" && !own.some((row) => row.text.name.endsWith(`/${name}`));
-    const isGone = mayFix && !isSlip && own[0]?.dma === undefined &&
+    const isGone = mayFix && isKitWhole && !isSlip && own[0]?.dma === undefined &&
+      !kit.scsiDevices.some(({ adapter, driver }) => adapter === name || driver === name) &&
       !draft.root.kind(inConf(kit.layout, "pack.d", name));
     const fix = (draft: Draft): void => writeControllers(draft, loadKit(draft, kit.layout), name, []);
     for (const row of own) {
@@ -77,11 +83,18 @@ function* missingParts(draft: Draft, kit: LinkKit): Generator<Finding> {
     if (isKnown(kit, name) || name === "kernel") continue;
     yield { rule: "leftover", severity: "warning", message: `left over: mdevice has no row for ${name}`, at: { file } };
   }
+  const lacksAll = packs.size === 0 && kit.drivers.size > 1;
+  if (lacksAll) {
+    const file = draft.root.name(inConf(kit.layout, "pack.d"));
+    yield { rule: "missing", severity: "warning", message: "is missing or empty, so no driver has code", at: { file } };
+  }
   for (const [name, row] of kit.drivers) {
     const own = controllers.get(name);
     const at = { row, field: 0 };
-    if (!own) yield { rule: "missing", severity: "warning", message: `${name} has no sdevice row`, at };
-    if (!own?.some(({ enabled }) => enabled) || has(row, "ignorePack")) continue;
+    if (!own && !has(row, "required")) {
+      yield { rule: "missing", severity: "warning", message: `${name} has no sdevice row`, at };
+    }
+    if (lacksAll || !own?.some(({ enabled }) => enabled) || has(row, "ignorePack")) continue;
     const hasCode = packs.has(name) &&
       ["Driver.o", "stubs.c", "space.c"].some((file) => draft.root.kind(inConf(kit.layout, "pack.d", name, file)));
     if (!hasCode) {
@@ -123,42 +136,13 @@ function* nodeFaults(draft: Draft, kit: LinkKit, syntax: Diagnostic[]): Generato
   }
 }
 
-function* joinedFaults(kit: LinkKit): Generator<Finding> {
-  const { joined, layout } = kit;
-  if (!joined) return;
-  const sources = Map.groupBy(kit.systems.flatMap((sheet) => sheet.rows), (row) => row.name);
-  const copies = Map.groupBy(joined.rows, (row) => row.name);
-  const printed = (rows: readonly Controller[] = []): string =>
-    rows.map((row) => SDEVICE.print(row).join(" ")).join("\n");
-  const isSound = (rows: readonly ControllerRow[] = []): boolean => rows.every((row) => !row.faulty);
-  const stale = [...sources].filter(([name, rows]) =>
-    isSound(rows) && (!isSound(copies.get(name)) || printed(rows) !== printed(copies.get(name)))
-  );
-  const fix = (draft: Draft): void => syncJoined(draft, layout, new Set(stale.map(([name]) => name)));
-  for (const [name] of stale) {
-    const row = copies.get(name)?.[0];
-    const message = `the rows of ${name} differ from those in sdevice.d, which the next build takes`;
-    yield {
-      rule: "stale",
-      severity: "warning",
-      message,
-      at: row ? { row, field: 0 } : { file: joined.text.name },
-      fix,
-    };
-  }
-  for (const [name, [row]] of copies) {
-    if (!row || sources.has(name) || !isKnown(kit, name)) continue;
-    yield {
-      rule: "stale",
-      severity: "warning",
-      message: `${name} has no file in sdevice.d, so the next build drops this row`,
-      at: { row, field: 0 },
-    };
-  }
-}
-
 function* tunableFaults(tunables: Tunables): Generator<Finding> {
   const { stune, byName, settings } = tunables;
+  if (byName.size === 0 && stune.rows.length > 1) {
+    const message = "is missing or defines no tunable, so none of the settings in stune can be built";
+    yield { rule: "tunable", severity: "error", message, at: { file: tunables.definitions[0]?.text.name ?? "" } };
+    return;
+  }
   const agrees = Map.groupBy(stune.rows, (row) => row.name);
   yield* repeatedRows(
     stune,
@@ -216,14 +200,15 @@ export function auditKit(draft: Draft, layout: Layout): Audit {
     ...missingParts(draft, kit),
     ...brokenLinks(draft, layout),
     ...nodeFaults(draft, kit, syntax),
-    ...joinedFaults(kit),
-  ];
-  return { syntax, findings: findings.filter(({ severity }) => severity !== "note") };
+    ...requiredFaults(kit),
+    ...strayFaults(draft, kit),
+  ].filter(({ severity }) => severity !== "note");
+  return { syntax, findings: [...findings, ...joinedFaults(kit, findings)] };
 }
 
-/** Plans every repair that has only one right answer, and returns the findings that they remove. */
-export function planFixes(draft: Draft, layout: Layout): Finding[] {
-  const fixable = auditKit(draft, layout).findings.filter((finding) => finding.fix);
+/** Plans the repairs that have only one right answer, all or those of one rule, and returns what they remove. */
+export function planFixes(draft: Draft, layout: Layout, only?: string): Finding[] {
+  const fixable = auditKit(draft, layout).findings.filter(({ rule, fix }) => fix && (only ?? rule) === rule);
   for (const fix of new Set(fixable.map((finding) => finding.fix))) fix?.(draft);
   return fixable;
 }

@@ -86,6 +86,7 @@ function vectorConflicts(kit: LinkKit, only?: string): Finding[] {
           binding: true,
           message: `vector ${row.vector} is held by ${holder(other)}, and ${reason}${alias}`,
           at: { row, field: 5 },
+          against: other.name,
           key: `${line} ${other.name} ${doubtful}`,
           advice: () => isFree("vector", freeVector(kit)),
         };
@@ -150,6 +151,7 @@ function rangeConflicts(kit: LinkKit, space: Space, only?: string): Finding[] {
     severity: "error",
     message: `${what} ${formatRange(range)} overlaps ${formatRange(other.range)}, held by ${holder(other.row)}`,
     at: { row, field: space === "ports" ? 6 : 8 },
+    against: other.row.name,
     key: `${formatRange(range)} ${other.row.name}`,
     advice() {
       const free = freeRange(kit, space, range, row.name);
@@ -170,6 +172,7 @@ function channelConflicts(kit: LinkKit, only?: string): Finding[] {
           severity: "error",
           message: `DMA channel ${channel} is held by ${holder(other.row)}, and drivers share one only if both have -D`,
           at: { row: mine.row, field: "prefix" in mine.row ? 8 : 10 },
+          against: other.row.name,
           key: `${channel} ${other.row.name}`,
           advice: () => isFree("channel", freeChannel(kit)),
         },

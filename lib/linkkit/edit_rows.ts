@@ -7,7 +7,9 @@ import { Refusal } from "../text/errors.ts";
 import { join } from "../text/paths.ts";
 import { type DriverRow, type LinkKit, loadKit } from "./kit.ts";
 import type { Layout } from "./layout.ts";
+import { isRequired } from "./required.ts";
 import { editSheet, readSheet } from "./sheet.ts";
+import { requireNoCopy } from "./stray_files.ts";
 
 /** A value that carries the text and line of a row replaces that row; any other is new. */
 export type Wanted<T> = T & Partial<Row>;
@@ -27,11 +29,17 @@ export function writeDrivers(
   editSheet(draft, kit.mdevice, MDEVICE, old, wanted);
 }
 
-/** Makes the rows of the named drivers in cf.d/sdevice those of sdevice.d. A missing file gets every row. */
+/**
+ * Makes the rows of the named drivers in cf.d/sdevice those of sdevice.d. A missing file gets every row. A required
+ * driver that is being switched off keeps its rows here, as the way back.
+ */
 export function syncJoined(draft: Draft, layout: Layout, names: ReadonlySet<string>): void {
-  const { joined, systems } = loadKit(draft, layout);
+  const { joined, systems, drivers } = loadKit(draft, layout);
   if (!joined) return;
-  const concerned = (row: Controller): boolean => names.has(row.name) || !draft.root.kind(layout.joined);
+  const enabled = new Set(systems.flatMap(({ rows }) => rows).filter((row) => row.enabled).map((row) => row.name));
+  const isKept = (name: string): boolean => isRequired(drivers.get(name)) && !enabled.has(name);
+  const concerned = ({ name }: Controller): boolean =>
+    (names.has(name) && !isKept(name)) || !draft.root.kind(layout.joined);
   const old = joined.rows.filter(concerned);
   const places = Map.groupBy(old, (row) => row.name);
   const sources = Map.groupBy(
@@ -49,6 +57,7 @@ export function writeControllers(
   name: string,
   wanted: readonly Wanted<Controller>[],
 ): void {
+  requireNoCopy(kit, name);
   const ownPath = join(kit.layout.systems, name);
   const fresh = wanted.filter((row) => !kit.systems.some(({ text }) => text === row.text)).map(asNew);
   const own = kit.systems.find(({ path }) => path === ownPath);

@@ -9,6 +9,8 @@ export interface Finding {
   readonly message: string;
   /** The row and field at fault, or a whole file. */
   readonly at: { readonly row: Row; readonly field: number } | { readonly file: string };
+  /** The other driver, in a conflict. */
+  readonly against?: string;
   /** Tells the same fault before and after a change, although its line may have moved. */
   readonly key?: string;
   /** A change may not bring this about, although it is no error in a tree that already has it. */

@@ -7,6 +7,7 @@ import { doubtfulClaims } from "./doubtful_claims.ts";
 import { diagnosticOf, type Finding } from "./finding.ts";
 import { type LinkKit, loadKit, showFaults } from "./kit.ts";
 import type { Layout } from "./layout.ts";
+import { removalFaults, requiredFaults } from "./required.ts";
 import { rowFaults, scsiFaults } from "./row_rules.ts";
 import { loadTunables, sharingLimit } from "./tunables.ts";
 
@@ -31,6 +32,7 @@ function findings({ kit, limit }: Snapshot, name: string | undefined): Finding[]
     ...rowFaults(kit, name),
     ...conflicts(kit, name),
     ...scsiFaults(kit, name),
+    ...requiredFaults(kit, name),
     ...doubtfulClaims(kit, name),
     ...own.map((finding) => ({ ...finding, key: `${finding.key} own` })),
     ...crowded.filter(({ key }) => !own.some((finding) => finding.key === key)),
@@ -38,7 +40,7 @@ function findings({ kit, limit }: Snapshot, name: string | undefined): Finding[]
 }
 
 /** Rules that an override relaxes: they are bounds and references, not two boards on one wire. */
-const OVERRIDABLE = ["unit", "mscsi", "nshintr", "doubt"];
+const OVERRIDABLE = ["unit", "mscsi", "nshintr", "doubt", "required"];
 
 function identity({ rule, key, severity }: Finding): string {
   return `${rule} ${key} ${rule === "reserved-ports" ? "" : severity}`;
@@ -79,7 +81,8 @@ export function guarded(
   const before = snapshot(draft, layout);
   const name = edit(before.kit);
   const after = snapshot(draft, layout);
-  judge(draft, findings(before, name), findings(after, name), override);
+  const removals = name === undefined ? [] : removalFaults(before.kit, after.kit, name);
+  judge(draft, findings(before, name), [...findings(after, name), ...removals], override);
   showFaults(draft, after.kit, after.tuneFaults);
   return name;
 }

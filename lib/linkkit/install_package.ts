@@ -19,6 +19,7 @@ import { inConf, type Layout, requireKitFile } from "./layout.ts";
 import { installedTunables, planPackageTunables } from "./package_tunables.ts";
 import { isDriverName, NAME_RULE } from "./row_rules.ts";
 import { rowAt } from "./sheet.ts";
+import { requireNoCopy } from "./stray_files.ts";
 
 export interface PackageRequest {
   readonly name: string;
@@ -141,6 +142,7 @@ function installInput(
     return draft.root.write(path, bytes, /\/(rc|sd)\.d\//.test(path) ? 0o755 : undefined);
   }
   const text = decodeText(file, bytes);
+  if (component === SYSTEM) requireNoCopy(kit, name);
   if (component === NODES) rowsOf(text, NODE, name);
   else if (rowsOf(text, SDEVICE, name).length === 0) throw new Refusal(`has no row for ${name}`, { file });
   // The target's own tools read neither CR LF nor UTF-16.

@@ -2,10 +2,10 @@
 import { note, warn } from "../../change/draft.ts";
 import { variableOf } from "../../formats/bcfg.ts";
 import { type Parameter, standard } from "../../formats/parameter.ts";
+import { planFixes } from "../../linkkit/audit.ts";
 import { configHeader } from "../../linkkit/config_header.ts";
-import { syncJoined } from "../../linkkit/edit_rows.ts";
 import { guarded } from "../../linkkit/guard.ts";
-import { type LinkKit, loadKit } from "../../linkkit/kit.ts";
+import type { LinkKit } from "../../linkkit/kit.ts";
 import { inConf, layoutAt } from "../../linkkit/layout.ts";
 import {
   type Database,
@@ -60,11 +60,7 @@ export function offerOf(job: Job, entry: Entry): Offer {
 function finish({ draft, build }: Job, database: Database): void {
   saveDatabase(draft, database);
   if (build) {
-    syncJoined(
-      draft,
-      LAYOUT,
-      new Set(loadKit(draft, LAYOUT).systems.flatMap(({ rows }) => rows.map(({ name }) => name))),
-    );
+    planFixes(draft, LAYOUT, "stale");
     draft.root.write(
       inConf(LAYOUT, "cf.d/config.h"),
       utf8(`${configHeader({ ...draft, diagnostics: [] }, LAYOUT).join("\n")}\n`),

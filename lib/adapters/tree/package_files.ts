@@ -16,7 +16,7 @@ import { firstFree } from "../../text/numbers.ts";
 import { dirname } from "../../text/paths.ts";
 import { shellWord } from "../../text/quote.ts";
 import { decodeText, plainBytes, type TextFile } from "../../text/text_file.ts";
-import { besideBcfg, type Offer } from "../catalogue.ts";
+import { besideBcfg, type Offer, packageFiles } from "../catalogue.ts";
 
 /** % stands for the driver. Any other file goes into its directory in pack.d. */
 const DESTINATIONS: ReadonlyMap<string, string> = new Map(Object.entries({
@@ -34,7 +34,6 @@ const DESTINATIONS: ReadonlyMap<string, string> = new Map(Object.entries({
   "Stubs.c": "pack.d/%/stubs.c",
 }));
 
-const REQUIRED = ["Driver.o", "Master", "System"];
 const TABLES = ["Master", "System", "Node", "Drvmap", "Mtune"];
 
 /** Well above the majors of the base system, whose own numbers a copied tree may not show in full. */
@@ -125,7 +124,7 @@ export function installPackage(draft: Draft, kit: LinkKit, database: Database, o
   if (kit.svr5Modules.has(driver)) return database;
   const files: string[] = [];
   const directories = [...database.directories];
-  for (const name of new Set([...REQUIRED, ...listOf(offer, "FILES")])) {
+  for (const name of packageFiles(offer)) {
     const [path, bytes] = [destinationOf(kit.layout, driver, name), contentFor(draft, kit, offer, name)];
     const present = draft.root.read(path);
     if (present && !sameBytes(present, bytes)) {
