@@ -1,4 +1,5 @@
 // `drvkit history` and `drvkit undo`.
+import { note } from "../lib/change/draft.ts";
 import { type HistoryEntry, listHistory } from "../lib/change/history.ts";
 import { readRecord } from "../lib/change/journal.ts";
 import { planData, previewLines } from "../lib/change/preview.ts";
@@ -55,6 +56,9 @@ export async function history(context: Context, { operands: [number] }: Argument
 export async function undo(context: Context, args: Arguments): Promise<Report> {
   return await change(context, await openHistory(context), async (draft) => {
     const undone = await planUndo(draft, given(args, "--force"));
+    if (!draft.target.host && draft.root.edits().length + draft.state.edits().length > 0) {
+      note(draft, "if the change has reached the target, repeat there the steps that it asked for, such as the relink");
+    }
     return { data: { undone }, lines: [`undid ${undone.id}: ${undone.summary}`] };
   }, { undoes: ({ data }) => data.undone.id });
 }

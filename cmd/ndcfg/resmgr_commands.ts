@@ -6,6 +6,7 @@ import { PARAMETER_NAME, type ParameterType, STANDARD_TYPES } from "../../lib/fo
 import { type Entry, entryAt } from "../../lib/resmgr/database.ts";
 import { boardAt } from "../../lib/resmgr/import.ts";
 import { driverAt, parametersOf, valuesAt } from "../../lib/resmgr/parameters.ts";
+import { changedEntries } from "../../lib/resmgr/past.ts";
 import { replayScript } from "../../lib/resmgr/script.ts";
 import { getValue, transact } from "../../lib/resmgr/transaction.ts";
 import { utf8 } from "../../lib/text/bytes.ts";
@@ -196,7 +197,10 @@ export const RESMGR_COMMANDS: readonly Command[] = [
       if (call.draft.target.host) {
         throw new Refusal("the script is for a UnixWare target; on a host, drvkit apply repeats the changes");
       }
-      const script = replayScript({ ...call.machine.database(call.draft), entries: chosenEntries(call) });
+      const database = call.machine.database(call.draft);
+      const [first] = chosenEntries(call);
+      const only = call.words.length > 0 ? first : undefined;
+      const script = replayScript(database.entries, changedEntries(call.draft, database), only);
       return { text: script.split("\n"), data: { script } };
     },
   },

@@ -2,7 +2,7 @@
 import { type Draft, warn } from "../change/draft.ts";
 import type { Setting } from "../formats/tune.ts";
 import { collecting, Refusal } from "../text/errors.ts";
-import { guarded } from "./guard.ts";
+import { guarded, noteRelink } from "./guard.ts";
 import { type Layout, requireKitFile } from "./layout.ts";
 import {
   currentValue,
@@ -38,5 +38,6 @@ export function planTune(draft: Draft, layout: Layout, { name, value, atLeast, l
     if (outOfRange) warn(draft, `${outOfRange}; -min and -max move the limits`);
     return undefined;
   }, true);
+  noteRelink(draft);
   return chosen;
 }

@@ -2,7 +2,7 @@
 import * as v from "valibot";
 import type { Board, Socket } from "../buses/board.ts";
 import type { Draft } from "../change/draft.ts";
-import type { Values } from "../change/plan.ts";
+import { type FileEdit, type Values } from "../change/plan.ts";
 import { BUSES } from "../formats/board_id.ts";
 import { Count, parseState, printState } from "../formats/document.ts";
 import { canonicalValue, type Parameter, PARAMETER_NAME } from "../formats/parameter.ts";
@@ -111,6 +111,12 @@ const EMPTY: Database = { entries: [], sockets: [], packages: [], directories: [
 export function loadDatabase(draft: Draft): Database {
   const bytes = draft.state.read(FILE);
   return bytes ? parseState(draft.state.name(FILE), bytes, Stored) : EMPTY;
+}
+
+/** The database that a recorded change left, if it wrote one. */
+export function databaseAfter(name: string, edits: readonly FileEdit[]): Database | undefined {
+  const after = edits.find(({ area, path }) => area === "state" && path === FILE)?.after;
+  return after?.kind === "file" ? parseState(name, after.bytes, Stored) : undefined;
 }
 
 /** Through the schema, so that fields always come in one order and the same content is the same bytes. */

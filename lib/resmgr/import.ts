@@ -66,11 +66,13 @@ function pairUp<T>(
   return pairs;
 }
 
-function place(board: Board | undefined): string | undefined {
+/** Tells a board by where it is, and what. */
+export function place(board: Board | undefined): string | undefined {
   return board?.location ? `${board.bus} ${board.location} ${board.bus === "ISA" ? "" : board.id}` : undefined;
 }
 
-function model(board: Board | undefined): string | undefined {
+/** Tells a board by what it is. */
+export function model(board: Board | undefined): string | undefined {
   return board?.id && `${board.bus} ${board.id}`;
 }
 

@@ -1,6 +1,8 @@
 // Failover chains on a tree: each element may stand in for one other.
+import { type Draft, note } from "../../change/draft.ts";
 import { type Database, type Entry, type Installation, withEntry } from "../../resmgr/database.ts";
 import { elementAt } from "../../resmgr/parameters.ts";
+import { failoverCommand } from "../../resmgr/script.ts";
 import { Refusal } from "../../text/errors.ts";
 import { LONGEST_CHAIN } from "../machine.ts";
 import { elementsOf, noSuchElement } from "../matching.ts";
@@ -58,4 +60,9 @@ export function linkFailover(database: Database, backup: string, primary: string
   ].find(Boolean);
   if (fault) throw new Refusal(`${backup} cannot be the backup of ${primary}: ${fault}`);
   return withPrimary(database, entry, primary);
+}
+
+export function noteFailover(draft: Draft, backup: string, primary: string | undefined): void {
+  const command = failoverCommand(backup, primary);
+  note(draft, `only drvkit's record has this; on the target, after idbuild and a reboot, give ndcfg: ${command}`);
 }

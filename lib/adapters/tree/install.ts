@@ -34,7 +34,7 @@ import { loadFile, type Offer } from "../catalogue.ts";
 import type { Assignments, InstallRequest, Job, Row } from "../machine.ts";
 import { elementsOf, fitsBcfg, freeElement } from "../matching.ts";
 import { checkValues, customsFor, requested, RESOURCE_LISTS, resourceChoices, resourceName } from "../values.ts";
-import { backupOf, entryOf, installationOf, linkFailover, withPrimary } from "./failover.ts";
+import { backupOf, entryOf, installationOf, linkFailover, noteFailover, withPrimary } from "./failover.ts";
 import { netcfgElements, removeNetcfg, writeNetcfg } from "./netcfg_files.ts";
 import { installPackage, pruneDirectories, removePackage } from "./package_files.ts";
 import { requireFreeResources } from "./resources.ts";
@@ -67,7 +67,7 @@ function finish({ draft, build }: Job, database: Database): void {
     );
   }
   const done = build ? "cf.d/config.h is regenerated, but the relink is still to do: " : "";
-  if (draft.root.edits().length > 0) {
+  if (draft.root.edits().length + draft.state.edits().length > 0) {
     note(draft, `${done}on the target, run the script that ndcfg resmgr --script prints, and then idbuild`);
   }
 }
@@ -225,6 +225,7 @@ export function install(job: Job, request: InstallRequest): Row {
     });
   }
   finish(job, primary ? writeNetcfg(draft, linkFailover(database, element, primary), [element]) : database);
+  if (primary) noteFailover(draft, element, primary);
   return { element };
 }
 
@@ -265,6 +266,7 @@ export function remove(job: Job, element: string): void {
         primary ? `that of ${primary}` : "a primary device"
       }`,
     );
+    noteFailover(draft, elementAt(backup) ?? "", primary);
   }
   const left = released(entry);
   database = {

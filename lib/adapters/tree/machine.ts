@@ -4,7 +4,7 @@ import { loadDatabase, saveDatabase, withEntry } from "../../resmgr/database.ts"
 import { Refusal } from "../../text/errors.ts";
 import type { Machine } from "../machine.ts";
 import { fitsBcfg } from "../matching.ts";
-import { entryOf, installationOf, linkFailover, withPrimary } from "./failover.ts";
+import { entryOf, installationOf, linkFailover, noteFailover, withPrimary } from "./failover.ts";
 import {
   canHotPlug,
   hasVerify,
@@ -28,7 +28,10 @@ function needsKernel(what: string): () => never {
 
 export const TREE: Machine = {
   database: loadDatabase,
-  store: (draft, entry) => saveDatabase(draft, withEntry(loadDatabase(draft), entry)),
+  store(draft, entry) {
+    saveDatabase(draft, withEntry(loadDatabase(draft), entry));
+    if (draft.state.edits().length > 0) note(draft, "on the target, run the script that ndcfg resmgr --script prints");
+  },
   whyEmpty: (bus) => `no ${bus} board is recorded for this tree; drvkit import records hardware`,
   ownDrivers: () => [],
   detail: (offer) => offer,
@@ -40,6 +43,7 @@ export const TREE: Machine = {
   remove,
   setFailover({ draft }, backup, primary) {
     saveDatabase(draft, writeNetcfg(draft, linkFailover(loadDatabase(draft), backup, primary), [backup]));
+    noteFailover(draft, backup, primary);
     return [];
   },
   resetFailover({ draft }, backup) {
@@ -47,6 +51,7 @@ export const TREE: Machine = {
     const entry = entryOf(database, backup);
     if (installationOf(entry).backupFor) {
       saveDatabase(draft, writeNetcfg(draft, withPrimary(database, entry, undefined), [backup]));
+      noteFailover(draft, backup, undefined);
     } else note(draft, `${backup} is a primary device already`);
     return [];
   },

@@ -1,0 +1,29 @@
+// Every entry that drvkit has ever changed. The history knows them all, those that were removed or undone too.
+import type { Draft } from "../change/draft.ts";
+import { listHistory } from "../change/history.ts";
+import { readRecord } from "../change/journal.ts";
+import { asWarning, type Diagnostic } from "../text/diagnostic.ts";
+import { collecting } from "../text/errors.ts";
+import { type Database, databaseAfter, type Entry } from "./database.ts";
+
+/** Each state that a changed entry has had, once; those of `present` come last. */
+export function changedEntries(draft: Draft, present: Database): Entry[] {
+  const unreadable: Diagnostic[] = [];
+  const states = new Map<string, Entry>();
+  const add = (database: Database | undefined): void => {
+    for (const entry of database?.entries ?? []) {
+      if (entry.changes.length > 0 || entry.installation) states.set(JSON.stringify(entry), entry);
+    }
+  };
+  for (const { path } of listHistory(draft.target)) {
+    add(
+      collecting(unreadable, () => databaseAfter(draft.state.name(path), readRecord(draft.target, path)?.edits ?? [])),
+    );
+  }
+  add(present);
+  draft.diagnostics.push(...unreadable.map((fault) => ({
+    ...asWarning(fault),
+    message: `what this change set is not taken back on the target: ${fault.message}`,
+  })));
+  return [...states.values()];
+}
