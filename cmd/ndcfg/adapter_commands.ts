@@ -174,11 +174,8 @@ export const ADAPTER_COMMANDS: readonly Command[] = [
     summary: "list the installed adapters and their failover relations (our own addition)",
     run({ machine, draft }) {
       const database = machine.database(draft);
-      const adapters = database.entries.filter((entry) =>
-        elementAt(entry) ?? valuesAt(entry, "INTERFACE")[0] ?? entry.suspended
-      );
       return {
-        rows: adapters.map((entry) => ({
+        rows: machine.adapters(draft, database).map((entry) => ({
           element: elementAt(entry) ?? valuesAt(entry, "INTERFACE")[0] ?? entry.suspended?.adapter["~name"] ?? null,
           key: entry.key,
           location: boardAt(entry)?.location || null,

@@ -37,7 +37,7 @@ function showing(
 }
 
 function indexed({ catalogue }: Call, keep: (offer: Offer) => boolean = () => true): { index: number; offer: Offer }[] {
-  return catalogue().offers.map((offer, index) => ({ index, offer })).filter(({ offer }) => keep(offer));
+  return [...catalogue().offers].map(([index, offer]) => ({ index, offer })).filter(({ offer }) => keep(offer));
 }
 
 /** Whether the machine has a bus for a driver. Any tree may have ISA slots, and one with no record may have any bus. */
@@ -93,7 +93,7 @@ export const CATALOGUE_COMMANDS: readonly Command[] = [
   {
     names: ["count"],
     summary: "show how many bcfg files are loaded",
-    run: ({ catalogue }) => ({ rows: [{ count: catalogue().offers.length }] }),
+    run: ({ catalogue }) => ({ rows: [{ count: catalogue().offers.size }] }),
   },
   {
     names: ["location"],
@@ -158,7 +158,9 @@ export const CATALOGUE_COMMANDS: readonly Command[] = [
       const rows = indexed(call, ({ driver }) => driver === name).map(({ index }) => ({ index }));
       if (rows.length === 0) {
         throw new Refusal(
-          `no loaded bcfg file is for ${name}${suggestion(name, call.catalogue().offers.map(({ driver }) => driver))}`,
+          `no loaded bcfg file is for ${name}${
+            suggestion(name, call.catalogue().offers.values().map(({ driver }) => driver))
+          }`,
         );
       }
       return { rows };
@@ -233,7 +235,7 @@ export const CATALOGUE_COMMANDS: readonly Command[] = [
         note(
           call.draft,
           `none of the ${
-            counted(call.catalogue().offers.length, "loaded driver")
+            counted(call.catalogue().offers.size, "loaded driver")
           } offers ${topology} on a bus of this machine`,
         );
       }

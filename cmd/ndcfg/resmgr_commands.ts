@@ -160,7 +160,7 @@ async function unclaimed({ machine, draft, catalogue }: Call): Promise<Result> {
     )
   ) {
     const board = boardAt(entry);
-    for (const [index, offer] of catalogue().offers.entries()) {
+    for (const [index, offer] of catalogue().offers) {
       if (!board || !machine.fits(offer, entry)) continue;
       const { driver, name } = await machine.detail(offer);
       rows.push({

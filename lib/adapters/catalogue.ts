@@ -23,13 +23,14 @@ export interface Loaded {
 }
 
 export interface Catalogue {
-  /** Sorted by path; the position is the bcfg index. */
-  readonly offers: readonly Offer[];
+  /** The usable files, by bcfg index. One that is rejected when it is loaded again leaves a gap. */
+  readonly offers: ReadonlyMap<number, Offer>;
   readonly rejects: readonly Loaded[];
-  readonly all: readonly Loaded[];
+  /** Every file, with the index that it has or has had. */
+  readonly all: ReadonlyMap<string, Loaded & { readonly index?: number }>;
 }
 
-export const EMPTY_CATALOGUE: Catalogue = { offers: [], rejects: [], all: [] };
+export const EMPTY_CATALOGUE: Catalogue = { offers: new Map(), rejects: [], all: new Map() };
 
 const DEFAULT_DIRECTORIES = ["/etc/inst/nd/mdi", "/etc/inst/nics/drivers"];
 
@@ -64,26 +65,37 @@ export function loadDefaults(draft: Draft): Loaded[] {
   );
 }
 
-/** A file that is loaded again replaces itself. */
+/** New files get the next indexes, in the order of their paths. One that is loaded again keeps its own. */
 export function withLoaded(catalogue: Catalogue, loaded: readonly Loaded[]): Catalogue {
-  const keyed = new Map(
-    [...catalogue.all, ...loaded].map((
-      item,
-    ) => [`${item.file.path}\0${item.offer?.aliases ? item.offer.bus : item.file.area}`, item]),
-  );
-  const all = [...keyed.keys()].sort().flatMap((key) => keyed.get(key) ?? []);
-  return { all, offers: all.flatMap(({ offer }) => offer ?? []), rejects: all.filter(({ offer }) => !offer) };
+  const all = new Map(catalogue.all);
+  let next = [...all.values()].filter(({ index }) => index !== undefined).length;
+  const keyOf = ({ file, offer }: Loaded): string => `${file.path}\0${offer?.aliases ? offer.bus : file.area}`;
+  for (
+    const [key, item] of [...new Map(loaded.map((item) => [keyOf(item), item]))].sort(([a], [b]) => a < b ? -1 : 1)
+  ) {
+    all.set(key, { ...item, index: all.get(key)?.index ?? (item.offer && next++) });
+  }
+  const usable = [...all.values()].flatMap(({ index = 0, offer }) => offer ? [[index, offer] as const] : []);
+  return {
+    all,
+    offers: new Map(usable.sort(([a], [b]) => a - b)),
+    rejects: [...all.values()].filter(({ offer }) => !offer),
+  };
 }
 
 export function offerAt({ offers }: Catalogue, index: string): Offer {
-  const offer = /^\d+$/.test(index) ? offers[Number(index)] : undefined;
+  const offer = /^\d+$/.test(index) ? offers.get(Number(index)) : undefined;
   if (offer) return offer;
-  const hint = offers.some(({ driver }) => driver === index)
+  const last = [...offers.keys()].at(-1);
+  if (Number(index) >= 0 && Number(index) < (last ?? 0)) {
+    throw new Refusal(`the bcfg file that had the index ${index} is now rejected; showrejects says why`);
+  }
+  const hint = offers.values().some(({ driver }) => driver === index)
     ? `; showindex ${index} gives the index of that driver`
     : "";
   throw new Refusal(
     `there is no bcfg index ${index}; ${
-      offers.length > 0 ? `they run from 0 to ${offers.length - 1}` : "no bcfg file is loaded"
+      last === undefined ? "no bcfg file is loaded" : `they run from 0 to ${last}`
     }${hint}`,
   );
 }

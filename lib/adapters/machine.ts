@@ -51,6 +51,8 @@ export interface Machine {
   /** The offer with its name and CUSTOM parameters, which for a kernel module take reading its file. */
   detail(offer: Offer): Offer | Promise<Offer>;
   fits(offer: Offer, entry: Entry): boolean;
+  /** The network cards that have a driver, or have had it suspended. */
+  adapters(draft: Draft, database: Database): Entry[];
   entryOf(draft: Draft, element: string): Entry;
 
   install(job: Job, request: InstallRequest): Row | Promise<Row>;

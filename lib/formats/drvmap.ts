@@ -10,6 +10,7 @@ export interface Drvmap {
     readonly name: string;
     /** Y: it has a verify routine. V: the routine must also be called before a board is assigned. */
     readonly verify: string;
+    readonly category: string;
     readonly line: number;
   };
   readonly boards: readonly { readonly bus: Bus; readonly id: string; readonly line: number }[];
@@ -26,7 +27,7 @@ export function parseDrvmap(text: TextFile): Drvmap {
     const [first = "", second = "", third = "", ...rest] = source.split("|").map((field) => field.trim());
     const bus = BUSES.find((bus) => bus === second.toUpperCase());
     if (!driver) {
-      driver = { name: first, verify: third.toUpperCase(), line };
+      driver = { name: first, verify: third.toUpperCase(), category: rest[0] ?? "", line };
       if (!first || !/^[YN]$/i.test(second) || !/^[YNV]$/i.test(third) || rest.length === 0) {
         faults.error("the driver line must read name|Y or N|Y, N or V|category|brand", line);
       }

@@ -41,6 +41,8 @@ export interface Entry {
   /** The board is gone, and the entry stays only because a driver claims it. */
   readonly missing?: boolean;
   readonly installation?: Installation;
+  /** On a tree: the element that the target probably calls it, where its listing does not say. Never stored. */
+  readonly presumed?: string;
   /** On a host: what `hpslresume` has to bring back. */
   readonly suspended?: { readonly driver: string; readonly adapter: Values };
 }

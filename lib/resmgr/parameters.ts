@@ -43,7 +43,8 @@ export function driverAt(entry: Entry): string | undefined {
 }
 
 export function elementAt(entry: Entry): string | undefined {
-  return entry.installation?.element ?? valuesAt(entry, "NETCFG_ELEMENT")[0];
+  return entry.installation?.element ?? valuesAt(entry, "NETCFG_ELEMENT")[0] ??
+    (entry.presumed && driverAt(entry) ? entry.presumed : undefined);
 }
 
 const PLUG_AND_PLAY = 16;

@@ -146,7 +146,7 @@ export async function modify({ draft, catalogue }: Job, element: string, values:
   const module = installation?.driver ?? driverAt(entry);
   if (!module) throw new Refusal(`${element} has no driver; idinstall gives it one`);
   const offer = installation &&
-    catalogue().offers.find(({ file, aliases }) => !aliases && file.path === installation.bcfg);
+    catalogue().offers.values().find(({ file, aliases }) => !aliases && file.path === installation.bcfg);
   if (offer) checkValues(offer, installation.topology, values, false);
   const parameters = await planModule(draft, module, values);
   // A module has one set of parameters, whatever the number of its cards.

@@ -82,6 +82,8 @@ export const HOST: Machine = {
   ownDrivers: kernelDrivers,
   detail: detailed,
   fits: fitsOnHost,
+  adapters: (_, { entries }) =>
+    entries.filter((entry) => elementAt(entry) ?? valuesAt(entry, "INTERFACE")[0] ?? entry.suspended),
   entryOf: (draft, element) => requireEntry(hostDatabase(draft), element),
 
   install,

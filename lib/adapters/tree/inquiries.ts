@@ -9,7 +9,7 @@ import { NODE } from "../../formats/small_tables.ts";
 import { interfaceVersions, parseSvr5Master, type Svr5Master, usesDdi8 } from "../../formats/svr5_master.ts";
 import { layoutAt } from "../../linkkit/layout.ts";
 import { listed, readSheet } from "../../linkkit/sheet.ts";
-import { loadDatabase, saveDatabase, withEntry } from "../../resmgr/database.ts";
+import { saveDatabase, withEntry } from "../../resmgr/database.ts";
 import { busAt, driverAt, elementAt, parametersOf } from "../../resmgr/parameters.ts";
 import { collecting, Refusal, refuseErrors } from "../../text/errors.ts";
 import { hex } from "../../text/numbers.ts";
@@ -18,6 +18,7 @@ import { suggestion } from "../../text/suggest.ts";
 import { besideBcfg, type Offer } from "../catalogue.ts";
 import type { Assignments, Job, Row, Verdict } from "../machine.ts";
 import { RESOURCE_LISTS, resourceName } from "../values.ts";
+import { treeDatabase } from "./elements.ts";
 import { entryOf } from "./failover.ts";
 import { modify, offerOf } from "./install.ts";
 import { destinationOf } from "./package_files.ts";
@@ -52,7 +53,7 @@ export function version(draft: Draft, offer: Offer): string | undefined {
 }
 
 export function canHotPlug({ draft }: Job, element: string): Verdict {
-  const entry = entryOf(loadDatabase(draft), element);
+  const entry = entryOf(treeDatabase(draft), element);
   const master = masterAt(draft, { area: "root", path: destinationOf(layoutAt(), driverAt(entry) ?? "", "Master") });
   const obstacle = [
     !usesDdi8(master) && "its Master does not have $interface ddi 8",
@@ -64,9 +65,9 @@ export function canHotPlug({ draft }: Job, element: string): Verdict {
 }
 
 export function promiscuous(job: Job): Row[] {
-  return loadDatabase(job.draft).entries.filter(elementAt).flatMap((entry) => {
-    const offer = offerOf(job, entry);
-    return isTrue(offer, "PROMISCUOUS")
+  return treeDatabase(job.draft).entries.filter(elementAt).flatMap((entry) => {
+    const offer = entry.presumed ? collecting([], () => offerOf(job, entry)) : offerOf(job, entry);
+    return offer && isTrue(offer, "PROMISCUOUS")
       ? [{ element: elementAt(entry) ?? null, driver: offer.driver, name: offer.name }]
       : [];
   });
@@ -90,7 +91,7 @@ export function verifiable(offer: Offer, verb: "READ" | "WRITE"): string[] {
 /** Changes the element like `idmodify`, and then makes the recorded board agree with it. */
 export function setFirmware(job: Job, element: string, values: Assignments): void {
   const { draft } = job;
-  const offer = offerOf(job, entryOf(loadDatabase(draft), element));
+  const offer = offerOf(job, entryOf(treeDatabase(draft), element));
   const writable = verifiable(offer, "WRITE");
   const forbidden = [...values.keys()].map(resourceName).find((name) =>
     RESOURCE_LISTS.has(name) && !writable.includes(name)
@@ -101,7 +102,7 @@ export function setFirmware(job: Job, element: string, values: Assignments): voi
     );
   }
   if (values.size > 0) modify({ ...job, draft: { ...draft, diagnostics: [] } }, element, values);
-  const database = loadDatabase(draft);
+  const database = treeDatabase(draft);
   const entry = entryOf(database, element);
   if (!entry.board) throw new Refusal(`no board is recorded for ${element}; describe it to drvkit import first`);
   const written = [...writable, ...values.keys()].flatMap((name) => parametersOf(entry).get(resourceName(name)) ?? []);

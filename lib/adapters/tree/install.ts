@@ -7,15 +7,7 @@ import { configHeader } from "../../linkkit/config_header.ts";
 import { guarded } from "../../linkkit/guard.ts";
 import type { LinkKit } from "../../linkkit/kit.ts";
 import { inConf, layoutAt } from "../../linkkit/layout.ts";
-import {
-  type Database,
-  type Entry,
-  entryAt,
-  loadDatabase,
-  saveDatabase,
-  unusedKey,
-  withEntry,
-} from "../../resmgr/database.ts";
+import { type Database, type Entry, entryAt, saveDatabase, unusedKey, withEntry } from "../../resmgr/database.ts";
 import { describeEntry } from "../../resmgr/import.ts";
 import {
   busAt,
@@ -34,6 +26,7 @@ import { loadFile, type Offer } from "../catalogue.ts";
 import type { Assignments, InstallRequest, Job, Row } from "../machine.ts";
 import { elementsOf, fitsBcfg, freeElement } from "../matching.ts";
 import { checkValues, customsFor, requested, RESOURCE_LISTS, resourceChoices, resourceName } from "../values.ts";
+import { treeDatabase } from "./elements.ts";
 import { backupOf, entryOf, installationOf, linkFailover, noteFailover, withPrimary } from "./failover.ts";
 import { netcfgElements, removeNetcfg, writeNetcfg } from "./netcfg_files.ts";
 import { installPackage, pruneDirectories, removePackage } from "./package_files.ts";
@@ -44,7 +37,7 @@ const LAYOUT = layoutAt();
 
 /** The bcfg file of an installed element. One outside the tree counts only if the user has loaded it. */
 export function offerOf(job: Job, entry: Entry): Offer {
-  const { offers } = job.catalogue();
+  const offers = [...job.catalogue().offers.values()];
   const path = entry.installation?.bcfg;
   const offer = offers.find(({ file }) => file.path === path) ??
     (path ? loadFile(job.draft, { area: "root", path }).offer : undefined) ??
@@ -101,7 +94,7 @@ function requireFit({ force }: Job, database: Database, entry: Entry, offer: Off
   }
   const claimant = driverAt(entry);
   // A driver may have found its board on the target before netcfg was told of it.
-  if (claimant && (claimant !== driver || elementAt(entry))) {
+  if (claimant && (claimant !== driver || (elementAt(entry) && !entry.presumed))) {
     throw new Refusal(
       `${about} is claimed by ${claimant}${
         elementAt(entry) ? ` as ${elementAt(entry)}; idmodify changes it and idremove removes it` : ""
@@ -177,7 +170,8 @@ function claim(
 ): Entry {
   const { offer, topology } = request;
   const { driver } = offer;
-  const element = freeElement([...elementsOf(database), ...netcfgElements(job.draft)]);
+  const presumed = database.entries.flatMap((other) => other.presumed ?? []);
+  const element = entry.presumed ?? freeElement([...elementsOf(database), ...presumed, ...netcfgElements(job.draft)]);
   const units = database.entries.filter((other) => other.key !== entry.key && driverAt(other) === driver).map((other) =>
     Number(valuesAt(other, "UNIT")[0])
   );
@@ -199,7 +193,7 @@ export function install(job: Job, request: InstallRequest): Row {
   if (draft.root.kind(LAYOUT.conf) !== "directory") {
     throw new Refusal("no such directory, so there is no link kit to install into", { file: LAYOUT.conf });
   }
-  let database = loadDatabase(draft);
+  let database = treeDatabase(draft);
   const entry = entryFor(database, request);
   // What the board is recorded with need not be typed again.
   const named = [...request.values.keys()].map(resourceName);
@@ -230,7 +224,7 @@ export function install(job: Job, request: InstallRequest): Row {
 }
 
 export function modify(job: Job, element: string, values: Assignments): void {
-  const database = loadDatabase(job.draft);
+  const database = treeDatabase(job.draft);
   const entry = entryOf(database, element);
   const offer = offerOf(job, entry);
   const parameters = checkValues(offer, installationOf(entry).topology, values, false);
@@ -253,7 +247,7 @@ function released(entry: Entry): Entry | undefined {
 
 export function remove(job: Job, element: string): void {
   const { draft } = job;
-  let database = loadDatabase(draft);
+  let database = treeDatabase(draft);
   const entry = entryOf(database, element);
   const driver = entry.installation?.driver ?? driverAt(entry) ?? "";
   const backup = backupOf(database, element);
@@ -274,7 +268,9 @@ export function remove(job: Job, element: string): void {
     entries: [...database.entries.filter(({ key }) => key !== entry.key), ...left ? [left] : []],
   };
   if (/^\w+$/.test(driver)) removeRow(draft, LAYOUT, driver, entry);
-  if (/^\w+$/.test(element)) removeNetcfg(draft, element);
+  // Under a presumed name, netcfg's files may be another card's.
+  if (entry.presumed) note(draft, `on the target, also remove the element of key ${entry.key} with netcfg`);
+  else if (/^\w+$/.test(element)) removeNetcfg(draft, element);
   if (!database.entries.some((other) => other.installation?.driver === driver || driverAt(other) === driver)) {
     database = removePackage(draft, database, driver);
   }

@@ -1,9 +1,11 @@
 // A system tree as ndcfg's machine.
 import { note } from "../../change/draft.ts";
-import { loadDatabase, saveDatabase, withEntry } from "../../resmgr/database.ts";
+import { saveDatabase, withEntry } from "../../resmgr/database.ts";
+import { elementAt } from "../../resmgr/parameters.ts";
 import { Refusal } from "../../text/errors.ts";
 import type { Machine } from "../machine.ts";
 import { fitsBcfg } from "../matching.ts";
+import { listAdapters, treeDatabase } from "./elements.ts";
 import { entryOf, installationOf, linkFailover, noteFailover, withPrimary } from "./failover.ts";
 import {
   canHotPlug,
@@ -27,27 +29,28 @@ function needsKernel(what: string): () => never {
 }
 
 export const TREE: Machine = {
-  database: loadDatabase,
+  database: treeDatabase,
   store(draft, entry) {
-    saveDatabase(draft, withEntry(loadDatabase(draft), entry));
+    saveDatabase(draft, withEntry(treeDatabase(draft), entry));
     if (draft.state.edits().length > 0) note(draft, "on the target, run the script that ndcfg resmgr --script prints");
   },
   whyEmpty: (bus) => `no ${bus} board is recorded for this tree; drvkit import records hardware`,
   ownDrivers: () => [],
   detail: (offer) => offer,
   fits: fitsBcfg,
-  entryOf: (draft, element) => entryOf(loadDatabase(draft), element),
+  adapters: listAdapters,
+  entryOf: (draft, element) => entryOf(treeDatabase(draft), element),
 
   install,
   modify,
   remove,
   setFailover({ draft }, backup, primary) {
-    saveDatabase(draft, writeNetcfg(draft, linkFailover(loadDatabase(draft), backup, primary), [backup]));
+    saveDatabase(draft, writeNetcfg(draft, linkFailover(treeDatabase(draft), backup, primary), [backup]));
     noteFailover(draft, backup, primary);
     return [];
   },
   resetFailover({ draft }, backup) {
-    const database = loadDatabase(draft);
+    const database = treeDatabase(draft);
     const entry = entryOf(database, backup);
     if (installationOf(entry).backupFor) {
       saveDatabase(draft, writeNetcfg(draft, withPrimary(database, entry, undefined), [backup]));
@@ -59,7 +62,7 @@ export const TREE: Machine = {
   suspend: needsKernel("suspending a card"),
   resume: needsKernel("resuming a card"),
   completeScripts({ draft }) {
-    const { database, paths } = writeMissingQueries(draft, loadDatabase(draft));
+    const { database, paths } = writeMissingQueries(draft, treeDatabase(draft));
     saveDatabase(draft, database);
     return paths;
   },
@@ -67,7 +70,7 @@ export const TREE: Machine = {
   hasVerify,
   version,
   canHotPlug,
-  stateOf: (entry) => entry.missing ? "gone" : "installed",
+  stateOf: (entry) => entry.missing ? "gone" : elementAt(entry) ? "installed" : "claimed",
   promiscuous,
   readableResources: (offer) => verifiable(offer, "READ"),
   setFirmware,

@@ -67,9 +67,12 @@ export function removeNetcfg(draft: Draft, element: string): void {
   for (const kind of Object.keys(KINDS)) draft.root.remove(join(NETCFG, kind, element));
 }
 
-/** The elements that netcfg has files for, whoever wrote them. */
+/** The elements that netcfg has files for, whoever wrote them, or that a protocol is bound to. */
 export function netcfgElements(draft: Draft): string[] {
-  return Object.keys(KINDS).flatMap((kind) => draft.root.list(join(NETCFG, kind)));
+  const bound = draft.root.text("etc/confnet.d/netdrivers").lines.flatMap(({ text }) =>
+    /^\s*(\w+)/.exec(text)?.[1] ?? []
+  );
+  return [...Object.keys(KINDS).flatMap((kind) => draft.root.list(join(NETCFG, kind))), ...bound];
 }
 
 export function writeMissingQueries(draft: Draft, database: Database): { database: Database; paths: string[] } {
