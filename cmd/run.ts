@@ -17,8 +17,16 @@ function commandNamed(name: string | undefined): CommandSpec | undefined {
   return COMMANDS.find((command) => command.name === name);
 }
 
-function withoutCommand({ help, words: [name, topic] }: GlobalOptions): Report {
-  if (name === "--version") return { data: { version: manifest.version }, lines: [`drvkit ${manifest.version}`] };
+async function version(): Promise<Report> {
+  const [{ date = "", path = null } = {}] = (await import("../lib/buses/pci_table.ts")).pciTables();
+  return {
+    data: { version: manifest.version, pciIds: { date: date || null, path } },
+    lines: [`drvkit ${manifest.version}`, `PCI IDs of ${date || "an unknown date"} (${path ?? "built in"})`],
+  };
+}
+
+function withoutCommand({ help, words: [name, topic] }: GlobalOptions): Report | Promise<Report> {
+  if (name === "--version") return version();
   if (name === "help" || name === "-h" || (help && name === undefined)) return helpFor(commandNamed(topic));
   if (name === undefined) throw new UsageError("a command is needed");
   throw new UsageError(`unknown command ${quoted(name)}${suggestion(name, COMMANDS.map((command) => command.name))}`);
@@ -69,7 +77,7 @@ export async function run(invokedAs: string, argv: readonly string[], io: Io): P
       context = contextOf(invokedAs, io, spec, options);
     }
     const report = !spec
-      ? withoutCommand(options)
+      ? await withoutCommand(options)
       : options.help
       ? helpFor(spec)
       : await dispatch(context, spec, options.words);

@@ -2,8 +2,10 @@
 import type { Row } from "../../lib/adapters/machine.ts";
 import { type Board, configOf } from "../../lib/buses/board.ts";
 import { type CapabilityList, extendedCapabilities, standardCapabilities } from "../../lib/buses/pci_capabilities.ts";
+import { decodeFeatures, type Features } from "../../lib/buses/pci_features.ts";
 import { decodeHeader, type Flags, type PciHeader } from "../../lib/buses/pci_header.ts";
 import { className, deviceName, subsystemName, vendorName } from "../../lib/buses/pci_names.ts";
+import { counted } from "../../lib/text/diagnostic.ts";
 import { hex } from "../../lib/text/numbers.ts";
 
 export type Fields = [field: string, value: string][];
@@ -77,17 +79,35 @@ function capabilityFields(title: string, { capabilities, fault }: CapabilityList
   return fault ? [...fields, [`${title} fault`, fault]] : fields;
 }
 
+function featureFields({ link, msi, msix, sriov }: Features): Fields {
+  const state = ({ enabled }: { enabled: boolean }): string => enabled ? "enabled" : "disabled";
+  const mode = (speed: number, width: number): string => `${speed ? `${speed} GT/s` : "unknown speed"}, x${width}`;
+  const now = link && (link.width > 0 ? mode(link.speed, link.width) : "down");
+  const best = link && link.bestWidth > 0 && `; at best ${mode(link.bestSpeed, link.bestWidth)}`;
+  return Object.entries({
+    "link": link && `${now}${link.downgraded ? " (downgraded)" : ""}${best || ""}`,
+    "MSI": msi && `${state(msi)}, ${msi.vectors} of ${counted(msi.mostVectors, "vector")}`,
+    "MSI-X": msix && `${state(msix)}, ${counted(msix.vectors, "vector")}`,
+    "SR-IOV": sriov &&
+      `${state(sriov)}, ${sriov.functions} of ${
+        counted(sriov.mostFunctions, "virtual function")
+      }, device ${sriov.device}`,
+  }).flatMap(([field, value]) => value ? [[field, value]] : []);
+}
+
 export function pciLong(board: Board): { fields: Fields; data(): object } {
   const config = configOf(board);
   const header = decodeHeader(config);
   if (!header) return { fields: [["configuration", "not recorded; import an lspci -xxx dump"]], data: () => ({}) };
   const standard = standardCapabilities(config);
   const extended = extendedCapabilities(config, standard);
+  const features = decodeFeatures(config, standard.capabilities, extended.capabilities);
   const isCut = config.length < 256 && header.status.flags.includes("capabilities");
   const fields: Fields = [
     ...headerFields(board, header),
     ...capabilityFields("capability", standard),
     ...capabilityFields("extended capability", extended),
+    ...featureFields(features),
   ];
   if (isCut) {
     fields.push(["capabilities", `only the first ${config.length} bytes can be seen; it takes root to read the rest`]);
@@ -100,6 +120,7 @@ export function pciLong(board: Board): { fields: Fields; data(): object } {
       classCode: hex(header.classCode, 6),
       capabilities: standard.capabilities,
       extendedCapabilities: extended.capabilities,
+      ...features,
       faults,
     }),
   };

@@ -55,7 +55,8 @@ const EXTENDED_NAMES = (
 ).split(";");
 
 export const BRIDGE_SUBSYSTEM = 0x0d;
-const [PCI_X, PCI_EXPRESS] = [0x07, 0x10];
+export const PCI_EXPRESS = 0x10;
+const PCI_X = 0x07;
 
 /** `readAt` gives the capability at an offset and the offset of the next, or nothing where the list is void. */
 function follow(

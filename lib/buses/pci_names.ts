@@ -1,39 +1,11 @@
-// Names from the PCI ID table. The table is searched in place and never parsed whole.
-import { readAsset } from "../../data/assets.ts";
+// Names from the PCI ID table. Only the sections that are asked for are parsed.
 import { hex } from "../text/numbers.ts";
+import { pciTables } from "./pci_table.ts";
 
-let table: Uint8Array | undefined;
 /** For each vendor or class that has been asked about, the names below it by their keys. */
 const sections = new Map<string, ReadonlyMap<string, string>>();
 
-const [NEWLINE, TAB, HASH] = [0x0a, 0x09, 0x23];
-
-/** The start of the first vendor or class line at or after `offset`. */
-function headAfter(bytes: Uint8Array, offset: number): number {
-  let at = offset;
-  while (at < bytes.length && (bytes[at - 1] !== NEWLINE || bytes[at] === TAB || bytes[at] === HASH)) {
-    at = bytes.indexOf(NEWLINE, at) + 1 || bytes.length;
-  }
-  return at;
-}
-
-/** The lines of one vendor or class, by bisection: vendors are in order, and the classes follow them. */
-function linesOf(key: string): Uint8Array {
-  const bytes = table ??= readAsset("pci.ids");
-  const rank = (head: string): string => head.startsWith("C ") || head === "" ? `z${head || "z"}` : head;
-  let [low, high] = [0, bytes.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    const head = headAfter(bytes, middle);
-    if (rank(String.fromCharCode(...bytes.subarray(head, head + 4))) < rank(key)) low = head + 1;
-    else high = middle;
-  }
-  const start = headAfter(bytes, low);
-  return bytes.subarray(
-    start,
-    String.fromCharCode(...bytes.subarray(start, start + 4)) === key ? headAfter(bytes, start + 1) : start,
-  );
-}
+const ENTRY = /^(\t*)((?:C )?[\da-f]+(?: [\da-f]{4}(?= {2}))?) +(.*\S)/gim;
 
 /** Its own name is under the empty key, a device's under its ID, and a subsystem's under both IDs. */
 function sectionOf(key: string): ReadonlyMap<string, string> {
@@ -41,21 +13,19 @@ function sectionOf(key: string): ReadonlyMap<string, string> {
   if (known) return known;
   const names = new Map<string, string>();
   let device = "";
-  for (const line of new TextDecoder().decode(linesOf(key)).split("\n").slice(0, -1)) {
-    const gap = line.indexOf("  ");
-    const isNested = line.startsWith("\t\t");
-    if (line.startsWith("\t") && !isNested) device = line.slice(1, gap);
-    names.set(isNested ? `${device} ${line.slice(2, gap)}` : device, line.slice(gap + 2));
+  for (const table of pciTables().toReversed()) {
+    for (const [, tabs = "", id = "", name = ""] of table.section(key).matchAll(ENTRY)) {
+      if (tabs.length < 2) device = tabs ? id.toLowerCase() : "";
+      names.set(tabs.length < 2 ? device : `${device} ${id.toLowerCase()}`, name);
+    }
   }
   sections.set(key, names);
   return names;
 }
 
-/** Only the vendor's own line is decoded. */
+/** Only the vendor's own line is parsed. */
 export function knownVendor(vendor: number): string | undefined {
-  const key = hex(vendor, 4);
-  const lines = linesOf(key);
-  return new TextDecoder().decode(lines.subarray(key.length + 2, lines.indexOf(NEWLINE))) || undefined;
+  return pciTables().map((table) => /^\w+ +(.*\S)/.exec(table.section(hex(vendor, 4)))?.[1]).find(Boolean);
 }
 
 /** Like the others below, this gives the number where the table has no name. */

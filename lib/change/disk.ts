@@ -63,6 +63,15 @@ export function readNamedFile(path: string): Uint8Array {
   return readStream(file, path);
 }
 
+/** The first bytes of a regular file at an ordinary path. */
+export function readStart(path: string, length: number): Uint8Array {
+  return attempt("read it", path, () => {
+    requireRegular(Deno.statSync(path), path);
+    using file = Deno.openSync(path);
+    return readAt(file, 0, length);
+  });
+}
+
 export function readEntry(path: string, name: string, status = statusOf(path)): Entry | null {
   if (!status) return null;
   if (status.isSymlink) return { kind: "link", target: Deno.readLinkSync(path) };

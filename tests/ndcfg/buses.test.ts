@@ -90,6 +90,32 @@ testWith(
   },
 );
 
+/** What `lspci -vv` says of a function's link, interrupts and virtual functions. */
+function witnessedFeatures(text) {
+  const numbers = (pattern) => pattern.exec(text)?.slice(1).map((word) => word === "+" ? 1 : parseFloat(word) || 0);
+  const [now, best] = ["Sta", "Cap"].map((name) => numbers(new RegExp(`Lnk${name}:.*Speed (\\S+).*?Width x(\\d+)`)));
+  return {
+    link: now && [...now, ...best, Number(now[1] > 0 && /LnkSta:.*downgraded/.test(text))],
+    msi: numbers(/\] MSI: Enable(.) Count=(\d+)\/(\d+)/),
+    msix: numbers(/\] MSI-X: Enable(.) Count=(\d+)/),
+    sriov: numbers(/IOVCtl:\s+Enable(.)[^]*Total VFs: (\d+), Number of VFs: (\d+)[^]*offset: (\d+), stride: (\d+)/),
+  };
+}
+
+testWith("corpus lspci", "pcilong agrees with lspci on links, MSI, MSI-X and SR-IOV", () => {
+  const slow = dumpOf("01:00.0", "8086:10fb", { 6: "10", 0x34: "40", 0x40: "10000200", 0x4c: "82", 0x52: "41" });
+  assert.match(imported(slow).ok("ndcfg pcilong"), /\tlink: 2.5 GT\/s, x4 \(downgraded\); at best 5 GT\/s, x8\n/);
+  for (const dump of [...dumps(), scratchFile("slow", slow)]) {
+    const decoded = imported(fs.readFileSync(dump)).json("ndcfg pcilong").boards.map(({ link, msi, msix, sriov }) => ({
+      link: link && [link.speed, link.width, link.bestSpeed, link.bestWidth, +link.downgraded],
+      msi: msi && [+msi.enabled, msi.vectors, msi.mostVectors],
+      msix: msix && [+msix.enabled, msix.vectors],
+      sriov: sriov && [+sriov.enabled, sriov.mostFunctions, sriov.functions, sriov.offset, sriov.stride],
+    }));
+    assert.deepEqual(decoded, tool("lspci", ["-vv", "-F", dump]).trim().split("\n\n").map(witnessedFeatures), dump);
+  }
+});
+
 Deno.test("names are looked up at the right level of the table, and a number stands in for a missing one", () => {
   const tree = imported(
     dumpOf("00:01.0", "8086:1000", { 0x2c: "86800010" }) + dumpOf("00:02.0", "1af4:1000", { 10: "5007" }) +
