@@ -36,7 +36,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   },
   {
     name: "import",
-    summary: "record a tree's hardware from an lspci dump, a resmgr listing or a JSON description",
+    summary: "record a tree's hardware from the output of lspci, a resmgr listing or a JSON description",
     operands: "FILE",
     options: [],
     changes: true,

@@ -1,14 +1,14 @@
 // `drvkit import FILE`.
 import { describeCard, reportCards } from "../lib/adapters/cards.ts";
 import { loadDefaults } from "../lib/adapters/catalogue.ts";
-import { readNamedFile } from "../lib/change/disk.ts";
 import { loadDatabase, saveDatabase } from "../lib/resmgr/database.ts";
 import { importRecording } from "../lib/resmgr/import.ts";
 import { readRecording } from "../lib/resmgr/recording.ts";
-import { counted } from "../lib/text/diagnostic.ts";
+import { counted, type Diagnostic } from "../lib/text/diagnostic.ts";
 import { Refusal } from "../lib/text/errors.ts";
 import { change } from "./change.ts";
-import type { Context, Report } from "./context.ts";
+import { type Context, type Report, tell } from "./context.ts";
+import { readInput } from "./input.ts";
 import type { Arguments } from "./spec.ts";
 import { openKit } from "./targets.ts";
 
@@ -19,9 +19,10 @@ export async function importHardware(context: Context, { operands: [file = ""] }
       "import records the hardware of a system tree, which --root names; this host's own is read from the kernel",
     );
   }
-  const recording = file === "-"
-    ? readRecording("standard input", context.io.readAll())
-    : readRecording(file, readNamedFile(file));
+  const warnings: Diagnostic[] = [];
+  const { name, bytes } = readInput(context, target, file);
+  const recording = readRecording(name, bytes, warnings);
+  tell(context, warnings);
   return await change(context, target, (draft) => {
     const old = loadDatabase(draft);
     const { database, events } = importRecording(old, recording);

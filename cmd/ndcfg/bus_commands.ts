@@ -70,7 +70,7 @@ function longListing(call: Call, bus: Bus): Result {
     const fields: Fields = [["key", String(short.key)], ...longForm(found).fields];
     if (driver) fields.splice(1, 0, ["driver", driver]);
     if (call.session.tcl || call.session.tabs) {
-      for (const [field = "", value = ""] of [["id", String(short.id)], ...fields]) {
+      for (const [field = "", value = ""] of [["id", String(short.id ?? "")], ...fields]) {
         rows.push({ location: found.board.location, field, value });
       }
     } else {

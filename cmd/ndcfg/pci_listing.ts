@@ -1,9 +1,10 @@
 // A PCI function in short and in long form.
 import type { Row } from "../../lib/adapters/machine.ts";
-import { type Board, configOf } from "../../lib/buses/board.ts";
+import { type Board, classOf, configOf } from "../../lib/buses/board.ts";
 import { type CapabilityList, extendedCapabilities, standardCapabilities } from "../../lib/buses/pci_capabilities.ts";
 import { decodeFeatures, type Features } from "../../lib/buses/pci_features.ts";
 import { decodeHeader, type Flags, type PciHeader } from "../../lib/buses/pci_header.ts";
+import { decodeListing, type ListedFunction } from "../../lib/buses/pci_listed.ts";
 import { className, deviceName, subsystemName, vendorName } from "../../lib/buses/pci_names.ts";
 import { counted } from "../../lib/text/diagnostic.ts";
 import { hex } from "../../lib/text/numbers.ts";
@@ -16,15 +17,14 @@ function idsOf(board: Board): [vendor: number, device: number] {
 }
 
 export function pciShort(board: Board, key: number): Row {
-  const [vendor, device] = idsOf(board);
-  // Bytes 10 and 11 are the subclass and the class.
-  const code = board.config && parseInt(board.config.slice(22, 24) + board.config.slice(20, 22), 16);
+  const [[vendor, device], code] = [idsOf(board), classOf(board)];
+  const isNameOnly = board.id === undefined && board.name !== undefined;
   return {
     address: board.location || null,
-    id: `${hex(vendor, 4)}:${hex(device, 4)}`,
-    vendor: vendorName(vendor),
-    device: deviceName(vendor, device),
-    class: typeof code === "number" ? className(code) : null,
+    id: isNameOnly ? null : `${hex(vendor, 4)}:${hex(device, 4)}`,
+    vendor: isNameOnly ? null : vendorName(vendor),
+    device: isNameOnly ? board.name : deviceName(vendor, device),
+    class: code === undefined ? null : className(code),
     key,
   };
 }
@@ -33,30 +33,44 @@ function flagsText({ value, flags }: Flags): string {
   return [hex(value, 4), ...flags].join(" ");
 }
 
-function headerFields(board: Board, header: PciHeader): Fields {
-  const { classCode, subsystem, interrupt, rom, bridge } = header;
-  const fields: Fields = [["class", `${hex(classCode >> 8, 4)} ${className(classCode >> 8)}`], [
-    "interface",
-    hex(classCode & 0xff, 2),
-  ], ["revision", hex(header.revision, 2)]];
-  if (subsystem) {
-    fields.push([
-      "subsystem",
+/** The fields that have a value. */
+function known(values: Readonly<Record<string, string | false | undefined>>): Fields {
+  return Object.entries(values).flatMap(([field, value]) => value ? [[field, value]] : []);
+}
+
+function identityFields(board: Board, facts: Omit<ListedFunction, "capabilities">): Fields {
+  const { classCode, programmingInterface, revision, subsystem } = facts;
+  return known({
+    class: classCode !== undefined && `${hex(classCode, 4)} ${className(classCode)}`,
+    interface: programmingInterface !== undefined && hex(programmingInterface, 2),
+    revision: revision !== undefined && hex(revision, 2),
+    subsystem: subsystem &&
       `${hex(subsystem.vendor, 4)}:${hex(subsystem.device, 4)} ${
         subsystemName(...idsOf(board), subsystem.vendor, subsystem.device)
       }`,
-    ]);
-  }
-  fields.push(["command", flagsText(header.command)], ["status", flagsText(header.status)]);
-  if (interrupt) fields.push(["interrupt", `pin ${interrupt.pin}, IRQ ${interrupt.line}`]);
-  for (const { index, space, address, bits, prefetchable } of header.regions) {
-    fields.push([
+  });
+}
+
+function resourceFields({ interrupt, regions = [] }: Pick<ListedFunction, "interrupt" | "regions">): Fields {
+  return [
+    ...known({ interrupt: interrupt && `${interrupt.pin ? `pin ${interrupt.pin}, ` : ""}IRQ ${interrupt.line}` }),
+    ...regions.map(({ index, space, address, bits, prefetchable }): Fields[number] => [
       `region ${index}`,
       space === "io"
         ? `I/O ports at ${address}`
         : `memory at ${address}, ${bits}-bit${prefetchable ? ", prefetchable" : ""}`,
-    ]);
-  }
+    ]),
+  ];
+}
+
+function headerFields(board: Board, header: PciHeader): Fields {
+  const { classCode, rom, bridge } = header;
+  const fields: Fields = [
+    ...identityFields(board, { ...header, classCode: classCode >> 8, programmingInterface: classCode & 0xff }),
+    ["command", flagsText(header.command)],
+    ["status", flagsText(header.status)],
+    ...resourceFields(header),
+  ];
   if (rom) fields.push(["expansion ROM", `at ${rom.address}${rom.enabled ? "" : ", disabled"}`]);
   if (bridge) {
     fields.push([
@@ -84,7 +98,7 @@ function featureFields({ link, msi, msix, sriov }: Features): Fields {
   const mode = (speed: number, width: number): string => `${speed ? `${speed} GT/s` : "unknown speed"}, x${width}`;
   const now = link && (link.width > 0 ? mode(link.speed, link.width) : "down");
   const best = link && link.bestWidth > 0 && `; at best ${mode(link.bestSpeed, link.bestWidth)}`;
-  return Object.entries({
+  return known({
     "link": link && `${now}${link.downgraded ? " (downgraded)" : ""}${best || ""}`,
     "MSI": msi && `${state(msi)}, ${msi.vectors} of ${counted(msi.mostVectors, "vector")}`,
     "MSI-X": msix && `${state(msix)}, ${counted(msix.vectors, "vector")}`,
@@ -92,10 +106,42 @@ function featureFields({ link, msi, msix, sriov }: Features): Fields {
       `${state(sriov)}, ${sriov.functions} of ${
         counted(sriov.mostFunctions, "virtual function")
       }, device ${sriov.device}`,
-  }).flatMap(([field, value]) => value ? [[field, value]] : []);
+  });
+}
+
+function listedLong(board: Board, listed: ListedFunction): { fields: Fields; data(): object } {
+  const { classCode, programmingInterface, capabilities, linuxDriver } = listed;
+  const lacks = {
+    ...listed,
+    capabilities: capabilities[0],
+    ID: board.id,
+    class: classCode,
+    command: undefined,
+    status: undefined,
+  };
+  const missing = (["ID", "class", "subsystem", "command", "status", "interrupt", "regions", "capabilities"] as const)
+    .filter((name) => lacks[name] === undefined);
+  return {
+    fields: [
+      ...identityFields(board, listed),
+      ...resourceFields(listed),
+      ...capabilities.map(({ offset, name }): Fields[number] => [`capability ${hex(offset)}`, name]),
+      ...featureFields(listed),
+      ...known({ "Linux driver": linuxDriver }),
+      ["configuration", `not recorded, and the listing is missing ${missing.join(", ")}; import an lspci -xxx dump`],
+    ],
+    data: () => ({
+      ...listed,
+      classCode: classCode === undefined
+        ? undefined
+        : hex(classCode, 4) + (programmingInterface === undefined ? "" : hex(programmingInterface, 2)),
+      missing,
+    }),
+  };
 }
 
 export function pciLong(board: Board): { fields: Fields; data(): object } {
+  if (board.listing) return listedLong(board, decodeListing(board.listing));
   const config = configOf(board);
   const header = decodeHeader(config);
   if (!header) return { fields: [["configuration", "not recorded; import an lspci -xxx dump"]], data: () => ({}) };

@@ -63,7 +63,9 @@ export function describeCard({ key, board, name, state, drivers }: CardReport): 
   const verdict = {
     claimed: `is claimed by ${drivers}`,
     available: `has a driver in this tree: ${drivers.join(", ")}`,
-    "no driver": "has no driver: no bcfg or Drvmap file of this tree names it",
+    "no driver": /^PCI \S+$/.test(board)
+      ? "has no known ID, so no driver can be matched; import the output of lspci -nn"
+      : "has no driver: no bcfg or Drvmap file of this tree names it",
     gone: `is gone, but still claimed by ${drivers}; ndcfg idremove takes that away`,
   };
   return `key ${key}, ${board}${name && `, ${name},`} ${verdict[state]}`;

@@ -4,6 +4,7 @@ import { type Parameter, standard } from "../formats/parameter.ts";
 import { parsePciAddress } from "../formats/pci_address.ts";
 import { hex } from "../text/numbers.ts";
 import { decodeHeader } from "./pci_header.ts";
+import { decodeListing } from "./pci_listed.ts";
 
 export interface Board {
   readonly bus: Bus;
@@ -14,6 +15,8 @@ export interface Board {
   readonly name?: string;
   /** In hexadecimal: PCI configuration space, or an MCA board's POS registers from number 2. */
   readonly config?: string;
+  /** For a PCI function without `config`: what a listing told of it, for `decodeListing`. */
+  readonly listing?: readonly string[];
   /** The resources that its jumpers or firmware are set to. */
   readonly settings?: readonly Parameter[];
 }
@@ -48,15 +51,23 @@ export function describeBoard({ bus, location, id }: Board): string {
   return `${bus} ${location}${id ? ` (${id})` : ""}`;
 }
 
+/** The base class and the subclass. */
+export function classOf({ config, listing }: Board): number | undefined {
+  // They are bytes 11 and 10.
+  return config
+    ? parseInt(config.slice(22, 24) + config.slice(20, 22), 16)
+    : listing && decodeListing(listing).classCode;
+}
+
 function pciParameters(board: Board): Parameter[] {
   const address = parsePciAddress(board.location);
-  const header = board.config ? decodeHeader(configOf(board)) : undefined;
-  const line = header?.interrupt?.line;
+  const header = board.config ? decodeHeader(configOf(board)) : board.listing && decodeListing(board.listing);
+  const [line, code] = [header?.interrupt?.line, classOf(board)];
   return [
     standard("BUSNUM", address?.bus),
     standard("DEVNUM", address?.device),
     standard("FUNCNUM", address?.function),
-    standard("SCLASSID", header && `0x${hex(header.classCode >> 8, 4).toUpperCase()}`),
+    standard("SCLASSID", code === undefined ? undefined : `0x${hex(code, 4).toUpperCase()}`),
     standard("SBRDID", header?.subsystem && pciId(header.subsystem.vendor, header.subsystem.device)),
     // 0 and 255 both mean that the firmware assigned no line.
     ...line && line !== 255 ? [standard("IRQ", line), standard("ITYPE", 4)] : [],

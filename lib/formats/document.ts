@@ -1,4 +1,4 @@
-// JSON documents: drvkit's own versioned state, and the descriptions that users write.
+// JSON documents that are checked against a schema, and among them drvkit's own versioned state.
 import * as v from "valibot";
 import { diagnose, quoted } from "../text/diagnostic.ts";
 import { Refusal } from "../text/errors.ts";
@@ -9,7 +9,7 @@ import { decodeText, plainText } from "../text/text_file.ts";
 /** The version of every file in the state directory. Raising it needs a migration from each earlier one. */
 export const STATE_FORMAT = 1;
 
-function parseJson(file: string, text: string): unknown {
+export function parseJson(file: string, text: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
@@ -26,7 +26,7 @@ function describe(issue: v.BaseIssue<unknown>): string {
   return `${path || "the document"}: ${missing ? "this field is required" : issue.message}`;
 }
 
-function validate<T>(file: string, value: unknown, schema: v.GenericSchema<unknown, T>): T {
+export function validate<T>(file: string, value: unknown, schema: v.GenericSchema<unknown, T>): T {
   const result = v.safeParse(schema, value, { abortPipeEarly: true });
   if (result.success) return result.output;
   throw new Refusal(result.issues.slice(0, 50).map((issue) => diagnose("error", describe(issue), { file })));
@@ -40,11 +40,6 @@ export function exactObject<T extends v.ObjectEntries>(
     if (issue.expected !== "never") return `expected an object with the fields ${Object.keys(entries).join(", ")}`;
     return `unknown field ${quoted(String(issue.input))}${suggestion(String(issue.input), Object.keys(entries))}`;
   });
-}
-
-/** Reads a description that a person wrote, however it was saved. */
-export function parseDescription<T>(file: string, bytes: Uint8Array, schema: v.GenericSchema<unknown, T>): T {
-  return validate(file, parseJson(file, plainText(decodeText(file, bytes))), schema);
 }
 
 export function parseState<T>(file: string, bytes: Uint8Array, schema: v.GenericSchema<unknown, T>): T {

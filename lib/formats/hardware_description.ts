@@ -1,8 +1,11 @@
 // The JSON file in which a user describes boards that no dump shows, and hot-plug sockets.
 import * as v from "valibot";
+import type { Diagnostic } from "../text/diagnostic.ts";
 import { formatRange, parseRange } from "../text/numbers.ts";
+import type { TextFile } from "../text/text_file.ts";
 import { ID_FORMS } from "./board_id.ts";
-import { exactObject, parseDescription } from "./document.ts";
+import { parseDescription } from "./description.ts";
+import { exactObject } from "./document.ts";
 import { formatPciAddress, parsePciAddress } from "./pci_address.ts";
 
 export const SOCKET_STATES = [
@@ -86,6 +89,6 @@ const Description = exactObject({ boards: v.optional(v.array(Board), []), socket
 
 export type HardwareDescription = v.InferOutput<typeof Description>;
 
-export function parseHardwareDescription(file: string, bytes: Uint8Array): HardwareDescription {
-  return parseDescription(file, bytes, Description);
+export function parseHardwareDescription(text: TextFile, warnings: Diagnostic[]): HardwareDescription {
+  return parseDescription(text, Description, warnings);
 }

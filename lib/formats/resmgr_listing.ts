@@ -22,8 +22,13 @@ interface Column {
   readonly type: ParameterType;
 }
 
+/** Prose may start with "key" too, but it names no parameter. */
+function isHeading(source: string): boolean {
+  return source.trimStart().startsWith("KEY") || wordsOf(source).some((word) => STANDARD_TYPES.has(word.toUpperCase()));
+}
+
 function headingIndex(text: TextFile): number {
-  return text.lines.findIndex((line) => /^\s*KEY\s+[A-Z]/i.test(line.text));
+  return text.lines.findIndex((line) => /^\s*KEY\s+[A-Z]/i.test(line.text) && isHeading(line.text));
 }
 
 export function looksLikeListing(text: TextFile): boolean {

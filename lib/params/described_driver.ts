@@ -2,7 +2,8 @@
 import * as v from "valibot";
 import TG from "../../data/if_tg.json" with { type: "json" };
 import type { Draft } from "../change/draft.ts";
-import { exactObject, parseDescription } from "../formats/document.ts";
+import { parseDescription } from "../formats/description.ts";
+import { exactObject } from "../formats/document.ts";
 import { join } from "../text/paths.ts";
 import type { Driver, Label } from "./driver.ts";
 import { choiceLabel, integerLabel, MOST_U32, switchLabel, textLabel } from "./labels.ts";
@@ -65,10 +66,9 @@ function identify(patterns: readonly string[], identifier: string): string | und
 /** A tree's own description of tg adds to the built-in one. */
 export function describedDriver(draft: Draft, path: string): Driver | undefined {
   const file = descriptionFile(path);
-  const bytes = draft.root.read(file);
   const descriptions = [
     ...path === TG_PATH ? [v.parse(Description, TG)] : [],
-    ...bytes ? [parseDescription(draft.root.name(file), bytes, Description)] : [],
+    ...draft.root.kind(file) ? [parseDescription(draft.root.text(file), Description, draft.diagnostics)] : [],
   ];
   if (descriptions.length === 0) return undefined;
   const patterns = descriptions.flatMap(({ identifiers }) => identifiers);

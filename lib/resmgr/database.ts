@@ -81,6 +81,7 @@ const Stored = v.object({
           v.check((digits) => digits.length % 2 === 0 && !/[^\da-f]/.test(digits), "not hexadecimal bytes"),
         ),
       ),
+      listing: v.optional(Strings),
       settings: v.optional(Parameters),
     })),
     listed: v.optional(Parameters),

@@ -105,10 +105,12 @@ function importBoards(database: Database, buses: readonly Bus[], boards: readonl
   );
   const events: Event[] = [];
   let key = unusedKey(database.entries);
-  const arrivals = boards.map((board): Entry => {
-    const old = pairs.get(board);
+  const arrivals = boards.map((given): Entry => {
+    const old = pairs.get(given);
     const from = old && boardAt(old)?.location;
-    const hasMoved = Boolean(from) && from !== board.location;
+    const hasMoved = Boolean(from) && from !== given.location;
+    // A listing tells less than the dump of the same board did.
+    const board = given.listing && !hasMoved && old?.board?.config ? old.board : given;
     // The listing gave a moved board's old place and resources; only its claim still holds.
     const listed = hasMoved
       ? old?.listed?.filter(({ name }) => !/^(BUSNUM|DEVNUM|FUNCNUM|SLOT|IRQ|IOADDR|MEMADDR)$/.test(name))

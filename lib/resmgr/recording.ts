@@ -1,12 +1,17 @@
 // Reads a file that describes a machine's hardware, whichever of the three kinds it is.
-import { type Board, pciBoard, type Socket } from "../buses/board.ts";
+import type { Board, Socket } from "../buses/board.ts";
 import { type Bus, canonicalId } from "../formats/board_id.ts";
+import { looksLikeJson } from "../formats/description.ts";
 import { type HardwareDescription, parseHardwareDescription } from "../formats/hardware_description.ts";
 import { looksLikeDump, parseLspciDump } from "../formats/lspci_dump.ts";
 import { standard } from "../formats/parameter.ts";
 import { type ListedEntry, looksLikeListing, parseResmgrListing } from "../formats/resmgr_listing.ts";
+import type { Diagnostic } from "../text/diagnostic.ts";
 import { Refusal, refuseErrors } from "../text/errors.ts";
-import { decodeText } from "../text/text_file.ts";
+import { encodingWarning } from "../text/faults.ts";
+import { unwrapPaste } from "../text/paste.ts";
+import { decodeText, type TextFile } from "../text/text_file.ts";
+import { pciBoards } from "./pci_boards.ts";
 
 export type Recording =
   /** All the boards of the buses named. */
@@ -30,8 +35,8 @@ function boardOf({ bus, slot, id, name, irq, ports, memory, dma, pos }: Hardware
   };
 }
 
-function fromDescription(file: string, bytes: Uint8Array): Recording {
-  const description = parseHardwareDescription(file, bytes);
+function fromDescription(text: TextFile, warnings: Diagnostic[]): Recording {
+  const [description, file] = [parseHardwareDescription(text, warnings), text.name];
   const boards = description.boards.map(boardOf);
   if (boards.length === 0 && !description.sockets) throw new Refusal("describes neither boards nor sockets", { file });
   for (const [place, group] of Map.groupBy(boards, ({ bus, location }) => `${bus} ${location}`)) {
@@ -40,23 +45,24 @@ function fromDescription(file: string, bytes: Uint8Array): Recording {
   return { buses: [...new Set(boards.map(({ bus }) => bus))], boards, sockets: description.sockets };
 }
 
-export function readRecording(file: string, bytes: Uint8Array): Recording {
-  const text = decodeText(file, bytes);
-  if (/^\s*(\{|\[\s*(\{|\]|$))/.test(text.lines.find((line) => line.text.trim())?.text ?? "")) {
-    return fromDescription(file, bytes);
-  }
-  if (looksLikeListing(text)) {
+/** What is only doubtful goes to `warnings`. */
+export function readRecording(file: string, bytes: Uint8Array, warnings: Diagnostic[] = []): Recording {
+  const { whole, marked } = unwrapPaste(decodeText(file, bytes));
+  for (const text of marked ? [marked, whole] : [whole]) {
+    if (looksLikeJson(text)) return fromDescription(text, warnings);
+    if (!looksLikeListing(text)) continue;
     const { entries, diagnostics } = parseResmgrListing(text);
     refuseErrors(diagnostics);
+    warnings.push(...encodingWarning(text));
     return { listing: entries };
   }
-  if (!looksLikeDump(text)) {
+  if (!looksLikeDump(whole)) {
     throw new Refusal(
-      "is not an lspci -xxx dump, a resmgr listing with its KEY heading, or a JSON description of boards",
+      "is not an lspci -nn listing or -xxx dump, a resmgr listing with its KEY heading, or a JSON description of boards",
       { file },
     );
   }
-  const { functions, diagnostics } = parseLspciDump(text);
+  const { functions, diagnostics } = parseLspciDump(whole);
   refuseErrors(diagnostics);
-  return { buses: ["PCI"], boards: functions.map(({ address, config }) => pciBoard(address, config)) };
+  return { buses: ["PCI"], boards: pciBoards(file, functions, warnings) };
 }
