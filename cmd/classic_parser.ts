@@ -8,6 +8,13 @@ function looksLikeOption(word: string): boolean {
   return /^-\D/.test(word);
 }
 
+function unknownOption({ name, unixware }: CommandSpec, flag: string): UsageError {
+  const advice = unixware?.[flag];
+  return new UsageError(
+    advice ? `${flag} belongs to UnixWare's ${name}, and this is OpenServer's; ${advice}` : `unknown option ${flag}`,
+  );
+}
+
 /** Splits one word into options; the last may have its first operand attached. */
 function unbundle(spec: CommandSpec, word: string): { options: OptionSpec[]; attached?: string } {
   const find = (flag: string): OptionSpec | undefined => spec.options.find((option) => option.flag === flag);
@@ -22,7 +29,7 @@ function unbundle(spec: CommandSpec, word: string): { options: OptionSpec[]; att
   const options: OptionSpec[] = [];
   for (let index = 1; index < word.length; index++) {
     const option = find(`-${word[index]}`);
-    if (!option) throw new UsageError(`unknown option -${word[index]}`);
+    if (!option) throw unknownOption(spec, `-${word[index]}`);
     options.push(option);
     const rest = word.slice(index + 1);
     const isMoreFlags = arity(option.operands).least === 0 &&

@@ -27,6 +27,8 @@ export interface CommandSpec {
   /** Synopses without the command's name, where the operands alone would not say enough. */
   readonly usage?: readonly string[];
   readonly options: readonly OptionSpec[];
+  /** Options that the command of this name has on UnixWare, each with what to do in its place. */
+  readonly unixware?: Readonly<Record<string, string>>;
   /** It follows a vendor's manual, and answers to a link of its name. */
   readonly classic?: boolean;
   /** It may change something, so its JSON always has `changed`. */

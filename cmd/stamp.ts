@@ -2,16 +2,20 @@
 import type { Located } from "../lib/change/plan.ts";
 import type { Target } from "../lib/change/target.ts";
 import { planStamp, requireStamp } from "../lib/elf/stamp.ts";
+import { diagnose } from "../lib/text/diagnostic.ts";
 import { attempt } from "../lib/text/errors.ts";
 import { basename, dirname, join, within } from "../lib/text/paths.ts";
 import { change } from "./change.ts";
-import { type Context, read, type Report } from "./context.ts";
+import { type Context, read, type Report, tell } from "./context.ts";
+import { namesakeInTree } from "./input.ts";
 import type { Arguments } from "./spec.ts";
 import { absolute, openTarget, personalTarget } from "./targets.ts";
 
 /** The change is recorded in the tree of --root, if there is one; and a path into that tree stays inside it. */
 async function locate(context: Context, given: string): Promise<{ target: Target; file: Located }> {
   const target = context.root === undefined ? await personalTarget() : await openTarget(context);
+  const own = namesakeInTree(target, given);
+  if (own) tell(context, [diagnose("note", `is a path on this host; the tree's own is ${own}`, { file: given })]);
   const spelt = within(target.root, absolute(given));
   const isPlainlyInside = spelt !== undefined && !target.host && !given.split("/").includes("..");
   const path = isPlainlyInside

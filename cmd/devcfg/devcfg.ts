@@ -1,18 +1,26 @@
 // `devcfg` and its modes.
-import { readNamedFile } from "../../lib/change/disk.ts";
 import { type Draft, newDraft, note } from "../../lib/change/draft.ts";
 import type { Target } from "../../lib/change/target.ts";
 import { type Block, type Definition, parseDefinition, parseDevcfg, printDevcfg } from "../../lib/formats/devcfg.ts";
-import { type OpenDriver, planAdd, planBlocks, planSet, savedBlocks } from "../../lib/params/configuration.ts";
+import {
+  noteOwnFile,
+  type OpenDriver,
+  planAdd,
+  planBlocks,
+  planSet,
+  savedBlocks,
+} from "../../lib/params/configuration.ts";
 import type { Difference, Hardware } from "../../lib/params/driver.ts";
 import { canonicalPath, openDriver } from "../../lib/params/open_driver.ts";
 import { loadSaved } from "../../lib/params/saved.ts";
 import { diagnose, quoted } from "../../lib/text/diagnostic.ts";
 import { Refusal, refuseErrors, UsageError } from "../../lib/text/errors.ts";
+import { unwrapPaste } from "../../lib/text/paste.ts";
 import { choices } from "../../lib/text/suggest.ts";
 import { decodeText } from "../../lib/text/text_file.ts";
 import { change } from "../change.ts";
 import { type Context, read, type Report, tell } from "../context.ts";
+import { readInput } from "../input.ts";
 import { type Arguments, given, integerOption, valueOf, valuesOf } from "../spec.ts";
 import { openTarget } from "../targets.ts";
 import { confirm, confirmer } from "./confirm.ts";
@@ -33,13 +41,11 @@ function pathOf({ args }: Call): string {
   return path;
 }
 
-function readBlocks({ context, args }: Call): Block[] {
+function readBlocks({ context, args, target }: Call): Block[] {
   const file = valueOf(args, "-f");
   if (file === undefined) throw new UsageError("-f is needed to name the configuration file");
-  const text = file === "-"
-    ? decodeText("standard input", context.io.readAll())
-    : decodeText(file, readNamedFile(file));
-  const { blocks, diagnostics } = parseDevcfg(text);
+  const { name, bytes } = readInput(context, target, file);
+  const { blocks, diagnostics } = parseDevcfg(unwrapPaste(decodeText(name, bytes)).whole);
   for (const { devices, definitions } of given(args, "-v") ? blocks : []) {
     const notes = [
       ...devices.map(({ name, place }) => ({ place, text: `device ${name}` })),
@@ -100,7 +106,7 @@ const MODES: Readonly<Record<string, (call: Call) => Report | Promise<Report>>> 
   "-a"(call) {
     const [device = "", ...words] = [...valuesOf(call.args, "-a") ?? [], ...call.args.operands];
     // Blanks may surround the = here too, which the shell has then split into words.
-    const definitions = (words.some((word) => /^=|=$/.test(word)) ? [words.join("")] : words).map(definitionOf);
+    const definitions = words.join("\0").replace(/\0?=\0|\0=/g, "=").split("\0").map(definitionOf);
     return changing(call, (draft, driver) => planAdd(draft, driver, device, definitions));
   },
   "-c"(call) {
@@ -139,6 +145,7 @@ const MODES: Readonly<Record<string, (call: Call) => Report | Promise<Report>>> 
       })).filter(({ definitions }) => definitions.length > 0);
       if (blocks.length === 0) {
         note(draft, hardware ? `${path} has no device with settings to show` : `no configuration is saved for ${path}`);
+        noteOwnFile(draft, path);
       }
       return { data: { driver: path, blocks: blocksData(blocks) }, lines: printDevcfg(blocks) };
     });

@@ -1,13 +1,31 @@
 // `idinstall`.
+import { type Draft, note } from "../../lib/change/draft.ts";
+import { isSvr5 } from "../../lib/formats/sdevice.ts";
 import { COMPONENTS } from "../../lib/linkkit/components.ts";
 import { planInstall, planUninstall, readComponent } from "../../lib/linkkit/install_package.ts";
+import { loadKit } from "../../lib/linkkit/kit.ts";
+import type { Layout } from "../../lib/linkkit/layout.ts";
 import { concatenate, fromUtf8 } from "../../lib/text/bytes.ts";
 import { UsageError } from "../../lib/text/errors.ts";
+import { join } from "../../lib/text/paths.ts";
 import { decodeLeniently } from "../../lib/text/stray_bytes.ts";
 import { change } from "../change.ts";
 import { type Context, read, type Report } from "../context.ts";
 import { type Arguments, given } from "../spec.ts";
 import { currentDirectory, openKit } from "../targets.ts";
+import { FOR_UNIXWARE } from "./spec.ts";
+
+/** Without an action, -M is UnixWare's "add or update"; only an OpenServer driver that is there makes it the Mtune. */
+function requireMtuneMeant(draft: Draft, layout: Layout, name: string, directory: string): void {
+  const isUnixWare = ["Master", "System"].some((file) => isSvr5(draft.outside.text(join(directory, file))));
+  if (!isUnixWare && loadKit(draft, layout).drivers.has(name)) {
+    return note(draft, "-M installs only the Mtune component, as on OpenServer; it is not UnixWare's add-or-update");
+  }
+  throw new UsageError(
+    `-M without an action is UnixWare's form, and this is OpenServer's idinstall; ${FOR_UNIXWARE}, ` +
+      "and -a -M adds an OpenServer package's Mtune",
+  );
+}
 
 export async function idinstall(context: Context, args: Arguments): Promise<Report> {
   const [action = "-a", another] = ["-a", "-u", "-d", "-g"].filter((flag) => given(args, flag));
@@ -37,6 +55,7 @@ export async function idinstall(context: Context, args: Arguments): Promise<Repo
   }
   const source = { directory: currentDirectory(), keep: given(args, "-k"), link: given(args, "-L") };
   return await change(context, target, (draft) => {
+    if (given(args, "-M") && !given(args, action)) requireMtuneMeant(draft, layout, request.name, source.directory);
     if (action === "-d") planUninstall(draft, layout, request);
     else planInstall(draft, layout, action === "-a" ? "add" : "update", request, source);
     return { data };

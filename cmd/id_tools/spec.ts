@@ -2,6 +2,8 @@
 import { COMPONENTS } from "../../lib/linkkit/components.ts";
 import { type CommandSpec, option } from "../spec.ts";
 
+export const FOR_UNIXWARE = "ndcfg idinstall installs a network driver into a UnixWare tree";
+
 export const IDCHECK: CommandSpec = {
   name: "idcheck",
   summary: "tell by the exit status whether a driver is installed or a resource is taken",
@@ -18,6 +20,7 @@ export const IDCHECK: CommandSpec = {
     option("-r", "print the holder's name"),
     option("-i DIR", "read mdevice and sdevice from this directory of the tree"),
   ],
+  unixware: { "-y": "-p NAME tells whether a driver is installed" },
   failureStatus: () => 100,
   load: async () => (await import("./idcheck.ts")).idcheck,
 };
@@ -35,6 +38,11 @@ export const IDTUNE: CommandSpec = {
     option("-min MIN", "rewrite the lower limit in mtune"),
     option("-max MAX", "rewrite the upper limit in mtune"),
   ],
+  unixware: {
+    "-g": "configure -y NAME prints a value, and with --json also its default and limits",
+    "-d": "to go back to the default, set the value that configure --json -y NAME gives as default",
+    "-c": "a tree has no running kernel, so leave -c out",
+  },
   load: async () => (await import("./idtune.ts")).idtune,
 };
 
@@ -56,5 +64,6 @@ export const IDINSTALL: CommandSpec = {
     option("--force", "go ahead against any rule but a conflict between two boards"),
     ...COMPONENTS.map(({ flag, names }) => option(flag, `component: ${names[0]}`)),
   ],
+  unixware: Object.fromEntries([..."PRfGNCTbDFO"].map((letter) => [`-${letter}`, FOR_UNIXWARE])),
   load: async () => (await import("./idinstall.ts")).idinstall,
 };

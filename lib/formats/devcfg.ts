@@ -15,6 +15,8 @@ export interface Definition {
   readonly value: string;
   readonly place?: Place;
   readonly valuePlace?: Place;
+  /** The comment after it. */
+  readonly comment?: string;
 }
 
 export interface Block {
@@ -27,15 +29,24 @@ export const DEFAULTS = "defaults";
 
 const DEFINITION = /^(\s*)([\w.-]+)(\s*=\s*)(.*)$/;
 
-/** A `#` after a blank starts a comment. */
+const QUOTED = `"[^"]*"|'[^']*'|“[^”]*”`;
+const QUOTED_VALUE = new RegExp(`^\\s*[\\w.-]+\\s*=\\s*(?:${QUOTED})(?=\\s|$)`);
+
+/** A `#` after a blank starts a comment, but not inside a quoted value. */
 function withoutComment(text: string): string {
-  return text.replace(/(^|\s)#.*/, "").trimEnd();
+  const [value = ""] = text.includes("#") && QUOTED_VALUE.exec(text) || [];
+  return (value + text.slice(value.length).replace(/(^|\s)#.*/, "")).trimEnd();
+}
+
+/** What stands between the quotes, if the text is in quotes. */
+export function unquoted(text: string): string | undefined {
+  return new RegExp(`^(?:${QUOTED})$`).test(text) ? text.slice(1, -1) : undefined;
 }
 
 /** One `label=value`, if the text is exactly that and would read back from a file as it is. */
 export function parseDefinition(text: string): Definition | undefined {
   const [, , label, , value = ""] = DEFINITION.exec(text.trimEnd()) ?? [];
-  const isPlain = value !== "" && withoutComment(`=${value}`) === `=${value}` &&
+  const isPlain = value !== "" && withoutComment(`x=${value}`) === `x=${value}` &&
     !/[\p{Cc}\u2028\u2029]|[{}]$/u.test(value.replaceAll("\t", " "));
   return label !== undefined && isPlain ? { label: label.toLowerCase(), value } : undefined;
 }
@@ -60,7 +71,7 @@ function readDevices(
   block: OpenBlock,
   faults: Faults,
 ): void {
-  const name = code.slice(start);
+  const name = unquoted(code.slice(start)) ?? code.slice(start);
   if (isIdentifier(name)) {
     block.devices.push({
       name: name.toLowerCase() === DEFAULTS ? DEFAULTS : name,
@@ -78,6 +89,7 @@ function readDefinition(text: TextFile, line: number, code: string, block: OpenB
       ...definition,
       place: placeIn(text, line, indent.length + 1),
       valuePlace: placeIn(text, line, column),
+      comment: text.lines[line - 1]?.text.slice(code.length).trim() || undefined,
     });
   } else if (value === undefined) {
     faults.error("expected label=value, or } to end the block", line, code.search(/\S/) + 1);

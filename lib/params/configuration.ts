@@ -3,9 +3,11 @@ import { type Draft, note } from "../change/draft.ts";
 import { type Block, DEFAULTS, type Definition } from "../formats/devcfg.ts";
 import { byPlace, type Diagnostic } from "../text/diagnostic.ts";
 import { collecting, refuseErrors } from "../text/errors.ts";
+import { basename } from "../text/paths.ts";
+import { shellWord } from "../text/quote.ts";
 import type { Difference, Driver, Setting } from "./driver.ts";
-import { blockFor, blocksByDevice, deviceFor, judgeBlock } from "./judge.ts";
-import { loadSaved, save } from "./saved.ts";
+import { blockFor, blocksByDevice, deviceFor, judgeBlock, withoutQuotes } from "./judge.ts";
+import { loadSaved, save, savedFileName } from "./saved.ts";
 
 export interface OpenDriver extends Driver {
   readonly path: string;
@@ -13,6 +15,17 @@ export interface OpenDriver extends Driver {
 
 export function savedBlocks(draft: Draft, driver: OpenDriver): readonly Block[] {
   return loadSaved(draft).get(driver.path) ?? [];
+}
+
+/** For a driver with nothing saved: names the file that an IRIX tree sets it from at boot, if the tree has one. */
+export function noteOwnFile(draft: Draft, path: string): void {
+  const own = `/etc/config/${basename(path)}.options`;
+  if (draft.target.host || !draft.root.kind(own)) return;
+  note(
+    draft,
+    `only ${savedFileName(draft)} was looked at; the tree has its own ${draft.root.name(own)}, ` +
+      `which devcfg -d ${path} -f ${shellWord(draft.root.hostPath(own))} loads`,
+  );
 }
 
 function planDevices(
@@ -52,6 +65,7 @@ export function planBlocks(
     diagnostics,
   );
   refuseErrors(diagnostics.sort(byPlace));
+  for (const warning of diagnostics) draft.diagnostics.push(warning);
   if (driver.hardware && driver.devices.length === 0) {
     note(draft, `${driver.path} has no device here, so nothing is applied`);
   }
@@ -59,12 +73,13 @@ export function planBlocks(
 }
 
 function saveAndSay(draft: Draft, driver: OpenDriver, blocks: readonly Block[]): void {
-  save(draft, driver.path, blocks);
+  save(draft, driver.path, withoutQuotes(driver, blocks));
   if (!driver.hardware) {
     note(
       draft,
       "the configuration is checked and saved; nothing was applied, since a system tree has no running driver",
     );
+    note(draft, `the target does not read drvkit's copy; there, give devcfg what devcfg -d ${driver.path} -g prints`);
   }
 }
 
@@ -87,6 +102,7 @@ export function planAdd(
   const name = identifier.toLowerCase() === DEFAULTS ? DEFAULTS : identifier;
   const device = deviceFor(driver, { name });
   const blocks = savedBlocks(draft, driver);
+  if (blocks.length === 0) noteOwnFile(draft, driver.path);
   const owners = blocksByDevice(driver, blocks, []);
   const [own, inherited] = [owners.get(device), blockFor(owners, device)];
   const isThis = (other: { name: string }): boolean => collecting([], () => deviceFor(driver, other)) === device;

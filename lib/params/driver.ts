@@ -9,6 +9,8 @@ export interface Label {
   readonly allowed: string;
   /** The one spelling of a value, or undefined if the text is no such value. */
   parse(text: string): string | undefined;
+  /** It takes free text, with blanks. */
+  readonly isText?: boolean;
   /** The valid words, to suggest one. */
   readonly words?: readonly string[];
 }

@@ -1,5 +1,12 @@
 // Has a driver judge the blocks of a configuration, and works out which settings each device gets.
-import { type Block, DEFAULTS, type Definition, type Identifier } from "../formats/devcfg.ts";
+import {
+  type Block,
+  DEFAULTS,
+  type Definition,
+  type Identifier,
+  parseDefinition,
+  unquoted,
+} from "../formats/devcfg.ts";
 import { diagnose, type Diagnostic, quoted } from "../text/diagnostic.ts";
 import { collecting, Refusal } from "../text/errors.ts";
 import { choices, suggestion } from "../text/suggest.ts";
@@ -19,7 +26,7 @@ export function judgeDefinition(driver: Driver, definition: Definition): Setting
       place,
     );
   }
-  const parsed = label.parse(value);
+  const parsed = label.parse(value) ?? label.parse(unquoted(value) ?? value);
   if (parsed === undefined) {
     throw new Refusal(
       `${name} cannot be ${quoted(value)}; it must be ${label.allowed}${suggestion(value, label.words ?? [])}`,
@@ -33,6 +40,12 @@ export function judgeBlock(driver: Driver, block: Block, diagnostics: Diagnostic
   const settings = new Map<string, Setting>();
   for (const definition of block.definitions) {
     const setting = collecting(diagnostics, () => judgeDefinition(driver, definition));
+    if (
+      /^#\S/.test(setting?.comment ?? "") && driver.labels.some(({ name, isText }) => isText && name === setting?.label)
+    ) {
+      const message = `${quoted(definition.comment ?? "")} is a comment; put the value in quotes if it belongs to it`;
+      diagnostics.push(diagnose("warning", message, definition.valuePlace));
+    }
     const twin = setting && settings.get(setting.label);
     if (twin && twin.value !== setting.value) {
       diagnostics.push(diagnose("error", `${twin.label} has another value${onLine(twin)}`, setting.place));
@@ -78,4 +91,15 @@ export function blocksByDevice(
 /** A named block stands alone: it inherits nothing from `defaults`. */
 export function blockFor(blocks: ReadonlyMap<string, Block>, device: string): Block | undefined {
   return blocks.get(device) ?? blocks.get(DEFAULTS);
+}
+
+/** The blocks without the quotes that are no part of a value, and are not needed to keep one whole. */
+export function withoutQuotes(driver: Driver, blocks: readonly Block[]): Block[] {
+  const bare = (definition: Definition): Definition => {
+    const { label, value } = definition;
+    const inner = unquoted(value);
+    const isPart = (): boolean => driver.labels.find(({ name }) => name === label)?.parse(value) !== undefined;
+    return inner === undefined || isPart() ? definition : parseDefinition(`${label}=${inner}`) ?? definition;
+  };
+  return blocks.map((block) => ({ ...block, definitions: block.definitions.map(bare) }));
 }

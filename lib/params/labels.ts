@@ -36,5 +36,5 @@ export function choiceLabel(name: string, words: readonly string[]): Label {
 }
 
 export function textLabel(name: string): Label {
-  return { name, allowed: "any text", parse: (text) => text };
+  return { name, allowed: "any text", isText: true, parse: (text) => text };
 }

@@ -57,6 +57,7 @@ function labelOf(parameter: ModuleParameter): Label {
   return {
     name,
     allowed: "text without a double quote or a backslash",
+    isText: true,
     parse: (text) => optionFault(text) ? undefined : canonicalAttribute(text),
   };
 }

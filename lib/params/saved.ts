@@ -18,6 +18,10 @@ const Stored = v.object({
   })),
 });
 
+export function savedFileName(draft: Draft): string {
+  return draft.state.name(FILE);
+}
+
 /** By the driver's path. */
 export function loadSaved(draft: Draft): Map<string, readonly Block[]> {
   const bytes = draft.state.read(FILE);
