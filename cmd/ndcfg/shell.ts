@@ -7,7 +7,9 @@ import type { LocalCall, Result } from "./session.ts";
 function ignoringKeys(): Disposable {
   const [signals, ignore] = [["SIGINT", "SIGQUIT"] as const, (): void => {}];
   for (const signal of signals) Deno.addSignalListener(signal, ignore);
-  return { [Symbol.dispose]: () => signals.forEach((signal) => Deno.removeSignalListener(signal, ignore)) };
+  const release = (): void => signals.forEach((signal) => Deno.removeSignalListener(signal, ignore));
+  // The runtime may learn of the signal only after it has learnt of the child's end.
+  return { [Symbol.dispose]: () => void setTimeout(release, 2000) };
 }
 
 /** The line goes to the shell exactly as typed: nothing from a tree or a package is ever put into it. */
