@@ -6,6 +6,7 @@ import { auditKit, planFixes } from "../lib/linkkit/audit.ts";
 import { diagnosticOf, syntaxDiagnostic } from "../lib/linkkit/finding.ts";
 import { inConf, type Layout, requireKitFile } from "../lib/linkkit/layout.ts";
 import { loadDatabase } from "../lib/resmgr/database.ts";
+import { capped } from "../lib/text/cap.ts";
 import { asWarning, byPlace, counted, type Diagnostic, formatDiagnostic, isError } from "../lib/text/diagnostic.ts";
 import { collecting } from "../lib/text/errors.ts";
 import { change } from "./change.ts";
@@ -50,7 +51,7 @@ export async function check(context: Context, args: Arguments): Promise<Report> 
   const { target, layout } = await openKit(context);
   let found: Survey | undefined;
   const repair = (draft: Draft): Report => {
-    const fixed = planFixes(draft, layout).map(diagnosticOf);
+    const fixed = capped(planFixes(draft, layout).map(diagnosticOf));
     found = survey(draft, layout);
     return {
       data: { fixed: fixed.map(diagnosticData) },
@@ -61,7 +62,7 @@ export async function check(context: Context, args: Arguments): Promise<Report> 
   const { findings, cards, fixable } = found ?? await read(context, target, (draft) => survey(draft, layout));
 
   // The findings are this command's result, so they go to the standard output.
-  if (!context.json) printDiagnostics(context, context.io.out, findings);
+  if (!context.json) printDiagnostics(context, context.io.out, capped(findings));
   const errors = findings.filter(isError).length;
   const warnings = findings.filter(({ severity }) => severity === "warning").length;
   const tally = `${counted(errors, "error")}, ${counted(warnings, "warning")}${
@@ -73,7 +74,7 @@ export async function check(context: Context, args: Arguments): Promise<Report> 
       ...repaired?.data,
       errors,
       warnings,
-      findings: context.json ? findings.map(diagnosticData) : [],
+      findings: context.json ? capped(findings).map(diagnosticData) : [],
       cards,
       caveat: CAVEAT,
     },

@@ -1,6 +1,7 @@
 // What a running command is given, and how what it reports gets printed.
 import type { Draft } from "../lib/change/draft.ts";
 import type { Target } from "../lib/change/target.ts";
+import { capped } from "../lib/text/cap.ts";
 import { type Diagnostic, escapeControls, formatDiagnostic, isError } from "../lib/text/diagnostic.ts";
 import { diagnosticsOf, errorCode, Refusal, UsageError } from "../lib/text/errors.ts";
 import type { Io, Stream } from "./io.ts";
@@ -46,8 +47,9 @@ export function printDiagnostics(context: Context, stream: Stream, diagnostics: 
 
 /** Shows diagnostics on the standard error. */
 export function tell(context: Context, diagnostics: readonly Diagnostic[]): void {
-  for (const diagnostic of diagnostics) context.told.push(diagnostic);
-  printDiagnostics(context, context.io.err, diagnostics);
+  const shown = capped(diagnostics);
+  for (const diagnostic of shown) context.told.push(diagnostic);
+  printDiagnostics(context, context.io.err, shown);
 }
 
 /** Reads the committed state of a target, and shows the warnings that came up. */

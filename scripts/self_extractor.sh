@@ -21,6 +21,17 @@ unpack() {
   fail "cannot unpack into $cache; set XDG_CACHE_HOME to a directory with 100 MB of room"
 }
 
+# The runtime reserves far more than it uses, and crashes if it may not. Under these limits it does not start reliably.
+require() {
+  [ "${2:-unlimited}" = unlimited ] || [ "$2" -ge "$3" ] ||
+    fail "ulimit $1 is $2, but the runtime has to reserve $3 kB, little of which it uses; raise that limit"
+}
+require_limits() {
+  require -v "$1" 52000000
+  require -d "$2" 1000000
+}
+require_limits $(ulimit -v; ulimit -d)
+
 self=$0
 case $self in */*) ;; *) self=./$self ;; esac
 base=${XDG_CACHE_HOME:-${HOME:-/nonexistent}/.cache}

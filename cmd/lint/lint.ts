@@ -2,6 +2,7 @@
 import { findTasks, linter } from "../../lib/lint/lint.ts";
 import { type Dialect, DIALECTS } from "../../lib/lint/rule.ts";
 import { RULES, RULES_BY_PAGE } from "../../lib/lint/rules.ts";
+import { capped } from "../../lib/text/cap.ts";
 import { counted, diagnose, type Diagnostic, isError, quoted } from "../../lib/text/diagnostic.ts";
 import { UsageError } from "../../lib/text/errors.ts";
 import { suggestion } from "../../lib/text/suggest.ts";
@@ -108,13 +109,15 @@ export async function lint(context: Context, args: Arguments): Promise<Report> {
       );
     }
     if (fresh.length > 0) meter.clear();
+    const { shown = [], omissions = [] } = Object.groupBy(capped(fresh), ({ rule }) => rule ? "shown" : "omissions");
+    notes.push(...omissions);
     if (isStreamed) {
       printDiagnostics(
         context,
         context.io.out,
-        fresh.map((finding) => ({ ...finding, line: finding.line ?? 1, source: undefined })),
+        shown.map((finding) => ({ ...finding, line: finding.line ?? 1, source: undefined })),
       );
-    } else for (const finding of fresh) kept.push(finding);
+    } else for (const finding of shown) kept.push(finding);
   }
   meter.clear();
   tell(context, notes);

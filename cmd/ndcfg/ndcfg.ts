@@ -4,6 +4,7 @@ import { utf8 } from "../../lib/text/bytes.ts";
 import { escapeControls } from "../../lib/text/diagnostic.ts";
 import { attempt, UsageError } from "../../lib/text/errors.ts";
 import { encodingWarning } from "../../lib/text/faults.ts";
+import { LIMITS } from "../../lib/text/limits.ts";
 import { type Context, printReport, type Report, tell } from "../context.ts";
 import type { Io, Stream } from "../io.ts";
 import { type Arguments, given, integerOption, valueOf } from "../spec.ts";
@@ -90,19 +91,28 @@ export async function ndcfg(base: Context, args: Arguments): Promise<Report> {
     // -S alone is a job of its own, and does not wait for typing.
     if (args.operands.length === 0 && base.io.inputIsTerminal) return {};
   }
-  const { run } = interpreter(context, session, ["--force", "--script"].filter((flag) => given(args, flag)));
+  const flags = ["--force", "--script"].filter((flag) => given(args, flag));
+  let { run } = interpreter(context, session, flags);
   if (args.operands.length > 0) {
     log(`ndcfg> ${escapeControls(args.operands.join(" "))}\n`);
     return { status: await run(args.operands) };
   }
-  let [count, failed] = [0, false];
+  let [count, failures] = [0, 0];
   for await (
     const line of terminal?.typedLines(given(args, "-n") || session.tcl ? "" : "ndcfg> ") ?? pipedLines(context)
   ) {
     log(`ndcfg> ${escapeControls(line)}\n`);
-    failed = await run(line, terminal ? undefined : ++count) !== 0 || failed;
-    if (session.done || (failed && given(args, "-e"))) break;
+    const hasFailed = await run(line, terminal ? undefined : ++count) !== 0;
+    if (hasFailed && ++failures === LIMITS.faults && !terminal) {
+      tell(context, [{ severity: "note", message: `${failures} commands have failed, so no more faults are shown` }]);
+      ({ run } = interpreter(
+        { ...context, io: { ...context.io, err: { isTerminal: false, write() {} } } },
+        session,
+        flags,
+      ));
+    }
+    if (session.done || (hasFailed && given(args, "-e"))) break;
   }
   // A slip at the prompt has been seen and dealt with; only a batch is judged as a whole.
-  return { status: failed && (!terminal || given(args, "-e")) ? 1 : 0 };
+  return { status: failures > 0 && (!terminal || given(args, "-e")) ? 1 : 0 };
 }

@@ -124,6 +124,12 @@ export class Files {
     if (old && old.kind !== "file") {
       throw new Refusal("is a directory, where a file is needed", { file: this.name(path) });
     }
+    if (bytes.length > LIMITS.fileBytes) {
+      const limit = `${LIMITS.fileBytes / 1024 / 1024} MiB`;
+      throw new Refusal(`would grow past the limit of ${limit}, and could not be read again`, {
+        file: this.name(path),
+      });
+    }
     this.put(real, { mode: newMode, ...old, kind: "file", bytes });
   }
 
@@ -148,9 +154,14 @@ export class Files {
   }
 
   /** Removes a file, a link (not its target) or a directory with all in it. */
-  remove(path: string): void {
+  remove(path: string, depth = 0): void {
     const real = this.resolve(path, false);
-    if (this.#kindAt(real) === "directory") { for (const name of this.list(real)) this.remove(join(real, name)); }
+    if (depth > LIMITS.nesting) {
+      throw new Refusal(`lies past the limit of ${LIMITS.nesting} levels of directories`, { file: this.name(path) });
+    }
+    if (this.#kindAt(real) === "directory") {
+      for (const name of this.list(real)) this.remove(join(real, name), depth + 1);
+    }
     if (this.#kindAt(real)) this.put(real, null);
   }
 

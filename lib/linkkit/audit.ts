@@ -143,11 +143,13 @@ function* tunableFaults(tunables: Tunables): Generator<Finding> {
     yield { rule: "tunable", severity: "error", message, at: { file: tunables.definitions[0]?.text.name ?? "" } };
     return;
   }
-  const agrees = Map.groupBy(stune.rows, (row) => row.name);
+  const disputed = new Set(
+    stune.rows.filter((row) => row.value !== settings.get(row.name)?.value).map(({ name }) => name),
+  );
   yield* repeatedRows(
     stune,
     STUNE,
-    repeatsIn(stune.rows, STUNE).filter(([row]) => agrees.get(row.name)?.every(({ value }) => value === row.value)),
+    repeatsIn(stune.rows, STUNE).filter(([row]) => !disputed.has(row.name)),
   );
   for (const row of stune.rows.filter(({ faulty }) => !faulty)) {
     const [tunable, last] = [byName.get(row.name), settings.get(row.name)];

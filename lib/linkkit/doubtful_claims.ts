@@ -39,7 +39,9 @@ function claimsOf(kit: LinkKit, name: string): Claim[] {
 
 /** An error where a malformed row mentions what the driver has, and a warning where it is too garbled to tell. */
 export function doubtfulClaims(kit: LinkKit, name: string): Finding[] {
-  return [...Map.groupBy(claimsOf(kit, name), ({ holding }) => holding)].flatMap(([holding, claims]) => {
+  return [
+    ...Map.groupBy(new Map(claimsOf(kit, name).map((claim) => [claim.what, claim])).values(), ({ holding }) => holding),
+  ].flatMap(([holding, claims]) => {
     const others = doubts(kit, holding).filter(({ row }) => row.name !== name);
     return claims.flatMap(({ range, what, at }): Finding[] => {
       const mention = others.find(({ ranges }) => ranges.some((held) => overlaps(held, range)));

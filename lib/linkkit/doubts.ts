@@ -26,6 +26,9 @@ const FIELDS: Readonly<Record<Holding, readonly [number, number]>> = {
   memory: [8, 2],
 };
 
+/** A line with more numbers than this is no row at all. */
+const MOST_MENTIONS = 32;
+
 function numbersIn(words: readonly string[]): Range[] {
   return words.filter((word) => word !== "-1").flatMap((
     word,
@@ -52,7 +55,7 @@ function doubtAbout(row: Doubt["row"], holding: Holding, columns: number): Doubt
   const isAddress = count === 2;
   return {
     row,
-    ranges: isAddress ? addressesIn(near) : numbersIn(near),
+    ranges: (isAddress ? addressesIn(near) : numbersIn(near)).slice(0, MOST_MENTIONS),
     isGarbled: near.some((word) => (isAddress ? parseHex : parseInteger)(word) === undefined),
   };
 }

@@ -27,7 +27,7 @@ export function headerReader(parser: Parser): HeaderReader {
   const read = (path: string): Directives | undefined => {
     const file = collecting([], () => statusOf(path) && readText(path));
     const source = file ? plainText(file) : "";
-    const tree = file && parseC(parser, source);
+    const tree = file && source.length <= LIMITS.sourceBytes && parseC(parser, source);
     if (!file || !tree) return undefined;
     const { includes, macros } = outline(file, source, tree);
     tree.delete();

@@ -4,7 +4,6 @@ import { type Block, DEFAULTS, type Definition } from "../formats/devcfg.ts";
 import { byPlace, type Diagnostic } from "../text/diagnostic.ts";
 import { collecting, refuseErrors } from "../text/errors.ts";
 import { basename } from "../text/paths.ts";
-import { shellWord } from "../text/quote.ts";
 import type { Difference, Driver, Setting } from "./driver.ts";
 import { blockFor, blocksByDevice, deviceFor, judgeBlock, withoutQuotes } from "./judge.ts";
 import { loadSaved, save, savedFileName } from "./saved.ts";
@@ -24,7 +23,7 @@ export function noteOwnFile(draft: Draft, path: string): void {
   note(
     draft,
     `only ${savedFileName(draft)} was looked at; the tree has its own ${draft.root.name(own)}, ` +
-      `which devcfg -d ${path} -f ${shellWord(draft.root.hostPath(own))} loads`,
+      `which devcfg -d ${path} -f ${own} loads`,
   );
 }
 

@@ -153,6 +153,10 @@ export function editLines(
     .flatMap((line, index) => replacements.get(index + 1)?.map((text) => make(text, line)) ?? [line])
     .concat(appended.map((text) => make(text)))
     .map((line) => line.end ? line : { ...line, end: usualEnd });
+  if (lines.length > LIMITS.lines || lines.some(({ text }) => text.length > LIMITS.lineLength)) {
+    const limits = `${LIMITS.lines} lines of ${LIMITS.lineLength} characters`;
+    throw new Refusal(`would grow past the limit of ${limits}, and could not be read again`, { file: file.name });
+  }
   const last = lines.at(-1);
   if (last && file.lines.at(-1)?.end === "") lines[lines.length - 1] = { ...last, end: "" };
   return { ...file, lines };

@@ -1,7 +1,10 @@
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
-import { exec, EXECUTABLE, failed, sampleTree, scratchFile, tool } from "../support/drvkit.ts";
+import { exec, EXECUTABLE, failed, sampleTree, scratchFile, succeeded, tool, TOP } from "../support/drvkit.ts";
 import { testWith } from "../support/rigs.ts";
+
+const numbered = (line, count) =>
+  Array.from({ length: count }, (_, index) => `${line.replace("#", index + 1)}\n`).join("");
 
 /** With at most 1.5 GB of data and 30 seconds of processor time; past either, the kernel ends it. */
 const capped = (tree, args) =>
@@ -27,6 +30,17 @@ testWith("prlimit", "past each limit comes a clear refusal, within a cap on memo
       (tree) => tool("sh", ["-c", "mkdir d; cd d; seq 100001 | xargs touch"], { cwd: tree.root }),
       "ndcfg loaddir /d",
       /limit of 100000/,
+    ],
+    [
+      (tree) => tree.write(`etc/conf/pack.d/foo/${"a/".repeat(70)}x`, ""),
+      "idinstall -d foo",
+      /64 levels of directories/,
+    ],
+    [(tree) => tree.write(stune, "\n".repeat(2_000_000)), "configure NBUF=2000", /would grow past the limit/],
+    [
+      (tree) => tree.write("d", `KEY MODNAME IRQ UNIT IPL\n${numbered("# a 1 1 1", 200_000)}`),
+      "import d",
+      /would grow past/,
     ],
     [(tree) => tree.write("d", `{"boards": ${"[".repeat(500_000)}`), "import d", /not valid JSON/],
     [
@@ -73,6 +87,7 @@ testWith("prlimit", "input that is within the limits but made to be slow still e
     ]
   ) tree.append(path, `${text}NLAST 1 1 2\n`);
   tree.write("etc/conf/sdevice.d/pa", "pa Y 1 2 1 7 378 37f 0 0\nfoo Y 1 5 1 7 378 37f 0 0\n".repeat(20_000));
+  tree.append("etc/conf/cf.d/stune", "MAXUP 200\n".repeat(100_000));
   for (
     const command of [
       "check",
@@ -101,4 +116,39 @@ testWith("prlimit", "input that is within the limits but made to be slow still e
     ).err.includes("1 C file"),
     true,
   );
+});
+
+Deno.test("no command reports more than 1,000 faults for one file, and each says how many more there are", () => {
+  const tree = sampleTree();
+  tree.write("labels", `DEVICE: tg0\n{\n${numbered("bad#=1", 3000)}}\n`);
+  tree.write("devices", `${numbered("DEVICE: x#", 3000)}{\nautoneg=ON\n}\n`);
+  tree.append("etc/conf/cf.d/stune", numbered("X# 1", 3000));
+  tree.write("pkg/System", numbered("other Y # 0 0 0 0 0 0 0", 3000));
+  tree.write("a.c", `#include <sys/sunddi.h>\n${numbered("f#(int a) { ddi_copyin(a, &a, 4, 0); }", 3000)}`);
+  const commands = [
+    "devcfg -d /hw/net/if_tg -f ../labels",
+    "devcfg -d /hw/net/if_tg -c -f ../devices",
+    "check",
+    "idinstall -u -s foo",
+    "lint ../a.c",
+  ];
+  for (const command of commands) {
+    const { status, out, err } = tree.run(command, { cwd: tree.path("pkg") });
+    assert.deepEqual([status, (out + err).match(/: (error|warning): /g).length], [1, 1000], command);
+    assert.match(out + err, /\d{4} more faults are not shown/);
+    const { diagnostics, findings = [] } = tree.json(command, { cwd: tree.path("pkg") });
+    assert.equal(diagnostics.length + findings.length, 1001, command);
+  }
+  const { status, out, err } = tree.run("ndcfg", { input: `${numbered("bad#", 3000)}count\n` });
+  assert.deepEqual([status, out, err.match(/error/g).length], [1, "6\n", 1000]);
+});
+
+Deno.test("under a limit that the runtime cannot start with, both launchers say so in one line", () => {
+  for (const launcher of [EXECUTABLE, `${TOP}/bin/drvkit`]) {
+    const under = (limit) => exec("sh", ["-c", `ulimit ${limit}; exec "$0" ndcfg pcivendor 0x8086`, launcher]);
+    for (const flag of ["-v", "-d"]) {
+      failed(under(`${flag} 400000`), new RegExp(`^drvkit: error: .*ulimit ${flag}.*\n$`));
+    }
+    for (const limit of ["-v 52000000", "-d 1000000"]) assert.equal(succeeded(under(limit)), "Intel Corporation\n");
+  }
 });
