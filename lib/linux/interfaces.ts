@@ -1,11 +1,14 @@
 // The network interfaces of the current namespace.
 import { concatenate, cString, utf8, viewOf } from "../text/bytes.ts";
+import { collecting } from "../text/errors.ts";
 import { failingAs } from "./libc.ts";
-import { ask, attribute, attributesOf, FLAG, numberIn, u32 } from "./netlink.ts";
+import { ask, attribute, attributeList, attributesOf, FLAG, numberIn, u32 } from "./netlink.ts";
 
 export interface Interface {
   readonly index: number;
   readonly name: string;
+  /** The other names that it answers to. */
+  readonly altnames: readonly string[];
   readonly address: string;
   /** The card's own address, which a bond overrides. */
   readonly permanentAddress?: string;
@@ -18,8 +21,12 @@ export interface Interface {
   readonly master?: number;
   /** The index of the interface that it is stacked on, as a VLAN is. */
   readonly lower?: number;
+  /** The same, where that one is in another namespace. */
+  readonly foreignLower?: { readonly namespace: number; readonly index: number };
   /** "bond", "veth" and so on; absent for a card. */
   readonly kind?: string;
+  /** All that the kernel said of it. */
+  readonly message: Uint8Array;
 }
 
 const [GET_LINK, SET_LINK] = [18, 19];
@@ -32,6 +39,7 @@ const ATTRIBUTE = {
   info: 18,
   filter: 29,
   otherNamespace: 37,
+  properties: 52,
   permanent: 54,
 };
 const WANTED = Object.values(ATTRIBUTE);
@@ -46,35 +54,54 @@ export function macBytes(address: string): Uint8Array {
   return Uint8Array.fromHex(address.replaceAll(":", ""));
 }
 
+const VXLAN_LINK = 3;
+
+function lowerOf(kind: string | undefined, attributes: ReadonlyMap<number, Uint8Array>): number | undefined {
+  // These name their peer, which is beside them and not below.
+  if (kind === "veth" || kind === "netkit") return undefined;
+  const data = kind === "vxlan" ? attributesOf(attributesOf(attributes.get(ATTRIBUTE.info)).get(2)) : undefined;
+  return numberIn(data ? data.get(VXLAN_LINK) : attributes.get(ATTRIBUTE.link)) || undefined;
+}
+
+function interfaceFrom(message: Uint8Array): Interface {
+  const view = viewOf(message);
+  const attributes = attributesOf(message, 16, WANTED);
+  const bytes = (type: number): Uint8Array => attributes.get(type) ?? new Uint8Array();
+  const flags = view.getUint32(8, true);
+  const kind = cString(attributesOf(bytes(ATTRIBUTE.info)).get(1) ?? new Uint8Array()) || undefined;
+  const [lower, namespace] = [lowerOf(kind, attributes), numberIn(attributes.get(ATTRIBUTE.otherNamespace))];
+  return {
+    index: view.getInt32(4, true),
+    name: cString(bytes(ATTRIBUTE.name)),
+    altnames: attributeList(bytes(ATTRIBUTE.properties)).map(([, name]) => cString(name)),
+    address: formatMac(bytes(ATTRIBUTE.address)),
+    permanentAddress: formatMac(bytes(ATTRIBUTE.permanent)) || undefined,
+    isEthernet: view.getUint16(2, true) === 1,
+    up: (flags & UP) !== 0,
+    carrier: (flags & LOWER_UP) !== 0,
+    mtu: numberIn(bytes(ATTRIBUTE.mtu)) ?? 0,
+    master: numberIn(bytes(ATTRIBUTE.master)),
+    lower: namespace === undefined ? lower : undefined,
+    foreignLower: namespace === undefined || lower === undefined ? undefined : { namespace, index: lower },
+    kind,
+    message,
+  };
+}
+
+const FILTER = attribute(ATTRIBUTE.filter, u32(SKIP_STATISTICS));
+
 export function listInterfaces(): Interface[] {
-  return ask(GET_LINK, FLAG.dump, concatenate([new Uint8Array(16), attribute(ATTRIBUTE.filter, u32(SKIP_STATISTICS))]))
-    .map((body) => {
-      const view = viewOf(body);
-      const attributes = attributesOf(body, 16, WANTED);
-      const bytes = (type: number): Uint8Array => attributes.get(type) ?? new Uint8Array();
-      const flags = view.getUint32(8, true);
-      const kind = cString(attributesOf(bytes(ATTRIBUTE.info), 0).get(1) ?? new Uint8Array()) || undefined;
-      return {
-        index: view.getInt32(4, true),
-        name: cString(bytes(ATTRIBUTE.name)),
-        address: formatMac(bytes(ATTRIBUTE.address)),
-        permanentAddress: formatMac(bytes(ATTRIBUTE.permanent)) || undefined,
-        isEthernet: view.getUint16(2, true) === 1,
-        up: (flags & UP) !== 0,
-        carrier: (flags & LOWER_UP) !== 0,
-        mtu: numberIn(bytes(ATTRIBUTE.mtu)) ?? 0,
-        master: numberIn(bytes(ATTRIBUTE.master)),
-        // A veth names its peer here, which is beside it and not below.
-        lower: kind === "veth" || attributes.has(ATTRIBUTE.otherNamespace)
-          ? undefined
-          : numberIn(bytes(ATTRIBUTE.link)),
-        kind,
-      };
-    });
+  return ask(GET_LINK, FLAG.dump, concatenate([new Uint8Array(16), FILTER])).map(interfaceFrom);
+}
+
+/** Asks for just this one, which stays quick among thousands. Undefined if it has gone. */
+export function refreshed({ index }: Pick<Interface, "index">): Interface | undefined {
+  const head = concatenate([u32(0), u32(index), new Uint8Array(8), FILTER]);
+  return collecting([], () => ask(GET_LINK, FLAG.acknowledge, head))?.map(interfaceFrom)[0];
 }
 
 export function interfaceNamed(name: string | undefined): Interface | undefined {
-  return listInterfaces().find((found) => found.name === name);
+  return listInterfaces().find((found) => found.name === name || found.altnames.includes(name ?? ""));
 }
 
 export interface InterfaceChange {

@@ -8,6 +8,9 @@ const SYMBOLS = {
   recv: { parameters: ["i32", "buffer", "usize", "i32"], result: "isize" },
   poll: { parameters: ["buffer", "usize", "i32"], result: "i32" },
   ioctl: { parameters: ["i32", "usize", "buffer"], result: "i32" },
+  setsockopt: { parameters: ["i32", "i32", "i32", "buffer", "u32"], result: "i32" },
+  open: { parameters: ["buffer", "i32"], result: "i32" },
+  setns: { parameters: ["i32", "i32"], result: "i32" },
   close: { parameters: ["i32"], result: "i32" },
   llistxattr: { parameters: ["buffer", "buffer", "usize"], result: "isize" },
   strerror: { parameters: ["i32"], result: "pointer" },
@@ -20,11 +23,11 @@ export const ERRNO = { EPERM: 1, EINTR: 4, EEXIST: 17, ENODEV: 19, EINVAL: 22, E
 
 /** A system call failed. The message is the reason alone; callers add what was being done. */
 export class SystemError extends Refusal {
-  constructor(readonly errno: number) {
+  /** `reason` is the kernel's own, where it gives one. */
+  constructor(readonly errno: number, reason?: string) {
     const text = library().calls.strerror(errno);
-    super(
-      (text ? Deno.UnsafePointerView.getCString(text) : `error ${errno}`).replace(/^./, (first) => first.toLowerCase()),
-    );
+    const general = text ? Deno.UnsafePointerView.getCString(text) : `error ${errno}`;
+    super((reason || general).replace(/^.(?![A-Z])/, (first) => first.toLowerCase()));
   }
 }
 
@@ -60,7 +63,14 @@ export interface Socket extends Disposable {
   receive(milliseconds: number): Uint8Array | undefined;
 }
 
-const CLOSE_ON_EXEC = 0x80000;
+export const CLOSE_ON_EXEC = 0x80000;
+const [PEEK, WHOLE_LENGTH] = [0x02, 0x20];
+
+/** Whether a read would not block, within that time. */
+export function isReadable(descriptor: number, milliseconds = 0): boolean {
+  const readable = new Int32Array([descriptor, 1]);
+  return call(({ poll }) => poll(readable, 1n, Math.max(0, Math.ceil(milliseconds)))) > 0;
+}
 
 export function openSocket(family: number, type: number, protocol: number): Socket {
   const descriptor = call(({ socket }) => socket(family, type | CLOSE_ON_EXEC, protocol));
@@ -68,9 +78,10 @@ export function openSocket(family: number, type: number, protocol: number): Sock
     descriptor,
     send: (bytes) => void call(({ send }) => send(descriptor, bytes, BigInt(bytes.length), 0)),
     receive(milliseconds): Uint8Array | undefined {
-      const readable = new Int32Array([descriptor, 1]);
-      if (call(({ poll }) => poll(readable, 1n, Math.max(0, Math.ceil(milliseconds)))) === 0) return undefined;
-      const buffer = new Uint8Array(1 << 16);
+      if (!isReadable(descriptor, milliseconds)) return undefined;
+      // What does not fit is cut off without a word. The size offered also tells a dump how much to put into one.
+      const length = call(({ recv }) => recv(descriptor, null, 0n, PEEK | WHOLE_LENGTH));
+      const buffer = new Uint8Array(Math.max(length, 1 << 15));
       return buffer.subarray(0, call(({ recv }) => recv(descriptor, buffer, BigInt(buffer.length), 0)));
     },
     [Symbol.dispose]: () => void call(({ close }) => close(descriptor)),

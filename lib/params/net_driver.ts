@@ -111,6 +111,7 @@ function identifier(cards: readonly Card[]): Driver["identify"] {
       /^tg(\d+)$/i.exec(text)?.[1],
     ];
     const tests: ((card: Card) => boolean)[] = [
+      (card) => card.altnames.includes(text),
       (card) => card.permanentAddress === mac,
       (card) => card.address === mac,
       (card) => address !== undefined && card.bus === formatPciAddress(address),

@@ -12,9 +12,10 @@ import {
   interfacesOf,
   listDevices,
 } from "../../linux/devices.ts";
-import { listInterfaces } from "../../linux/interfaces.ts";
+import { interfaceNamed } from "../../linux/interfaces.ts";
 import { type Database, type Entry, loadDatabase, saveDatabase } from "../../resmgr/database.ts";
 import { valuesAt } from "../../resmgr/parameters.ts";
+import { wordsOf } from "../../text/columns.ts";
 import { Refusal } from "../../text/errors.ts";
 import { formatRange } from "../../text/numbers.ts";
 import { elementsOf, noSuchElement } from "../matching.ts";
@@ -100,12 +101,14 @@ export function saveHost(draft: Draft, database: Database): void {
   saveDatabase(draft, { ...database, entries, sockets: [] });
 }
 
-/** A card by its element, its interface (also the one that it had when it was suspended) or its address. */
+/** A card by its element, any name of its interface (also of the one that it had when it was suspended) or its address. */
 export function findEntry({ entries }: Database, element: string): Entry | undefined {
-  const address = parsePciAddress(element);
+  const [address, name = element] = [parsePciAddress(element), interfaceNamed(element)?.name];
   return entries.find((entry) => entry.installation?.element === element) ??
-    entries.find((entry) => valuesAt(entry, "INTERFACE").includes(element)) ??
-    entries.find((entry) => entry.suspended?.adapter["~name"] === element) ??
+    entries.find((entry) => valuesAt(entry, "INTERFACE").includes(name)) ??
+    entries.find((entry) =>
+      [entry.suspended?.adapter["~name"], ...wordsOf(entry.suspended?.adapter["~altnames"] ?? "")].includes(element)
+    ) ??
     entries.find((entry) =>
       !entry.missing && entry.board?.location === (address ? formatPciAddress(address) : element)
     );
@@ -114,7 +117,7 @@ export function findEntry({ entries }: Database, element: string): Entry | undef
 export function requireEntry(database: Database, element: string): Entry {
   const entry = findEntry(database, element);
   if (entry) return entry;
-  if (listInterfaces().some(({ name }) => name === element)) {
+  if (interfaceNamed(element)) {
     throw new Refusal(`${element} is a virtual interface, with no card behind it`);
   }
   throw noSuchElement(element, [
@@ -125,6 +128,6 @@ export function requireEntry(database: Database, element: string): Entry {
 
 /** What adapter steps call an element, which here may also be an interface without a card. */
 export function subjectOf(database: Database, element: string): string {
-  const isVirtual = !findEntry(database, element) && listInterfaces().some(({ name }) => name === element);
-  return isVirtual ? `net/${element}` : deviceOf(requireEntry(database, element));
+  const virtual = findEntry(database, element) ? undefined : interfaceNamed(element);
+  return virtual ? `net/${virtual.name}` : deviceOf(requireEntry(database, element));
 }
