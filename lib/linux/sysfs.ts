@@ -49,3 +49,7 @@ export function isDirectory(path: string): boolean {
 export function isWritable(path: string): boolean {
   return ((ifThere(() => Deno.statSync(path).mode) ?? 0) & 0o222) !== 0;
 }
+
+export function inodeOf(path: string): number | undefined {
+  return ifThere(() => Deno.statSync(path).ino) ?? undefined;
+}

@@ -25,6 +25,8 @@ export function featureLabels(): readonly string[] {
 export interface Feature {
   readonly label: string;
   readonly active: boolean;
+  /** The kernel remembers this while a feature that it needs is off. */
+  readonly requested: boolean;
   readonly changeable: boolean;
 }
 
@@ -41,7 +43,7 @@ export function featuresOf(name: string): Feature[] | undefined {
     (((words?.[2 + (bit >> 5) * 4 + word] ?? 0) >>> (bit & 31)) & 1) === 1;
   return words &&
     featureLabels().flatMap((label, bit) =>
-      label ? [{ label, active: has(2, bit), changeable: has(0, bit) && !has(3, bit) }] : []
+      label ? [{ label, active: has(2, bit), requested: has(1, bit), changeable: has(0, bit) && !has(3, bit) }] : []
     );
 }
 

@@ -1,0 +1,56 @@
+// All of an interface's ethtool settings at once.
+import { type Values, visible } from "../../change/plan.ts";
+import { collecting } from "../../text/errors.ts";
+import { ERRNO, SystemError } from "../libc.ts";
+import { FEATURES, featuresOf } from "./features.ts";
+import { GROUPS, writeGroup } from "./groups.ts";
+import { onOff } from "./request.ts";
+
+/** By kind of step. */
+export type Settings = Readonly<Record<string, Values>>;
+
+/** What a driver lets the user choose. Fixed features and the outcome of a negotiation are no choice. */
+export function chosenSettings(name: string): Settings {
+  const fixed = new Set(featuresOf(name)?.filter(({ changeable }) => !changeable).map(({ label }) => label));
+  return Object.fromEntries(GROUPS.map((group) => {
+    try {
+      const values = group.read(name) ?? {};
+      const isChoice = ([label]: [string, string]): boolean =>
+        !fixed.has(label) && !(label === "flow_ctrl" && values.flow_autoneg === "ON");
+      return [group.kind, Object.fromEntries(visible(values).filter(isChoice))];
+    } catch (error) {
+      // A dry run without privileges cannot read wake-on-LAN.
+      if (error instanceof SystemError && error.errno === ERRNO.EPERM) return [group.kind, {}];
+      throw error;
+    }
+  }));
+}
+
+/** The same, with each feature as it was asked for: one that waits for another is on, though it is not active. */
+export function requestedSettings(name: string): Settings {
+  const features = featuresOf(name)?.filter(({ changeable }) => changeable) ?? [];
+  return {
+    ...chosenSettings(name),
+    [FEATURES.kind]: Object.fromEntries(features.map(({ label, requested }) => [label, onOff(requested)])),
+  };
+}
+
+function unmet(wanted: Values, present: Values | undefined): [label: string, value: string][] {
+  return visible(wanted).filter(([label, value]) => present?.[label] !== undefined && present[label] !== value);
+}
+
+export function unmetSettings(name: string, settings: Settings): [label: string, value: string][] {
+  const present = requestedSettings(name);
+  return Object.entries(settings).flatMap(([kind, wanted]) => unmet(wanted, present[kind]));
+}
+
+/** What the driver refuses shows when the settings are compared afterwards. */
+export function restoreSettings(name: string, settings: Settings): void {
+  for (const group of GROUPS) {
+    const wanted = settings[group.kind] ?? {};
+    const differing = unmet(wanted, group === FEATURES ? requestedSettings(name)[group.kind] : group.read(name));
+    // The two labels of the link, like those of pause, only make sense together.
+    const values = Object.keys(wanted).length <= 2 ? wanted : Object.fromEntries(differing);
+    if (differing.length > 0) collecting([], () => writeGroup(group, name, values));
+  }
+}

@@ -1,0 +1,164 @@
+// The routes, next-hop objects and rules that refer to interfaces, in every table.
+import { cString, viewOf } from "../../text/bytes.ts";
+import type { Interface } from "../interfaces.ts";
+import { attributeList, attributesOf, dump, numberIn, u32 } from "../netlink.ts";
+import { formatAddress, IPV4, IPV6 } from "./address_items.ts";
+import { type Field, fieldsOf, type Item, type Naming, type Part } from "./item.ts";
+
+const [NEW_ROUTE, GET_ROUTE, NEW_RULE, GET_RULE, NEW_HOP, GET_HOP] = [24, 26, 32, 34, 104, 106];
+const ROUTE = {
+  size: 12,
+  destination: 1,
+  output: 4,
+  gateway: 5,
+  source: 7,
+  paths: 9,
+  cache: 12,
+  table: 15,
+  expires: 23,
+  hop: 30,
+};
+/** What a route that uses a next-hop object only repeats of it. */
+const OF_HOP = [ROUTE.output, ROUTE.gateway, ROUTE.paths, 18, 21, 22];
+const HOP = { size: 8, id: 1, group: 2, output: 5, resilience: 12, operation: 14 };
+const [BY_KERNEL, BY_ROUTER, UNICAST, MAIN, ON_LINK, CLONED] = [2, 9, 1, 254, 4, 0x200];
+
+/** The paths of a multipath route: each has its length, flags, weight and interface, and then its own attributes. */
+function pathsIn(bytes: Uint8Array = new Uint8Array()): Uint8Array[] {
+  const paths: Uint8Array[] = [];
+  for (let at = 0, length = 0; at + 8 <= bytes.length; at += length) {
+    length = Math.max(8, viewOf(bytes).getUint16(at, true));
+    paths.push(bytes.subarray(at, at + length));
+  }
+  return paths;
+}
+
+/** The indexes of the interfaces that a route leads out of. */
+export function outputsOf(body: Uint8Array): number[] {
+  const attributes = attributesOf(body, ROUTE.size, [ROUTE.output, ROUTE.paths]);
+  const output = numberIn(attributes.get(ROUTE.output));
+  return output ? [output] : pathsIn(attributes.get(ROUTE.paths)).map((path) => viewOf(path).getInt32(4, true));
+}
+
+export function listRoutes(): Uint8Array[] {
+  return dump(GET_ROUTE, new Uint8Array(ROUTE.size)).filter((body) => !(viewOf(body).getUint32(8, true) & CLONED));
+}
+
+export function isDefaultRoute([family, prefix, , , , , , type]: Uint8Array): boolean {
+  return (family === IPV4 || family === IPV6) && prefix === 0 && type === UNICAST;
+}
+
+/** `isShared`: it also rests on other interfaces, so that a part of it may outlive this one. */
+export function routeItem(body: Uint8Array, owner: string, nameOf: Naming["nameOf"], isShared = false): Item[] {
+  const [family, prefix = 0, , , , protocol, , type] = body;
+  const attributes = attributesOf(body, ROUTE.size);
+  const destination = attributes.get(ROUTE.destination);
+  const ticks = numberIn(attributes.get(ROUTE.cache)?.subarray(8)) ?? 0;
+  const isLinkLocal = destination?.toHex().startsWith("fe80") && family === IPV6;
+  // These come with an address or a router's next advertisement.
+  if (protocol === BY_ROUTER || (protocol === BY_KERNEL && (type !== UNICAST || ticks !== 0 || isLinkLocal))) return [];
+  const table = numberIn(attributes.get(ROUTE.table)) ?? MAIN;
+  const text = `the route ${destination && prefix > 0 ? `${formatAddress(destination)}/${prefix}` : "default"}${
+    table === MAIN ? "" : ` of table ${table}`
+  }`;
+  if (family !== IPV4 && family !== IPV6) {
+    return [{ kind: "route", owner, text: `${text} of address family ${family}` }];
+  }
+  // Of the flags, all but this one tell a state, and the kernel rejects them in a request.
+  const pathParts = (path: Uint8Array): Part[] => [
+    path.slice(0, 4).map((byte, at) => at === 2 ? byte & ON_LINK : byte).toHex(),
+    { index: nameOf(viewOf(path).getInt32(4, true)) },
+    path.subarray(8).toHex(),
+  ];
+  const fields = [...attributes]
+    .filter(([type]) => type !== ROUTE.cache && !(attributes.has(ROUTE.hop) && OF_HOP.includes(type)))
+    .map(([type, value]): Field =>
+      type === ROUTE.output
+        ? [type, { index: nameOf(numberIn(value) ?? 0) }]
+        : [type, ...type === ROUTE.paths ? pathsIn(value).flatMap(pathParts) : [value.toHex()]]
+    );
+  const flags = attributes.has(ROUTE.hop) ? 0 : viewOf(body).getUint32(8, true) & ON_LINK;
+  return [{
+    kind: "route",
+    owner,
+    text,
+    isImplied: protocol === BY_KERNEL,
+    request: {
+      type: NEW_ROUTE,
+      head: [body.subarray(0, 8).toHex(), u32(flags).toHex()],
+      fields,
+      extra: ticks > 0 ? [[ROUTE.expires, u32(Math.ceil(ticks / 100)).toHex()]] : [],
+      // IPv4 drops such a route whole; IPv6 keeps what it can of it.
+      replaces: isShared && family === IPV6,
+    },
+  }];
+}
+
+/** The objects on these interfaces, and then the groups that hold them; by their IDs. */
+function hopItems(members: ReadonlyMap<number, Interface>, naming: Naming): Map<number, Item> {
+  const items = new Map<number, Item>();
+  const hops = dump(GET_HOP, new Uint8Array(HOP.size)).map((body) => ({
+    body,
+    attributes: attributesOf(body, HOP.size),
+  }));
+  for (const { body, attributes } of hops.sort((a, b) => +a.attributes.has(HOP.group) - +b.attributes.has(HOP.group))) {
+    const [id = 0, output = 0] = [HOP.id, HOP.output].map((type) => numberIn(attributes.get(type)));
+    const group = new Uint32Array(attributes.get(HOP.group)?.slice().buffer ?? new ArrayBuffer(0));
+    const owner = members.has(output)
+      ? naming.nameOf(output)
+      : [...group].flatMap((held, at) => at % 2 ? [] : items.get(held)?.owner ?? [])[0];
+    if (owner === undefined) continue;
+    const head = [new Uint8Array([body[0] ?? 0, 0, body[2] ?? 0, 0, (body[4] ?? 0) & ON_LINK, 0, 0, 0]).toHex()];
+    const fields = [...attributes].filter(([type]) => type !== HOP.operation)
+      .map(([type, value]): Field => [type, type === HOP.output ? { index: owner } : value.toHex()]);
+    const request = attributes.has(HOP.resilience)
+      ? undefined
+      : { type: NEW_HOP, head, fields, replaces: group.length > 0 };
+    items.set(id, { kind: "nexthop", owner, text: `the next hop ${id}`, request });
+  }
+  return items;
+}
+
+/** `sources` gives the interface of each of their addresses, in hexadecimal: a route that has it as src goes with it. */
+export function routeItems(
+  members: ReadonlyMap<number, Interface>,
+  naming: Naming,
+  sources: ReadonlyMap<string, string>,
+): Item[] {
+  const hops = hopItems(members, naming);
+  // Routes to the link itself come first, since a gateway must be reachable before a route can use it.
+  const { direct = [], indirect = [] } = Object.groupBy(
+    listRoutes(),
+    (body) =>
+      attributeList(body, ROUTE.size, [ROUTE.gateway, ROUTE.paths, ROUTE.hop]).length > 0 ? "indirect" : "direct",
+  );
+  const routes = [...direct, ...indirect].flatMap((body) => {
+    const [outputs, attributes] = [outputsOf(body), attributesOf(body, ROUTE.size, [ROUTE.source, ROUTE.hop])];
+    const own = outputs.filter((index) => members.has(index));
+    const owner = own.map(naming.nameOf)[0] ?? hops.get(numberIn(attributes.get(ROUTE.hop)) ?? 0)?.owner ??
+      sources.get(attributes.get(ROUTE.source)?.toHex() ?? "");
+    return owner === undefined ? [] : routeItem(body, owner, naming.nameOf, own.length < outputs.length);
+  });
+  return [...hops.values(), ...routes];
+}
+
+const RULE = { size: 12, input: 3, priority: 6, output: 17, inverted: 2 };
+
+/** A rule names its interface, and so outlives it; but it is of no use once the traffic has moved to a bond. */
+export function ruleItems(members: ReadonlyMap<number, Interface>, naming: Naming): Item[] {
+  const owners = new Map([...members.values()].map(({ index, name }) => [name, naming.nameOf(index)]));
+  return dump(GET_RULE, new Uint8Array(RULE.size)).flatMap((body): Item[] => {
+    const attributes = attributeList(body, RULE.size);
+    const named = attributes.map(([type, value]) =>
+      [RULE.input, RULE.output].includes(type) ? owners.get(cString(value)) : undefined
+    );
+    const owner = named.find(Boolean);
+    if (owner === undefined) return [];
+    const fields = fieldsOf(attributes).map((field, at): Field =>
+      named[at] ? [field[0], { name: named[at], suffix: "" }] : field
+    );
+    const head = [body.subarray(0, 8).toHex(), u32((body[8] ?? 0) & RULE.inverted).toHex()];
+    const text = `the rule ${numberIn(new Map(attributes).get(RULE.priority)) ?? 0}`;
+    return [{ kind: "rule", owner, text, request: { type: NEW_RULE, head, fields } }];
+  });
+}

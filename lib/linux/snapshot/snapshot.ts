@@ -1,0 +1,105 @@
+// Everything that the kernel reports about some interfaces, those stacked on them, and what refers to any of these.
+import type { Values } from "../../change/plan.ts";
+import { requestedSettings, type Settings } from "../ethtool/settings.ts";
+import { type Interface, listInterfaces } from "../interfaces.ts";
+import { addressItems, indexIn, labelItems, listAddresses, localAddress, neighbourItems } from "./address_items.ts";
+import { isSysctl, readFiles } from "./files.ts";
+import { type Item, KINDS, type Naming, namingOf } from "./item.ts";
+import { creationItem, linkItems } from "./link_items.ts";
+import { lostItems } from "./lost_items.ts";
+import { membershipItems } from "./membership_items.ts";
+import { routeItems, ruleItems } from "./route_items.ts";
+
+export interface Member {
+  readonly name: string;
+  readonly hadLink: boolean;
+  readonly files: Values;
+  readonly settings: Settings;
+}
+
+export interface Snapshot {
+  /** The names of the interfaces that it was taken of: one, or a card's several ports. */
+  readonly ports: readonly string[];
+  /** Those, and then the interfaces that can be stacked on them again, each after its lower one. */
+  readonly members: readonly Member[];
+  readonly items: readonly Item[];
+}
+
+/** The namespace as it is now, with `ports` under the names that a snapshot has for them. */
+export function namingFor(ports: readonly Interface[], names: readonly string[]): Naming {
+  return namingOf(listInterfaces(), new Map(ports.map(({ index, name }, at) => [index, names[at] ?? name])));
+}
+
+/** The items of `ports` and of all above them, and those interfaces by their indexes. */
+export function survey(
+  ports: readonly Interface[],
+  naming: Naming,
+): { members: Map<number, Interface>; items: Item[] } {
+  const members = new Map(
+    ports.flatMap(({ index }) => naming.all.filter((found) => found.index === index)).map((
+      found,
+    ) => [found.index, found]),
+  );
+  const above = Map.groupBy(naming.all.filter(({ index, lower }) => index !== lower), ({ lower }) => lower);
+  const items: Item[] = [];
+  // The loop also visits what it adds.
+  for (const found of members.values()) {
+    items.push(...linkItems(found, naming), ...membershipItems(found, naming));
+    for (const upper of above.get(found.index) ?? []) {
+      const creation = creationItem(upper, naming);
+      items.push(creation);
+      if (creation.request) members.set(upper.index, upper);
+    }
+  }
+  const addresses = listAddresses();
+  const owned = Map.groupBy(addresses, (body) => localAddress(body).toHex());
+  const sources = new Map(
+    [...owned].flatMap(([address, holders]) =>
+      holders.every((body) => members.has(indexIn(body)))
+        ? holders.map((body) => [address, naming.nameOf(indexIn(body))] as const)
+        : []
+    ),
+  );
+  const all = items.concat(
+    addressItems(addresses, members, naming),
+    labelItems(members, naming),
+    routeItems(members, naming, sources),
+    neighbourItems(members, naming),
+    ruleItems(members, naming),
+    lostItems(members, naming),
+  );
+  return { members, items: all.sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind)) };
+}
+
+export function takeSnapshot(
+  ports: readonly Interface[],
+  names: readonly string[] = ports.map(({ name }) => name),
+): Snapshot {
+  const naming = namingFor(ports, names);
+  const { members, items } = survey(ports, naming);
+  return {
+    ports: names,
+    members: [...members.values()].map((found) => ({
+      name: naming.nameOf(found.index),
+      hadLink: found.carrier,
+      files: readFiles(found),
+      settings: requestedSettings(found.name),
+    })),
+    items,
+  };
+}
+
+/** The part that another interface can take over: of the ports' own settings as links, only the MTU. */
+export function portablePart({ ports, members, items }: Snapshot): Snapshot {
+  const sysctls = (files: Values): Values =>
+    Object.fromEntries(Object.entries(files).filter(([path]) => isSysctl(path)));
+  return {
+    ports,
+    members: members.map((member) =>
+      ports.includes(member.name) ? { ...member, files: sysctls(member.files), settings: {} } : member
+    ),
+    items: items.filter(({ kind, owner, text }) =>
+      !ports.includes(owner) || (kind !== "link" && kind !== "membership") || text.startsWith("the MTU")
+    ),
+  };
+}

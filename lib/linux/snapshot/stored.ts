@@ -1,0 +1,42 @@
+// A snapshot as the state files hold it: JSON inside one value of a step.
+import * as v from "valibot";
+import { reasonOf, Refusal } from "../../text/errors.ts";
+import { KINDS } from "./item.ts";
+import type { Snapshot } from "./snapshot.ts";
+
+const Values = v.record(v.string(), v.string());
+const Part = v.union([
+  v.pipe(v.string(), v.regex(/^(?:[\da-f]{2})*$/)),
+  v.object({ index: v.string() }),
+  v.object({ name: v.string(), suffix: v.string() }),
+]);
+const Fields = v.array(v.tupleWithRest([v.number()], Part));
+const Request = v.optional(v.object({
+  type: v.number(),
+  head: v.array(Part),
+  fields: Fields,
+  extra: v.optional(Fields),
+  replaces: v.optional(v.boolean()),
+}));
+const Stored = v.object({
+  ports: v.array(v.string()),
+  members: v.array(
+    v.object({ name: v.string(), hadLink: v.boolean(), files: Values, settings: v.record(v.string(), Values) }),
+  ),
+  items: v.array(v.object({
+    kind: v.picklist(KINDS),
+    owner: v.string(),
+    text: v.string(),
+    request: Request,
+    first: Request,
+    isImplied: v.optional(v.boolean()),
+  })),
+});
+
+export function parseSnapshot(text: string): Snapshot {
+  try {
+    return v.parse(Stored, JSON.parse(text));
+  } catch (error) {
+    throw new Refusal(`the saved snapshot of an interface is damaged: ${reasonOf(error)}`);
+  }
+}
