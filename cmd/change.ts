@@ -35,6 +35,7 @@ export async function change<T extends Report | void>(
   const diff = preview?.map((line) => `${line}\n`).join("");
   return {
     ...report,
+    ...outcome.isIncomplete && { status: 1 },
     lines: preview ?? report.lines,
     data: { changed, dryRun, id: outcome.id, ...report.data, ...planData(target, outcome.plan), diff },
   };

@@ -7,10 +7,8 @@ import { arity } from "../spec.ts";
 import { commandNamed, synopsis } from "./commands.ts";
 import { takesFreeText } from "./free_text.ts";
 import { render } from "./render.ts";
-import { type Command, DEBUG, type Result, type Session } from "./session.ts";
+import { type Command, DEBUG, FLAGS, type Result, type Session } from "./session.ts";
 import { type CommandLine, splitLine } from "./words.ts";
-
-const FLAGS = ["--force", "--script"];
 
 export async function runCommand(
   context: Context,
@@ -31,7 +29,9 @@ export async function runCommand(
   };
   if ("runLocally" in command) return reportOf(await command.runLocally({ session, context, words }));
   const [{ target, machine }, { catalogueOf }] = await Promise.all([session.open(), import("./loading.ts")]);
-  const call = { session, context, words, comment, flags, machine, force: flags.has("--force"), build: session.build };
+  const [force, moveAddresses] = [flags.has("--force"), flags.has("--move-addresses")];
+  if (moveAddresses && !target.host) throw new UsageError("--move-addresses is for a running host, not a system tree");
+  const call = { session, context, words, comment, flags, machine, force, moveAddresses, build: session.build };
   const answer = async (draft: Draft): Promise<Report> =>
     reportOf(await command.run({ ...call, draft, catalogue: () => catalogueOf(session, machine, draft) }));
   if (!command.changes?.(words)) return await read(context, target, answer);

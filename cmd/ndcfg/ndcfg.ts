@@ -9,7 +9,7 @@ import { type Context, printReport, type Report, tell } from "../context.ts";
 import type { Io, Stream } from "../io.ts";
 import { type Arguments, given, integerOption, valueOf } from "../spec.ts";
 import { interpreter, runCommand } from "./interpreter.ts";
-import { ALWAYS, type Command, type Session } from "./session.ts";
+import { ALWAYS, type Command, FLAGS, type Session } from "./session.ts";
 
 async function openMachine(context: Context, lockSeconds: number | undefined): ReturnType<Session["open"]> {
   const target = await (await import("../targets.ts")).openTarget(context);
@@ -91,7 +91,7 @@ export async function ndcfg(base: Context, args: Arguments): Promise<Report> {
     // -S alone is a job of its own, and does not wait for typing.
     if (args.operands.length === 0 && base.io.inputIsTerminal) return {};
   }
-  const flags = ["--force", "--script"].filter((flag) => given(args, flag));
+  const flags = FLAGS.filter((flag) => given(args, flag));
   let { run } = interpreter(context, session, flags);
   if (args.operands.length > 0) {
     log(`ndcfg> ${escapeControls(args.operands.join(" "))}\n`);

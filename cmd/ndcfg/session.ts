@@ -40,7 +40,7 @@ export interface Call extends LocalCall, Job {
   readonly machine: Machine;
   /** The comment that ends the command's line. */
   readonly comment?: string;
-  /** `--force` and `--script`, from the command line or from this command. */
+  /** Those of `FLAGS` that are given, from the command line or from this command. */
   readonly flags: ReadonlySet<string>;
 }
 
@@ -60,6 +60,9 @@ export type Command =
     /** For a command that needs no tree and no host. */
     | { readonly runLocally: (call: LocalCall) => Answer }
   );
+
+/** The options that a single command of a session can have, too. */
+export const FLAGS = ["--force", "--script", "--move-addresses"];
 
 export const ALWAYS = (): boolean => true;
 

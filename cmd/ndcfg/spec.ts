@@ -25,7 +25,11 @@ export const NDCFG: CommandSpec = {
     option("-v", "show the faults of bcfg files as they are loaded"),
     option("-D MASK", "debugging: 1 shows each command, 2 each bcfg file loaded"),
     option("-W SECONDS", "how long to wait for another drvkit's lock; 60 by default"),
-    option("--force", "go ahead although a board ID does not match, or a card carries the default route"),
+    option(
+      "--force",
+      "go ahead although a board ID does not match, or a card has the default route or something to lose",
+    ),
+    option("--move-addresses", "with setfailover and resetfailover, move addresses and routes to or from the bond"),
     option("--script", "with resmgr, print the commands that repeat drvkit's changes on the target"),
   ],
   shield: (words) => shieldText(NDCFG.options, words),

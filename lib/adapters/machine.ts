@@ -15,8 +15,10 @@ export interface Job {
   readonly draft: Draft;
   /** Loaded on first use. */
   catalogue(): Catalogue;
-  /** Go ahead although the board ID does not match, or the card carries the default route. */
+  /** Go ahead although the board ID does not match, the card carries the default route, or something would be lost. */
   readonly force: boolean;
+  /** A new bond takes over its primary's addresses, and a dissolved one hands them back. */
+  readonly moveAddresses?: boolean;
   /** Also regenerate the link kit's derived files. */
   readonly build: boolean;
 }

@@ -1,6 +1,6 @@
-// Reads back and takes back the host steps of a plan.
+// Takes, reads back and takes back the host steps of a plan.
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
-import { reasonOf, Refusal } from "../text/errors.ts";
+import { reasonOf, Refusal, refuseErrors } from "../text/errors.ts";
 import { type HostStep, type Values, visible } from "./plan.ts";
 import type { StepDriver, Target } from "./target.ts";
 
@@ -34,46 +34,66 @@ export function describeDifference(step: HostStep, { name, wanted, found }: Diff
   return `${step.subject}: ${name}: wanted ${wanted || "none"}, found ${found || "none"}`;
 }
 
-/** An error for each value that did not take, and a note for each that cannot be read yet. */
+export function takeStep(target: Target, step: HostStep): void {
+  if (!step.guard || mismatches(target, step, step.to).length > 0) driverOf(target, step).write(step.subject, step.to);
+}
+
+/** Refuses if a value did not take. Returns what cannot be read yet, and what a driver's audit has to say. */
 export function verifySteps(target: Target, steps: readonly HostStep[]): Diagnostic[] {
-  return steps.flatMap((step) =>
-    differences(target, step, step.to).map((difference) =>
-      difference.found === null
-        ? diagnose(
+  for (const step of steps) driverOf(target, step).settle?.(step.subject, step.to);
+  const audits = steps.map((step) => driverOf(target, step).audit?.(step.subject, step.to));
+  const compared = steps.filter((_, index) => !audits[index]).flatMap((step) =>
+    differences(target, step, step.to).flatMap((difference) =>
+      difference.found !== null ? [diagnose("error", describeDifference(step, difference))] : step.guard ? [] : [
+        diagnose(
           "note",
           `${step.subject}: ${difference.name}=${difference.wanted} is not yet verified: the link is down`,
-        )
-        : diagnose("error", describeDifference(step, difference))
+        ),
+      ]
     )
   );
+  refuseErrors(compared);
+  return [
+    ...compared,
+    ...steps.flatMap((step, index) => audits[index] ?? driverOf(target, step).remarks?.(step) ?? []),
+  ];
+}
+
+/** How the subject of a step differs from what it was before it. */
+function unrestored(target: Target, step: HostStep, reason = ""): Diagnostic[] {
+  try {
+    return driverOf(target, step).audit?.(step.subject, step.from) ??
+      mismatches(target, step, step.from).map((difference) =>
+        diagnose("error", `could not restore ${describeDifference(step, difference)}${reason}`)
+      );
+  } catch (error) {
+    return [diagnose("error", `could not restore ${step.subject}: ${reasonOf(error)}`)];
+  }
 }
 
 /**
- * Restores steps, last first, and returns an error for each setting that would not go back. The first `written` steps
- * are known to have been carried out; of the others, only those that differ are written, so that no link flaps in vain.
+ * Restores steps, last first, and returns whatever is not as it was. The first `written` steps are known to have been
+ * carried out; of the others, only those that differ are written, so that no link flaps in vain.
  */
 export function rollBackSteps(target: Target, steps: readonly HostStep[], written: number): Diagnostic[] {
   const reasons = new Map<HostStep, string>();
-  for (const [index, step] of [...steps.entries()].reverse()) {
+  const restore = (step: HostStep, isKnown: boolean): void => {
     try {
-      if (index < written || mismatches(target, step, step.from).length > 0) {
+      const isHidden = visible(step.from).length === 0;
+      if (isKnown || isHidden || unrestored(target, step).length > 0) {
         driverOf(target, step).write(step.subject, step.from);
       }
     } catch (error) {
       reasons.set(step, ` (${reasonOf(error)})`);
     }
-  }
+  };
+  for (const [index, step] of [...steps.entries()].reverse()) if (!step.guard) restore(step, index < written);
+  // Taking a step back can disturb a guarded value just as taking it did.
+  for (const step of steps.filter(({ guard }) => guard)) restore(step, false);
+  for (const step of steps) driverOf(target, step).settle?.(step.subject, step.from);
   // Where several steps moved one subject, only the first one's starting point is what has to be there now.
   const firsts = new Map(
     steps.toReversed().map((step) => [`${step.kind} ${step.subject} ${Object.keys(step.from)}`, step]),
   );
-  return [...firsts.values()].reverse().flatMap((step) => {
-    try {
-      return mismatches(target, step, step.from).map((difference) =>
-        diagnose("error", `could not restore ${describeDifference(step, difference)}${reasons.get(step) ?? ""}`)
-      );
-    } catch (error) {
-      return [diagnose("error", `could not restore ${step.subject}: ${reasonOf(error)}`)];
-    }
-  });
+  return [...firsts.values()].reverse().flatMap((step) => unrestored(target, step, reasons.get(step)));
 }

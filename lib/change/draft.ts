@@ -35,5 +35,5 @@ export function warn(draft: Draft, message: string): void {
 
 export function planOf(draft: Draft): Plan {
   const edits = [...draft.root.edits(), ...draft.state.edits(), ...draft.outside.edits()];
-  return { edits, patches: draft.patches, steps: draft.steps };
+  return { edits, patches: draft.patches, steps: draft.steps.every(({ guard }) => guard) ? [] : draft.steps };
 }

@@ -1,8 +1,8 @@
 // The one executor: plan, lock, journal, apply, read back, and then commit or roll back.
-import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
-import { attempt, diagnosticsOf, Refusal, refuseErrors } from "../text/errors.ts";
+import { diagnose, type Diagnostic, isError } from "../text/diagnostic.ts";
+import { attempt, diagnosticsOf, Refusal } from "../text/errors.ts";
 import { applyPatch, type Checkpoint, prepareEdits, rollBackFiles, switchEdits, verifyFiles } from "./apply_files.ts";
-import { driverOf, rollBackSteps, verifySteps } from "./apply_steps.ts";
+import { driverOf, rollBackSteps, takeStep, verifySteps } from "./apply_steps.ts";
 import { type Draft, newDraft, planOf } from "./draft.ts";
 import { commitJournal } from "./history.ts";
 import { inspect, type Notify } from "./inspect.ts";
@@ -35,12 +35,14 @@ export interface Outcome<T> {
   readonly diagnostics: readonly Diagnostic[];
   /** The number in the history, if anything was changed. */
   readonly id?: number;
+  /** The change stands, but something that it was to bring back has not come back. */
+  readonly isIncomplete?: boolean;
 }
 
 /** Undoes a failed attempt, and says how that went. */
 function rollBack(target: Target, plan: Plan, written: number): Diagnostic[] {
   // The step after the last written one may have failed half way.
-  const unrestored = rollBackSteps(target, plan.steps.slice(0, written + 1), written);
+  const unrestored = rollBackSteps(target, plan.steps.filter(({ guard }, index) => guard || index <= written), written);
   try {
     const foreign = rollBackFiles(target, plan);
     dropJournal(target);
@@ -76,12 +78,11 @@ async function carryOut<T>(
     for (const step of plan.steps) {
       await signals.check();
       checkpoint(`${step.kind} ${step.subject}`);
-      driverOf(target, step).write(step.subject, step.to);
+      takeStep(target, step);
       written++;
     }
     // Read back only now, since a later step can disturb an earlier one.
     const readBack = verifySteps(target, plan.steps);
-    refuseErrors(readBack);
     switchEdits(target, plan.edits, checkpoint);
     for (const patch of plan.patches) applyPatch(target, patch, checkpoint);
     checkpoint("read back");
@@ -95,7 +96,7 @@ async function carryOut<T>(
     checkpoint("commit");
     if (change.origin) dropJournal(target);
     const id = change.origin ? undefined : commitJournal(target, change.undoes?.(planned.value));
-    return { ...planned, id, diagnostics: [...readBack, ...planned.diagnostics] };
+    return { ...planned, id, isIncomplete: readBack.some(isError), diagnostics: [...readBack, ...planned.diagnostics] };
   } catch (error) {
     throw new Refusal([...diagnosticsOf(error), ...rollBack(target, plan, written)]);
   }

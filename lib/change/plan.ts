@@ -53,6 +53,11 @@ export interface HostStep {
   readonly subject: string;
   readonly from: Values;
   readonly to: Values;
+  /**
+   * It only guards values against the plan's other steps. So it is written only if they have disturbed them, and it is
+   * neither shown nor undone.
+   */
+  readonly guard?: boolean;
 }
 
 export interface Plan {

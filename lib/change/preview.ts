@@ -45,6 +45,10 @@ function diffLines(name: string, edit: FileEdit): string[] {
   ];
 }
 
+function isShown({ guard, from, to }: HostStep): boolean {
+  return !guard && visible({ ...from, ...to }).length > 0;
+}
+
 export function describeStep({ subject, from, to }: HostStep): string[] {
   return visible(to).filter(([name, value]) => from[name] !== value)
     .map(([name, value]) =>
@@ -55,7 +59,7 @@ export function describeStep({ subject, from, to }: HostStep): string[] {
 /** Lines that are not part of the diff start with `#`, so that `patch` passes over them. */
 export function previewLines(target: Target, plan: Plan): string[] {
   return [
-    ...plan.steps.flatMap(describeStep).map((line) => `# ${line}`),
+    ...plan.steps.filter(isShown).flatMap(describeStep).map((line) => `# ${line}`),
     ...plan.patches.map((patch) =>
       `# patch ${nameOf(target, patch)} in place (${patch.sizeBefore} -> ${patch.sizeAfter} bytes)`
     ),
@@ -74,7 +78,7 @@ export function planData(target: Target, plan: Plan): PlanData {
       ...plan.edits.map((edit) => ({ path: nameOf(target, edit), action: actionOf(edit) })),
       ...plan.patches.map((patch) => ({ path: nameOf(target, patch), action: "modify" })),
     ],
-    steps: plan.steps.map((step) => ({
+    steps: plan.steps.filter(isShown).map((step) => ({
       ...step,
       from: Object.fromEntries(visible(step.from)),
       to: Object.fromEntries(visible(step.to)),

@@ -56,7 +56,9 @@ const Stored = v.object({
     sizeAfter: Count,
     hunks: v.array(v.object({ offset: Count, before: Bytes, after: Bytes })),
   })),
-  steps: v.array(v.object({ kind: v.string(), subject: v.string(), from: Values, to: Values })),
+  steps: v.array(
+    v.object({ kind: v.string(), subject: v.string(), from: Values, to: Values, guard: v.optional(v.boolean()) }),
+  ),
 });
 
 /** Plain JSON data with sorted keys, in which bytes are readable text wherever they can be. */

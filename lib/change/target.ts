@@ -1,4 +1,5 @@
 // What a change is made to: a system tree or the running host.
+import type { Diagnostic } from "../text/diagnostic.ts";
 import { attempt, Refusal } from "../text/errors.ts";
 import { join } from "../text/paths.ts";
 import { hostPath } from "./confine.ts";
@@ -14,8 +15,26 @@ export interface StepDriver {
    */
   read(step: HostStep): Readonly<Record<string, string | null>> | undefined;
   write(subject: string, values: Values): void;
-  /** What taking this step now would cost that it did not when it was first planned, if anything. For `undo`. */
-  hazard?(step: HostStep): string | undefined;
+  /** Waits for the kernel to finish what the writes have started. Nothing is read back before that. */
+  settle?(subject: string, values: Values): void;
+  /**
+   * Reads back values that stand for more than they show; undefined for others. Its errors are reported with a change
+   * that stands. To have the change rolled back, it refuses.
+   */
+  audit?(subject: string, values: Values): Diagnostic[] | undefined;
+  /** What else the step has changed, once it is taken. */
+  remarks?(step: HostStep): Diagnostic[];
+  /** What it would cost to take the step now, after the `earlier` ones of its plan. */
+  forecast?(step: HostStep, earlier: readonly HostStep[]): Forecast;
+}
+
+export interface Forecast {
+  /** A step to go before it, which records what it destroys, so that taking both back restores that. */
+  readonly record?: HostStep;
+  /** Reasons to refuse it, unless the user insists. */
+  readonly hazards: readonly string[];
+  /** What goes, but can be brought back. */
+  readonly losses: readonly string[];
 }
 
 export interface Host {

@@ -50,7 +50,7 @@ function handOver(draft: Draft, id: number, edits: readonly FileEdit[]): void {
   }
 }
 
-function restoreSteps(draft: Draft, record: ChangeRecord): Diagnostic[] {
+function restoreSteps(draft: Draft, record: ChangeRecord, force: boolean): Diagnostic[] {
   const { target } = draft;
   const scope = target.host?.scope();
   const conflicts: Diagnostic[] = [];
@@ -58,7 +58,7 @@ function restoreSteps(draft: Draft, record: ChangeRecord): Diagnostic[] {
   if (record.scope && record.scope.boot === scope?.boot && record.scope.network !== scope.network) {
     conflicts.push(diagnose("error", "the change was made in another network namespace"));
   }
-  for (const step of record.steps.toReversed()) {
+  for (const step of record.steps.filter(({ guard }) => !guard).reverse()) {
     const present = driverOf(target, step).read(step);
     if (!present) {
       warn(draft, `${step.subject} is gone, so there is nothing to restore on it`);
@@ -70,10 +70,15 @@ function restoreSteps(draft: Draft, record: ChangeRecord): Diagnostic[] {
       conflicts.push(diagnose("error", `changed since: ${describeDifference(step, difference)}`));
     }
     const now = visible(step.to).map(([name, value]) => [name, present[name] ?? value]);
-    const inverse: HostStep = { ...invertStep(step), from: { ...step.to, ...Object.fromEntries(now) } };
-    const hazard = driverOf(target, step).hazard?.(inverse);
-    if (hazard) conflicts.push(diagnose("error", hazard));
-    draft.steps.push(inverse);
+    const inverse: HostStep = {
+      ...invertStep(step),
+      from: { ...step.to, ...Object.fromEntries(now) },
+      to: { ...step.from, ...force && { "~forced": "yes" } },
+    };
+    const { record, hazards = [], losses = [] } = driverOf(target, step).forecast?.(inverse, draft.steps) ?? {};
+    conflicts.push(...hazards.map((hazard) => diagnose("error", hazard)));
+    for (const message of [...force ? hazards : [], ...losses]) warn(draft, message);
+    draft.steps.push(...record ? [{ ...record, guard: true }] : [], inverse);
   }
   return conflicts;
 }
@@ -100,7 +105,7 @@ export async function planUndo(draft: Draft, force: boolean): Promise<Undone> {
     ...changed.map((item) =>
       diagnose("error", `has been edited since change ${entry.id}`, { file: nameOf(target, item) })
     ),
-    ...restoreSteps(draft, record),
+    ...restoreSteps(draft, record, force),
   ];
   if (conflicts.length > 0 && !force) {
     const advice = `"${record.summary}" was not undone; undo --force goes back regardless, and loses the later edits`;

@@ -1,134 +1,119 @@
-// The host step that gives a card's interface its state: a driver that is bound afresh starts with none of it.
-import { type Values, visible } from "../change/plan.ts";
+// The host step that gives a card's interfaces their state: a driver that is bound afresh starts with none of it.
+//
+// Its values hold a snapshot to restore (`~snapshot`) or one to take off (`~shed`); the visible ones only sum it up.
+import type { Values } from "../change/plan.ts";
 import type { StepDriver } from "../change/target.ts";
-import { Refusal } from "../text/errors.ts";
+import { asWarning } from "../text/diagnostic.ts";
+import { Refusal, refuseErrors } from "../text/errors.ts";
 import { basename } from "../text/paths.ts";
-import {
-  type Assignment,
-  isRestorable,
-  listAddresses,
-  listRoutes,
-  restoreAddress,
-  restoreRoutes,
-} from "./addressing.ts";
-import { assignedTo } from "./dependents.ts";
-import { devicePath, interfacesOf } from "./devices.ts";
-import { featuresOf } from "./ethtool/features.ts";
-import { GROUPS, writeGroup } from "./ethtool/groups.ts";
-import { changeInterface, type Interface, interfaceNamed, listInterfaces } from "./interfaces.ts";
-import { ERRNO, failingAs, SystemError } from "./libc.ts";
+import { boundModule, devicePath, interfacesOf } from "./devices.ts";
+import { unmetSettings } from "./ethtool/settings.ts";
+import { changeInterface, type Interface, listInterfaces } from "./interfaces.ts";
+import { waitUntil } from "./libc.ts";
 import { requireCapability } from "./privileges.ts";
+import type { Item } from "./snapshot/item.ts";
+import { legacySnapshot } from "./snapshot/legacy.ts";
+import { compare, rename, restore, shed } from "./snapshot/restore.ts";
+import { namingFor, portablePart, type Snapshot, survey, takeSnapshot } from "./snapshot/snapshot.ts";
+import { parseSnapshot } from "./snapshot/stored.ts";
 import { exists } from "./sysfs.ts";
 
-/** The interface of a device, or of `net/NAME`, which stands for one that has no card. */
+export const INTERFACE_MILLISECONDS = 5000;
+
+/** The interfaces of a device in the order of its ports, or that of `net/NAME`, which stands for one without a card. */
+export function portsOf(subject: string): Interface[] {
+  const names = subject.startsWith("net/") ? [basename(subject)] : interfacesOf(subject);
+  return listInterfaces().filter(({ name }) => names.includes(name)).sort((a, b) => a.index - b.index);
+}
+
 export function interfaceOf(subject: string): Interface | undefined {
-  return interfaceNamed(subject.startsWith("net/") ? basename(subject) : interfacesOf(subject)[0]);
+  return portsOf(subject)[0];
 }
 
-/** The ethtool settings by kind of step. */
-export type Settings = Readonly<Record<string, Values>>;
-
-/** What a driver lets the user choose. Fixed features and the outcome of a negotiation are no choice. */
-export function chosenSettings(name: string): Settings {
-  const fixed = new Set(featuresOf(name)?.filter(({ changeable }) => !changeable).map(({ label }) => label));
-  return Object.fromEntries(GROUPS.map((group) => {
-    try {
-      const values = group.read(name) ?? {};
-      const isChoice = ([label]: [string, string]): boolean =>
-        !fixed.has(label) && !(label === "flow_ctrl" && values.flow_autoneg === "ON");
-      return [group.kind, Object.fromEntries(visible(values).filter(isChoice))];
-    } catch (error) {
-      // A dry run without privileges cannot read wake-on-LAN.
-      if (error instanceof SystemError && error.errno === ERRNO.EPERM) return [group.kind, {}];
-      throw error;
-    }
-  }));
+function addressing(items: readonly Item[], port: string | undefined): Values {
+  const listed = (kind: Item["kind"]): string =>
+    items.filter((item) => item.kind === kind && item.owner === port && !item.isImplied)
+      .flatMap(({ text }) => /^the (?:address|route) (?!label)(\S+)/.exec(text)?.[1] ?? []).sort().join(" ");
+  return { addresses: listed("address"), routes: listed("route") };
 }
 
-function unmet(wanted: Values, present: Values | undefined): Values {
-  return Object.fromEntries(
-    visible(wanted).filter(([label, value]) => present?.[label] !== undefined && present[label] !== value),
-  );
-}
-
-function stateOf(found: Interface): Values {
-  const texts = (all: readonly Assignment[]): string =>
-    assignedTo(found, all).filter(isRestorable).map(({ text }) => text).sort().join(" ");
+function linkState({ up, mtu, master }: Interface): Values {
   return {
-    state: found.up ? "up" : "down",
-    mtu: String(found.mtu),
-    master: listInterfaces().find(({ index }) => index === found.master)?.name ?? "",
-    addresses: texts(listAddresses()),
-    routes: texts(listRoutes()),
+    state: up ? "up" : "down",
+    mtu: String(mtu),
+    master: listInterfaces().find(({ index }) => index === master)?.name ?? "",
   };
 }
 
-/** Everything that unbinding the driver would lose, as the values of a step. */
-export function snapshotOf(found: Interface, settings = chosenSettings(found.name)): Values {
-  const messages = (all: readonly Assignment[]): string =>
-    assignedTo(found, all).filter(isRestorable).map(({ message }) => message).join(" ");
-  const isOwnAddress = found.master === undefined && found.address !== found.permanentAddress;
-  return {
-    ...Object.fromEntries(Object.entries(stateOf(found)).filter(([, value]) => value !== "")),
+function withoutEmpty(values: Values): Values {
+  return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== ""));
+}
+
+/** The values that bring `ports` back to a snapshot of them. */
+export function snapshotValues(ports: readonly Interface[], snapshot = takeSnapshot(ports)): Values {
+  const [first] = ports;
+  return !first ? {} : withoutEmpty({
+    ...linkState(first),
+    ...addressing(snapshot.items, first.name),
     settings: "as before",
-    "~name": found.name,
-    ...isOwnAddress && { "~address": found.address },
-    "~settings": JSON.stringify(settings),
-    "~addresses": messages(listAddresses()),
-    "~routes": messages(listRoutes()),
-  };
-}
-
-function settingsIn(values: Values): Settings {
-  return JSON.parse(values["~settings"] ?? "{}");
-}
-
-function restoreSettings(name: string, settings: Settings): void {
-  for (const group of GROUPS) {
-    const wanted = settings[group.kind] ?? {};
-    const differing = unmet(wanted, group.read(name));
-    // The two labels of the link, like those of pause, only make sense together.
-    if (Object.keys(differing).length > 0) {
-      writeGroup(group, name, Object.keys(wanted).length <= 2 ? wanted : differing);
-    }
-  }
-}
-
-function restore(found: Interface, values: Values): void {
-  const { state, mtu, master, "~name": name, "~address": address } = values;
-  const owner = master ? interfaceNamed(master) : undefined;
-  const joins = owner !== undefined && owner.index !== found.master;
-  const renames = name !== undefined && !interfaceNamed(name);
-  if (found.up && (joins || renames || state === "down")) changeInterface(found, { up: false });
-  if (renames) changeInterface(found, { name });
-  if (address && address !== found.address) changeInterface(found, { address });
-  if (mtu && Number(mtu) !== found.mtu) changeInterface(found, { mtu: Number(mtu) });
-  restoreSettings(renames ? name : found.name, settingsIn(values));
-  if (joins) changeInterface(found, { master: owner.index });
-  if (state) changeInterface(found, { up: state === "up" });
-  const messages = (key: string): string[] => values[key]?.split(" ").filter(Boolean) ?? [];
-  failingAs(`${found.name} does not take back its addresses and routes`, () => {
-    for (const message of messages("~addresses")) restoreAddress(message, found.index);
-    restoreRoutes(messages("~routes"), found.index);
+    "~name": first.name,
+    "~altnames": first.altnames.join(" "),
+    "~snapshot": JSON.stringify(snapshot),
   });
 }
 
+/** The values that take the addresses, and all that goes with them, off one interface and give them to another. */
+export function movingValues(whole: Snapshot): { take: Values; give: Values } {
+  const text = JSON.stringify(portablePart(whole));
+  return {
+    take: { "~shed": text },
+    give: withoutEmpty({ ...addressing(whole.items, whole.ports[0]), "~snapshot": text, "~moved": "yes" }),
+  };
+}
+
+export function snapshotIn(values: Values): Snapshot | undefined {
+  const text = values["~snapshot"];
+  return text ? parseSnapshot(text) : "~settings" in values ? legacySnapshot(values) : undefined;
+}
+
 export const ADAPTER_DRIVER: StepDriver = {
-  check: (step) => requireCapability("CAP_NET_ADMIN", `changing the interface of ${basename(step.subject)}`),
+  check(step) {
+    requireCapability("CAP_NET_ADMIN", `changing the interface of ${basename(step.subject)}`);
+    snapshotIn(step.to);
+  },
   read({ subject, from, to }) {
-    const found = interfaceOf(subject);
-    // A card that is there without a driver is not gone: an earlier step of a rollback may bind it.
-    if (!found) return exists(devicePath(subject)) ? {} : undefined;
-    const present = chosenSettings(found.name);
-    const lost = Object.entries(settingsIn({ ...from, ...to })).flatMap(([kind, wanted]) =>
-      Object.keys(unmet(wanted, present[kind]))
-    );
-    return { ...stateOf(found), settings: lost.length === 0 ? "as before" : `other values of ${lost.join(", ")}` };
+    const ports = portsOf(subject);
+    const [first] = ports;
+    if (!first) {
+      // Neither a card without a driver nor a dissolved bond is gone: an earlier step of an undo may bring it back.
+      return exists(devicePath(subject)) || (subject.startsWith("net/") && "~snapshot" in from) ? {} : undefined;
+    }
+    const lost = unmetSettings(first.name, snapshotIn({ ...from, ...to })?.members[0]?.settings ?? {});
+    return {
+      ...linkState(first),
+      ...addressing(survey(ports, namingFor(ports, [])).items, first.name),
+      settings: lost.length === 0 ? "as before" : `other values of ${lost.map(([label]) => label).join(", ")}`,
+    };
   },
   write(subject, values) {
-    if (Object.keys(values).length === 0) return;
-    const found = interfaceOf(subject);
-    if (!found) throw new Refusal(`${basename(subject)} has no network interface`);
-    restore(found, values);
+    const [snapshot, { state, "~shed": shedding }] = [snapshotIn(values), values];
+    if (shedding) shed(portsOf(subject), parseSnapshot(shedding));
+    if (!snapshot && !state) return;
+    if (boundModule(subject)) {
+      waitUntil(INTERFACE_MILLISECONDS, () => portsOf(subject).length >= (snapshot?.ports.length ?? 1));
+    }
+    const ports = portsOf(subject);
+    if (!ports[0]) throw new Refusal(`${basename(subject)} has no network interface`);
+    if (!snapshot) return changeInterface(ports[0], { up: state === "up" });
+    if (!values["~moved"]) rename(ports, snapshot.ports);
+    restore(ports, snapshot);
+  },
+  // What does not go back must not cost the card its driver. A move, though, is made whole or not at all.
+  audit(subject, values) {
+    const [snapshot, ports] = [snapshotIn(values), portsOf(subject)];
+    if (!snapshot || ports.length === 0) return undefined;
+    const found = compare(ports, snapshot, values["~moved"] ? "moved" : "~snapshot" in values ? "whole" : "part");
+    if (values["~moved"]) refuseErrors(found);
+    return values["~forced"] ? found.map(asWarning) : found;
   },
 };

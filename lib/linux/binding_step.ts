@@ -3,8 +3,9 @@ import type { Values } from "../change/plan.ts";
 import type { StepDriver } from "../change/target.ts";
 import { reasonOf, Refusal } from "../text/errors.ts";
 import { basename, dirname } from "../text/paths.ts";
+import { INTERFACE_MILLISECONDS } from "./adapter_step.ts";
 import { boundModule, devicePath, interfacesOf, moduleOfDriver } from "./devices.ts";
-import { carriesDefaultRoute } from "./dependents.ts";
+import { forecastDetaching } from "./dependents.ts";
 import { waitUntil } from "./libc.ts";
 import { requireCapability, requireSysfsAccess } from "./privileges.ts";
 import { attribute, entriesIn, exists, setAttribute } from "./sysfs.ts";
@@ -45,8 +46,6 @@ export function bind(device: string, module: string): void {
   }
 }
 
-const INTERFACE_MILLISECONDS = 5000;
-
 export const BINDING_DRIVER: StepDriver = {
   check(step) {
     requireCapability("CAP_SYS_ADMIN", `changing the driver of ${basename(step.subject)}`);
@@ -56,10 +55,8 @@ export const BINDING_DRIVER: StepDriver = {
     exists(devicePath(subject))
       ? { ...bindingOf(subject), interface: interfacesOf(subject).length > 0 ? "present" : "" }
       : undefined,
-  hazard({ subject, to }) {
-    const name = to.driver === boundModule(subject) ? undefined : interfacesOf(subject).find(carriesDefaultRoute);
-    return name && `${name} carries the default route, so taking its driver away may cut this host off`;
-  },
+  forecast: ({ subject, to }, earlier) =>
+    to.driver === boundModule(subject) ? { hazards: [], losses: [] } : forecastDetaching(subject, earlier),
   write(device, { driver = "", override, interface: wantsInterface }) {
     const setOverride = (module: string): void =>
       setAttribute(`${devicePath(device)}/driver_override`, driverOf(dirname(device), module) ?? module);

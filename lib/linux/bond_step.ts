@@ -3,7 +3,7 @@ import type { Values } from "../change/plan.ts";
 import type { StepDriver } from "../change/target.ts";
 import { wordsOf } from "../text/columns.ts";
 import { Refusal } from "../text/errors.ts";
-import { dependentsOf } from "./dependents.ts";
+import { dependentsOf, inWords } from "./dependents.ts";
 import { changeInterface, interfaceNamed } from "./interfaces.ts";
 import { requireCapability, requireSysfsAccess } from "./privileges.ts";
 import { attribute, exists, setAttribute } from "./sysfs.ts";
@@ -12,6 +12,8 @@ const MASTERS = "/sys/class/net/bonding_masters";
 
 /** How often the bond looks at its members' links, in milliseconds. */
 const MONITOR_INTERVAL = "100";
+
+export const USUAL_MTU = 1500;
 
 function setting(bond: string, name: string): string {
   return `/sys/class/net/${bond}/bonding/${name}`;
@@ -26,7 +28,7 @@ export function membersOf(bond: string): string[] {
 }
 
 /** The values of a bond of these interfaces, the first being the primary. With none, of no bond. */
-export function bondValues(members: readonly string[]): Values {
+export function bondValues(members: readonly string[], mtu = USUAL_MTU): Values {
   const [primary] = members;
   if (!primary) return { members: "" };
   return {
@@ -34,6 +36,7 @@ export function bondValues(members: readonly string[]): Values {
     primary,
     mode: "active-backup",
     miimon: MONITOR_INTERVAL,
+    ...mtu !== USUAL_MTU && { mtu: String(mtu) },
     "~order": members.join(" "),
   };
 }
@@ -55,11 +58,14 @@ export const BOND_DRIVER: StepDriver = {
     const value = (name: string): string => wordsOf(attribute(setting(subject, name)) ?? "")[0] ?? "";
     // A bond that has lost all its members is still there, and so differs from none.
     const members = membersOf(subject).sort().join(" ") || (exists(setting(subject, "mode")) ? "(an empty bond)" : "");
-    return { members, primary: value("primary"), mode: value("mode"), miimon: value("miimon") };
+    const mtu = String(interfaceNamed(subject)?.mtu ?? "");
+    return { members, primary: value("primary"), mode: value("mode"), miimon: value("miimon"), mtu };
   },
-  hazard({ subject, to }) {
-    const lost = to.members === "" ? dependentsOf(subject) : [];
-    return lost.length > 0 ? `dissolving ${subject} would lose ${lost.join(", ")}` : undefined;
+  forecast({ subject, to }, earlier) {
+    if (to.members !== "" || !interfaceNamed(subject)) return { hazards: [], losses: [] };
+    const { snapshot, record, exposed } = dependentsOf(`net/${subject}`, earlier);
+    const lost = inWords(snapshot, exposed.filter(({ kind }) => kind !== "rule"));
+    return { record, hazards: lost ? [`dissolving ${subject} would lose ${lost}`] : [], losses: [] };
   },
   write(bond, values) {
     const wanted = wordsOf(values["~order"] ?? "");
@@ -68,6 +74,8 @@ export const BOND_DRIVER: StepDriver = {
     if (!isThere) {
       setAttribute(MASTERS, `+${bond}`);
       for (const name of ["mode", "miimon"]) setAttribute(setting(bond, name), values[name] ?? "");
+      // A member is given the bond's MTU as it joins.
+      if (values.mtu) setAttribute(`/sys/class/net/${bond}/mtu`, values.mtu);
     }
     const present = membersOf(bond);
     for (const name of wanted.filter((name) => !present.includes(name))) setMember(bond, name, true);

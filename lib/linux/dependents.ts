@@ -1,39 +1,73 @@
 // What rests on an interface, and would be lost with it.
-import { type Assignment, listAddresses, listRoutes } from "./addressing.ts";
+import type { HostStep } from "../change/plan.ts";
+import type { Forecast } from "../change/target.ts";
+import { choices } from "../text/suggest.ts";
+import { portsOf, snapshotIn, snapshotValues } from "./adapter_step.ts";
 import { type Interface, listInterfaces } from "./interfaces.ts";
-
-export function assignedTo(found: Interface, all: readonly Assignment[]): Assignment[] {
-  return all.filter(({ interfaces }) => interfaces.includes(found.index));
-}
-
-function stackedOn(found: Interface, all: readonly Interface[]): Interface[] {
-  return all.filter(({ index, lower }) => lower === found.index && index !== found.index);
-}
+import { type Item, keyOf } from "./snapshot/item.ts";
+import { isDefaultRoute, listRoutes, outputsOf } from "./snapshot/route_items.ts";
+import { type Snapshot, takeSnapshot } from "./snapshot/snapshot.ts";
 
 /** Directly, or through a VLAN, bridge or bond; but not through a bond that has another member with a link. */
 export function carriesDefaultRoute(name: string): boolean {
   const all = listInterfaces();
-  const defaults = listRoutes().filter(({ text }) => text.startsWith("default"));
+  const outputs = listRoutes().filter(isDefaultRoute).flatMap(outputsOf);
   const carries = (found: Interface): boolean => {
     const master = all.find(({ index }) => index === found.master);
     const hasStandIn = master?.kind === "bond" &&
       all.some((other) => other !== found && other.master === master.index && other.carrier);
-    return assignedTo(found, defaults).length > 0 ||
-      [...stackedOn(found, all), ...master && !hasStandIn ? [master] : []].some(carries);
+    const above = all.filter(({ index, lower }) => lower === found.index && index !== found.index);
+    return outputs.includes(found.index) || [...above, ...master && !hasStandIn ? [master] : []].some(carries);
   };
   return all.some((found) => found.name === name && carries(found));
 }
 
-/** The interfaces, such as VLANs, that the kernel deletes together with this one. */
-export function interfacesAbove(found: Interface): string[] {
-  return stackedOn(found, listInterfaces()).map(({ name }) => name);
+const MOST_NAMED = 40;
+
+/** Those of the items that somebody has set, in words; empty if there are none. */
+export function inWords({ ports }: Snapshot, items: readonly Item[]): string {
+  const texts = items.filter(({ isImplied }) => !isImplied)
+    .map(({ owner, text }) => owner === ports[0] ? text : `${text} on ${owner}`);
+  return choices(texts, MOST_NAMED);
 }
 
-/** Its addresses, its routes and the interfaces on top of it, each in words. */
-export function dependentsOf(name: string): string[] {
-  return listInterfaces().filter((found) => found.name === name).flatMap((found) => [
-    ...assignedTo(found, listAddresses()).map(({ text }) => `the address ${text}`),
-    ...assignedTo(found, listRoutes()).map(({ text }) => `the route ${text}`),
-    ...interfacesAbove(found).map((above) => `the interface ${above}`),
-  ]);
+export interface Dependents {
+  readonly snapshot: Snapshot;
+  /** The step that lets a rollback or an undo bring it all back. */
+  readonly record: HostStep;
+  /** Its items, but for those that one of the earlier steps keeps or moves. */
+  readonly exposed: readonly Item[];
+}
+
+export function dependentsOf(subject: string, earlier: readonly HostStep[]): Dependents {
+  const ports = portsOf(subject);
+  const snapshot = takeSnapshot(ports);
+  const kept = earlier.filter((step) => step.kind === "adapter" && step.subject === subject)
+    .map(({ from }) => snapshotIn(from)).find(Boolean);
+  const keys = new Set(kept?.items.filter(({ request }) => request).map(keyOf));
+  // A moved snapshot knows the interface by its first owner's name.
+  const twin = kept ? takeSnapshot(ports, kept.ports).items : [];
+  return {
+    snapshot,
+    record: { kind: "adapter", subject, from: snapshotValues(ports, snapshot), to: {} },
+    exposed: snapshot.items.filter((_, at) => !twin[at] || !keys.has(keyOf(twin[at]))),
+  };
+}
+
+/** What it costs when the interfaces of a card go with their driver. */
+export function forecastDetaching(subject: string, earlier: readonly HostStep[]): Forecast {
+  const { snapshot, record, exposed } = dependentsOf(subject, earlier);
+  const [name] = snapshot.ports;
+  if (name === undefined) return { hazards: [], losses: [] };
+  const carrier = snapshot.ports.find(carriesDefaultRoute);
+  const forGood = inWords(snapshot, exposed.filter(({ request }) => !request));
+  const forNow = inWords(snapshot, exposed.filter(({ request }) => request));
+  return {
+    record,
+    hazards: [
+      ...carrier ? [`${carrier} carries the default route, so taking its driver away may cut this host off`] : [],
+      ...forGood ? [`${name} has what drvkit cannot bring back: ${forGood}`] : [],
+    ],
+    losses: forNow ? [`${name} goes with its driver, and with it ${forNow}`] : [],
+  };
 }

@@ -17,6 +17,7 @@ export interface Interface {
   readonly up: boolean;
   readonly carrier: boolean;
   readonly mtu: number;
+  readonly maxMtu: number;
   /** The index of the bond or bridge that it is a member of. */
   readonly master?: number;
   /** The index of the interface that it is stacked on, as a VLAN is. */
@@ -39,6 +40,7 @@ const ATTRIBUTE = {
   info: 18,
   filter: 29,
   otherNamespace: 37,
+  maxMtu: 51,
   properties: 52,
   permanent: 54,
 };
@@ -80,6 +82,7 @@ function interfaceFrom(message: Uint8Array): Interface {
     up: (flags & UP) !== 0,
     carrier: (flags & LOWER_UP) !== 0,
     mtu: numberIn(bytes(ATTRIBUTE.mtu)) ?? 0,
+    maxMtu: numberIn(bytes(ATTRIBUTE.maxMtu)) || Infinity,
     master: numberIn(bytes(ATTRIBUTE.master)),
     lower: namespace === undefined ? lower : undefined,
     foreignLower: namespace === undefined || lower === undefined ? undefined : { namespace, index: lower },

@@ -2,7 +2,7 @@
 import { type Draft, note } from "../change/draft.ts";
 import { type Values, visible } from "../change/plan.ts";
 import { formatPciAddress, parsePciAddress } from "../formats/pci_address.ts";
-import { chosenSettings } from "../linux/adapter_step.ts";
+import { chosenSettings } from "../linux/ethtool/settings.ts";
 import { moduleName } from "../linux/devices.ts";
 import { GROUPS } from "../linux/ethtool/groups.ts";
 import { driverInfo } from "../linux/ethtool/request.ts";

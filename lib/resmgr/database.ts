@@ -54,7 +54,7 @@ export interface Database {
   readonly packages: readonly { readonly driver: string; readonly files: readonly string[] }[];
   readonly directories: readonly string[];
   /** On a host: the failover bonds, each with its primary first. */
-  readonly bonds: readonly { readonly name: string; readonly members: readonly string[] }[];
+  readonly bonds: readonly { readonly name: string; readonly members: readonly string[]; readonly mtu?: number }[];
 }
 
 const Name = v.pipe(v.string(), v.regex(/^[\w.-]+$/), v.regex(/\w/));
@@ -105,7 +105,7 @@ const Stored = v.object({
   sockets: v.array(v.object({ controller: v.string(), label: v.string(), address: v.string(), state: Strings })),
   packages: v.array(v.object({ driver: Name, files: Strings })),
   directories: Strings,
-  bonds: v.array(v.object({ name: Name, members: Strings })),
+  bonds: v.array(v.object({ name: Name, members: Strings, mtu: v.optional(Count) })),
 });
 
 const FILE = "resmgr.json";

@@ -4,9 +4,7 @@ import type { Values } from "../../change/plan.ts";
 import { variableOf } from "../../formats/bcfg.ts";
 import { formatOption } from "../../formats/modprobe_options.ts";
 import type { Parameter } from "../../formats/parameter.ts";
-import { interfaceOf, snapshotOf } from "../../linux/adapter_step.ts";
 import { BINDING_DRIVER, bindingOf } from "../../linux/binding_step.ts";
-import { interfacesAbove } from "../../linux/dependents.ts";
 import { moduleName } from "../../linux/devices.ts";
 import { listInterfaces } from "../../linux/interfaces.ts";
 import { loadStep } from "../../linux/module_steps.ts";
@@ -16,7 +14,7 @@ import { moduleDriver, planOptions } from "../../params/module_driver.ts";
 import { type Database, type Entry, entryAt, withEntry } from "../../resmgr/database.ts";
 import { describeEntry } from "../../resmgr/import.ts";
 import { driverAt, valuesAt, withParameters } from "../../resmgr/parameters.ts";
-import type { Diagnostic } from "../../text/diagnostic.ts";
+import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
 import { Refusal, refuseErrors } from "../../text/errors.ts";
 import type { Assignments, InstallRequest, Job, Row } from "../machine.ts";
 import { elementsOf, freeElement } from "../matching.ts";
@@ -30,20 +28,29 @@ export function planLoad(draft: Draft, module: string, options: readonly string[
   draft.steps.push(loadStep(module, options));
 }
 
-/** Plans a card's binding. An interface that it has now is recorded first, so that a rollback or undo brings it back whole. */
-export function planBinding({ draft, force }: Pick<Job, "draft" | "force">, device: string, wanted: Values): void {
+/** Refuses for a forecast's hazards; with `force` they are only warned of. */
+export function heed({ draft, force }: Pick<Job, "draft" | "force">, hazards: readonly string[]): void {
+  if (!force) refuseErrors(hazards.map((hazard) => diagnose("error", `${hazard}; --force goes ahead`)));
+  for (const hazard of hazards) warn(draft, hazard);
+}
+
+/**
+ * Plans a card's binding. An interface that it has now is recorded first, so that a rollback or undo brings it back
+ * whole. Returns what goes with that interface.
+ */
+export function planBinding(job: Pick<Job, "draft" | "force">, device: string, wanted: Values): readonly string[] {
   const from = bindingOf(device);
   const to = Object.fromEntries(Object.entries(wanted).filter(([name]) => name in from || name === "interface"));
-  if (Object.keys(from).every((name) => (to[name] ?? from[name]) === from[name])) return;
+  if (Object.keys(from).every((name) => (to[name] ?? from[name]) === from[name])) return [];
   const step = { kind: "binding", subject: device, from, to: { ...from, ...to } };
-  const hazard = BINDING_DRIVER.hazard?.(step);
-  if (hazard && !force) throw new Refusal(`${hazard}; --force goes ahead`);
-  const old = to.driver === from.driver ? undefined : interfaceOf(device);
-  if (old) draft.steps.push({ kind: "adapter", subject: device, from: snapshotOf(old), to: {} });
-  for (const name of old ? interfacesAbove(old) : []) {
-    warn(draft, `${name} is stacked on ${old?.name} and goes with it; drvkit cannot bring it back`);
-  }
-  draft.steps.push(step);
+  const { record, hazards = [], losses = [] } = BINDING_DRIVER.forecast?.(step, []) ?? {};
+  heed(job, hazards);
+  job.draft.steps.push(...record ? [record] : [], step);
+  return losses;
+}
+
+function planRebinding(job: Pick<Job, "draft" | "force">, device: string, wanted: Values): void {
+  for (const loss of planBinding(job, device, wanted)) warn(job.draft, `${loss}; drvkit undo brings that back`);
 }
 
 /** Checks values against the module's parameters, and plans them as devcfg would; a module that is not loaded gets them as it loads. */
@@ -79,7 +86,7 @@ export async function planAttach(
 ): Promise<Parameter[]> {
   const device = deviceOf(entry);
   const parameters = await planModule(job.draft, module, values);
-  planBinding(job, device, { driver: module, override: module, interface: "present" });
+  planRebinding(job, device, { driver: module, override: module, interface: "present" });
   if (bindingOf(device).driver !== module) {
     job.draft.steps.push({ kind: "adapter", subject: device, from: {}, to: { state: "up" } });
   }
@@ -171,7 +178,7 @@ export function remove(job: Job, element: string): void {
   if (!entry.missing) {
     if (earlier.driver !== driverAt(entry)) requireOutsideBond(database, entry);
     if (earlier.driver) planLoad(draft, earlier.driver);
-    planBinding(job, deviceOf(entry), earlier);
+    planRebinding(job, deviceOf(entry), earlier);
     if (earlier.driver) {
       note(draft, `the card keeps or gets back ${earlier.driver}, the driver that it had before idinstall`);
     }

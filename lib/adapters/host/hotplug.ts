@@ -1,9 +1,11 @@
 // Suspending and resuming a card on a host, by detaching its driver and attaching it again.
 import { type Draft, newDraft, note } from "../../change/draft.ts";
 import { visible } from "../../change/plan.ts";
-import { chosenSettings, interfaceOf, type Settings, snapshotOf } from "../../linux/adapter_step.ts";
+import { portsOf, snapshotValues } from "../../linux/adapter_step.ts";
 import { moduleName } from "../../linux/devices.ts";
 import { driverInfo } from "../../linux/ethtool/request.ts";
+import type { Settings } from "../../linux/ethtool/settings.ts";
+import { type Member, takeSnapshot } from "../../linux/snapshot/snapshot.ts";
 import { planBlocks } from "../../params/configuration.ts";
 import { netDriver, netPath } from "../../params/net_driver.ts";
 import { loadSaved } from "../../params/saved.ts";
@@ -15,14 +17,14 @@ import { planBinding, planLoad } from "./binding.ts";
 import { deviceOf, hostDatabase, requireEntry, saveHost } from "./inventory.ts";
 
 /** The interface's settings as they are now, with its saved devcfg settings on top. */
-function settingsToKeep(draft: Draft, name: string): Settings {
+function settingsToKeep(draft: Draft, { name, settings }: Member): Settings {
   const path = netPath(moduleName(driverInfo(name)?.driver ?? ""));
   const scratch = newDraft(draft.target);
   collecting([], () => planBlocks(scratch, { path, ...netDriver(path) }, loadSaved(draft).get(path) ?? [], []));
-  return scratch.steps.filter(({ subject }) => subject === name)
+  return scratch.steps.filter(({ subject, guard }) => subject === name && !guard)
     .reduce(
       (settings, { kind, to }) => ({ ...settings, [kind]: { ...settings[kind], ...Object.fromEntries(visible(to)) } }),
-      chosenSettings(name),
+      settings,
     );
 }
 
@@ -30,20 +32,19 @@ export function suspend(job: Job, element: string): void {
   const { draft } = job;
   const database = hostDatabase(draft);
   const entry = requireEntry(database, element);
-  const [driver, found] = [driverAt(entry), entry.missing ? undefined : interfaceOf(deviceOf(entry))];
+  const [driver, ports] = [driverAt(entry), entry.missing ? [] : portsOf(deviceOf(entry))];
   if (entry.suspended && !driver) return note(draft, `${element} is suspended already`);
-  if (!driver || !found) throw new Refusal(`${element} has no network interface, so there is nothing to suspend`);
+  if (!driver || ports.length === 0) {
+    throw new Refusal(`${element} has no network interface, so there is nothing to suspend`);
+  }
   planBinding(job, deviceOf(entry), { driver: "" });
-  saveHost(
-    draft,
-    withEntry(database, {
-      ...entry,
-      suspended: { driver, adapter: snapshotOf(found, settingsToKeep(draft, found.name)) },
-    }),
-  );
+  const snapshot = takeSnapshot(ports);
+  const members = snapshot.members.map((member) => ({ ...member, settings: settingsToKeep(draft, member) }));
+  const adapter = snapshotValues(ports, { ...snapshot, members });
+  saveHost(draft, withEntry(database, { ...entry, suspended: { driver, adapter } }));
 }
 
-/** With `force` the card comes back without its settings, for a replacement that cannot take them. */
+/** With `force`, what the card does not take back is no failure: a replacement may be unable to. */
 export function planResume(job: Pick<Job, "draft" | "force">, database: Database, entry: Entry): void {
   const { draft, force } = job;
   const { suspended } = entry;
@@ -55,7 +56,8 @@ export function planResume(job: Pick<Job, "draft" | "force">, database: Database
   }
   planLoad(draft, suspended.driver);
   planBinding(job, deviceOf(entry), { driver: suspended.driver, interface: "present" });
-  if (!force) draft.steps.push({ kind: "adapter", subject: deviceOf(entry), from: {}, to: suspended.adapter });
+  const to = { ...suspended.adapter, ...force && { "~forced": "yes" } };
+  draft.steps.push({ kind: "adapter", subject: deviceOf(entry), from: {}, to });
   saveHost(draft, withEntry(database, { ...entry, suspended: undefined }));
 }
 

@@ -9,7 +9,7 @@ import { valuesAt } from "../../resmgr/parameters.ts";
 import { Refusal } from "../../text/errors.ts";
 import { basename } from "../../text/paths.ts";
 import { planAttach } from "./binding.ts";
-import { type Bond, planBond } from "./failover.ts";
+import { type Bond, planBond } from "./bond.ts";
 import { planResume } from "./hotplug.ts";
 import { deviceOf, hostDatabase, requireEntry } from "./inventory.ts";
 
@@ -47,7 +47,7 @@ function restoreBond(draft: Draft, bond: Bond): void {
       message: `${basename(subject)} has no interface, so it is left out of ${bond.name}`,
     });
   }
-  planBond(draft, bond);
+  planBond({ draft, force: false }, bond);
 }
 
 /** Module parameters go first, since a driver may read them as it takes a card; then cards, bonds and NIC settings. */
