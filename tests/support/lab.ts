@@ -7,12 +7,13 @@ import { dirname, join } from "node:path";
 import { EXECUTABLE, scratch, start, succeeded, tool, until, write } from "./drvkit.ts";
 import { LAB, testWith } from "./rigs.ts";
 
-const MODULES = "e1000 e1000e pcnet32 8139cp 8139too bonding llc2 8021q virtio_pci virtio_net parport_pc";
+const MODULES = "e1000 e1000e pcnet32 8139cp 8139too bonding llc2 8021q virtio_pci virtio_net parport_pc " +
+  "bridge macvlan vxlan vrf sch_htb vfio-pci vfio_iommu_type1 pci-stub";
 
 /** Runs each line of the console as a script, and answers with its status and both of its outputs. */
 const INIT = `#!/bin/busybox sh
 /bin/busybox --install -s /bin
-mount -t proc proc /proc; mount -t sysfs sysfs /sys; mount -t devtmpfs dev /dev
+test -e /proc/self || { mount -t proc proc /proc; mount -t sysfs sysfs /sys; mount -t devtmpfs dev /dev; }
 export PATH=/usr/local/bin:/bin HOME=/root
 stty -echo
 echo "@@ready@@"
@@ -23,20 +24,47 @@ while read -r script; do
 done
 `;
 
-function initramfs() {
+/** Makes systemd the guest's first process, with the console's script as its one service. Returns its programs. */
+function installSystemd(root) {
+  write(join(root, "etc/os-release"), "ID=lab\n");
+  write(join(root, "etc/systemd/system/default.target"), "[Unit]\nDefaultDependencies=no\nWants=console.service\n");
+  write(
+    join(root, "etc/systemd/system/console.service"),
+    "[Unit]\nDefaultDependencies=no\n[Service]\nExecStart=/init\nStandardInput=tty\nTTYPath=/dev/ttyS0\n",
+  );
+  return ["/usr/lib/systemd/systemd", "/usr/lib/systemd/systemd-executor", "/bin/systemd-run", "/bin/systemctl"]
+    .filter((path) => fs.existsSync(path));
+}
+
+function initramfs({ unpacks, systemd }) {
   const root = scratch();
   const copy = (from, to = from) => fs.chmodSync(write(join(root, to), fs.readFileSync(from)), 0o755);
   const where = (name) => tool("sh", ["-c", `command -v ${name}`]).trim();
-  for (const directory of ["proc", "sys", "dev", "tmp", "root"]) fs.mkdirSync(join(root, directory));
+  for (const directory of ["proc", "sys", "dev", "tmp", "root", "run"]) fs.mkdirSync(join(root, directory));
   fs.chmodSync(join(root, "tmp"), 0o1777);
   fs.chmodSync(write(join(root, "init"), INIT), 0o755);
   write(join(root, "etc/passwd"), "root:x:0:0::/root:/bin/sh\nuser:x:1000:1000::/tmp:/bin/sh\n");
   copy("/bin/busybox");
   copy(EXECUTABLE, "usr/local/bin/drvkit");
+  // Unpacking takes the emulator half a minute, so only a guest that is to show it does that for itself.
+  if (!unpacks) tool(EXECUTABLE, "--version", { env: { XDG_CACHE_HOME: join(root, "root/.cache") } });
+  const services = systemd ? installSystemd(root) : [];
+  for (const path of services) copy(path);
   // BusyBox's shell prefers its own applets, so the real ip goes by another name.
-  const programs = { ethtool: "ethtool", lspci: "lspci", ip: "realip", modprobe: "modprobe", setpriv: "realsetpriv" };
+  const programs = {
+    ethtool: "ethtool",
+    lspci: "lspci",
+    ip: "realip",
+    modprobe: "modprobe",
+    setpriv: "realsetpriv",
+    tc: "realtc",
+    bridge: "bridge",
+    sysctl: "realsysctl",
+  };
   for (const [name, called] of Object.entries(programs)) copy(where(name), `usr/local/bin/${called}`);
-  const libraries = tool("xargs", "ldd", { input: [Deno.execPath(), ...Object.keys(programs).map(where)].join("\n") })
+  const libraries = tool("xargs", "ldd", {
+    input: [Deno.execPath(), ...services, ...Object.keys(programs).map(where)].join("\n"),
+  })
     .match(/\/\S+\.so\S*(?= \()/g);
   for (const library of new Set(libraries)) copy(library);
 
@@ -55,8 +83,9 @@ function initramfs() {
 }
 
 /** Card number i is in PCI slot 3 + i, on the hub given, with a MAC address that ends in i. */
-async function boot(cards) {
-  const { image, kernel } = initramfs();
+async function boot(cards, { machine: extra = "", kernel: given = "", ...options }) {
+  const { image, kernel } = initramfs(options);
+  const parameters = options.systemd ? `${given} rdinit=/usr/lib/systemd/systemd systemd.show_status=0` : given;
   const socket = join(scratch(), "monitor");
   const devices = cards.flatMap(([model, hub], index) => [
     `-netdev hubport,id=port${index},hubid=${hub}`,
@@ -67,9 +96,9 @@ async function boot(cards) {
   const machine =
     `-cpu max -m 1024 -nodefaults -nographic -no-reboot -serial stdio -parallel null -monitor unix:${socket},server,nowait`;
   const qemu = start("qemu-system-x86_64", [
-    ...`${machine} ${devices.join(" ")} -kernel ${kernel} -initrd ${image}`.split(" "),
+    ...`${extra} ${machine} ${devices.join(" ")} -kernel ${kernel} -initrd ${image}`.trim().split(" "),
     "-append",
-    "console=ttyS0 loglevel=0 panic=-1 mitigations=off",
+    `console=ttyS0 loglevel=0 panic=-1 mitigations=off ${parameters}`,
   ]);
   let isOver = false;
   qemu.done.then(() => isOver = true);
@@ -111,14 +140,21 @@ async function boot(cards) {
   return guest;
 }
 
-/** One guest for a series of steps, each of which starts where the last one ended. */
-export function labTest(name, cards, steps) {
-  testWith("lab qemu-system-x86_64 busybox cpio ethtool lspci ip modprobe setpriv", name, async (test) => {
-    const guest = await boot(cards);
-    try {
-      for (const [title, step] of Object.entries(steps)) await test.step(title, () => step(guest));
-    } finally {
-      await guest.stop();
-    }
-  });
+/**
+ * One guest for a series of steps, each of which starts where the last one ended. The options are `machine` and
+ * `kernel`, more arguments for QEMU and for Linux, and the switches `systemd` and `unpacks`.
+ */
+export function labTest(name, cards, steps, options = {}) {
+  testWith(
+    "lab qemu-system-x86_64 busybox cpio ethtool lspci ip modprobe setpriv tc bridge sysctl",
+    name,
+    async (test) => {
+      const guest = await boot(cards, options);
+      try {
+        for (const [title, step] of Object.entries(steps)) await test.step(title, () => step(guest));
+      } finally {
+        await guest.stop();
+      }
+    },
+  );
 }

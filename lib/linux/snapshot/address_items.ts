@@ -1,8 +1,9 @@
 // The addresses of interfaces, and the neighbours that have been entered on them.
 import { concatenate, cString, sameBytes, viewOf } from "../../text/bytes.ts";
+import { collecting } from "../../text/errors.ts";
 import { hex } from "../../text/numbers.ts";
 import { formatMac, type Interface, macBytes } from "../interfaces.ts";
-import { attributeList, attributesOf, dump, numberIn, u32 } from "../netlink.ts";
+import { ask, attributeList, attributesOf, dump, FLAG as REQUEST, numberIn, u32 } from "../netlink.ts";
 import { type Field, fieldsOf, headFor, type Item, type Naming, type Request } from "./item.ts";
 
 export const [IPV4, BRIDGE, IPV6] = [2, 7, 10];
@@ -85,15 +86,33 @@ export function addressItems(
     });
 }
 
+function listLabels(): Uint8Array[] {
+  return dump(GET_LABEL, concatenate([u32(IPV6), new Uint8Array(8)])).filter((body) =>
+    body[0] === IPV6 && indexIn(body) > 0
+  );
+}
+
+function labelText(body: Uint8Array): string {
+  return `the address label for ${formatAddress(attributeList(body, 12)[0]?.[1] ?? new Uint8Array())}/${body[2]}`;
+}
+
 /** The rows of `ip addrlabel` that name an interface. */
 export function labelItems(members: ReadonlyMap<number, Interface>, naming: Naming): Item[] {
-  return dump(GET_LABEL, concatenate([u32(IPV6), new Uint8Array(8)]))
-    .filter((body) => body[0] === IPV6 && members.has(indexIn(body))).map((body) => {
-      const [owner, attributes] = [naming.nameOf(indexIn(body)), attributeList(body, 12)];
-      const head = headFor(owner, concatenate([body.subarray(0, 8), u32(0)]));
-      const text = `the address label for ${formatAddress(attributes[0]?.[1] ?? new Uint8Array())}/${body[2]}`;
-      return { kind: "address", owner, text, request: { type: NEW_LABEL, head, fields: fieldsOf(attributes) } };
-    });
+  return listLabels().filter((body) => members.has(indexIn(body))).map((body) => {
+    const owner = naming.nameOf(indexIn(body));
+    const head = headFor(owner, concatenate([body.subarray(0, 8), u32(0)]));
+    const request = { type: NEW_LABEL, head, fields: fieldsOf(attributeList(body, 12)) };
+    return { kind: "address", owner, text: labelText(body), request };
+  });
+}
+
+/** The kernel keeps such a row when its interface goes, under an index that will never be used again. */
+export function dropOrphanedLabels(items: readonly Item[], { all }: Naming): void {
+  for (const body of listLabels()) {
+    const isOrphan = !all.some(({ index }) => index === indexIn(body)) &&
+      items.some(({ text }) => text === labelText(body));
+    if (isOrphan) collecting([], () => ask(NEW_LABEL + 1, REQUEST.acknowledge, body));
+  }
 }
 
 const NEIGHBOUR = {

@@ -1,5 +1,5 @@
 // What the kernel reports about an interface itself. Every attribute counts, unless it is listed here as passing.
-import { cString, utf8, viewOf } from "../../text/bytes.ts";
+import { concatenate, cString, utf8, viewOf } from "../../text/bytes.ts";
 import { hex } from "../../text/numbers.ts";
 import { formatMac, type Interface } from "../interfaces.ts";
 import { type Attribute, attributeList, attributesOf, numberIn, u32 } from "../netlink.ts";
@@ -60,7 +60,7 @@ const REMADE: ReadonlyMap<string | undefined, readonly number[]> = new Map([["vl
   6,
   8,
 ]]]);
-const MACVLAN_SOURCES = 5;
+const [VLAN_FLAGS, MACVLAN_SOURCES] = [2, 5];
 
 export function linkRequest(name: string, fields: readonly Field[], type = SET_LINK): Request {
   return { type, head: headFor(name, new Uint8Array(16)), fields };
@@ -88,7 +88,15 @@ export function creationItem(found: Interface, naming: Naming): Item {
     ? undefined
     : REMADE.get(found.kind);
   if (!reported) return { kind: "interface", owner: lower, text: `the ${found.kind} interface ${owner}` };
-  const info = nested([1, utf8(found.kind ?? "")], [2, nested(...data.filter(([type]) => !reported.includes(type)))]);
+  // A VLAN reports its flags with a mask of all bits, and takes none that it does not know. Only the first is on by default.
+  const taken = ([type, value]: Attribute): Attribute =>
+    found.kind === "vlan" && type === VLAN_FLAGS
+      ? [type, concatenate([value.subarray(0, 4), u32((numberIn(value) ?? 0) | 1)])]
+      : [type, value];
+  const info = nested([1, utf8(found.kind ?? "")], [
+    2,
+    nested(...data.filter(([type]) => !reported.includes(type)).map(taken)),
+  ]);
   return {
     kind: "interface",
     owner: lower,

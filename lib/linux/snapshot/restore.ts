@@ -4,6 +4,7 @@ import { collecting } from "../../text/errors.ts";
 import { restoreSettings, unmetSettings } from "../ethtool/settings.ts";
 import { changeInterface, type Interface, interfaceNamed, refreshed } from "../interfaces.ts";
 import { waitUntil } from "../libc.ts";
+import { dropOrphanedLabels } from "./address_items.ts";
 import { restoreFiles, unmetFiles } from "./files.ts";
 import { type Item, keyOf, type Naming, send, sendRemoval } from "./item.ts";
 import { linkItems } from "./link_items.ts";
@@ -52,6 +53,7 @@ export function restore(ports: readonly Interface[], snapshot: Snapshot): void {
   const look = (): Naming => namingFor(ports, snapshot.ports);
   const owned = Map.groupBy(snapshot.items, ({ kind, owner }) => `${kind} ${owner}`);
   let naming = look();
+  dropOrphanedLabels(snapshot.items, naming);
   for (const member of snapshot.members) {
     restoreMember(member, owned.get(`link ${member.name}`) ?? [], naming);
     const uppers = owned.get(`interface ${member.name}`) ?? [];

@@ -1,5 +1,6 @@
 // Everything that the kernel reports about some interfaces, those stacked on them, and what refers to any of these.
 import type { Values } from "../../change/plan.ts";
+import { FEATURES } from "../ethtool/features.ts";
 import { requestedSettings, type Settings } from "../ethtool/settings.ts";
 import { type Interface, listInterfaces } from "../interfaces.ts";
 import { addressItems, indexIn, labelItems, listAddresses, localAddress, neighbourItems } from "./address_items.ts";
@@ -71,6 +72,12 @@ export function survey(
   return { members, items: all.sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind)) };
 }
 
+/** A stacked interface has features of its own, and only repeats the other settings of its lower one. */
+function settingsOf({ name, lower, index }: Interface): Settings {
+  const all = requestedSettings(name);
+  return (lower ?? index) === index ? all : { [FEATURES.kind]: all[FEATURES.kind] ?? {} };
+}
+
 export function takeSnapshot(
   ports: readonly Interface[],
   names: readonly string[] = ports.map(({ name }) => name),
@@ -83,7 +90,7 @@ export function takeSnapshot(
       name: naming.nameOf(found.index),
       hadLink: found.carrier,
       files: readFiles(found),
-      settings: requestedSettings(found.name),
+      settings: settingsOf(found),
     })),
     items,
   };
