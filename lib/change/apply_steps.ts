@@ -67,7 +67,9 @@ function unrestored(target: Target, step: HostStep, reason = ""): Diagnostic[] {
         diagnose("error", `could not restore ${describeDifference(step, difference)}${reason}`)
       );
   } catch (error) {
-    return [diagnose("error", `could not restore ${step.subject}: ${reasonOf(error)}`)];
+    return [
+      diagnose("error", `could not restore ${step.subject}: ${reasonOf(error).replace(`${step.subject}: `, "")}`),
+    ];
   }
 }
 

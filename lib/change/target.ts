@@ -51,6 +51,8 @@ export interface Target {
   readonly host?: Host;
   /** How long to wait for another drvkit to finish. */
   readonly lockSeconds: number;
+  /** How long to wait for a link that a change has taken down, if the user has said. */
+  readonly linkSeconds?: number;
 }
 
 export interface TargetOptions {

@@ -3,6 +3,7 @@ import type { Host, StepDriver } from "../change/target.ts";
 import { ADAPTER_DRIVER } from "./adapter_step.ts";
 import { BINDING_DRIVER } from "./binding_step.ts";
 import { BOND_DRIVER } from "./bond_step.ts";
+import { CARRIER, CARRIER_DRIVER } from "./carrier_step.ts";
 import { ethtoolDriver, GROUPS } from "./ethtool/groups.ts";
 import { SYMBOL_DRIVER } from "./kernel_symbols.ts";
 import { ATTRIBUTE_DRIVER, MODULE_DRIVER } from "./module_steps.ts";
@@ -16,6 +17,7 @@ export const LINUX: Host = {
     ["attribute", ATTRIBUTE_DRIVER],
     ["binding", BINDING_DRIVER],
     ["bond", BOND_DRIVER],
+    [CARRIER, CARRIER_DRIVER],
     ["module", MODULE_DRIVER],
     ["pnp", PNP_DRIVER],
     ["symbol", SYMBOL_DRIVER],

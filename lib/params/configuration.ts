@@ -31,7 +31,7 @@ function planDevices(
   draft: Draft,
   driver: OpenDriver,
   settingsFor: (device: string) => ReadonlyMap<string, Setting> | undefined,
-  replaces: boolean,
+  whole: ReadonlyMap<string, Setting> | undefined,
   diagnostics: Diagnostic[],
 ): Difference[] {
   const saved = blocksByDevice(driver, savedBlocks(draft, driver), []);
@@ -39,7 +39,10 @@ function planDevices(
     const settings = settingsFor(device);
     const earlier = new Map(blockFor(saved, device)?.definitions.map(({ label, value }) => [label, value]));
     return (settings &&
-      collecting(diagnostics, () => driver.hardware?.plan(draft, { device, settings, earlier, replaces }))) ?? [];
+      collecting(
+        diagnostics,
+        () => driver.hardware?.plan(draft, { device, settings, whole, earlier, replaces: !whole }),
+      )) ?? [];
   });
 }
 
@@ -60,7 +63,7 @@ export function planBlocks(
     draft,
     driver,
     (device) => judged.get(blockFor(owners, device) as Block),
-    true,
+    undefined,
     diagnostics,
   );
   refuseErrors(diagnostics.sort(byPlace));
@@ -117,13 +120,14 @@ export function planAdd(
 
   const diagnostics: Diagnostic[] = [];
   const labels = added.flatMap(({ label }) => PAIRS.find((pair) => pair.includes(label)) ?? [label]);
-  const settings = new Map([...judgeBlock(driver, block, diagnostics)].filter(([label]) => labels.includes(label)));
+  const whole = judgeBlock(driver, block, diagnostics);
+  const settings = new Map([...whole].filter(([label]) => labels.includes(label)));
   const isCovered = (other: string): boolean => other === device || (device === DEFAULTS && !owners.has(other));
   const differences = planDevices(
     draft,
     driver,
     (other) => isCovered(other) ? settings : undefined,
-    false,
+    whole,
     diagnostics,
   );
   refuseErrors(diagnostics);

@@ -21,6 +21,8 @@ export type Setting = Definition;
 export interface Assignment {
   readonly device: string;
   readonly settings: ReadonlyMap<string, Setting>;
+  /** Where `settings` only add to a configuration: the whole of it, which they must not disturb. */
+  readonly whole?: ReadonlyMap<string, Setting>;
   /** What the saved configuration has had for this device so far, as written. */
   readonly earlier: ReadonlyMap<string, string>;
   /** The settings replace `earlier`, as opposed to adding to it. */

@@ -12,6 +12,8 @@ import { choiceLabel, integerLabel, parseSwitch, switchLabel } from "./labels.ts
 export interface Wanted {
   /** In the group's own terms. Those that the card already has need no step. */
   readonly values: Values;
+  /** Values that were not named, but must stay as they are for the named ones to hold. */
+  readonly kept?: Values;
   /** Only a write can tell whether the driver takes them. */
   readonly unchecked?: boolean;
 }
@@ -97,6 +99,7 @@ const features: Subject = {
     const all = featuresOf(device) ?? [];
     // A family comes first, so that a label for one of its members has the last word.
     const ordered = own.toSorted((a, b) => Number(b.label in FEATURE_FAMILIES) - Number(a.label in FEATURE_FAMILIES));
+    const witnesses: string[][] = [];
     const pairs = ordered.flatMap((setting) => {
       const members = all.filter(({ label }) =>
         FEATURE_FAMILIES[setting.label]?.test(label) ?? label === setting.label
@@ -108,9 +111,13 @@ const features: Subject = {
         : members.some(({ active, changeable }) => active && !changeable);
       if (isStuck) throw refusal(device, setting, `the driver has it fixed at ${isOn ? "ON" : "OFF"}`);
       // A family is on as soon as one member is, as ethtool shows it.
-      return setting.value === "ON" && isOn ? [] : changeable.map(({ label }) => [label, setting.value]);
+      if (setting.value !== "ON" || !isOn) return changeable.map(({ label }) => [label, setting.value]);
+      witnesses.push(members.filter(({ active }) => active).map(({ label }) => label));
+      return [];
     });
-    return { values: Object.fromEntries(pairs) };
+    const values = Object.fromEntries(pairs);
+    const kept = witnesses.flatMap((labels) => labels.filter((label) => !(label in values)).slice(0, 1));
+    return { values, kept: Object.fromEntries(kept.map((label) => [label, "ON"])) };
   },
 };
 

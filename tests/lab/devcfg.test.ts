@@ -28,13 +28,13 @@ labTest("devcfg on real drivers", [["e1000", 0], ["e1000e", 0], ["rtl8139", 0]],
       const own = device === "eth1" ? " coal_usecs_rx=100" : "";
       const blocks = {
         [device]:
-          `autoneg=ON link_pref=100_FULL flow_ctrl=OFF ring_rx=512 ring_tx=1024 offload_tso=OFF offload_gro=OFF${own}`,
+          `autoneg=ON link_pref=1000_FULL flow_ctrl=OFF ring_rx=512 ring_tx=1024 offload_tso=OFF offload_gro=OFF${own}`,
       };
       await guest.sh(set(driver, blocks));
       const after = await witness(guest, device);
       for (
         const pattern of [
-          /Advertised link modes: +100baseT\/Full\s+Advertised pause/,
+          /Advertised link modes: +1000baseT\/Full\s+Advertised pause/,
           /Auto-negotiation: on/,
           /RX:\s+off\nTX:\s+off/,
           /Current hardware settings:\nRX:\s+512\n[^]*TX:\s+1024/,
@@ -120,6 +120,57 @@ labTest("devcfg on real drivers", [["e1000", 0], ["e1000e", 0], ["rtl8139", 0]],
     assert.match(await guest.sh("ethtool eth0"), /Auto-negotiation: on/);
   },
 
+  async "a value that another of the same change takes away is no success"(guest) {
+    const before = await witness(guest, "eth1");
+    const add = (settings) => guest.run(`drvkit devcfg -d /hw/net/if_e1000e -a eth1 ${settings}`);
+    const refused = /offload_tx_tcp6?_segmentation: wanted ON, found OFF[^]*everything is as it was/;
+    failed(await add("offload_sg=OFF offload_tso=ON"), refused);
+    assert.equal(await witness(guest, "eth1"), before);
+    await guest.sh("ethtool -K eth1 sg off");
+    failed(await add("offload_tso=ON"), refused);
+    await guest.sh("ethtool -K eth1 sg on");
+    assert.equal(await witness(guest, "eth1"), before, "the kernel still knew that TSO was asked for");
+    assert.match(
+      (await add("offload_sg=OFF")).err,
+      /note: eth1: the change takes along .*offload_tx_tcp_segmentation=OFF/,
+    );
+    await guest.sh("drvkit undo");
+    assert.equal(await witness(guest, "eth1"), before);
+  },
+
+  // The emulated PHY comes up at 1000, whatever it offers.
+  async "a link that comes back in another mode, or not at all, is rolled back, and --diff shows such a mode"(guest) {
+    const before = await witness(guest, "eth1");
+    const slow = { eth1: "autoneg=ON link_pref=100_FULL" };
+    failed(
+      await guest.run(set("net/if_e1000e", slow)),
+      /wanted 100_FULL, but the link came up at 1000_FULL[^]*as it was/,
+    );
+    assert.equal(await witness(guest, "eth1"), before);
+    await guest.sh(set("net/if_e1000e", slow, "--link-wait 0"));
+    await witness(guest, "eth1");
+    assert.partialDeepStrictEqual(await guest.run("drvkit devcfg -d /hw/net/if_e1000e --diff"), {
+      status: 1,
+      out: "eth1: link_pref: wanted 100_FULL, found 1000_FULL\n",
+    });
+    await guest.sh("drvkit undo");
+    await witness(guest, "eth1");
+    const late = await guest.run(
+      `(until test -e /var/lib/drvkit/journal.json; do usleep 20000; done; realip link set eth1 down) &
+      ${set("net/if_e1000e", { eth1: "link_pref=1000_FULL" }, "--link-wait 3")}`,
+    );
+    failed(late, /the link has not come back within 3 seconds[^]*the rest of the change was rolled back/);
+    await guest.sh("realip link set eth1 up");
+    assert.equal(await witness(guest, "eth1"), before);
+  },
+
+  async "undo after a boot and apply takes back the administrator's change, saved and live"(guest) {
+    await guest.sh(`drvkit devcfg -d /hw/net/if_e1000 -a eth0 ring_rx=512
+      /usr/local/bin/modprobe -r e1000; /usr/local/bin/modprobe e1000; drvkit apply`);
+    assert.match(await guest.sh("drvkit undo; ethtool -g eth0"), /^undid \d+: devcfg [^]*settings:\nRX:\s+256/);
+    assert.equal(await guest.sh("drvkit devcfg -d /hw/net/if_e1000 -g"), "");
+  },
+
   async "--live prints a file that changes nothing"(guest) {
     assert.deepEqual(
       JSON.parse(
@@ -150,4 +201,4 @@ labTest("devcfg on real drivers", [["e1000", 0], ["e1000e", 0], ["rtl8139", 0]],
     );
     await guest.sh(`${set("module/e1000", { e1000: "copybreak=64" })}\ntest ! -e /etc/modprobe.d/drvkit-e1000.conf`);
   },
-});
+}, { unpacks: true });

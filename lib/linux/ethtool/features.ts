@@ -1,5 +1,7 @@
 // Offload features. The kernel itself names them, so those of later kernels need no change here.
+import type { HostStep, Values } from "../../change/plan.ts";
 import { cString } from "../../text/bytes.ts";
+import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
 import { type Group, onOff, query, request } from "./request.ts";
 
 const [GET_STRINGS, GET_SET_SIZE, GET, SET] = [0x1b, 0x37, 0x3a, 0x3b];
@@ -47,6 +49,27 @@ export function featuresOf(name: string): Feature[] | undefined {
     );
 }
 
+/** The values that put these features back. What counts is what was asked for, which need not be what is active. */
+export function requestsFor(name: string, labels: readonly string[]): Values {
+  const features = featuresOf(name)?.filter(({ label, changeable }) => changeable && labels.includes(label)) ?? [];
+  return Object.fromEntries(features.map(({ label, requested }) => [`~${label}`, onOff(requested)]));
+}
+
+/** The features that are active, as the value `~active` of a step has them. */
+export function activeFeatures(name: string): string {
+  return featuresOf(name)?.filter(({ active }) => active).map(({ label }) => label).join(" ") ?? "";
+}
+
+/** The kernel switches a feature off when it loses one that it needs, and on again when that returns. */
+export function takenAlong({ subject, to }: HostStep): Diagnostic[] {
+  const before = to["~active"]?.split(" ");
+  const moved = featuresOf(subject)?.filter(({ label, active }) =>
+    before?.includes(label) === !active && !(label in to)
+  );
+  const settings = moved?.map(({ label, active }) => `${label}=${onOff(active)}`).join(" ");
+  return settings ? [diagnose("note", `${subject}: the change takes along ${settings}`)] : [];
+}
+
 export const FEATURES: Group = {
   kind: "nic.features",
   read(name) {
@@ -60,7 +83,7 @@ export const FEATURES: Group = {
     const setBit = (word: number, bit: number): number => words[word] = (words[word] ?? 0) | (1 << (bit & 31));
     featureLabels().forEach((label, bit) => {
       if (label in values) setBit(2 + (bit >> 5) * 2, bit);
-      if (values[label] === "ON") setBit(3 + (bit >> 5) * 2, bit);
+      if (label in values && (values[`~${label}`] ?? values[label]) === "ON") setBit(3 + (bit >> 5) * 2, bit);
     });
     request(name, SET, words);
   },

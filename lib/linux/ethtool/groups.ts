@@ -4,7 +4,7 @@ import type { StepDriver } from "../../change/target.ts";
 import { failingAs } from "../libc.ts";
 import { requireCapability } from "../privileges.ts";
 import { CHANNELS, COALESCING, RINGS } from "./counters.ts";
-import { FEATURES } from "./features.ts";
+import { FEATURES, takenAlong } from "./features.ts";
 import { LINK } from "./link.ts";
 import { PAUSE } from "./pause.ts";
 import type { Group } from "./request.ts";
@@ -28,6 +28,7 @@ export function ethtoolDriver(group: Group): StepDriver {
       const values = group.read(step.subject);
       return values && group === LINK ? { link_pref: null, ...values } : values;
     },
+    remarks: group === FEATURES ? takenAlong : undefined,
     write: (name, values) => writeGroup(group, name, values),
   };
 }

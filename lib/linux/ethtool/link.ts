@@ -82,6 +82,13 @@ export function linkAbilities(name: string): LinkAbilities | undefined {
     };
 }
 
+/** The running mode, if `preference` does not allow it. A driver that names no modes only repeats what it was told. */
+export function modeOutside(name: string, preference: string): string | undefined {
+  const { modes = [], running = "" } = linkAbilities(name) ?? {};
+  const isAllowed = preference === "AUTO" || modes.length === 0 || preference.split(",").includes(running);
+  return isAllowed ? undefined : running || undefined;
+}
+
 /** A driver that names no modes gets the commonest bit of each one wanted. */
 function advertise({ supported, advertised }: Settings, preference: string): void {
   const isSilent = modesIn(supported).length === 0;

@@ -1,0 +1,120 @@
+// Turns the settings of one card into host steps, and into guards for those that it has already.
+import { type Draft, newDraft, note } from "../change/draft.ts";
+import { type HostStep, type Values, visible } from "../change/plan.ts";
+import { CARRIER } from "../linux/carrier_step.ts";
+import { activeFeatures, FEATURES, requestsFor } from "../linux/ethtool/features.ts";
+import { LINK, modeOutside } from "../linux/ethtool/link.ts";
+import { PAUSE } from "../linux/ethtool/pause.ts";
+import { interfaceNamed } from "../linux/interfaces.ts";
+import { requireCapability } from "../linux/privileges.ts";
+import type { Diagnostic } from "../text/diagnostic.ts";
+import { collecting, refuseErrors } from "../text/errors.ts";
+import type { Assignment, Difference, Setting } from "./driver.ts";
+import { isOneMode } from "./link_rules.ts";
+import { parsePreference } from "./net_link.ts";
+import { refusal, type Subject } from "./net_subjects.ts";
+
+/** How long a link that was up may take to come back, unless the user says otherwise. */
+const LINK_SECONDS = 20;
+
+/** The speed of a forced link cannot be read while it is down. What drvkit itself last set is then the best guess. */
+function assumeForcedMode(draft: Draft, { device, earlier }: Assignment, present: Values): Values {
+  const last = parsePreference(earlier.get("link_pref") ?? "") ?? "";
+  if (present.autoneg !== "OFF" || present.link_pref !== undefined || !isOneMode(last)) return present;
+  note(draft, `${device}: link_pref=${last} is not yet verified: the link is down`);
+  return { ...present, link_pref: last };
+}
+
+function stepFor({ group, together }: Subject, device: string, present: Values, to: Values): HostStep {
+  const labels = visible(to).map(([label]) => label);
+  const from = together ? present : Object.fromEntries(labels.map((label) => [label, present[label] ?? ""]));
+  return {
+    kind: group.kind,
+    subject: device,
+    from: { ...from, ...group === FEATURES && requestsFor(device, labels) },
+    to,
+  };
+}
+
+interface Planned {
+  readonly step?: HostStep;
+  /** The guard of those values that the card has already, and that pass the test. */
+  guard(test: (label: string) => boolean): HostStep[];
+  readonly differences: readonly Difference[];
+}
+
+function planSubject(
+  draft: Draft,
+  subject: Subject,
+  assignment: Assignment,
+  own: readonly [Setting, ...Setting[]],
+): Planned {
+  const [{ device }, { group, together }] = [assignment, subject];
+  if (own[0].label === "wake_on_lan") requireCapability("CAP_NET_ADMIN", "reading wake_on_lan");
+  const read = group.read(device);
+  if (!read) throw refusal(device, own[0], `its driver has no ${subject.title}`);
+  const present = assumeForcedMode(draft, assignment, read);
+  const { values, kept, unchecked } = subject.want(assignment, own, present);
+  // A link can run in another mode than it offers, and is then negotiated anew.
+  const stray = group === LINK && values.link_pref && values.link_pref === present.link_pref &&
+    interfaceNamed(device)?.carrier &&
+    modeOutside(device, values.link_pref);
+  const found: Values = { ...present, ...stray && { link_pref: stray } };
+  const { differing = [], same = [] } = Object.groupBy(
+    visible({ ...kept, ...values }),
+    ([label, value]) => found[label] === value ? "same" : "differing",
+  );
+  const to = together
+    ? values
+    : { ...Object.fromEntries(differing), ...group === FEATURES && { "~active": activeFeatures(device) } };
+  return {
+    step: differing.length > 0 ? stepFor(subject, device, present, to) : undefined,
+    guard(test) {
+      const guarded = same.filter(([label]) => test(label));
+      return guarded.length > 0
+        ? [{ ...stepFor(subject, device, present, Object.fromEntries(guarded)), guard: true }]
+        : [];
+    },
+    differences: differing.map(([label, wanted]) => ({ device, label, wanted, found: found[label], unchecked })),
+  };
+}
+
+/** Any write may reset the card, so any has this guard. */
+function guardCarrier(
+  { target }: Draft,
+  device: string,
+  taken: readonly HostStep[],
+  guards: readonly HostStep[],
+): HostStep[] {
+  const seconds = target.linkSeconds ?? LINK_SECONDS;
+  if (seconds === 0 || taken.length === 0 || !interfaceNamed(device)?.carrier) return [];
+  const renews = taken.some(({ kind }) => kind === LINK.kind || kind === PAUSE.kind);
+  const from = { "~seconds": String(seconds), ...renews && { "~renews": "yes" } };
+  const modes = [...taken, ...guards].find(({ kind }) => kind === LINK.kind)?.to.link_pref;
+  return [{ kind: CARRIER, subject: device, from, to: { ...from, ...modes && { "~modes": modes } }, guard: true }];
+}
+
+/** `subjects` are in the order of writing, and `owners` gives the subject of each label. */
+export function planCard(
+  draft: Draft,
+  assignment: Assignment,
+  subjects: readonly Subject[],
+  owners: ReadonlyMap<string, Subject>,
+): Difference[] {
+  const planAll = (draft: Draft, all: Assignment["settings"], faults: Diagnostic[]): Planned[] => {
+    const settings = Map.groupBy(all.values(), ({ label }) => owners.get(label));
+    return subjects.flatMap((subject) => {
+      const [first, ...rest] = settings.get(subject) ?? [];
+      return (first && collecting(faults, () => planSubject(draft, subject, assignment, [first, ...rest]))) ?? [];
+    });
+  };
+  const diagnostics: Diagnostic[] = [];
+  const planned = planAll(draft, assignment.settings, diagnostics);
+  refuseErrors(diagnostics);
+  const taken = planned.flatMap(({ step }) => step ?? []);
+  const written = Object.assign({}, ...taken.map(({ to }) => to));
+  const guards = (assignment.whole ? planAll(newDraft(draft.target), assignment.whole, []) : planned)
+    .flatMap(({ guard }) => guard((label) => !(label in written)));
+  draft.steps.push(...taken, ...guards, ...guardCarrier(draft, assignment.device, taken, guards));
+  return planned.flatMap(({ differences }) => differences);
+}
