@@ -33,7 +33,9 @@ async function installRequest({ machine, catalogue, words }: Call): Promise<Inst
     throw new UsageError("KEY= is required; resshowunclaimed lists the keys, and KEY=0 makes one for an ISA board");
   }
   values.delete(keyName);
-  const offer = await machine.detail(offerAt(catalogue(), index));
+  const offer = await machine.detail(
+    (/^\d+$/.test(index) ? undefined : machine.driverNamed?.(index)) ?? offerAt(catalogue(), index),
+  );
   if (!offer.topologies.includes(topology)) {
     throw new Refusal(`${offer.file.path} offers ${offer.topologies.join(", ")}, not ${topology}`);
   }

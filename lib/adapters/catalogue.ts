@@ -13,6 +13,8 @@ export interface Offer extends Bcfg {
   readonly file: Located;
   /** For a kernel module, the patterns of modules.alias, which take the place of board IDs. */
   readonly aliases?: readonly string[];
+  /** The driver makes no network interface. */
+  readonly isBare?: boolean;
 }
 
 export interface Loaded {

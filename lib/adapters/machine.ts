@@ -50,6 +50,8 @@ export interface Machine {
   whyEmpty(bus: Bus): string;
   /** The drivers that it has without any bcfg file. */
   ownDrivers(): Loaded[];
+  /** A driver that idinstall can take by its name, in place of an index. */
+  driverNamed?(name: string): Offer | undefined;
   /** The offer with its name and CUSTOM parameters, which for a kernel module take reading its file. */
   detail(offer: Offer): Offer | Promise<Offer>;
   fits(offer: Offer, entry: Entry): boolean;

@@ -6,6 +6,7 @@ import { basename, dirname } from "../text/paths.ts";
 import { INTERFACE_MILLISECONDS } from "./adapter_step.ts";
 import { boundModule, devicePath, interfacesOf, moduleOfDriver } from "./devices.ts";
 import { forecastDetaching } from "./dependents.ts";
+import { isHeldThroughVfio } from "./iommu.ts";
 import { waitUntil } from "./libc.ts";
 import { requireCapability, requireSysfsAccess } from "./privileges.ts";
 import { attribute, entriesIn, exists, setAttribute } from "./sysfs.ts";
@@ -32,9 +33,14 @@ export function unbind(device: string): void {
   if (boundModule(device)) setAttribute(`${devicePath(device)}/driver/unbind`, basename(device));
 }
 
-export function bind(device: string, module: string): void {
+function requireDriver(device: string, module: string): string {
   const driver = driverOf(dirname(device), module);
   if (!driver) throw new Refusal(`${module} is not loaded, or has no driver for the ${dirname(device)} bus`);
+  return driver;
+}
+
+export function bind(device: string, module: string): void {
+  const driver = requireDriver(device, module);
   try {
     setAttribute(`/sys/bus/${dirname(device)}/drivers/${driver}/bind`, basename(device));
   } catch (error) {
@@ -55,12 +61,20 @@ export const BINDING_DRIVER: StepDriver = {
     exists(devicePath(subject))
       ? { ...bindingOf(subject), interface: interfacesOf(subject).length > 0 ? "present" : "" }
       : undefined,
-  forecast: ({ subject, to }, earlier) =>
-    to.driver === boundModule(subject) ? { hazards: [], losses: [] } : forecastDetaching(subject, earlier),
+  forecast({ subject, to }, earlier) {
+    if (to.driver === boundModule(subject)) return { hazards: [], losses: [] };
+    return isHeldThroughVfio(subject)
+      ? {
+        hazards: [`a program has ${basename(subject)} open through vfio-pci, and the unbind would wait for it`],
+        losses: [],
+      }
+      : forecastDetaching(subject, earlier);
+  },
   write(device, { driver = "", override, interface: wantsInterface }) {
     const setOverride = (module: string): void =>
       setAttribute(`${devicePath(device)}/driver_override`, driverOf(dirname(device), module) ?? module);
     if (driver !== (boundModule(device) ?? "")) {
+      if (driver) requireDriver(device, driver);
       // Set first, so that no other driver takes the card meanwhile, and so that a driver takes back a card it once had.
       if (override !== undefined && driver) setOverride(driver);
       unbind(device);

@@ -28,6 +28,8 @@ export interface Installation {
   readonly row?: string;
   /** The binding that the card had before, on a host. */
   readonly earlier?: Values;
+  /** On a host: the driver makes no network interface. */
+  readonly isBare?: boolean;
 }
 
 /** One key. Its parameters are those of `board`, then `listed`, then `changes`, each laid over the last. */
@@ -99,6 +101,7 @@ const Stored = v.object({
       backupFor: v.optional(Name),
       row: v.optional(v.string()),
       earlier: v.optional(Settings),
+      isBare: v.optional(v.boolean()),
     })),
     suspended: v.optional(v.object({ driver: Name, adapter: Settings })),
   })),

@@ -7,6 +7,7 @@ import type { Parameter } from "../../formats/parameter.ts";
 import { BINDING_DRIVER, bindingOf } from "../../linux/binding_step.ts";
 import { moduleName } from "../../linux/devices.ts";
 import { listInterfaces } from "../../linux/interfaces.ts";
+import { allowsNoIommu, iommuGroupOf, VFIO } from "../../linux/iommu.ts";
 import { loadStep } from "../../linux/module_steps.ts";
 import { isLoaded, kernelModules } from "../../linux/modules.ts";
 import { judgeBlock } from "../../params/judge.ts";
@@ -16,6 +17,8 @@ import { describeEntry } from "../../resmgr/import.ts";
 import { driverAt, valuesAt, withParameters } from "../../resmgr/parameters.ts";
 import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
 import { Refusal, refuseErrors } from "../../text/errors.ts";
+import { basename } from "../../text/paths.ts";
+import { choices } from "../../text/suggest.ts";
 import type { Assignments, InstallRequest, Job, Row } from "../machine.ts";
 import { elementsOf, freeElement } from "../matching.ts";
 import { checkValues, requested } from "../values.ts";
@@ -77,15 +80,40 @@ async function planModule(draft: Draft, module: string, values: Assignments): Pr
   return parameters;
 }
 
-/** The module, then the binding, and then the new interface is switched on. */
+function checkIsolation(draft: Draft, device: string): void {
+  const group = iommuGroupOf(device);
+  if (!group && !allowsNoIommu()) {
+    throw new Refusal(
+      `${
+        basename(device)
+      } is in no IOMMU group, which vfio-pci needs; switch the IOMMU on in the firmware, and boot with intel_iommu=on`,
+    );
+  }
+  const others = group?.others.filter(({ module }) => module !== VFIO) ?? [];
+  if (others.length === 0) return;
+  warn(
+    draft,
+    `${basename(device)} shares IOMMU group ${group?.number} with ${
+      choices(others.map(({ name, module }) => `${name} (${module ?? "no driver"})`))
+    }; the group can be passed on only while none of them has a driver of the host`,
+  );
+}
+
+/** The module, then the binding, and then the new interface is switched on; a bare driver makes none. */
 export async function planAttach(
   job: Pick<Job, "draft" | "force">,
   entry: Entry,
   module: string,
   values: Assignments,
+  isBare = false,
 ): Promise<Parameter[]> {
   const device = deviceOf(entry);
   const parameters = await planModule(job.draft, module, values);
+  if (isBare) {
+    if (module === VFIO) checkIsolation(job.draft, device);
+    planRebinding(job, device, { driver: module, override: module });
+    return parameters;
+  }
   planRebinding(job, device, { driver: module, override: module, interface: "present" });
   if (bindingOf(device).driver !== module) {
     job.draft.steps.push({ kind: "adapter", subject: device, from: {}, to: { state: "up" } });
@@ -128,7 +156,7 @@ export async function install(job: Job, request: InstallRequest): Promise<Row> {
   );
 
   const earlier = entry.installation?.earlier ?? bindingOf(deviceOf(entry));
-  const parameters = await planAttach(job, entry, module, narrowed);
+  const parameters = await planAttach(job, entry, module, narrowed, offer.isBare);
   const element = entry.installation?.element ??
     freeElement([...elementsOf(database), ...listInterfaces().map(({ name }) => name)]);
   const kept = entry.installation?.driver === module ? entry.installation.customs : [];
@@ -138,7 +166,7 @@ export async function install(job: Job, request: InstallRequest): Promise<Row> {
     values: [],
   })) ?? [];
   const customs = [...new Set([...kept, ...parameters.map(({ name }) => name)])];
-  const installation = { element, driver: module, ...requested(request), customs, earlier };
+  const installation = { element, driver: module, ...requested(request), customs, earlier, isBare: offer.isBare };
   saveHost(
     draft,
     withEntry(database, withParameters({ ...entry, installation, suspended: undefined }, [...dropped, ...parameters])),

@@ -1,7 +1,7 @@
 // The running kernel's network drivers, dressed as bcfg files.
 import { FREE_TEXT } from "../../formats/bcfg_custom.ts";
-import { aliasesOf, boundModule, type HostBus, interfacesOf, networkDevices } from "../../linux/devices.ts";
-import { deviceAliases, kernelModules, matchesAlias, moduleInfo, modulePath } from "../../linux/modules.ts";
+import { aliasesOf, boundModule, type HostBus, interfacesOf, moduleName, networkDevices } from "../../linux/devices.ts";
+import { deviceAliases, isLoaded, kernelModules, matchesAlias, moduleInfo, modulePath } from "../../linux/modules.ts";
 import type { Entry } from "../../resmgr/database.ts";
 import { dirname } from "../../text/paths.ts";
 import type { Loaded, Offer } from "../catalogue.ts";
@@ -64,6 +64,22 @@ export function kernelDrivers(): Loaded[] {
     const offer = offerFor(aliases[0]?.module ?? "", dirname(key) as HostBus, aliases.map(({ pattern }) => pattern));
     return { file: offer.file, offer, diagnostics: [] };
   });
+}
+
+/**
+ * A driver by its name. One that is no network driver, such as vfio-pci, is in no list: it makes no interface, and
+ * unless it names cards it fits every one.
+ */
+export function driverNamed(name: string): Offer | undefined {
+  const module = moduleName(name);
+  const listed = kernelDrivers().flatMap(({ offer }) => offer?.driver === module ? [offer] : []);
+  if (listed.length > 0) return listed.find(({ bus }) => bus === "PCI") ?? listed[0];
+  if (!/^\w+$/.test(module) || !(kernelModules().has(module) || isLoaded(module))) return undefined;
+  const aliases = deviceAliases().filter((alias) => alias.module === module).map(({ pattern }) => pattern);
+  const offer = offerFor(module, "pci", aliases.length > 0 ? aliases : ["pci:*"]);
+  return modulePath(module).includes("/drivers/net/")
+    ? offer
+    : { ...offer, topologies: ["ETHER", "OTHER"], isBare: true };
 }
 
 const deviceAliasCache = new WeakMap<Entry, readonly string[]>();

@@ -20,7 +20,7 @@ import { install, modify, remove } from "./binding.ts";
 import { resetFailover, setFailover } from "./failover.ts";
 import { canHotPlug, resume, suspend } from "./hotplug.ts";
 import { deviceOf, hostBusOf, hostDatabase, requireEntry, saveHost, subjectOf } from "./inventory.ts";
-import { detailed, fitsOnHost, kernelDrivers } from "./kernel_catalogue.ts";
+import { detailed, driverNamed, fitsOnHost, kernelDrivers } from "./kernel_catalogue.ts";
 
 function setFirmware({ draft }: Job, element: string, values: Assignments): void {
   const entry = requireEntry(hostDatabase(draft), element);
@@ -80,6 +80,7 @@ export const HOST: Machine = {
   },
   whyEmpty: (bus) => hasBus(hostBusOf(bus) ?? bus) ? `this host has no ${bus} board` : `this host has no ${bus} bus`,
   ownDrivers: kernelDrivers,
+  driverNamed,
   detail: detailed,
   fits: fitsOnHost,
   adapters: (_, { entries }) =>
@@ -114,6 +115,7 @@ export const HOST: Machine = {
   stateOf(entry) {
     const found = entry.missing ? undefined : interfaceOf(deviceOf(entry));
     if (found) return !found.up ? "down" : found.carrier ? "running" : "no-link";
+    if (entry.installation?.isBare && driverAt(entry) === entry.installation.driver && !entry.missing) return "bound";
     return entry.suspended ? "suspended" : entry.missing ? "gone" : "detached";
   },
   promiscuous: ({ draft }) =>

@@ -21,7 +21,7 @@ export interface Restoration {
 async function restoreBinding(draft: Draft, element: string): Promise<void> {
   const database = hostDatabase(draft);
   const entry = requireEntry(database, element);
-  const { driver = "", customs = [] } = entry.installation ?? {};
+  const { driver = "", customs = [], isBare } = entry.installation ?? {};
   if (entry.missing) {
     const other = database.entries.find((other) => !other.missing && deviceOf(other) === deviceOf(entry));
     throw new Refusal(
@@ -31,13 +31,9 @@ async function restoreBinding(draft: Draft, element: string): Promise<void> {
     );
   }
   const job = { draft, force: false };
-  if (entry.suspended) planResume(job, database, entry);
-  else {await planAttach(
-      job,
-      entry,
-      driver,
-      new Map(customs.flatMap((name) => valuesAt(entry, name).map((value) => [name, value]))),
-    );}
+  if (entry.suspended) return planResume(job, database, entry);
+  const values = new Map(customs.flatMap((name) => valuesAt(entry, name).map((value) => [name, value])));
+  await planAttach(job, entry, driver, values, isBare);
 }
 
 function restoreBond(draft: Draft, bond: Bond): void {
