@@ -1,5 +1,6 @@
 // `drvkit apply`.
 import { restorations } from "../lib/adapters/host/restore.ts";
+import { APPLYING } from "../lib/change/undo.ts";
 import { isError } from "../lib/text/diagnostic.ts";
 import { Refusal } from "../lib/text/errors.ts";
 import { change } from "./change.ts";
@@ -12,7 +13,7 @@ export async function apply(context: Context): Promise<Report> {
   const results: { name: string; changed: boolean; failed: boolean }[] = [];
   const lines: string[] = [];
   for (const { title, plan } of await read(context, target, restorations)) {
-    const own: Context = { ...context, summary: `apply ${title}`, told: [] };
+    const own: Context = { ...context, summary: APPLYING + title, told: [] };
     const report = await change(own, target, plan).catch((error) => failure(own, error));
     const [changed, failed] = [(report.data as { changed?: boolean }).changed ?? false, own.told.some(isError)];
     context.told.push(...own.told);

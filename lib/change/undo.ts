@@ -5,12 +5,12 @@ import { basename, join } from "../text/paths.ts";
 import { progressOf } from "./apply_files.ts";
 import { describeDifference, driverOf, mismatches } from "./apply_steps.ts";
 import { type Draft, warn } from "./draft.ts";
-import { listHistory } from "./history.ts";
+import { type HistoryEntry, listHistory } from "./history.ts";
 import { readRecord } from "./journal.ts";
 import { type FileEdit, type HostStep, invertPatch, invertStep, sameEntry, visible } from "./plan.ts";
 import type { ChangeRecord } from "./record.ts";
 import { isSealed } from "./seal.ts";
-import { nameOf } from "./target.ts";
+import { nameOf, type Target } from "./target.ts";
 
 export interface Undone {
   readonly id: number;
@@ -83,12 +83,21 @@ function restoreSteps(draft: Draft, record: ChangeRecord, force: boolean): Diagn
   return conflicts;
 }
 
+/** How the history names what `drvkit apply` did. That only repeated earlier changes, so it is none of its own. */
+export const APPLYING = "apply ";
+
+function lastChange(target: Target): [HistoryEntry, ChangeRecord] {
+  for (const entry of listHistory(target).reverse()) {
+    const record = entry.undoes === undefined && !entry.undone && readRecord(target, entry.path);
+    if (record && !record.summary.startsWith(APPLYING)) return [entry, record];
+  }
+  throw new Refusal("there is nothing to undo");
+}
+
 /** With `force`, later edits are overwritten; the history keeps what they held. */
 export async function planUndo(draft: Draft, force: boolean): Promise<Undone> {
   const { target } = draft;
-  const entry = listHistory(target).findLast(({ undoes, undone }) => undoes === undefined && !undone);
-  const record = entry && readRecord(target, entry.path);
-  if (!entry || !record) throw new Refusal("there is nothing to undo");
+  const [entry, record] = lastChange(target);
   const sealed = await isSealed(record);
   const trusted = ({ area }: { area: string }): boolean => sealed || area !== "outside";
   const edits = record.edits.filter(trusted);

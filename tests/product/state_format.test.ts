@@ -45,7 +45,7 @@ testWith("namespace ethtool", "a host's state in format 1 is applied and undone"
   const frames = () => /rx-frames:\s+(\d+)/.exec(space.witness("tap0"))[1];
   assert.equal(space.run("apply", { env }).out, "/hw/net/if_tun: set\n");
   assert.equal(frames(), "8");
-  for (const _ of [1, 2]) assert.equal(space.run("undo", { env }).status, 0);
+  assert.match(space.run("undo", { env }).out, /^undid 1: devcfg /);
   assert.deepEqual([frames(), space.run("devcfg -d /hw/net/if_tun -g", { env }).out], ["0", ""]);
 });
 
