@@ -11,4 +11,8 @@ function invokedAs(): string {
   return passed ?? (Deno.build.standalone ? process.argv0 : "drvkit");
 }
 
-run(invokedAs(), Deno.args, standardIo()).then((status) => Deno.exit(status));
+const watched = Deno.env.get("DRVKIT_WATCHDOG");
+const status = watched
+  ? import("./cmd/watchdog.ts").then(({ watch }) => watch(watched))
+  : run(invokedAs(), Deno.args, standardIo());
+status.then((code) => Deno.exit(code));

@@ -12,9 +12,9 @@ export async function change<T extends Report | void>(
   context: Context,
   target: Target,
   plan: (draft: Draft) => T | Promise<T>,
-  extra: Pick<Change<T>, "undoes" | "confirm" | "origin"> = {},
+  extra: Pick<Change<T>, "undoes" | "origin"> = {},
 ): Promise<Report> {
-  const { summary, dryRun } = context;
+  const { summary, dryRun, confirmSeconds } = context;
   const planned = async (draft: Draft): Promise<T> => {
     const value = await plan(draft);
     draft.diagnostics.push(...sideEffects(target, planOf(draft)));
@@ -25,6 +25,9 @@ export async function change<T extends Report | void>(
     dryRun,
     plan: planned,
     notify: (found) => tell(context, found),
+    confirmation: confirmSeconds === undefined
+      ? undefined
+      : (await import("./confirm.ts")).confirmation(context, target, confirmSeconds),
     ...extra,
   });
   tell(context, outcome.diagnostics);

@@ -1,6 +1,7 @@
 // Every command of drvkit.
 import { CONFIGURE } from "./configure/spec.ts";
 import { DEVCFG } from "./devcfg/spec.ts";
+import { CONFIRM_WITHIN, LINK_WAIT } from "./global_options.ts";
 import { IDCHECK, IDINSTALL, IDTUNE } from "./id_tools/spec.ts";
 import { NDCFG } from "./ndcfg/spec.ts";
 import { type CommandSpec, option } from "./spec.ts";
@@ -92,14 +93,14 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "undo",
     summary: "take back the newest change that has not been undone",
-    options: [option("--force", "go back even if something has been changed since")],
+    options: [option("--force", "go back even if something has been changed since"), CONFIRM_WITHIN],
     changes: true,
     load: async () => (await import("./history.ts")).undo,
   },
   {
     name: "apply",
     summary: "set this host's saved bindings and devcfg configurations again, as after a boot",
-    options: [],
+    options: [LINK_WAIT, CONFIRM_WITHIN],
     changes: true,
     load: async () => (await import("./apply.ts")).apply,
   },

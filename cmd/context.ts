@@ -17,6 +17,11 @@ export interface Context {
   readonly root?: string;
   readonly json: boolean;
   readonly dryRun: boolean;
+  /** A change is rolled back unless it is confirmed within so many seconds. */
+  readonly confirmSeconds?: number;
+  readonly linkSeconds?: number;
+  /** The standard input holds further commands, so no answer can be read from it. */
+  readonly isBatch?: boolean;
   /** The diagnostics shown so far, which the JSON document repeats. */
   readonly told: Diagnostic[];
 }

@@ -38,3 +38,10 @@ export function takeGlobalOptions(argv: readonly string[]): GlobalOptions {
   }
   return { root, dryRun: flags.has("--dry-run"), json: flags.has("--json"), help: flags.has("--help"), words };
 }
+
+/** Of every command that can change a host. */
+export const CONFIRM_WITHIN = option("--confirm-within SECONDS", "roll back unless the change is confirmed in time");
+export const LINK_WAIT = option(
+  "--link-wait SECONDS",
+  "how long a link that was up may take to return; 20 by default, 0 for no check",
+);

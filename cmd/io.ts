@@ -1,7 +1,7 @@
 // The standard streams.
 import { readStream } from "../lib/change/disk.ts";
 import { concatenate, utf8 } from "../lib/text/bytes.ts";
-import { attempt, errorCode, reasonOf, Refusal } from "../lib/text/errors.ts";
+import { attempt, collecting, errorCode, reasonOf, Refusal } from "../lib/text/errors.ts";
 import { LIMITS } from "../lib/text/limits.ts";
 import { decodeText, type Line } from "../lib/text/text_file.ts";
 
@@ -17,8 +17,8 @@ export interface Io {
   /** The next line of the standard input, or undefined at its end. */
   readLine(): Line | undefined;
   readAll(): Uint8Array;
-  /** Like `readLine`, for a question that has a deadline. */
-  awaitLine(): Promise<string | undefined>;
+  /** What has been typed so far, or undefined at the end of the input. It blocks unless something has. */
+  readTyped(): string | undefined;
 }
 
 function streamOf(stream: typeof Deno.stdout | typeof Deno.stderr, failuresMatter: boolean): Stream {
@@ -75,11 +75,11 @@ export function standardIo(): Io {
     inputIsTerminal: Deno.stdin.isTerminal(),
     readLine: () => lines.next().value,
     readAll: () => readStream(Deno.stdin, INPUT),
-    async awaitLine() {
+    readTyped() {
       const buffer = new Uint8Array(256);
       // A terminal that has hung up fails the read, which is just the end of its input.
-      const count = await Deno.stdin.read(buffer).catch(() => null);
-      return count === null ? undefined : new TextDecoder().decode(buffer.subarray(0, count));
+      const count = collecting([], () => attempt("read it", INPUT, () => Deno.stdin.readSync(buffer)));
+      return count ? new TextDecoder().decode(buffer.subarray(0, count)) : undefined;
     },
   };
 }

@@ -8,10 +8,10 @@ import { suggestion } from "../lib/text/suggest.ts";
 import { parseClassic } from "./classic_parser.ts";
 import { COMMANDS } from "./commands.ts";
 import { type Context, failure, printReport, type Report } from "./context.ts";
-import { type GlobalOptions, takeGlobalOptions } from "./global_options.ts";
+import { CONFIRM_WITHIN, type GlobalOptions, LINK_WAIT, takeGlobalOptions } from "./global_options.ts";
 import { helpFor } from "./help.ts";
 import type { Io } from "./io.ts";
-import type { CommandSpec } from "./spec.ts";
+import { type CommandSpec, integerOption } from "./spec.ts";
 
 function commandNamed(name: string | undefined): CommandSpec | undefined {
   return COMMANDS.find((command) => command.name === name);
@@ -46,7 +46,9 @@ async function dispatch(context: Context, spec: CommandSpec, words: readonly str
   const needsLibrary = !spec.classic && words.some((word) => word.startsWith("-"));
   const parse = needsLibrary ? (await import("./modern_parser.ts")).parseModern : parseClassic;
   const args = parse(spec, words);
-  return await (await spec.load())(context, args);
+  const confirmSeconds = integerOption(args, CONFIRM_WITHIN.flag, 1, 86400);
+  const linkSeconds = integerOption(args, LINK_WAIT.flag, 0, 3600);
+  return await (await spec.load())({ ...context, confirmSeconds, linkSeconds }, args);
 }
 
 function contextOf(invokedAs: string, io: Io, spec: CommandSpec | undefined, options: GlobalOptions): Context {

@@ -32,7 +32,9 @@ async function hostTarget(stateDirectory = movedState()): Promise<Target> {
 
 /** The tree named by --root, or else this host. */
 export async function openTarget(context: Context): Promise<Target> {
-  return context.root === undefined ? await hostTarget() : treeAt(realRoot(context.root));
+  return context.root === undefined
+    ? { ...await hostTarget(), linkSeconds: context.linkSeconds }
+    : treeAt(realRoot(context.root));
 }
 
 /** The host as a user other than root can change it: their own files, recorded in their own state directory. */

@@ -19,11 +19,11 @@ import { unwrapPaste } from "../../lib/text/paste.ts";
 import { choices } from "../../lib/text/suggest.ts";
 import { decodeText } from "../../lib/text/text_file.ts";
 import { change } from "../change.ts";
+import { confirm } from "../confirm.ts";
 import { type Context, read, type Report, tell } from "../context.ts";
 import { readInput } from "../input.ts";
-import { type Arguments, given, integerOption, valueOf, valuesOf } from "../spec.ts";
+import { type Arguments, given, valueOf, valuesOf } from "../spec.ts";
 import { openTarget } from "../targets.ts";
-import { confirm, confirmer } from "./confirm.ts";
 import { list } from "./list.ts";
 
 interface Call {
@@ -71,14 +71,13 @@ function blocksData(blocks: readonly Block[]): object[] {
 }
 
 function changing(call: Call, plan: (draft: Draft, driver: OpenDriver) => Difference[]): Promise<Report> {
-  const { context, args, target } = call;
+  const { context, target } = call;
   const path = pathOf(call);
-  const seconds = integerOption(args, "--confirm-within", 1, 86400);
   return change(context, target, async (draft) => {
     const driver = await openDriver(draft, path);
     plan(draft, driver);
     return { data: { driver: driver.path, applied: driver.hardware !== undefined && !context.dryRun } };
-  }, { confirm: seconds === undefined ? undefined : confirmer(context, target, seconds) });
+  });
 }
 
 /** Plans on a draft of its own, since what it would do is of no interest here. */

@@ -1,4 +1,5 @@
 // The command line of devcfg(1M).
+import { CONFIRM_WITHIN, LINK_WAIT } from "../global_options.ts";
 import { type CommandSpec, option } from "../spec.ts";
 
 export const DEVCFG: CommandSpec = {
@@ -26,7 +27,8 @@ export const DEVCFG: CommandSpec = {
     option("--diff", "show how the hardware differs from FILE or the saved configuration; exit 1 if it does"),
     option("--live", "with -g, print the hardware's present settings"),
     option("--list", "list drivers, devices and labels"),
-    option("--confirm-within SECONDS", "roll back unless the change is confirmed in time"),
+    LINK_WAIT,
+    CONFIRM_WITHIN,
     option("--confirm", "confirm a change that is waiting, from another login"),
   ],
   load: async () => (await import("./devcfg.ts")).devcfg,

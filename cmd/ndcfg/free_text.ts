@@ -20,7 +20,9 @@ export function takesFreeText(name: string): boolean {
 function optionAt(options: readonly OptionSpec[], words: readonly string[], at: number): [number, OptionSpec?] {
   const word = words[at] ?? "";
   if (!/^-\D/.test(word) || word === "--") return [0];
-  if (word.startsWith("--")) return [globalOptionLength(words, at) || 1];
+  if (word.startsWith("--")) {
+    return [globalOptionLength(words, at) || (options.find(({ flag }) => flag === word)?.operands ? 2 : 1)];
+  }
   const bundle = [...word.slice(1)].map((letter) => options.find(({ flag }) => flag === `-${letter}`));
   const index = bundle.findIndex((option) => option?.operands);
   return [index === bundle.length - 1 ? 2 : 1, bundle[index]];

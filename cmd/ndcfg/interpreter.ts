@@ -3,7 +3,8 @@ import type { Draft } from "../../lib/change/draft.ts";
 import { UsageError } from "../../lib/text/errors.ts";
 import { shellWord, tclList } from "../../lib/text/quote.ts";
 import { type Context, failure, printReport, read, type Report, tell } from "../context.ts";
-import { arity } from "../spec.ts";
+import { CONFIRM_WITHIN } from "../global_options.ts";
+import { arity, integer } from "../spec.ts";
 import { commandNamed, synopsis } from "./commands.ts";
 import { takesFreeText } from "./free_text.ts";
 import { render } from "./render.ts";
@@ -72,6 +73,7 @@ export function interpreter(base: Context, session: Session, sessionFlags: reado
         context = {
           ...base,
           program: line === undefined ? base.program : `standard input:${line}:1`,
+          isBatch: line !== undefined,
           summary: ["ndcfg", ...words].map(shellWord).join(" "),
         };
         if (session.debug & DEBUG.commands) {
@@ -80,6 +82,11 @@ export function interpreter(base: Context, session: Session, sessionFlags: reado
         command = await commandNamed(name);
         const flags = takesFreeText(command.names[0]) ? [] : rest.filter((word) => FLAGS.includes(word));
         operands = rest.filter((word) => !flags.includes(word));
+        const at = takesFreeText(command.names[0]) ? -1 : operands.indexOf(CONFIRM_WITHIN.flag);
+        if (at >= 0) {
+          context = { ...context, confirmSeconds: integer(CONFIRM_WITHIN.flag, operands[at + 1] ?? "", 1, 86400) };
+          operands = operands.toSpliced(at, 2);
+        }
         const allFlags = new Set([...sessionFlags, ...flags]);
         return finish(await runCommand(context, session, command, { words: operands, comment }, allFlags));
       } catch (error) {

@@ -1,4 +1,5 @@
 // The command line of ndcfg(1M).
+import { CONFIRM_WITHIN } from "../global_options.ts";
 import { type CommandSpec, option } from "../spec.ts";
 import { shieldText } from "./free_text.ts";
 
@@ -30,6 +31,7 @@ export const NDCFG: CommandSpec = {
       "go ahead although a board ID does not match, or a card has the default route or something to lose",
     ),
     option("--move-addresses", "with setfailover and resetfailover, move addresses and routes to or from the bond"),
+    CONFIRM_WITHIN,
     option("--script", "with resmgr, print the commands that repeat drvkit's changes on the target"),
   ],
   shield: (words) => shieldText(NDCFG.options, words),

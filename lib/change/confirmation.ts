@@ -3,16 +3,13 @@
 // The waiting process holds a lock on a file in the state directory. Whoever removes that file first has decided:
 // another process to confirm, or the waiting one itself when it gives up.
 import { attempt, errorCode, Refusal } from "../text/errors.ts";
-import { join } from "../text/paths.ts";
 import { statusOf } from "./confine.ts";
 import { removeIfPresent } from "./disk.ts";
+import { listHistory } from "./history.ts";
+import { hasJournal, pendingPath } from "./journal.ts";
 import { pause } from "./lock.ts";
 import type { SignalGuard } from "./signals.ts";
 import type { Target } from "./target.ts";
-
-function pendingPath(target: Target): string {
-  return join(target.stateDirectory, "pending");
-}
 
 /** Whether this process was the one to remove the file. */
 function decide(target: Target): boolean {
@@ -27,25 +24,25 @@ function decide(target: Target): boolean {
   });
 }
 
-/** Returns once the change is confirmed, and refuses otherwise. `ask` gives the user's answer, or never settles. */
+/** Returns once the change is confirmed, and refuses otherwise. `ask` is polled for the user's answer. */
 export async function awaitConfirmation(
   target: Target,
   seconds: number,
   signals: SignalGuard,
-  ask: () => Promise<boolean>,
+  ask: () => boolean | undefined,
 ): Promise<void> {
   const path = pendingPath(target);
   removeIfPresent(path);
   using pending = attempt("create it", path, () => Deno.openSync(path, { write: true, createNew: true }));
   pending.lockSync(true);
   let answer: boolean | undefined;
-  ask().then((given) => answer = given);
   let failure: unknown = new Refusal(`the change was not confirmed within ${seconds} seconds`);
   try {
     for (
       const deadline = performance.now() + seconds * 1000;
       answer === undefined && statusOf(path) && performance.now() < deadline;
     ) {
+      answer = ask();
       await pause(50);
       await signals.check();
     }
@@ -63,6 +60,12 @@ export function isAwaitingConfirmation(target: Target): boolean {
   return !pending.tryLockSync(false);
 }
 
-export function confirmPending(target: Target): boolean {
-  return isAwaitingConfirmation(target) && decide(target);
+/** True only once the change is in the history: its process may yet die between the decision and the commit. */
+export async function confirmPending(target: Target): Promise<boolean> {
+  const before = listHistory(target).at(-1)?.id;
+  if (!isAwaitingConfirmation(target) || !decide(target)) return false;
+  const isCommitted = (): boolean => listHistory(target).at(-1)?.id !== before;
+  const deadline = performance.now() + target.lockSeconds * 1000;
+  while (hasJournal(target) && !isCommitted() && performance.now() < deadline) await pause(20);
+  return isCommitted();
 }

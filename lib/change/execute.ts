@@ -13,6 +13,13 @@ import { sealOf } from "./seal.ts";
 import { guardSignals, type SignalGuard } from "./signals.ts";
 import type { Target } from "./target.ts";
 
+export interface Confirmation {
+  /** Runs before the first write, and starts what will roll back if this process cannot. */
+  watch(): Promise<Disposable>;
+  /** Runs between the read-back and the commit; a refusal rolls the change back. */
+  ask(signals: SignalGuard): Promise<void>;
+}
+
 export interface Change<T> {
   /** What the history calls it. */
   readonly summary: string;
@@ -21,8 +28,7 @@ export interface Change<T> {
   readonly dryRun?: boolean;
   /** The history entry that the plan takes back, given the planner's value. */
   readonly undoes?: (value: T) => number;
-  /** Runs between the read-back and the commit; a refusal rolls the change back. */
-  readonly confirm?: (signals: SignalGuard) => Promise<void>;
+  readonly confirmation?: Confirmation;
   /** It makes the target, so the history starts after it: no run of undos ends in an empty directory. */
   readonly origin?: boolean;
   readonly notify?: Notify;
@@ -68,6 +74,7 @@ async function carryOut<T>(
   const scope = plan.steps.length > 0 ? target.host?.scope() : undefined;
   const heading = { summary: change.summary, time: new Date().toISOString(), target: kindOfTarget(target), scope };
   const seal = await sealOf(plan);
+  using _watchdog = await change.confirmation?.watch();
   using signals = guardSignals();
   checkpoint("journal");
   writeJournal(target, { ...heading, seal, ...plan });
@@ -83,20 +90,23 @@ async function carryOut<T>(
     }
     // Read back only now, since a later step can disturb an earlier one.
     const readBack = verifySteps(target, plan.steps);
+    const diagnostics = [...readBack, ...planned.diagnostics];
     switchEdits(target, plan.edits, checkpoint);
     for (const patch of plan.patches) applyPatch(target, patch, checkpoint);
     checkpoint("read back");
     verifyFiles(target, plan);
-    if (change.confirm) {
+    if (change.confirmation) {
       // Readers may come in while the user makes up their mind; they see the journal, and so the old files.
       lock.lockSync(false);
-      await change.confirm(signals);
+      // The user decides with all that there is to say before them.
+      change.notify?.(diagnostics.splice(0));
+      await change.confirmation.ask(signals);
     }
     await signals.check(true);
     checkpoint("commit");
     if (change.origin) dropJournal(target);
     const id = change.origin ? undefined : commitJournal(target, change.undoes?.(planned.value));
-    return { ...planned, id, isIncomplete: readBack.some(isError), diagnostics: [...readBack, ...planned.diagnostics] };
+    return { ...planned, id, isIncomplete: readBack.some(isError), diagnostics };
   } catch (error) {
     throw new Refusal([...diagnosticsOf(error), ...rollBack(target, plan, written)]);
   }

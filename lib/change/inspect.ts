@@ -5,6 +5,7 @@ import { type Draft, newDraft } from "./draft.ts";
 import { hasJournal, readJournal, recover } from "./journal.ts";
 import { lockExists, openForReading, openForWriting, waitFor } from "./lock.ts";
 import type { Target } from "./target.ts";
+import { takeNotice } from "./watchdog.ts";
 
 export interface Inspection<T> {
   readonly value: T;
@@ -37,6 +38,7 @@ export async function inspect<T>(
   if (mayRecover && hasJournal(target)) await tryToRecover(target, notify);
   using lock = openForReading(target);
   if (lock) await waitFor(target, lock, false);
+  if (mayRecover) notify(takeNotice(target));
   const unfinished = hasJournal(target) ? readJournal(target) : undefined;
   const draft = newDraft(target, unfinished?.edits);
   if (unfinished) {

@@ -18,6 +18,11 @@ export function journalPath(target: Target): string {
   return join(target.stateDirectory, JOURNAL);
 }
 
+/** There while a change waits to be confirmed. */
+export function pendingPath(target: Target): string {
+  return join(target.stateDirectory, "pending");
+}
+
 export function hasJournal(target: Target): boolean {
   return statusOf(journalPath(target)) !== undefined;
 }
@@ -79,6 +84,7 @@ export function writeJournal(target: Target, record: ChangeRecord): void {
 
 export function dropJournal(target: Target): void {
   attempt("remove the journal", journalPath(target), () => {
+    removeIfPresent(pendingPath(target));
     removeIfPresent(journalPath(target));
     syncDirectory(target.stateDirectory);
   });

@@ -1,7 +1,7 @@
 // devcfg on the real tun driver, judged by ethtool.
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
-import { EXECUTABLE, failed, scratchFile, succeeded, tool, TOP, until } from "../support/drvkit.ts";
+import { EXECUTABLE, failed, sampleTree, scratchFile, start, succeeded, tool, TOP, until } from "../support/drvkit.ts";
 import { configuration, namespace } from "../support/namespace.ts";
 import { testWith } from "../support/rigs.ts";
 import { terminal } from "../support/terminal.ts";
@@ -169,7 +169,7 @@ testWith(NEEDS, "a change is kept if it is confirmed, on its input or from anoth
 
 testWith(
   NEEDS,
-  "a change is rolled back on silence, a no, SIGINT and SIGTERM, and by the next command after SIGKILL",
+  "a change is rolled back on silence, a no, SIGINT and SIGTERM",
   async () => {
     using space = namespace();
     const cases = [[1, (child) => child.stdin.end(), /not confirmed within 1 seconds/], [
@@ -188,14 +188,43 @@ testWith(
       failed(await run.done, pattern);
       assert.equal(frames(space), "0");
     }
-    const run = await waiting(space, 600);
-    Deno.kill(run.child.pid, "SIGKILL");
-    await run.done;
-    failed(space.run("devcfg --confirm"), /no change is waiting/);
-    assert.match(space.run(`${TUN} -g`).err, /rolled back an interrupted change/);
-    assert.equal(frames(space), "0");
   },
 );
+
+testWith(
+  NEEDS,
+  "the watchdog rolls back for a process group that is killed, and for a process that hangs",
+  async () => {
+    using space = namespace();
+    const state = space.env.DRVKIT_STATE_DIR;
+    for (const [seconds, signal] of [[600, "SIGKILL"], [3, "SIGSTOP"]]) {
+      const run = start("setsid", space.argv(`${TUN} -a tap0 coal_frames_rx=8 --confirm-within ${seconds}`));
+      await until(() => /Type yes/.test(run.seen.err), "the question");
+      Deno.kill(-run.child.pid, signal);
+      await until(() => fs.existsSync(`${state}/notice`), "the rollback");
+      await run.done;
+      assert.deepEqual([frames(space), fs.readdirSync(state).sort()], ["0", ["lock", "notice"]]);
+      failed(space.run("devcfg --confirm"), /no change is waiting/);
+      assert.match(space.run(`${TUN} -g`).err, /rolled back an interrupted change/);
+      assert.doesNotMatch(space.run(`${TUN} -g`).err, /rolled back/);
+    }
+  },
+);
+
+testWith(NEEDS, "undo, apply and a batch of ndcfg wait for confirmation too, and the batch keeps its lines", () => {
+  using space = namespace();
+  succeeded(space.run(`${TUN} -a tap0 coal_frames_rx=8`));
+  failed(space.run("undo --confirm-within 1"), /not confirmed within 1 seconds/);
+  assert.equal(frames(space), "8");
+  space.sh("ethtool -C tap0 rx-frames 0");
+  failed(space.run("apply --confirm-within 60", { input: "no\n" }), /declined/);
+  assert.equal(frames(space), "0");
+  const tree = sampleTree();
+  const { out, err } = tree.run("ndcfg --confirm-within 1", { input: "resput 1 IRQ=77\nresget 1 IRQ\n" });
+  assert.match(err, /Run "drvkit devcfg --confirm" within 1 seconds[^]*not confirmed/);
+  assert.equal(out, tree.ok("ndcfg resget 1 IRQ"));
+  assert.doesNotMatch(out, /77/);
+});
 
 testWith(`${NEEDS} tmux`, "a change is rolled back although the terminal hangs up", async () => {
   using space = namespace();

@@ -1,0 +1,78 @@
+// The watchdog of `--confirm-within`: this program again, in a session of its own, and under systemd in a scope of its
+// own, so that it outlives the login. It says when it is ready, and knows by the end of its input that we have ended.
+import type { Target } from "../lib/change/target.ts";
+import { watchOver } from "../lib/change/watchdog.ts";
+import { exists } from "../lib/linux/sysfs.ts";
+import { utf8 } from "../lib/text/bytes.ts";
+import { diagnose } from "../lib/text/diagnostic.ts";
+import { Refusal } from "../lib/text/errors.ts";
+import { type Context, tell } from "./context.ts";
+
+interface Order {
+  readonly target: Omit<Target, "host">;
+  readonly isHost: boolean;
+  readonly pid: number;
+  readonly seconds: number;
+}
+
+const IN_SCOPE = [
+  "systemd-run",
+  "--scope",
+  "--quiet",
+  "--collect",
+  "--no-ask-password",
+  "--description=drvkit watchdog",
+];
+
+async function spawn([program = "", ...args]: readonly string[], order: Order): Promise<Disposable | undefined> {
+  try {
+    const env = { DRVKIT_WATCHDOG: JSON.stringify(order) };
+    const child = new Deno.Command(program, {
+      args,
+      env,
+      cwd: "/",
+      detached: true,
+      stdin: "piped",
+      stdout: "piped",
+      stderr: "null",
+    }).spawn();
+    const { done } = await child.stdout.getReader().read();
+    child.unref();
+    return done ? undefined : { [Symbol.dispose]: () => void child.stdin.close().catch(() => {}) };
+  } catch (error) {
+    if (error instanceof Deno.errors.NotFound) return undefined;
+    throw error;
+  }
+}
+
+export async function startWatchdog(
+  context: Context,
+  { host, ...target }: Target,
+  seconds: number,
+): Promise<Disposable> {
+  const order = { target, isHost: host !== undefined, pid: Deno.pid, seconds };
+  // The bundle must not pick up a configuration that happens to lie nearby; the source needs its own.
+  const isolation = Deno.mainModule.endsWith(".js") ? ["--no-config", "--no-lock", "--no-npm", "--no-remote"] : [];
+  const self = [Deno.execPath(), ...Deno.build.standalone ? [] : ["run", "-A", "-q", ...isolation, Deno.mainModule]];
+  const hasSystemd = exists("/run/systemd/system");
+  const scoped = hasSystemd ? await spawn([...IN_SCOPE, ...self], order) : undefined;
+  const started = scoped ?? await spawn(self, order);
+  if (!started) {
+    throw new Refusal("the watchdog that would roll the change back does not start, so nothing was changed");
+  }
+  if (hasSystemd && !scoped) {
+    tell(context, [
+      diagnose("warning", "systemd-run refuses the watchdog a scope of its own, so it may end with this login"),
+    ]);
+  }
+  return started;
+}
+
+/** The watchdog's own side. */
+export async function watch(text: string): Promise<number> {
+  const { target, isHost, pid, seconds }: Order = JSON.parse(text);
+  const host = isHost ? (await import("../lib/linux/host.ts")).LINUX : undefined;
+  Deno.stdout.writeSync(utf8("ready\n"));
+  await watchOver({ ...target, host }, pid, seconds, Deno.stdin.read(new Uint8Array(1)));
+  return 0;
+}
