@@ -106,7 +106,7 @@ export const ADAPTER_DRIVER: StepDriver = {
     if (!ports[0]) throw new Refusal(`${basename(subject)} has no network interface`);
     if (!snapshot) return changeInterface(ports[0], { up: state === "up" });
     if (!values["~moved"]) rename(ports, snapshot.ports);
-    restore(ports, snapshot);
+    restore(ports, snapshot, "~snapshot" in values);
   },
   // What does not go back must not cost the card its driver. A move, though, is made whole or not at all.
   audit(subject, values) {

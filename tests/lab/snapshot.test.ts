@@ -35,7 +35,8 @@ async function witness(guest) {
     `realsysctl -a -r '^net.ipv[46].(conf|neigh)' 2>/dev/null; bridge fdb | grep static || true
     for name in eth0 eth1 eth2; do ethtool -k $name; ethtool -c $name || true; done 2>/dev/null`,
   );
-  return [...parsed.map((row) => JSON.stringify(row)), ...lines(rest)].sort();
+  const order = await guest.sh("realip route show 10.6.0.0/16");
+  return [order, ...parsed.map((row) => JSON.stringify(row)), ...lines(rest)].sort();
 }
 
 async function assertSame(guest, before) {
@@ -56,6 +57,13 @@ const ADDRESSED = `addr add 192.0.2.1/24 dev eth1
   route add 10.11.0.0/16 via 10.10.0.254
   route add 198.51.100.0/24 nexthop via 192.0.2.253 nexthop via 192.0.2.254 weight 3
   route add 203.0.113.0/24 via 192.0.2.254 table 7 metric 5 mtu 1300
+  addr add 10.3.0.9/24 dev eth1
+  route del 10.3.0.0/24
+  addr add 10.0.0.1/24 dev eth0
+  route add 10.6.0.0/16 via 192.0.2.3
+  route append 10.6.0.0/16 via 192.0.2.4
+  route append 10.6.0.0/16 via 10.0.0.2
+  route append 10.6.0.0/16 via 192.0.2.5
   route add 172.16.0.0/12 via 100.64.0.1 dev eth1 onlink
   nexthop add id 5 via 192.0.2.250 dev eth1
   route add 10.55.0.0/16 nhid 5
@@ -74,6 +82,7 @@ labTest("what rests on an interface", [["e1000", 0], ["e1000e", 0], ["rtl8139", 
         link property add dev eth1 altname the-uplink`)
     }
       realsysctl -q net.ipv4.conf.eth1.rp_filter=2 net.ipv6.conf.eth1.accept_ra=0 net.ipv4.neigh.eth1.gc_stale_time=99
+      realsysctl -q net.ipv6.conf.eth1.addr_gen_mode=1
       ethtool -K eth1 sg off >/dev/null`);
     await guest.shows("ethtool eth1", /Link detected: yes/);
     await guest.sh(ip(ADDRESSED));

@@ -4,6 +4,7 @@ import { collecting } from "../../text/errors.ts";
 import { hex } from "../../text/numbers.ts";
 import { formatMac, type Interface, macBytes } from "../interfaces.ts";
 import { ask, attributeList, attributesOf, dump, FLAG as REQUEST, numberIn, u32 } from "../netlink.ts";
+import { attribute } from "../sysfs.ts";
 import { type Field, fieldsOf, headFor, type Item, type Naming, type Request } from "./item.ts";
 
 export const [IPV4, BRIDGE, IPV6] = [2, 7, 10];
@@ -34,7 +35,14 @@ export function listAddresses(): Uint8Array[] {
 }
 
 /** An IPv6 address that the kernel makes again by itself: the link-local one, and those that routers hand out. */
-function renewsItself(body: Uint8Array, flags: number, mac: string): boolean {
+function renewsItself(
+  body: Uint8Array,
+  flags: number,
+  { name, address: mac }: Pick<Interface, "name" | "address">,
+): boolean {
+  // A network manager may have told the kernel to make no link-local address, and added the same one itself.
+  const makesNone = attribute(`/proc/sys/net/ipv6/conf/${name}/addr_gen_mode`) === "1";
+  if (makesNone && flags & FLAG.permanent) return false;
   const [a = 0, b = 0, c = 0, ...rest] = macBytes(mac);
   const derived = new Uint8Array([0xfe, 0x80, 0, 0, 0, 0, 0, 0, a ^ 2, b, c, 0xff, 0xfe, ...rest]);
   return [2, 3].includes(attributesOf(body, ADDRESS.size).get(ADDRESS.origin)?.[0] ?? 0) ||
@@ -47,7 +55,7 @@ export function addressItem(body: Uint8Array, found: Pick<Interface, "name" | "a
   const [family = 0, prefix = 0, shortFlags = 0, scope = 0] = body;
   const attributes = attributesOf(body, ADDRESS.size);
   const flags = numberIn(attributes.get(ADDRESS.flags)) ?? shortFlags;
-  if (family === IPV6 && renewsItself(body, flags, found.address)) return [];
+  if (family === IPV6 && renewsItself(body, flags, found)) return [];
   const label = cString(attributes.get(ADDRESS.label) ?? new Uint8Array()) || found.name;
   const labelled: Field[] = label === found.name
     ? []

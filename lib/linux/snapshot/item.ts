@@ -19,6 +19,8 @@ export interface Request {
   readonly extra?: readonly Field[];
   /** A remnant of it may have survived, which it must replace. */
   readonly replaces?: boolean;
+  /** It goes before the routes that it ties with, and not after them. */
+  readonly leads?: boolean;
 }
 
 /** In the order of restoring. */
@@ -90,8 +92,8 @@ function transmit(type: number, flags: number, head: Request["head"], fields: re
 }
 
 /** Message types come in fours: new, delete, get and set. */
-export function send({ type, head, fields, extra = [], replaces }: Request, naming: Naming): void {
-  const flags = type % 4 === 0 ? FLAG.create | (replaces ? FLAG.replace : FLAG.append) : 0;
+export function send({ type, head, fields, extra = [], replaces, leads }: Request, naming: Naming): void {
+  const flags = type % 4 === 0 ? FLAG.create | (replaces ? FLAG.replace : leads ? 0 : FLAG.append) : 0;
   transmit(type, flags, head, [...fields, ...extra], naming);
 }
 

@@ -48,8 +48,17 @@ export function rename(ports: readonly Interface[], names: readonly string[]): v
   }
 }
 
+/** An address brings the route to its network, which the snapshot lacks if somebody had deleted it. */
+function dropRevivedRoutes(gained: readonly Item[], naming: Naming): void {
+  // Such a route may also belong to an address that has been added since.
+  if (gained.some(({ kind }) => kind === "address")) return;
+  for (const { kind, isImplied, request } of gained) {
+    if (kind === "route" && isImplied && request) collecting([], () => sendRemoval(request, naming));
+  }
+}
+
 /** Nothing that the kernel refuses stops the rest. */
-export function restore(ports: readonly Interface[], snapshot: Snapshot): void {
+export function restore(ports: readonly Interface[], snapshot: Snapshot, isWhole: boolean): void {
   const look = (): Naming => namingFor(ports, snapshot.ports);
   const owned = Map.groupBy(snapshot.items, ({ kind, owner }) => `${kind} ${owner}`);
   let naming = look();
@@ -73,7 +82,9 @@ export function restore(ports: readonly Interface[], snapshot: Snapshot): void {
       const found = naming.find(name);
       if (found) restoreFiles(found, files);
     }
-    const missing = lacking(snapshot.items, survey(ports, naming).items).filter(({ request }) => request);
+    const { items } = survey(ports, naming);
+    const missing = lacking(snapshot.items, items).filter(({ request }) => request);
+    if (isWhole && missing.length === 0) dropRevivedRoutes(lacking(items, snapshot.items), naming);
     if (missing.length === 0 || missing.length >= left) return;
     left = missing.length;
     for (const item of missing) put(item, naming);

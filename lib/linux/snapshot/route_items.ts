@@ -11,6 +11,7 @@ const ROUTE = {
   destination: 1,
   output: 4,
   gateway: 5,
+  metric: 6,
   source: 7,
   paths: 9,
   cache: 12,
@@ -21,7 +22,7 @@ const ROUTE = {
 /** What a route that uses a next-hop object only repeats of it. */
 const OF_HOP = [ROUTE.output, ROUTE.gateway, ROUTE.paths, 18, 21, 22];
 const HOP = { size: 8, id: 1, group: 2, output: 5, resilience: 12, operation: 14 };
-const [BY_KERNEL, BY_ROUTER, UNICAST, MAIN, ON_LINK, CLONED] = [2, 9, 1, 254, 4, 0x200];
+const [BY_KERNEL, BY_ROUTER, UNICAST, MAIN, DEAD, ON_LINK, CLONED] = [2, 9, 1, 254, 1, 4, 0x200];
 
 /** The paths of a multipath route: each has its length, flags, weight and interface, and then its own attributes. */
 function pathsIn(bytes: Uint8Array = new Uint8Array()): Uint8Array[] {
@@ -63,6 +64,10 @@ export function routeItem(body: Uint8Array, owner: string, nameOf: Naming["nameO
   }`;
   if (family !== IPV4 && family !== IPV6) {
     return [{ kind: "route", owner, text: `${text} of address family ${family}` }];
+  }
+  // The kernel keeps a path over an interface that is down, but takes no new one.
+  if (pathsIn(attributes.get(ROUTE.paths)).some((path) => (path[2] ?? 0) & DEAD) && !attributes.has(ROUTE.hop)) {
+    return [{ kind: "route", owner, text: `${text}, which has a dead path` }];
   }
   // Of the flags, all but this one tell a state, and the kernel rejects them in a request.
   const pathParts = (path: Uint8Array): Part[] => [
@@ -119,6 +124,12 @@ function hopItems(members: ReadonlyMap<number, Interface>, naming: Naming): Map<
   return items;
 }
 
+/** The same for routes between which only their order decides. */
+function rankOf(body: Uint8Array): string {
+  const attributes = attributeList(body, ROUTE.size, [ROUTE.destination, ROUTE.metric, ROUTE.table]);
+  return [body.subarray(0, 4), ...attributes.map(([, value]) => value)].map((bytes) => bytes.toHex()).join();
+}
+
 /** `sources` gives the interface of each of their addresses, in hexadecimal: a route that has it as src goes with it. */
 export function routeItems(
   members: ReadonlyMap<number, Interface>,
@@ -126,20 +137,32 @@ export function routeItems(
   sources: ReadonlyMap<string, string>,
 ): Item[] {
   const hops = hopItems(members, naming);
-  // Routes to the link itself come first, since a gateway must be reachable before a route can use it.
-  const { direct = [], indirect = [] } = Object.groupBy(
-    listRoutes(),
-    (body) =>
-      attributeList(body, ROUTE.size, [ROUTE.gateway, ROUTE.paths, ROUTE.hop]).length > 0 ? "indirect" : "direct",
-  );
-  const routes = [...direct, ...indirect].flatMap((body) => {
+  const routes = listRoutes().map((body) => {
     const [outputs, attributes] = [outputsOf(body), attributesOf(body, ROUTE.size, [ROUTE.source, ROUTE.hop])];
     const own = outputs.filter((index) => members.has(index));
     const owner = own.map(naming.nameOf)[0] ?? hops.get(numberIn(attributes.get(ROUTE.hop)) ?? 0)?.owner ??
       sources.get(attributes.get(ROUTE.source)?.toHex() ?? "");
-    return owner === undefined ? [] : routeItem(body, owner, naming.nameOf, own.length < outputs.length);
+    return {
+      body,
+      item: owner === undefined ? undefined : routeItem(body, owner, naming.nameOf, own.length < outputs.length)[0],
+    };
   });
-  return [...hops.values(), ...routes];
+  // Of routes that tie, the first is used. Those that stood before another interface's go back there, last one first.
+  const ordered = [...Map.groupBy(routes, ({ body }) => rankOf(body)).values()].flatMap((tied) => {
+    const leading = Math.max(0, tied.findIndex(({ item }) => !item));
+    const lead = ({ body, item }: typeof tied[number]): typeof tied[number] => ({
+      body,
+      item: item?.request ? { ...item, request: { ...item.request, leads: true } } : item,
+    });
+    return [...tied.slice(0, leading).map(lead).reverse(), ...tied.slice(leading)].filter(({ item }) => item);
+  });
+  // Routes to the link itself come first, since a gateway must be reachable before a route can use it.
+  const { direct = [], indirect = [] } = Object.groupBy(
+    ordered,
+    ({ body }) =>
+      attributeList(body, ROUTE.size, [ROUTE.gateway, ROUTE.paths, ROUTE.hop]).length > 0 ? "indirect" : "direct",
+  );
+  return [...hops.values(), ...[...direct, ...indirect].flatMap(({ item }) => item ?? [])];
 }
 
 const RULE = { size: 12, input: 3, priority: 6, output: 17, inverted: 2 };

@@ -17,6 +17,7 @@ const Request = v.optional(v.object({
   fields: Fields,
   extra: v.optional(Fields),
   replaces: v.optional(v.boolean()),
+  leads: v.optional(v.boolean()),
 }));
 const Stored = v.object({
   ports: v.array(v.string()),
