@@ -1,11 +1,11 @@
 // `drvkit init DIR`.
 import { EMPTY_TREE, type TreeContent } from "../data/empty_tree.ts";
-import { statusOf } from "../lib/change/confine.ts";
 import type { Draft } from "../lib/change/draft.ts";
 import { realRoot, STATE_PATH } from "../lib/change/target.ts";
 import { loadDatabase, saveDatabase } from "../lib/resmgr/database.ts";
 import { importRecording } from "../lib/resmgr/import.ts";
 import { readRecording } from "../lib/resmgr/recording.ts";
+import { statusOf } from "../lib/storage/host_files.ts";
 import { utf8 } from "../lib/text/bytes.ts";
 import { Refusal } from "../lib/text/errors.ts";
 import { basename, dirname, join } from "../lib/text/paths.ts";

@@ -1,8 +1,7 @@
 // Reads a file that a command line names by an ordinary path, although the command may work on a tree.
-import { statusOf } from "../lib/change/confine.ts";
-import { readNamedFile } from "../lib/change/disk.ts";
 import { Files } from "../lib/change/files.ts";
 import type { Target } from "../lib/change/target.ts";
+import { readNamedFile, statusOf } from "../lib/storage/host_files.ts";
 import { diagnose } from "../lib/text/diagnostic.ts";
 import { collecting } from "../lib/text/errors.ts";
 import { type Context, tell } from "./context.ts";

@@ -1,5 +1,5 @@
 // The standard streams.
-import { readStream } from "../lib/change/disk.ts";
+import { readStream } from "../lib/storage/host_files.ts";
 import { concatenate, utf8 } from "../lib/text/bytes.ts";
 import { attempt, collecting, errorCode, reasonOf, Refusal } from "../lib/text/errors.ts";
 import { LIMITS } from "../lib/text/limits.ts";

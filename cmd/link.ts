@@ -1,5 +1,5 @@
 // `drvkit link DIR`.
-import { statusOf } from "../lib/change/confine.ts";
+import { statusOf } from "../lib/storage/host_files.ts";
 import { attempt, Refusal } from "../lib/text/errors.ts";
 import { join } from "../lib/text/paths.ts";
 import { COMMANDS } from "./commands.ts";
@@ -18,7 +18,7 @@ function executable({ invokedAs }: Context): string {
 export function link(context: Context, { operands: [directory = ""] }: Arguments): Report {
   const target = executable(context);
   const paths = COMMANDS.filter((command) => command.classic).map(({ name }) => join(directory, name));
-  const missing = paths.filter((path) => !(statusOf(path)?.isSymlink && Deno.readLinkSync(path) === target));
+  const missing = paths.filter((path) => !(statusOf(path)?.kind === "link" && Deno.readLinkSync(path) === target));
   const taken = missing.filter((path) => statusOf(path));
   if (taken.length > 0) {
     throw new Refusal(

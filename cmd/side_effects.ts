@@ -1,8 +1,8 @@
 // What writing a file costs besides its old content.
-import { hostPath, statusOf } from "../lib/change/confine.ts";
 import type { Located, Plan } from "../lib/change/plan.ts";
-import { baseOf, nameOf, type Target } from "../lib/change/target.ts";
+import { nameOf, type Target } from "../lib/change/target.ts";
 import { extendedAttributes } from "../lib/linux/file_attributes.ts";
+import { confine } from "../lib/storage/confine.ts";
 import { counted, diagnose, type Diagnostic } from "../lib/text/diagnostic.ts";
 import { shellWord } from "../lib/text/quote.ts";
 
@@ -11,22 +11,26 @@ import { shellWord } from "../lib/text/quote.ts";
  * crash, and would also rewrite a backup made with `cp -al`, which lies outside the tree.
  */
 export function sideEffects(target: Target, plan: Plan): Diagnostic[] {
-  const pathOf = ({ area, path }: Located): string => hostPath(baseOf(target, area), path);
+  const attributesOf = ({ area, path }: Located): string[] => {
+    const found = target.volumes[area].hostPath?.(confine(target.volumes[area], path));
+    return found === undefined ? [] : extendedAttributes(found);
+  };
   const warning = (item: Located, message: string): Diagnostic =>
     diagnose("warning", message, { file: nameOf(target, item) });
   const replaced = plan.edits.filter(({ area, before, after }) => area !== "state" && before?.kind === "file" && after);
   return [
     ...replaced.flatMap((edit) => {
-      const { nlink, ino } = statusOf(pathOf(edit)) ?? {};
-      const [others, attributes] = [(nlink ?? 1) - 1, extendedAttributes(pathOf(edit))];
+      const volume = target.volumes[edit.area];
+      const { links = 1, inode } = volume.stat(confine(volume, edit.path)) ?? {};
+      const [others, attributes] = [links - 1, attributesOf(edit)];
       return [
         others > 0 &&
         `this edit parts the file from ${counted(others, "other hard link")}, where the old content stays; ` +
-          `find ${shellWord(target.root)} -xdev -inum ${ino} looks for that`,
+          `find ${shellWord(target.root)} -xdev -inum ${inode} looks for that`,
         attributes.length > 0 && `the edited file does not keep its extended attributes: ${attributes.join(", ")}`,
       ].flatMap((message) => message ? [warning(edit, message)] : []);
     }),
-    ...plan.patches.filter((patch) => extendedAttributes(pathOf(patch)).includes("security.capability"))
+    ...plan.patches.filter((patch) => attributesOf(patch).includes("security.capability"))
       .map((patch) =>
         warning(patch, "Linux drops a file's capabilities when it is written; give them back with setcap")
       ),

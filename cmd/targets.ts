@@ -1,8 +1,8 @@
 // Works out which tree or host a command line means.
 import { personalDirectory } from "../lib/change/seal.ts";
-import { statusOf } from "../lib/change/confine.ts";
 import { realRoot, type Target, targetAt } from "../lib/change/target.ts";
 import { type Layout, layoutAt } from "../lib/linkkit/layout.ts";
+import { statusOf } from "../lib/storage/host_files.ts";
 import { attempt, Refusal } from "../lib/text/errors.ts";
 import { basename, dirname, join, within } from "../lib/text/paths.ts";
 import type { Context } from "./context.ts";

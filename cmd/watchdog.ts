@@ -1,6 +1,6 @@
 // The watchdog of `--confirm-within`: this program again, in a session of its own, and under systemd in a scope of its
 // own, so that it outlives the login. It says when it is ready, and knows by the end of its input that we have ended.
-import type { Target } from "../lib/change/target.ts";
+import { type Target, targetAt } from "../lib/change/target.ts";
 import { watchOver } from "../lib/change/watchdog.ts";
 import { exists } from "../lib/linux/sysfs.ts";
 import { utf8 } from "../lib/text/bytes.ts";
@@ -9,7 +9,8 @@ import { Refusal } from "../lib/text/errors.ts";
 import { type Context, tell } from "./context.ts";
 
 interface Order {
-  readonly target: Omit<Target, "host">;
+  readonly root: string;
+  readonly stateDirectory: string;
   readonly isHost: boolean;
   readonly pid: number;
   readonly seconds: number;
@@ -47,10 +48,10 @@ async function spawn([program = "", ...args]: readonly string[], order: Order): 
 
 export async function startWatchdog(
   context: Context,
-  { host, ...target }: Target,
+  { root, stateDirectory, host }: Target,
   seconds: number,
 ): Promise<Disposable> {
-  const order = { target, isHost: host !== undefined, pid: Deno.pid, seconds };
+  const order = { root, stateDirectory, isHost: host !== undefined, pid: Deno.pid, seconds };
   // The bundle must not pick up a configuration that happens to lie nearby; the source needs its own.
   const isolation = Deno.mainModule.endsWith(".js") ? ["--no-config", "--no-lock", "--no-npm", "--no-remote"] : [];
   const self = [Deno.execPath(), ...Deno.build.standalone ? [] : ["run", "-A", "-q", ...isolation, Deno.mainModule]];
@@ -70,9 +71,9 @@ export async function startWatchdog(
 
 /** The watchdog's own side. */
 export async function watch(text: string): Promise<number> {
-  const { target, isHost, pid, seconds }: Order = JSON.parse(text);
+  const { root, stateDirectory, isHost, pid, seconds }: Order = JSON.parse(text);
   const host = isHost ? (await import("../lib/linux/host.ts")).LINUX : undefined;
   Deno.stdout.writeSync(utf8("ready\n"));
-  await watchOver({ ...target, host }, pid, seconds, Deno.stdin.read(new Uint8Array(1)));
+  await watchOver(targetAt(root, { stateDirectory, host }), pid, seconds, Deno.stdin.read(new Uint8Array(1)));
   return 0;
 }

@@ -4,7 +4,7 @@ import { say } from "./say.ts";
 /** A folder may import from its own layer and from those below it. */
 const LAYERS: readonly (readonly string[])[] = [
   ["lib/text"],
-  ["lib/formats"],
+  ["lib/formats", "lib/storage"],
   ["lib/change"],
   ["lib/elf", "lib/buses", "lib/linkkit"],
   ["lib/resmgr", "lib/linux", "lib/lint"],
@@ -27,6 +27,11 @@ const RESERVED: readonly (readonly [RegExp, RegExp, string])[] = [
     /Deno\.dlopen|["`]\/(sys|proc)\//,
     /^lib\/linux\//,
     "calls libc or touches sysfs or procfs, which only lib/linux may",
+  ],
+  [
+    /Deno\.(?!(?:add|remove)SignalListener)(?:\w+Sync|FsFile|open|create|l?stat|read\w+|write\w+|make\w+|mkdir|remove|rename|copyFile|truncate|ch(?:mod|own)|(?:sym)?link|realPath|utime)\b|"node:fs/,
+    /^(lib\/(storage|linux)\/|cmd\/)/,
+    "calls the file system, which in lib only lib/storage and lib/linux may",
   ],
   [/Deno\.(stdout|stderr|exit)\b/, /^(cmd\/|main\.ts)/, "prints or exits, which lib may not"],
 ];

@@ -1,5 +1,5 @@
 // Output for the scripts.
-import { writeAll } from "../lib/change/disk.ts";
+import { writeAll } from "../lib/storage/host_files.ts";
 import { utf8 } from "../lib/text/bytes.ts";
 
 export function say(line = ""): void {

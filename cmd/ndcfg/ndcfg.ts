@@ -1,5 +1,5 @@
 // `ndcfg`: sets a session up, and feeds it from the arguments, a pipe or a terminal.
-import { writeAll } from "../../lib/change/disk.ts";
+import { writeAll } from "../../lib/storage/host_files.ts";
 import { utf8 } from "../../lib/text/bytes.ts";
 import { escapeControls } from "../../lib/text/diagnostic.ts";
 import { attempt, UsageError } from "../../lib/text/errors.ts";

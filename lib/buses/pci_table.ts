@@ -1,8 +1,7 @@
 // The PCI ID tables at hand: the embedded one, the host's, and the one that DRVKIT_PCI_IDS names.
 // deno-lint-ignore-file no-process-global -- importing node:zlib would slow every start.
 import { readAsset } from "../../data/assets.ts";
-import { statusOf } from "../change/confine.ts";
-import { readNamedFile, readStart } from "../change/disk.ts";
+import { readNamedFile, readStart, statusOf } from "../storage/host_files.ts";
 import { attempt, collecting, Refusal } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { decodeLeniently } from "../text/stray_bytes.ts";

@@ -2,20 +2,25 @@
 //
 // The waiting process holds a lock on a file in the state directory. Whoever removes that file first has decided:
 // another process to confirm, or the waiting one itself when it gives up.
+import { removeIfPresent } from "../storage/entries.ts";
+import { openLockFile } from "../storage/lock_file.ts";
 import { attempt, errorCode, Refusal } from "../text/errors.ts";
-import { statusOf } from "./confine.ts";
-import { removeIfPresent } from "./disk.ts";
+import { join } from "../text/paths.ts";
 import { listHistory } from "./history.ts";
-import { hasJournal, pendingPath } from "./journal.ts";
+import { hasJournal, PENDING } from "./journal.ts";
 import { pause } from "./lock.ts";
 import type { SignalGuard } from "./signals.ts";
 import type { Target } from "./target.ts";
+
+function pendingPath(target: Target): string {
+  return join(target.stateDirectory, PENDING);
+}
 
 /** Whether this process was the one to remove the file. */
 function decide(target: Target): boolean {
   return attempt("remove it", pendingPath(target), () => {
     try {
-      Deno.removeSync(pendingPath(target));
+      target.volumes.state.remove(PENDING);
       return true;
     } catch (error) {
       if (errorCode(error) === "ENOENT") return false;
@@ -32,15 +37,15 @@ export async function awaitConfirmation(
   ask: () => boolean | undefined,
 ): Promise<void> {
   const path = pendingPath(target);
-  removeIfPresent(path);
-  using pending = attempt("create it", path, () => Deno.openSync(path, { write: true, createNew: true }));
-  pending.lockSync(true);
+  removeIfPresent(target.volumes.state, PENDING);
+  using pending = attempt("create it", path, () => openLockFile(path, "new"));
+  pending.lock(true);
   let answer: boolean | undefined;
   let failure: unknown = new Refusal(`the change was not confirmed within ${seconds} seconds`);
   try {
     for (
       const deadline = performance.now() + seconds * 1000;
-      answer === undefined && statusOf(path) && performance.now() < deadline;
+      answer === undefined && target.volumes.state.stat(PENDING) && performance.now() < deadline;
     ) {
       answer = ask();
       await pause(50);
@@ -55,9 +60,9 @@ export async function awaitConfirmation(
 
 export function isAwaitingConfirmation(target: Target): boolean {
   const path = pendingPath(target);
-  if (!statusOf(path)?.isFile) return false;
-  using pending = attempt("open it", path, () => Deno.openSync(path));
-  return !pending.tryLockSync(false);
+  if (target.volumes.state.stat(PENDING)?.kind !== "file") return false;
+  using pending = attempt("open it", path, () => openLockFile(path, "existing"));
+  return !pending.tryLock(false);
 }
 
 /** True only once the change is in the history: its process may yet die between the decision and the commit. */

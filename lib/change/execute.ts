@@ -1,4 +1,5 @@
 // The one executor: plan, lock, journal, apply, read back, and then commit or roll back.
+import type { LockFile } from "../storage/lock_file.ts";
 import { diagnose, type Diagnostic, isError } from "../text/diagnostic.ts";
 import { attempt, diagnosticsOf, Refusal } from "../text/errors.ts";
 import { applyPatch, type Checkpoint, prepareEdits, rollBackFiles, switchEdits, verifyFiles } from "./apply_files.ts";
@@ -65,7 +66,7 @@ function rollBack(target: Target, plan: Plan, written: number): Diagnostic[] {
 
 async function carryOut<T>(
   target: Target,
-  lock: Deno.FsFile,
+  lock: LockFile,
   change: Change<T>,
   planned: Outcome<T>,
 ): Promise<Outcome<T>> {
@@ -80,7 +81,7 @@ async function carryOut<T>(
   writeJournal(target, { ...heading, seal, ...plan });
   let written = 0;
   try {
-    if (change.origin) attempt("make it", target.root, () => Deno.mkdirSync(target.root, { recursive: true }));
+    if (change.origin) attempt("make it", target.root, () => target.volumes.root.makeTop());
     prepareEdits(target, plan.edits, checkpoint);
     for (const step of plan.steps) {
       await signals.check();
@@ -97,7 +98,7 @@ async function carryOut<T>(
     verifyFiles(target, plan);
     if (change.confirmation) {
       // Readers may come in while the user makes up their mind; they see the journal, and so the old files.
-      lock.lockSync(false);
+      lock.lock(false);
       // The user decides with all that there is to say before them.
       change.notify?.(diagnostics.splice(0));
       await change.confirmation.ask(signals);

@@ -1,35 +1,30 @@
 // The files of one area as a planner sees them: the disk, with the edits made so far laid over it.
+import { resolveConfined } from "../storage/confine.ts";
+import { readEntry, readRegular, requireRegular, STAGED_SUFFIX } from "../storage/entries.ts";
+import type { Entry, Kind, OpenFile, Status, Volume } from "../storage/volume.ts";
 import { attempt, Refusal } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { basename, dirname, join } from "../text/paths.ts";
 import { decodeText, encodeText, type TextFile } from "../text/text_file.ts";
-import { resolveConfined, statusOf } from "./confine.ts";
-import { readEntry, readIfSmall, readRegular, STAGED_SUFFIX } from "./disk.ts";
-import { type Area, type Entry, type FileEdit, sameEntry } from "./plan.ts";
+import { type Area, type FileEdit, sameEntry } from "./plan.ts";
 import { baseOf, nameOf, type Target } from "./target.ts";
-
-export type Kind = Entry["kind"] | "special";
-
-function kindOf(status: Deno.FileInfo | Deno.DirEntry): Kind {
-  return status.isFile ? "file" : status.isDirectory ? "directory" : status.isSymlink ? "link" : "special";
-}
 
 /** Nothing here writes to the disk: changes collect as edits for the executor. */
 export class Files {
   readonly #target: Target;
   readonly #area: Area;
-  readonly #base: string;
+  readonly #volume: Volume;
   /** What a half-done change replaced, which a reader sees in place of the disk. */
   readonly #committed: ReadonlyMap<string, Entry | null>;
   readonly #edits = new Map<string, FileEdit>();
   readonly #rewritten = new Set<string>();
-  readonly #statuses = new Map<string, Deno.FileInfo | undefined>();
+  readonly #statuses = new Map<string, Status | undefined>();
   readonly #listedKinds = new Map<string, Kind>();
 
   constructor(target: Target, area: Area, unfinished: readonly FileEdit[] = []) {
     this.#target = target;
     this.#area = area;
-    this.#base = baseOf(target, area);
+    this.#volume = target.volumes[area];
     this.#committed = new Map(unfinished.filter((edit) => edit.area === area).map((edit) => [edit.path, edit.before]));
   }
 
@@ -45,9 +40,18 @@ export class Files {
     });
   }
 
-  /** The real path on the host, for a file too large to be read whole. */
+  /** Where another program would find the file; failing that, its name. */
   hostPath(path: string): string {
-    return join(this.#base, this.resolve(path));
+    return this.#volume.hostPath?.(this.resolve(path)) ?? this.name(path);
+  }
+
+  /** Opens a file that is too large to be read whole, and so is never among the edits. */
+  open(path: string): OpenFile {
+    const [real, name] = [this.resolve(path), this.name(path)];
+    const status = this.#status(real);
+    if (!status) throw new Refusal("no such file", { file: name });
+    requireRegular(status.kind, name);
+    return attempt("read it", name, () => this.#volume.open(real, false));
   }
 
   kind(path: string, followLast = true): Kind | undefined {
@@ -63,13 +67,8 @@ export class Files {
     const planned = this.#overlaid(real);
     if (planned === null) return undefined;
     if (planned?.kind === "file") return planned.bytes;
-    // A listing has told that it is a regular file, so a small one needs no further look; a catalogue has thousands.
-    const small = this.#listedKinds.get(real) === "file"
-      ? readIfSmall(join(this.#base, real), this.name(path))
-      : undefined;
-    if (small) return small;
-    const status = this.#status(real);
-    return status && readRegular(join(this.#base, real), status, this.name(path), limit);
+    const kind = this.#listedKinds.get(real) ?? this.#status(real)?.kind;
+    return kind && readRegular(this.#volume, real, kind, this.name(path), limit);
   }
 
   /** A missing file reads as an empty one. */
@@ -83,10 +82,10 @@ export class Files {
     if (this.#kindAt(real) !== "directory") return [];
     const names = new Set<string>();
     attempt("list it", this.name(path), () => {
-      for (const entry of this.#status(real)?.isDirectory ? Deno.readDirSync(join(this.#base, real)) : []) {
+      for (const entry of this.#status(real)?.kind === "directory" ? this.#volume.list(real) : []) {
         if (names.size === LIMITS.files) throw new Error(`it has more than the limit of ${LIMITS.files} entries`);
         if (!entry.name.endsWith(STAGED_SUFFIX)) names.add(entry.name);
-        this.#listedKinds.set(join(real, entry.name), kindOf(entry));
+        this.#listedKinds.set(join(real, entry.name), entry.kind);
       }
     });
     for (const changed of [...this.#committed.keys(), ...this.#edits.keys()]) {
@@ -168,7 +167,9 @@ export class Files {
   /** Sets what stands at `path` itself, making the directories above it. */
   put(path: string, entry: Entry | null): void {
     const real = this.resolve(path, false);
-    if (real === "") throw new Refusal("the top directory cannot be replaced", { file: this.#base });
+    if (real === "") {
+      throw new Refusal("the top directory cannot be replaced", { file: baseOf(this.#target, this.#area) });
+    }
     if (entry) this.makeDirectory(dirname(real));
     const earlier = this.#edits.get(real);
     const before = earlier ? earlier.before : this.#entryAt(real);
@@ -200,23 +201,20 @@ export class Files {
     return edit ? edit.after : this.#committed.get(real);
   }
 
-  #status(real: string): Deno.FileInfo | undefined {
-    if (!this.#statuses.has(real)) this.#statuses.set(real, statusOf(join(this.#base, real, real ? "" : ".")));
+  #status(real: string): Status | undefined {
+    if (!this.#statuses.has(real)) this.#statuses.set(real, this.#volume.stat(real));
     return this.#statuses.get(real);
   }
 
   #kindAt(real: string): Kind | undefined {
     const planned = this.#overlaid(real);
     if (planned !== undefined) return planned?.kind;
-    const listed = this.#listedKinds.get(real);
-    if (listed) return listed;
-    const status = this.#status(real);
-    return status && kindOf(status);
+    return this.#listedKinds.get(real) ?? this.#status(real)?.kind;
   }
 
   #entryAt(real: string): Entry | null {
     const planned = this.#overlaid(real);
     if (planned !== undefined) return planned;
-    return this.#status(real) ? readEntry(join(this.#base, real), this.name(real), this.#status(real)) : null;
+    return this.#status(real) ? readEntry(this.#volume, real, this.name(real), this.#status(real)) : null;
   }
 }

@@ -1,10 +1,9 @@
 // The history: one file for each committed plan, named by its number and, for an undo, the number it undoes.
+import { confine } from "../storage/confine.ts";
 import { attempt } from "../text/errors.ts";
 import { join } from "../text/paths.ts";
-import { hostPath } from "./confine.ts";
-import { syncDirectory } from "./disk.ts";
 import { Files } from "./files.ts";
-import { journalPath } from "./journal.ts";
+import { JOURNAL } from "./journal.ts";
 import type { Target } from "./target.ts";
 
 export interface HistoryEntry {
@@ -29,16 +28,16 @@ export function listHistory(target: Target): HistoryEntry[] {
 export function commitJournal(target: Target, undoes?: number): number {
   const id = (listHistory(target).at(-1)?.id ?? 0) + 1;
   const name = `${String(id).padStart(6, "0")}${undoes === undefined ? "" : `-undoes-${undoes}`}.json`;
-  const directory = hostPath(target.stateDirectory, "history", true);
-  attempt("add to the history", directory, () => {
-    Deno.mkdirSync(directory, { recursive: true });
-    Deno.renameSync(journalPath(target), join(directory, name));
+  const { state } = target.volumes;
+  const directory = confine(state, "history", true);
+  attempt("add to the history", join(target.stateDirectory, directory), () => {
+    if (!state.stat(directory)) state.create(directory, { kind: "directory" });
+    state.rename(JOURNAL, join(directory, name));
     try {
-      syncDirectory(directory);
-      syncDirectory(target.stateDirectory);
+      for (const path of [directory, ""]) state.flush(path);
     } catch (error) {
       // The caller rolls back, and the history must not say otherwise.
-      Deno.renameSync(join(directory, name), journalPath(target));
+      state.rename(join(directory, name), JOURNAL);
       throw error;
     }
   });

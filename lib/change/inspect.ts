@@ -19,7 +19,7 @@ export type Notify = (diagnostics: readonly Diagnostic[]) => void;
 async function tryToRecover(target: Target, notify: Notify): Promise<void> {
   try {
     using lock = openForWriting(target);
-    if (lock.tryLockSync(true)) notify(await recover(target));
+    if (lock.tryLock(true)) notify(await recover(target));
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
   }

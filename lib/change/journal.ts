@@ -1,30 +1,26 @@
 // The journal: the plan being carried out, written before its first action so that a crash can be rolled back.
+import { removeIfPresent, replaceFile } from "../storage/entries.ts";
 import { asWarning, diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { attempt, Refusal } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
-import { dirname, join } from "../text/paths.ts";
+import { join } from "../text/paths.ts";
 import { rollBackFiles } from "./apply_files.ts";
 import { driverOf, rollBackSteps } from "./apply_steps.ts";
-import { statusOf } from "./confine.ts";
-import { removeIfPresent, stage, stagedPath, syncDirectory } from "./disk.ts";
 import { Files } from "./files.ts";
 import { type ChangeRecord, parseRecord, printRecord } from "./record.ts";
 import { isSealed } from "./seal.ts";
 import type { Target } from "./target.ts";
 
-const JOURNAL = "journal.json";
+export const JOURNAL = "journal.json";
+/** There while a change waits to be confirmed. */
+export const PENDING = "pending";
 
-export function journalPath(target: Target): string {
+function journalPath(target: Target): string {
   return join(target.stateDirectory, JOURNAL);
 }
 
-/** There while a change waits to be confirmed. */
-export function pendingPath(target: Target): string {
-  return join(target.stateDirectory, "pending");
-}
-
 export function hasJournal(target: Target): boolean {
-  return statusOf(journalPath(target)) !== undefined;
+  return target.volumes.state.stat(JOURNAL) !== undefined;
 }
 
 export function kindOfTarget(target: Target): ChangeRecord["target"] {
@@ -66,27 +62,20 @@ function modeFor(record: ChangeRecord): number {
   return isPrivate ? 0o600 : 0o644;
 }
 
-function store(path: string, record: ChangeRecord): void {
+function store(target: Target, path: string, record: ChangeRecord): void {
   const bytes = printRecord(record);
   if (bytes.length > LIMITS.recordBytes) throw new Refusal("the change is too large to be recorded, so it is not made");
-  try {
-    stage(path, { kind: "file", bytes, mode: modeFor(record) });
-    Deno.renameSync(stagedPath(path), path);
-  } finally {
-    removeIfPresent(stagedPath(path));
-  }
-  syncDirectory(dirname(path));
+  replaceFile(target.volumes.state, path, bytes, modeFor(record));
 }
 
 export function writeJournal(target: Target, record: ChangeRecord): void {
-  attempt("write the journal, so nothing was changed", journalPath(target), () => store(journalPath(target), record));
+  attempt("write the journal, so nothing was changed", journalPath(target), () => store(target, JOURNAL, record));
 }
 
 export function dropJournal(target: Target): void {
   attempt("remove the journal", journalPath(target), () => {
-    removeIfPresent(pendingPath(target));
-    removeIfPresent(journalPath(target));
-    syncDirectory(target.stateDirectory);
+    for (const path of [PENDING, JOURNAL]) removeIfPresent(target.volumes.state, path);
+    target.volumes.state.flush("");
   });
 }
 
@@ -108,8 +97,9 @@ export async function recover(target: Target): Promise<Diagnostic[]> {
   for (const step of steps) driverOf(target, step).check(step);
   const sealed = await isSealed(record);
   if (!sealed) {
-    const copy = join(target.stateDirectory, `unsealed-${Date.now()}.json`);
-    attempt("keep a copy of the journal", copy, () => store(copy, record));
+    const name = `unsealed-${Date.now()}.json`;
+    const copy = join(target.stateDirectory, name);
+    attempt("keep a copy of the journal", copy, () => store(target, name, record));
     const message = `its edits outside the tree do not bear your seal; they are left out, and kept in ${copy}`;
     diagnostics.push(diagnose("warning", message));
   }

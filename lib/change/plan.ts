@@ -1,21 +1,9 @@
 // A plan: every part of one change as plain data, each with its inverse.
+import type { Entry } from "../storage/volume.ts";
 import { sameBytes } from "../text/bytes.ts";
 
 /** Where a path starts: the target's root, its state directory, or (for files named by the user) the host's `/`. */
 export type Area = "root" | "state" | "outside";
-
-export interface Ownership {
-  /** Absent for a new file, which gets the usual defaults. */
-  readonly mode?: number;
-  readonly uid?: number;
-  readonly gid?: number;
-}
-
-/** What stands at a path. */
-export type Entry =
-  | { readonly kind: "file"; readonly bytes: Uint8Array } & Ownership
-  | { readonly kind: "directory" } & Ownership
-  | { readonly kind: "link"; readonly target: string };
 
 export interface Located {
   readonly area: Area;

@@ -1,7 +1,8 @@
 // Shows a plan: as a unified diff for people, and as data for scripts.
 import { structuredPatch } from "diff";
+import type { Entry } from "../storage/volume.ts";
 import { decodeText, plainText } from "../text/text_file.ts";
-import { type Entry, type FileEdit, type HostStep, type Plan, visible } from "./plan.ts";
+import { type FileEdit, type HostStep, type Plan, visible } from "./plan.ts";
 import { nameOf, type Target } from "./target.ts";
 
 /** The text of an entry, or undefined if it is binary. */

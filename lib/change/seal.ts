@@ -2,6 +2,7 @@
 //
 // `idinstall` consumes files from the current directory, and `undo` puts them back. A history is untrusted, so the
 // edits outside the root carry a keyed hash, and the key stays with the user, never in the tree.
+import { createPrivately, readNamedFile } from "../storage/host_files.ts";
 import { utf8 } from "../text/bytes.ts";
 import { join } from "../text/paths.ts";
 import type { Plan } from "./plan.ts";
@@ -19,17 +20,8 @@ function userKey(create: boolean): Uint8Array<ArrayBuffer> | undefined {
   if (!directory) return undefined;
   const path = join(directory, "seal.key");
   try {
-    if (create) {
-      Deno.mkdirSync(directory, { recursive: true, mode: 0o700 });
-      const fresh = Deno.makeTempFileSync({ dir: directory });
-      try {
-        Deno.writeTextFileSync(fresh, `${crypto.getRandomValues(new Uint8Array(32)).toHex()}\n`);
-        Deno.linkSync(fresh, path);
-      } finally {
-        Deno.removeSync(fresh);
-      }
-    }
-    return Deno.readFileSync(path);
+    if (create) createPrivately(path, `${crypto.getRandomValues(new Uint8Array(32)).toHex()}\n`);
+    return new Uint8Array(readNamedFile(path));
   } catch {
     // Without a key nothing is sealed, and undo keeps the files inside the state directory.
     return create ? userKey(false) : undefined;

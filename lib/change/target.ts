@@ -1,8 +1,11 @@
 // What a change is made to: a system tree or the running host.
+import { confine } from "../storage/confine.ts";
+import { directoryVolume } from "../storage/directory.ts";
+import { realPath, statusOf } from "../storage/host_files.ts";
+import type { Volume } from "../storage/volume.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
-import { attempt, Refusal } from "../text/errors.ts";
+import { Refusal } from "../text/errors.ts";
 import { join } from "../text/paths.ts";
-import { hostPath } from "./confine.ts";
 import type { Area, HostStep, Located, Values } from "./plan.ts";
 
 /** Reads and writes one kind of host step. */
@@ -46,7 +49,9 @@ export interface Host {
 export interface Target {
   /** A real, absolute path; `/` for the host. */
   readonly root: string;
+  /** Always a directory of this host, whatever the root is, since locks are taken there. */
   readonly stateDirectory: string;
+  readonly volumes: Readonly<Record<Area, Volume>>;
   /** Absent for a tree, which has no running kernel. */
   readonly host?: Host;
   /** How long to wait for another drvkit to finish. */
@@ -56,6 +61,8 @@ export interface Target {
 }
 
 export interface TargetOptions {
+  /** What holds the root's files, if not the directory of that name. */
+  readonly volume?: Volume;
   readonly stateDirectory?: string;
   readonly host?: Host;
   readonly lockSeconds?: number;
@@ -65,14 +72,20 @@ export const STATE_PATH = "var/lib/drvkit";
 
 /** The target at `root`, a real, absolute path that need not exist yet. */
 export function targetAt(root: string, options: TargetOptions = {}): Target {
-  const stateDirectory = options.stateDirectory ?? hostPath(root, STATE_PATH, true);
-  return { root, stateDirectory, host: options.host, lockSeconds: options.lockSeconds ?? 60 };
+  const directory = directoryVolume(root);
+  const stateDirectory = options.stateDirectory ?? join(root, confine(directory, STATE_PATH, true));
+  const volumes = {
+    root: options.volume ?? directory,
+    state: directoryVolume(stateDirectory),
+    outside: directoryVolume("/"),
+  };
+  return { root, stateDirectory, volumes, host: options.host, lockSeconds: options.lockSeconds ?? 60 };
 }
 
 /** The real path of an existing directory that the user named as a root. */
 export function realRoot(directory: string): string {
-  const root = attempt("open the system tree", directory, () => Deno.realPathSync(directory));
-  if (!Deno.statSync(root).isDirectory) {
+  const root = realPath(directory, "open the system tree");
+  if (statusOf(root)?.kind !== "directory") {
     throw new Refusal("a system tree is a directory; mount a disk image first", { file: directory });
   }
   return root;

@@ -1,11 +1,10 @@
 // The rollback of a change whose own process has died or hangs, by another one that has no terminal to report to.
+import { removeIfPresent, replaceFile } from "../storage/entries.ts";
+import { utf8 } from "../text/bytes.ts";
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { attempt, collecting, diagnosticsOf } from "../text/errors.ts";
-import { join } from "../text/paths.ts";
-import { statusOf } from "./confine.ts";
-import { removeIfPresent } from "./disk.ts";
 import { Files } from "./files.ts";
-import { hasJournal, pendingPath, recover } from "./journal.ts";
+import { hasJournal, PENDING, recover } from "./journal.ts";
 import { openForWriting, pause, waitFor } from "./lock.ts";
 import type { Target } from "./target.ts";
 
@@ -16,10 +15,10 @@ const GRACE_SECONDS = 5;
 
 /** What the watchdog did, for the next command to tell. It is told once. */
 export function takeNotice(target: Target): Diagnostic[] {
-  const path = join(target.stateDirectory, NOTICE);
-  const bytes = statusOf(path) && collecting([], () => new Files(target, "state").read(NOTICE));
+  const { state } = target.volumes;
+  const bytes = collecting([], () => state.stat(NOTICE) && new Files(target, "state").read(NOTICE));
   if (!bytes) return [];
-  collecting([], () => attempt("remove it", path, () => removeIfPresent(path)));
+  collecting([], () => attempt("remove it", NOTICE, () => removeIfPresent(state, NOTICE)));
   const lines = new TextDecoder().decode(bytes).split("\n").filter(Boolean);
   return lines.map((line, index) => diagnose(index === 0 ? "note" : "warning", line));
 }
@@ -30,7 +29,9 @@ export async function watchOver(target: Target, pid: number, seconds: number, en
   ended.then(() => hasEnded = true);
   while (!hasEnded) {
     const now = performance.now();
-    deadline = statusOf(pendingPath(target)) ? Math.min(deadline, now + (seconds + GRACE_SECONDS) * 1000) : Infinity;
+    deadline = target.volumes.state.stat(PENDING)
+      ? Math.min(deadline, now + (seconds + GRACE_SECONDS) * 1000)
+      : Infinity;
     if (now > deadline) Deno.kill(pid, "SIGKILL");
     await Promise.race([ended, pause(250)]);
   }
@@ -38,8 +39,6 @@ export async function watchOver(target: Target, pid: number, seconds: number, en
   using lock = openForWriting(target);
   await waitFor({ ...target, lockSeconds: Infinity }, lock, true);
   const done = await recover(target).catch(diagnosticsOf);
-  if (done.length === 0) return;
-  const path = join(target.stateDirectory, NOTICE);
-  removeIfPresent(path);
-  Deno.writeTextFileSync(path, done.map(({ message }) => `${message}\n`).join(""), { createNew: true });
+  const text = done.map(({ message }) => `${message}\n`).join("");
+  if (text) replaceFile(target.volumes.state, NOTICE, utf8(text));
 }

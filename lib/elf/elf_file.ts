@@ -1,6 +1,5 @@
 // Reads the headers of an ELF file of either class and byte order, without loading the file.
-import { statusOf } from "../change/confine.ts";
-import { readAt, requireRegular } from "../change/disk.ts";
+import type { OpenFile } from "../storage/volume.ts";
 import { cString, viewOf } from "../text/bytes.ts";
 import { attempt, Refusal } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
@@ -110,13 +109,9 @@ function elfFrom(
   }
 }
 
-/** Opens the file at a link-free host path. Messages call it `name`. */
-export function openElf(path: string, name: string): ElfFile {
-  const status = statusOf(path);
-  if (!status) throw new Refusal("no such file", { file: name });
-  requireRegular(status, name);
-  const file = attempt("read it", name, () => Deno.openSync(path));
-  return elfFrom(name, status.size, (offset, length) => readAt(file, offset, length), () => file.close());
+/** Takes over an open file, which messages call `name`. */
+export function openElf(file: OpenFile, name: string): ElfFile {
+  return elfFrom(name, file.size(), file.readAt, file[Symbol.dispose]);
 }
 
 export function elfInMemory(bytes: Uint8Array, name: string): ElfFile {

@@ -12,7 +12,7 @@ const SIGNATURE_END = "~Module signature appended~\n";
 const MOST_STAMP_BYTES = 65536;
 
 export function openLocated(draft: Draft, { area, path }: Located): ElfFile {
-  return openElf(draft[area].hostPath(path), draft[area].name(path));
+  return openElf(draft[area].open(path), draft[area].name(path));
 }
 
 /** An executable that was linked from several stamped objects has the text of each, one to a line. */

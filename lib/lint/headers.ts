@@ -1,5 +1,5 @@
 // Follows a driver's own includes. No system header is needed or read.
-import { statusOf } from "../change/confine.ts";
+import { statusOf } from "../storage/host_files.ts";
 import { collecting } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { basename, dirname, join } from "../text/paths.ts";

@@ -1,8 +1,9 @@
 // Runs the rules over files and directories, one file at a time, so that memory does not grow with their number.
 import { Files } from "../change/files.ts";
 import { targetAt } from "../change/target.ts";
+import { realPath, statusOf } from "../storage/host_files.ts";
 import { byPlace, diagnose, type Diagnostic, type Place } from "../text/diagnostic.ts";
-import { attempt, collecting, Refusal } from "../text/errors.ts";
+import { collecting, Refusal } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { basename, dirname, join } from "../text/paths.ts";
 import { plainText, type TextFile } from "../text/text_file.ts";
@@ -35,8 +36,8 @@ function tasksAt(given: string): Task[] {
       : isPackageFile(basename(file))
       ? [{ kind: "package", path: dirname(file) }]
       : [];
-  const real = attempt("read it", path, () => Deno.realPathSync(path));
-  const below = Deno.statSync(real).isDirectory &&
+  const real = realPath(path, "read it");
+  const below = statusOf(real)?.kind === "directory" &&
     new Files(targetAt("/", { stateDirectory: "/" }), "outside").walk(real, (name) => name.startsWith("."));
   const tasks = below
     ? below.flatMap((file) => taskFor(join(path, file.slice(real.length))))

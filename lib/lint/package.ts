@@ -1,6 +1,4 @@
 // A package directory, read by the parsers that the other commands use.
-import { statusOf } from "../change/confine.ts";
-import { readNamedFile } from "../change/disk.ts";
 import { elfInMemory } from "../elf/elf_file.ts";
 import { definedSymbols } from "../elf/symbols.ts";
 import { type Bcfg, parseBcfg } from "../formats/bcfg.ts";
@@ -12,8 +10,9 @@ import { type DeviceNode, NODE } from "../formats/small_tables.ts";
 import { parseSvr5Master, type Svr5Master } from "../formats/svr5_master.ts";
 import { parseTable, type Row, type Table } from "../formats/table.ts";
 import { MTUNE } from "../formats/tune.ts";
+import { namesIn, readNamedFile, statusOf } from "../storage/host_files.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
-import { attempt, collecting } from "../text/errors.ts";
+import { collecting } from "../text/errors.ts";
 import { join } from "../text/paths.ts";
 import { decodeText, type TextFile } from "../text/text_file.ts";
 
@@ -35,10 +34,6 @@ export interface DriverPackage {
 /** The files that make their directory a package. */
 export function isPackageFile(name: string): boolean {
   return /^(Master|System|Drvmap)$|^[^.].*\.bcfg$/.test(name);
-}
-
-export function namesIn(directory: string): string[] {
-  return attempt("list it", directory, () => [...Deno.readDirSync(directory || ".")].map(({ name }) => name).sort());
 }
 
 export function readText(path: string): TextFile {

@@ -3,7 +3,8 @@ import type { HostStep } from "../change/plan.ts";
 import type { StepDriver } from "../change/target.ts";
 import { openElf } from "../elf/elf_file.ts";
 import { unsignedOf } from "../elf/symbols.ts";
-import { Refusal } from "../text/errors.ts";
+import { openFile } from "../storage/host_files.ts";
+import { attempt, Refusal } from "../text/errors.ts";
 import { ATTRIBUTE_DRIVER, attributeValue } from "./module_steps.ts";
 import { requireCapability } from "./privileges.ts";
 import { attribute, entriesIn, exists, isDirectory, isWritable } from "./sysfs.ts";
@@ -48,7 +49,7 @@ export function findKernelSymbol(given: string): KernelSymbol {
 
 export function readKernelMemory(address: bigint, length: number): bigint {
   if (!exists(KCORE)) throw new Refusal(`this kernel has no ${KCORE}, so its memory cannot be read`);
-  using core = openElf(KCORE, KCORE);
+  using core = openElf(attempt("read it", KCORE, () => openFile(KCORE)), KCORE);
   const segment = core.segments.find((segment) =>
     segment.address <= address && address - segment.address < segment.size
   );

@@ -2,7 +2,7 @@
 import * as v from "valibot";
 import type { Board, Socket } from "../buses/board.ts";
 import type { Draft } from "../change/draft.ts";
-import { type FileEdit, type Values } from "../change/plan.ts";
+import type { FileEdit, Values } from "../change/plan.ts";
 import { BUSES } from "../formats/board_id.ts";
 import { Count, parseState, printState } from "../formats/document.ts";
 import { canonicalValue, type Parameter, PARAMETER_NAME } from "../formats/parameter.ts";

@@ -1,17 +1,7 @@
-// Resolves paths as chroot would: absolute link targets and ".." stay below the base directory.
-import { errorCode, reasonOf, Refusal } from "../text/errors.ts";
+// Resolves paths as chroot would: absolute link targets and ".." stay below a volume's top.
+import { Refusal } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
-import { join } from "../text/paths.ts";
-
-/** The status of a host path, or undefined if nothing is there. Does not follow a final link. */
-export function statusOf(path: string): Deno.FileInfo | undefined {
-  try {
-    return Deno.lstatSync(path);
-  } catch (error) {
-    if (["ENOENT", "ENOTDIR"].includes(errorCode(error) ?? "")) return undefined;
-    throw new Refusal(`cannot look at it: ${reasonOf(error)}`, { file: path });
-  }
-}
+import type { Volume } from "./volume.ts";
 
 /**
  * The link-free form of `path`, without a leading slash. `linkAt` gives the target of the symbolic link at a
@@ -42,11 +32,11 @@ export function resolveConfined(
   return done.join("/");
 }
 
-/** Where `path` really is on the host, as the disk stands now. */
-export function hostPath(base: string, path: string, followLast = false): string {
-  const linkAt = (inside: string): string | undefined => {
-    const full = join(base, inside);
-    return statusOf(full)?.isSymlink ? Deno.readLinkSync(full) : undefined;
-  };
-  return join(base, resolveConfined(path, followLast, linkAt));
+/** The link-free form of `path`, as the volume stands now. */
+export function confine(volume: Volume, path: string, followLast = false): string {
+  return resolveConfined(
+    path,
+    followLast,
+    (inside) => volume.stat(inside)?.kind === "link" ? volume.readLink(inside) : undefined,
+  );
 }
