@@ -59,7 +59,7 @@ const ADDRESSED = `addr add 192.0.2.1/24 dev eth1
   route add 203.0.113.0/24 via 192.0.2.254 table 7 metric 5 mtu 1300
   addr add 10.3.0.9/24 dev eth1
   route del 10.3.0.0/24
-  addr add 10.0.0.1/24 dev eth0
+  addr add 10.0.0.1/24 dev eth2
   route add 10.6.0.0/16 via 192.0.2.3
   route append 10.6.0.0/16 via 192.0.2.4
   route append 10.6.0.0/16 via 10.0.0.2

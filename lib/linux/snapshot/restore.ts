@@ -84,8 +84,9 @@ export function restore(ports: readonly Interface[], snapshot: Snapshot, isWhole
     }
     const { items } = survey(ports, naming);
     const missing = lacking(snapshot.items, items).filter(({ request }) => request);
-    if (isWhole && missing.length === 0) dropRevivedRoutes(lacking(items, snapshot.items), naming);
-    if (missing.length === 0 || missing.length >= left) return;
+    if (missing.length === 0 || missing.length >= left) {
+      return dropRevivedRoutes(isWhole ? lacking(items, snapshot.items) : [], naming);
+    }
     left = missing.length;
     for (const item of missing) put(item, naming);
   }
