@@ -1,7 +1,7 @@
 // The entry point.
 // deno-lint-ignore-file no-process-global -- importing node:process would slow every start.
-import { standardIo } from "./cmd/io.ts";
-import { run } from "./cmd/run.ts";
+import { standardIo } from "./cmd/cli/io.ts";
+import { run } from "./cmd/cli/run.ts";
 
 /** The path that the program was called by, which may be a link named after a classic tool. */
 function invokedAs(): string {
@@ -13,6 +13,6 @@ function invokedAs(): string {
 
 const watched = Deno.env.get("DRVKIT_WATCHDOG");
 const status = watched
-  ? import("./cmd/watchdog.ts").then(({ watch }) => watch(watched))
+  ? import("./cmd/cli/watchdog.ts").then(({ watch }) => watch(watched))
   : run(invokedAs(), Deno.args, standardIo());
 status.then((code) => Deno.exit(code));

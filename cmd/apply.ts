@@ -3,9 +3,9 @@ import { restorations } from "../lib/adapters/host/restore.ts";
 import { APPLYING } from "../lib/change/undo.ts";
 import { isError } from "../lib/text/diagnostic.ts";
 import { Refusal } from "../lib/text/errors.ts";
-import { change } from "./change.ts";
-import { type Context, failure, read, type Report, tell } from "./context.ts";
-import { openTarget } from "./targets.ts";
+import { change } from "./cli/change.ts";
+import { type Context, failure, read, type Report, tell } from "./cli/context.ts";
+import { openTarget } from "./cli/targets.ts";
 
 export async function apply(context: Context): Promise<Report> {
   const target = await openTarget(context);

@@ -9,10 +9,10 @@ import { loadDatabase } from "../lib/resmgr/database.ts";
 import { capped } from "../lib/text/cap.ts";
 import { asWarning, byPlace, counted, type Diagnostic, formatDiagnostic, isError } from "../lib/text/diagnostic.ts";
 import { collecting } from "../lib/text/errors.ts";
-import { change } from "./change.ts";
-import { type Context, diagnosticData, printDiagnostics, read, type Report } from "./context.ts";
-import { type Arguments, given } from "./spec.ts";
-import { openKit } from "./targets.ts";
+import { change } from "./cli/change.ts";
+import { type Context, diagnosticData, printDiagnostics, read, type Report } from "./cli/context.ts";
+import { type Arguments, given } from "./cli/spec.ts";
+import { openKit } from "./cli/targets.ts";
 
 const CAVEAT = "This checks the configuration; it cannot promise that the kernel links.";
 

@@ -1,10 +1,10 @@
 // Every command of drvkit.
+import { CONFIRM_WITHIN, LINK_WAIT } from "./cli/global_options.ts";
+import { type CommandSpec, option } from "./cli/spec.ts";
 import { CONFIGURE } from "./configure/spec.ts";
 import { DEVCFG } from "./devcfg/spec.ts";
-import { CONFIRM_WITHIN, LINK_WAIT } from "./global_options.ts";
 import { IDCHECK, IDINSTALL, IDTUNE } from "./id_tools/spec.ts";
 import { NDCFG } from "./ndcfg/spec.ts";
-import { type CommandSpec, option } from "./spec.ts";
 
 export const COMMANDS: readonly CommandSpec[] = [
   CONFIGURE,

@@ -2,11 +2,11 @@
 import { DIALECTS } from "../lib/lint/rule.ts";
 import { UsageError } from "../lib/text/errors.ts";
 import { shellWord } from "../lib/text/quote.ts";
+import type { Context, Report } from "./cli/context.ts";
+import { GLOBAL_OPTIONS } from "./cli/global_options.ts";
+import type { Arguments, CommandSpec } from "./cli/spec.ts";
 import { COMMANDS } from "./commands.ts";
-import type { Context, Report } from "./context.ts";
-import { GLOBAL_OPTIONS } from "./global_options.ts";
 import { commandNames } from "./ndcfg/commands.ts";
-import type { Arguments, CommandSpec } from "./spec.ts";
 
 const NDCFG_NAMES = await commandNames();
 const NAMES = COMMANDS.map(({ name }) => name);

@@ -8,10 +8,10 @@ import { planUndo } from "../lib/change/undo.ts";
 import { alignColumns } from "../lib/text/columns.ts";
 import { type Diagnostic, isError } from "../lib/text/diagnostic.ts";
 import { collecting, Refusal } from "../lib/text/errors.ts";
-import { change } from "./change.ts";
-import { type Context, read, type Report } from "./context.ts";
-import { type Arguments, given, integer } from "./spec.ts";
-import { openHistory } from "./targets.ts";
+import { change } from "./cli/change.ts";
+import { type Context, read, type Report } from "./cli/context.ts";
+import { type Arguments, given, integer } from "./cli/spec.ts";
+import { openHistory } from "./cli/targets.ts";
 
 function showOne(target: Target, id: number): Report {
   const entry = listHistory(target).find((entry) => entry.id === id);

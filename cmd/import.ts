@@ -6,11 +6,11 @@ import { importRecording } from "../lib/resmgr/import.ts";
 import { readRecording } from "../lib/resmgr/recording.ts";
 import { counted, type Diagnostic } from "../lib/text/diagnostic.ts";
 import { Refusal } from "../lib/text/errors.ts";
-import { change } from "./change.ts";
-import { type Context, type Report, tell } from "./context.ts";
-import { readInput } from "./input.ts";
-import type { Arguments } from "./spec.ts";
-import { openKit } from "./targets.ts";
+import { change } from "./cli/change.ts";
+import { type Context, type Report, tell } from "./cli/context.ts";
+import { readInput } from "./cli/input.ts";
+import type { Arguments } from "./cli/spec.ts";
+import { openKit } from "./cli/targets.ts";
 
 export async function importHardware(context: Context, { operands: [file = ""] }: Arguments): Promise<Report> {
   const { target } = await openKit(context);

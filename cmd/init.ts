@@ -9,10 +9,10 @@ import { statusOf } from "../lib/storage/host_files.ts";
 import { utf8 } from "../lib/text/bytes.ts";
 import { Refusal } from "../lib/text/errors.ts";
 import { basename, dirname, join } from "../lib/text/paths.ts";
-import { change } from "./change.ts";
-import type { Context, Report } from "./context.ts";
-import { type Arguments, given } from "./spec.ts";
-import { absolute, treeAt } from "./targets.ts";
+import { change } from "./cli/change.ts";
+import type { Context, Report } from "./cli/context.ts";
+import { type Arguments, given } from "./cli/spec.ts";
+import { absolute, treeAt } from "./cli/targets.ts";
 
 /** The real path of a directory that may not be there yet. */
 function futureRoot(path: string): string {

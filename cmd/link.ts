@@ -2,9 +2,9 @@
 import { statusOf } from "../lib/storage/host_files.ts";
 import { attempt, Refusal } from "../lib/text/errors.ts";
 import { join } from "../lib/text/paths.ts";
+import type { Context, Report } from "./cli/context.ts";
+import type { Arguments } from "./cli/spec.ts";
 import { COMMANDS } from "./commands.ts";
-import type { Context, Report } from "./context.ts";
-import type { Arguments } from "./spec.ts";
 
 function executable({ invokedAs }: Context): string {
   if (Deno.build.standalone) return Deno.execPath();

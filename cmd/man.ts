@@ -3,12 +3,12 @@ import manifest from "../package.json" with { type: "json" };
 import { quoted } from "../lib/text/diagnostic.ts";
 import { UsageError } from "../lib/text/errors.ts";
 import { suggestion } from "../lib/text/suggest.ts";
+import type { Context, Report } from "./cli/context.ts";
+import { GLOBAL_OPTIONS } from "./cli/global_options.ts";
+import { MAIN_USAGE, TAGLINE, usageOf } from "./cli/help.ts";
+import { type Arguments, type CommandSpec, synopsisOf } from "./cli/spec.ts";
 import { COMMANDS } from "./commands.ts";
-import type { Context, Report } from "./context.ts";
-import { GLOBAL_OPTIONS } from "./global_options.ts";
-import { MAIN_USAGE, TAGLINE, usageOf } from "./help.ts";
 import { commandGroups, synopsis } from "./ndcfg/commands.ts";
-import { type Arguments, type CommandSpec, synopsisOf } from "./spec.ts";
 
 const ENVIRONMENT: readonly (readonly [string, string])[] = [
   ["DRVKIT_ROOT", "the system tree to work on, as with --root"],

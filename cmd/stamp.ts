@@ -5,11 +5,11 @@ import { planStamp, requireStamp } from "../lib/elf/stamp.ts";
 import { diagnose } from "../lib/text/diagnostic.ts";
 import { attempt } from "../lib/text/errors.ts";
 import { basename, dirname, join, within } from "../lib/text/paths.ts";
-import { change } from "./change.ts";
-import { type Context, read, type Report, tell } from "./context.ts";
-import { namesakeInTree } from "./input.ts";
-import type { Arguments } from "./spec.ts";
-import { absolute, openTarget, personalTarget } from "./targets.ts";
+import { change } from "./cli/change.ts";
+import { type Context, read, type Report, tell } from "./cli/context.ts";
+import { namesakeInTree } from "./cli/input.ts";
+import type { Arguments } from "./cli/spec.ts";
+import { absolute, openTarget, personalTarget } from "./cli/targets.ts";
 
 /** The change is recorded in the tree of --root, if there is one; and a path into that tree stays inside it. */
 async function locate(context: Context, given: string): Promise<{ target: Target; file: Located }> {

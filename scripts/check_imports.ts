@@ -16,7 +16,7 @@ const LAYERS: readonly (readonly string[])[] = [
 
 /** The stand-ins, and whatever else must be easy to replace or slow to load. */
 const CONFINED: Readonly<Record<string, string>> = {
-  "commander": "cmd/modern_parser.ts",
+  "commander": "cmd/cli/modern_parser.ts",
   "@inquirer/prompts": "cmd/configure/terminal_dialogue.ts",
   "web-tree-sitter": "lib/lint/c/syntax.ts",
 };

@@ -3,11 +3,11 @@
 // Between `<!-- table: NAME -->` and `<!-- end -->` stands a table made from the command tables. In a `console` block,
 // each `$` line is really run with dist/drvkit, and the lines below it are its output. The blocks of one page share a
 // shell and a scratch directory; a page that says `<!-- examples: namespace -->` runs with two taps in a new namespace.
+import { GLOBAL_OPTIONS } from "../cmd/cli/global_options.ts";
+import { usageOf } from "../cmd/cli/help.ts";
+import { type OptionSpec, synopsisOf } from "../cmd/cli/spec.ts";
 import { COMMANDS } from "../cmd/commands.ts";
-import { GLOBAL_OPTIONS } from "../cmd/global_options.ts";
-import { usageOf } from "../cmd/help.ts";
 import { commandGroups, synopsis } from "../cmd/ndcfg/commands.ts";
-import { type OptionSpec, synopsisOf } from "../cmd/spec.ts";
 import { RULES_BY_PAGE } from "../lib/lint/rules.ts";
 import { say } from "./say.ts";
 

@@ -1,6 +1,6 @@
 // `npm start`: a short tour on a scratch copy of the sample system. Each command is shown, and then really run.
-import { standardIo } from "../cmd/io.ts";
-import { run } from "../cmd/run.ts";
+import { standardIo } from "../cmd/cli/io.ts";
+import { run } from "../cmd/cli/run.ts";
 import { say } from "./say.ts";
 
 /** What each stop is about, its commands, and the exit status that they must have. */

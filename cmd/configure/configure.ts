@@ -1,9 +1,9 @@
 // `configure`: decides between a query, a change and the dialogue.
 import { inConf, type Layout } from "../../lib/linkkit/layout.ts";
 import { UsageError } from "../../lib/text/errors.ts";
-import { type Context, read, type Report } from "../context.ts";
-import { type Arguments, valuesOf } from "../spec.ts";
-import { openKit } from "../targets.ts";
+import { type Context, read, type Report } from "../cli/context.ts";
+import { type Arguments, valuesOf } from "../cli/spec.ts";
+import { openKit } from "../cli/targets.ts";
 import { QUERIES } from "./queries.ts";
 import { configurationOf } from "./request.ts";
 
@@ -34,7 +34,7 @@ export async function configure(context: Context, args: Arguments): Promise<Repo
   }
   const configuration = configurationOf(args);
   const [{ change }, { planConfiguration }] = await Promise.all([
-    import("../change.ts"),
+    import("../cli/change.ts"),
     import("../../lib/linkkit/configure.ts"),
   ]);
   return await change(

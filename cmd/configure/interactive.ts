@@ -3,9 +3,9 @@ import { planConfiguration } from "../../lib/linkkit/configure.ts";
 import { type Prompt, promptsOf } from "../../lib/linkkit/prompts.ts";
 import { kindFault, rangeFault, sameValue } from "../../lib/linkkit/tunables.ts";
 import { asWarning } from "../../lib/text/diagnostic.ts";
-import { change } from "../change.ts";
-import { type Context, printLines, read, type Report, tell } from "../context.ts";
-import type { KitTarget } from "../targets.ts";
+import { change } from "../cli/change.ts";
+import { type Context, printLines, read, type Report, tell } from "../cli/context.ts";
+import type { KitTarget } from "../cli/targets.ts";
 import { plainDialogue } from "./plain_dialogue.ts";
 import { tunablesToQuery } from "./queries.ts";
 

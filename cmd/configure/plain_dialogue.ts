@@ -1,8 +1,8 @@
 // The numbered dialogue of the manual, for piped input and dumb terminals.
-import { Refusal } from "../../lib/text/errors.ts";
 import { escapeControls } from "../../lib/text/diagnostic.ts";
-import { printLines } from "../context.ts";
-import type { Io, Stream } from "../io.ts";
+import { Refusal } from "../../lib/text/errors.ts";
+import { printLines } from "../cli/context.ts";
+import type { Io, Stream } from "../cli/io.ts";
 import type { Dialogue } from "./interactive.ts";
 import { promptLines } from "./queries.ts";
 

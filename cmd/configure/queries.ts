@@ -2,6 +2,8 @@
 import type { Draft } from "../../lib/change/draft.ts";
 import { majorOf } from "../../lib/formats/mdevice.ts";
 import { MOST_PORT, MOST_VECTOR } from "../../lib/formats/sdevice.ts";
+import type { Row } from "../../lib/formats/table.ts";
+import type { Tunable } from "../../lib/formats/tune.ts";
 import { configHeader } from "../../lib/linkkit/config_header.ts";
 import { interruptLine, nextMajor, rangeHolders, vectorHolders } from "../../lib/linkkit/holders.ts";
 import { type LinkKit, loadKit, showFaults } from "../../lib/linkkit/kit.ts";
@@ -10,12 +12,10 @@ import { describeValue, type Prompt, promptsOf } from "../../lib/linkkit/prompts
 import { rowsAtMajor } from "../../lib/linkkit/request.ts";
 import { requireSound, rowAt } from "../../lib/linkkit/sheet.ts";
 import { currentValue, findTunable, loadTunables, type Tunables } from "../../lib/linkkit/tunables.ts";
-import type { Tunable } from "../../lib/formats/tune.ts";
-import type { Row } from "../../lib/formats/table.ts";
 import { asWarning } from "../../lib/text/diagnostic.ts";
 import { Refusal, UsageError } from "../../lib/text/errors.ts";
-import type { Report } from "../context.ts";
-import { type Arguments, integerOption, valueOf, valuesOf } from "../spec.ts";
+import type { Report } from "../cli/context.ts";
+import { type Arguments, integerOption, valueOf, valuesOf } from "../cli/spec.ts";
 import { driverRequest, rangeOption } from "./request.ts";
 
 /** The kit, for an answer that a malformed row could bear on: so those are shown. */

@@ -7,7 +7,7 @@ import type { DriverRequest } from "../../lib/linkkit/request.ts";
 import { quoted } from "../../lib/text/diagnostic.ts";
 import { UsageError } from "../../lib/text/errors.ts";
 import type { Range } from "../../lib/text/numbers.ts";
-import { address, type Arguments, given, integer, integerOption, valueOf, valuesOf } from "../spec.ts";
+import { address, type Arguments, given, integer, integerOption, valueOf, valuesOf } from "../cli/spec.ts";
 
 const TRAIT_FLAGS: Readonly<Record<string, Trait>> = {
   "-i": "tty",

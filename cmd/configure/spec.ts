@@ -1,5 +1,5 @@
 // The command line of configure(ADM).
-import { type CommandSpec, option } from "../spec.ts";
+import { type CommandSpec, option } from "../cli/spec.ts";
 
 export const CONFIGURE: CommandSpec = {
   name: "configure",

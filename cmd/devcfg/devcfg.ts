@@ -18,12 +18,12 @@ import { Refusal, refuseErrors, UsageError } from "../../lib/text/errors.ts";
 import { unwrapPaste } from "../../lib/text/paste.ts";
 import { choices } from "../../lib/text/suggest.ts";
 import { decodeText } from "../../lib/text/text_file.ts";
-import { change } from "../change.ts";
-import { confirm } from "../confirm.ts";
-import { type Context, read, type Report, tell } from "../context.ts";
-import { readInput } from "../input.ts";
-import { type Arguments, given, valueOf, valuesOf } from "../spec.ts";
-import { openTarget } from "../targets.ts";
+import { change } from "../cli/change.ts";
+import { confirm } from "../cli/confirm.ts";
+import { type Context, read, type Report, tell } from "../cli/context.ts";
+import { readInput } from "../cli/input.ts";
+import { type Arguments, given, valueOf, valuesOf } from "../cli/spec.ts";
+import { openTarget } from "../cli/targets.ts";
 import { list } from "./list.ts";
 
 interface Call {

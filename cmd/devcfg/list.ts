@@ -3,7 +3,7 @@ import type { Draft } from "../../lib/change/draft.ts";
 import type { OpenDriver } from "../../lib/params/configuration.ts";
 import { driverPaths, openDriver } from "../../lib/params/open_driver.ts";
 import { alignColumns } from "../../lib/text/columns.ts";
-import type { Report } from "../context.ts";
+import type { Report } from "../cli/context.ts";
 
 interface Listing {
   readonly path: string;

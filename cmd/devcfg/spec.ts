@@ -1,6 +1,6 @@
 // The command line of devcfg(1M).
-import { CONFIRM_WITHIN, LINK_WAIT } from "../global_options.ts";
-import { type CommandSpec, option } from "../spec.ts";
+import { CONFIRM_WITHIN, LINK_WAIT } from "../cli/global_options.ts";
+import { type CommandSpec, option } from "../cli/spec.ts";
 
 export const DEVCFG: CommandSpec = {
   name: "devcfg",

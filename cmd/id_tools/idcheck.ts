@@ -8,10 +8,10 @@ import { controllersOf, type LinkKit, mdeviceRows } from "../../lib/linkkit/kit.
 import { inConf, type Layout } from "../../lib/linkkit/layout.ts";
 import { UsageError } from "../../lib/text/errors.ts";
 import { join } from "../../lib/text/paths.ts";
+import { type Context, read, type Report } from "../cli/context.ts";
+import { address, type Arguments, given, integerOption, valueOf } from "../cli/spec.ts";
+import { openKit, pathInTree } from "../cli/targets.ts";
 import { kitToQuery } from "../configure/queries.ts";
-import { type Context, read, type Report } from "../context.ts";
-import { address, type Arguments, given, integerOption, valueOf } from "../spec.ts";
-import { openKit, pathInTree } from "../targets.ts";
 
 interface Answer {
   readonly status: number;

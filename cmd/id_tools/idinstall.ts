@@ -9,10 +9,10 @@ import { concatenate, fromUtf8 } from "../../lib/text/bytes.ts";
 import { UsageError } from "../../lib/text/errors.ts";
 import { join } from "../../lib/text/paths.ts";
 import { decodeLeniently } from "../../lib/text/stray_bytes.ts";
-import { change } from "../change.ts";
-import { type Context, read, type Report } from "../context.ts";
-import { type Arguments, given } from "../spec.ts";
-import { currentDirectory, openKit } from "../targets.ts";
+import { change } from "../cli/change.ts";
+import { type Context, read, type Report } from "../cli/context.ts";
+import { type Arguments, given } from "../cli/spec.ts";
+import { currentDirectory, openKit } from "../cli/targets.ts";
 import { FOR_UNIXWARE } from "./spec.ts";
 
 /** Without an action, -M is UnixWare's "add or update"; only an OpenServer driver that is there makes it the Mtune. */

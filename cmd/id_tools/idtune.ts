@@ -1,14 +1,14 @@
 // `idtune`.
 import { LEAST_VALUE, MOST_VALUE } from "../../lib/formats/tune.ts";
-import { planTune } from "../../lib/linkkit/tune.ts";
 import { findTunable, sameValue } from "../../lib/linkkit/tunables.ts";
+import { planTune } from "../../lib/linkkit/tune.ts";
 import { escapeControls } from "../../lib/text/diagnostic.ts";
 import { UsageError } from "../../lib/text/errors.ts";
-import { change } from "../change.ts";
+import { change } from "../cli/change.ts";
+import { type Context, read, type Report } from "../cli/context.ts";
+import { type Arguments, given, integerOption } from "../cli/spec.ts";
+import { type KitTarget, openKit } from "../cli/targets.ts";
 import { tunablesToQuery } from "../configure/queries.ts";
-import { type Context, read, type Report } from "../context.ts";
-import { type Arguments, given, integerOption } from "../spec.ts";
-import { type KitTarget, openKit } from "../targets.ts";
 
 /** Asks before a value in stune is replaced. Returns that value if the user wants it kept. */
 async function valueToKeep(

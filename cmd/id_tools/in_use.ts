@@ -3,9 +3,9 @@ import { MAJOR_KINDS } from "../../lib/formats/mdevice.ts";
 import { majorHolders, vectorHolders } from "../../lib/linkkit/holders.ts";
 import type { LinkKit } from "../../lib/linkkit/kit.ts";
 import { alignColumns } from "../../lib/text/columns.ts";
+import { type Context, read, type Report } from "../cli/context.ts";
+import { openKit } from "../cli/targets.ts";
 import { kitToQuery } from "../configure/queries.ts";
-import { type Context, read, type Report } from "../context.ts";
-import { openKit } from "../targets.ts";
 
 async function readKit(context: Context): Promise<LinkKit> {
   const { target, layout } = await openKit(context);

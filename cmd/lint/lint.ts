@@ -6,9 +6,9 @@ import { capped } from "../../lib/text/cap.ts";
 import { counted, diagnose, type Diagnostic, isError, quoted } from "../../lib/text/diagnostic.ts";
 import { UsageError } from "../../lib/text/errors.ts";
 import { suggestion } from "../../lib/text/suggest.ts";
-import { type Context, diagnosticData, printDiagnostics, printLines, type Report, tell } from "../context.ts";
-import type { Stream } from "../io.ts";
-import { type Arguments, given, valueOf } from "../spec.ts";
+import { type Context, diagnosticData, printDiagnostics, printLines, type Report, tell } from "../cli/context.ts";
+import type { Stream } from "../cli/io.ts";
+import { type Arguments, given, valueOf } from "../cli/spec.ts";
 import { sarif } from "./sarif.ts";
 
 function explain(name: string): Report {

@@ -3,10 +3,10 @@ import { type ResourceMap, resourceMap } from "../../lib/linkkit/resource_map.ts
 import { loadTunables, sharingLimit } from "../../lib/linkkit/tunables.ts";
 import { alignColumns } from "../../lib/text/columns.ts";
 import { attempt } from "../../lib/text/errors.ts";
+import { type Context, read, type Report, tell } from "../cli/context.ts";
+import { type Arguments, valueOf } from "../cli/spec.ts";
+import { openKit } from "../cli/targets.ts";
 import { kitToQuery } from "../configure/queries.ts";
-import { type Context, read, type Report, tell } from "../context.ts";
-import { type Arguments, valueOf } from "../spec.ts";
-import { openKit } from "../targets.ts";
 import { labelOf, SECTIONS, spanOf } from "./sections.ts";
 import { drawMap } from "./svg.ts";
 

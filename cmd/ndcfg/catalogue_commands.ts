@@ -9,7 +9,7 @@ import { wordsOf } from "../../lib/text/columns.ts";
 import { counted, isError, quoted } from "../../lib/text/diagnostic.ts";
 import { collecting, Refusal, refuseErrors, UsageError } from "../../lib/text/errors.ts";
 import { choices, suggestion } from "../../lib/text/suggest.ts";
-import { integer } from "../spec.ts";
+import { integer } from "../cli/spec.ts";
 import { load, locate } from "./loading.ts";
 import type { Call, Command, Result } from "./session.ts";
 

@@ -1,8 +1,8 @@
 // Tells ndcfg's options from the free text that some of its commands take, where `-v` or `#42` is a word like any other.
 import { type Diagnostic, quoted } from "../../lib/text/diagnostic.ts";
 import { UsageError } from "../../lib/text/errors.ts";
-import { globalOptionLength } from "../global_options.ts";
-import type { OptionSpec } from "../spec.ts";
+import { globalOptionLength } from "../cli/global_options.ts";
+import type { OptionSpec } from "../cli/spec.ts";
 
 /** For each such command, how many operands come before the text, and the kind of word that starts another text. */
 const FREE_TEXT: ReadonlyMap<string, { readonly after: number; readonly next?: RegExp }> = new Map([

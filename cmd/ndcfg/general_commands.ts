@@ -1,7 +1,7 @@
 // The commands that concern the interpreter itself, and the odd ones that concern the kernel.
 import { quoted } from "../../lib/text/diagnostic.ts";
 import { UsageError } from "../../lib/text/errors.ts";
-import { integer } from "../spec.ts";
+import { integer } from "../cli/spec.ts";
 import type { Command } from "./session.ts";
 import { runShell } from "./shell.ts";
 

@@ -2,9 +2,9 @@
 import type { Draft } from "../../lib/change/draft.ts";
 import { UsageError } from "../../lib/text/errors.ts";
 import { shellWord, tclList } from "../../lib/text/quote.ts";
-import { type Context, failure, printReport, read, type Report, tell } from "../context.ts";
-import { CONFIRM_WITHIN } from "../global_options.ts";
-import { arity, integer } from "../spec.ts";
+import { type Context, failure, printReport, read, type Report, tell } from "../cli/context.ts";
+import { CONFIRM_WITHIN } from "../cli/global_options.ts";
+import { arity, integer } from "../cli/spec.ts";
 import { commandNamed, synopsis } from "./commands.ts";
 import { takesFreeText } from "./free_text.ts";
 import { render } from "./render.ts";
@@ -36,7 +36,7 @@ export async function runCommand(
   const answer = async (draft: Draft): Promise<Report> =>
     reportOf(await command.run({ ...call, draft, catalogue: () => catalogueOf(session, machine, draft) }));
   if (!command.changes?.(words)) return await read(context, target, answer);
-  const { change } = await import("../change.ts");
+  const { change } = await import("../cli/change.ts");
   const report = await change(context, target, answer);
   return context.dryRun && session.tcl
     ? { ...report, lines: render(session, { text: report.lines ?? [] }, false) }

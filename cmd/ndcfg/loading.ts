@@ -15,8 +15,8 @@ import type { Target } from "../../lib/change/target.ts";
 import { asWarning } from "../../lib/text/diagnostic.ts";
 import { refuseErrors } from "../../lib/text/errors.ts";
 import { within } from "../../lib/text/paths.ts";
-import { type Context, read, type Report } from "../context.ts";
-import { absolute } from "../targets.ts";
+import { type Context, read, type Report } from "../cli/context.ts";
+import { absolute } from "../cli/targets.ts";
 import { DEBUG, type Session } from "./session.ts";
 
 /** Adds files to the catalogue. Their faults are shown only in verbose mode, as in the original. */

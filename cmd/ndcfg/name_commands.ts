@@ -4,7 +4,7 @@ import { type Diagnostic, quoted } from "../../lib/text/diagnostic.ts";
 import { Refusal, UsageError } from "../../lib/text/errors.ts";
 import { hex, parseCInteger } from "../../lib/text/numbers.ts";
 import { shellWord } from "../../lib/text/quote.ts";
-import { tell } from "../context.ts";
+import { tell } from "../cli/context.ts";
 import type { Command } from "./session.ts";
 
 /** lspci prints IDs in hexadecimal without 0x, and people copy them from there. */

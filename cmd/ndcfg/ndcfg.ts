@@ -5,14 +5,14 @@ import { escapeControls } from "../../lib/text/diagnostic.ts";
 import { attempt, UsageError } from "../../lib/text/errors.ts";
 import { encodingWarning } from "../../lib/text/faults.ts";
 import { LIMITS } from "../../lib/text/limits.ts";
-import { type Context, printReport, type Report, tell } from "../context.ts";
-import type { Io, Stream } from "../io.ts";
-import { type Arguments, given, integerOption, valueOf } from "../spec.ts";
+import { type Context, printReport, type Report, tell } from "../cli/context.ts";
+import type { Io, Stream } from "../cli/io.ts";
+import { type Arguments, given, integerOption, valueOf } from "../cli/spec.ts";
 import { interpreter, runCommand } from "./interpreter.ts";
 import { ALWAYS, type Command, FLAGS, type Session } from "./session.ts";
 
 async function openMachine(context: Context, lockSeconds: number | undefined): ReturnType<Session["open"]> {
-  const target = await (await import("../targets.ts")).openTarget(context);
+  const target = await (await import("../cli/targets.ts")).openTarget(context);
   const machine = target.host
     ? (await import("../../lib/adapters/host/machine.ts")).HOST
     : (await import("../../lib/adapters/tree/machine.ts")).TREE;

@@ -13,7 +13,7 @@ import { utf8 } from "../../lib/text/bytes.ts";
 import { quoted } from "../../lib/text/diagnostic.ts";
 import { Refusal, UsageError } from "../../lib/text/errors.ts";
 import { suggestion } from "../../lib/text/suggest.ts";
-import { integer } from "../spec.ts";
+import { integer } from "../cli/spec.ts";
 import { commentAfterText } from "./free_text.ts";
 import { ALWAYS, type Call, type Command, type Result } from "./session.ts";
 import { unbraced } from "./words.ts";

@@ -2,7 +2,7 @@
 import type { Catalogue } from "../../lib/adapters/catalogue.ts";
 import type { Job, Machine, Row } from "../../lib/adapters/machine.ts";
 import type { Target } from "../../lib/change/target.ts";
-import type { Context } from "../context.ts";
+import type { Context } from "../cli/context.ts";
 
 export interface Session {
   /** Opened by the first command that needs them. */

@@ -1,6 +1,6 @@
 // The command line of ndcfg(1M).
-import { CONFIRM_WITHIN } from "../global_options.ts";
-import { type CommandSpec, option } from "../spec.ts";
+import { CONFIRM_WITHIN } from "../cli/global_options.ts";
+import { type CommandSpec, option } from "../cli/spec.ts";
 import { shieldText } from "./free_text.ts";
 
 export const NDCFG: CommandSpec = {

@@ -1,7 +1,7 @@
 // The interpreter on a terminal: line editing, history, completion and paging.
 import { createInterface } from "node:readline";
 import { utf8 } from "../../lib/text/bytes.ts";
-import type { Stream } from "../io.ts";
+import type { Stream } from "../cli/io.ts";
 import { commandNames } from "./commands.ts";
 
 function complete(all: readonly string[], line: string): [string[], string] {

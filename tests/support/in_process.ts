@@ -1,6 +1,6 @@
 // Runs drvkit's commands without a new process, for tests that need thousands of runs.
 // deno-lint-ignore-file explicit-module-boundary-types
-import { run } from "../../cmd/run.ts";
+import { run } from "../../cmd/cli/run.ts";
 import { words } from "./drvkit.ts";
 
 export async function runHere(root, args) {

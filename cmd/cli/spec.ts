@@ -1,7 +1,7 @@
 // How a command is described. Parsing, help, completions and man pages all read these descriptions.
-import { quoted } from "../lib/text/diagnostic.ts";
-import { UsageError } from "../lib/text/errors.ts";
-import { hex, parseHex, parseInteger } from "../lib/text/numbers.ts";
+import { quoted } from "../../lib/text/diagnostic.ts";
+import { UsageError } from "../../lib/text/errors.ts";
+import { hex, parseHex, parseInteger } from "../../lib/text/numbers.ts";
 import type { Context, Report } from "./context.ts";
 
 export interface OptionSpec {

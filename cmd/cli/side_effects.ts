@@ -1,10 +1,10 @@
 // What writing a file costs besides its old content.
-import type { Located, Plan } from "../lib/change/plan.ts";
-import { nameOf, type Target } from "../lib/change/target.ts";
-import { extendedAttributes } from "../lib/linux/file_attributes.ts";
-import { confine } from "../lib/storage/confine.ts";
-import { counted, diagnose, type Diagnostic } from "../lib/text/diagnostic.ts";
-import { shellWord } from "../lib/text/quote.ts";
+import type { Located, Plan } from "../../lib/change/plan.ts";
+import { nameOf, type Target } from "../../lib/change/target.ts";
+import { extendedAttributes } from "../../lib/linux/file_attributes.ts";
+import { confine } from "../../lib/storage/confine.ts";
+import { counted, diagnose, type Diagnostic } from "../../lib/text/diagnostic.ts";
+import { shellWord } from "../../lib/text/quote.ts";
 
 /**
  * An edit puts a new file in the old one's place. Writing in place would keep hard links, but it could be torn by a

@@ -1,6 +1,6 @@
 // The grammar of drvkit's own commands. The only file that imports commander, the stand-in for @cliffy/command.
 import { Command, CommanderError } from "commander";
-import { UsageError } from "../lib/text/errors.ts";
+import { UsageError } from "../../lib/text/errors.ts";
 import type { Arguments, CommandSpec } from "./spec.ts";
 
 export function parseModern(spec: CommandSpec, words: readonly string[]): Arguments {

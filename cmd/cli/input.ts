@@ -1,9 +1,9 @@
 // Reads a file that a command line names by an ordinary path, although the command may work on a tree.
-import { Files } from "../lib/change/files.ts";
-import type { Target } from "../lib/change/target.ts";
-import { readNamedFile, statusOf } from "../lib/storage/host_files.ts";
-import { diagnose } from "../lib/text/diagnostic.ts";
-import { collecting } from "../lib/text/errors.ts";
+import { Files } from "../../lib/change/files.ts";
+import type { Target } from "../../lib/change/target.ts";
+import { readNamedFile, statusOf } from "../../lib/storage/host_files.ts";
+import { diagnose } from "../../lib/text/diagnostic.ts";
+import { collecting } from "../../lib/text/errors.ts";
 import { type Context, tell } from "./context.ts";
 
 /** The real path of the tree's own file of this name, if the path is absolute and the tree has one. */

@@ -1,6 +1,6 @@
 // `--help`, made from the command table.
-import { alignColumns } from "../lib/text/columns.ts";
-import { COMMANDS } from "./commands.ts";
+import { alignColumns } from "../../lib/text/columns.ts";
+import { COMMANDS } from "../commands.ts";
 import type { Report } from "./context.ts";
 import { GLOBAL_OPTIONS } from "./global_options.ts";
 import { type CommandSpec, type OptionSpec, synopsisOf } from "./spec.ts";

@@ -1,11 +1,11 @@
 // The watchdog of `--confirm-within`: this program again, in a session of its own, and under systemd in a scope of its
 // own, so that it outlives the login. It says when it is ready, and knows by the end of its input that we have ended.
-import { type Target, targetAt } from "../lib/change/target.ts";
-import { watchOver } from "../lib/change/watchdog.ts";
-import { exists } from "../lib/linux/sysfs.ts";
-import { utf8 } from "../lib/text/bytes.ts";
-import { diagnose } from "../lib/text/diagnostic.ts";
-import { Refusal } from "../lib/text/errors.ts";
+import { type Target, targetAt } from "../../lib/change/target.ts";
+import { watchOver } from "../../lib/change/watchdog.ts";
+import { exists } from "../../lib/linux/sysfs.ts";
+import { utf8 } from "../../lib/text/bytes.ts";
+import { diagnose } from "../../lib/text/diagnostic.ts";
+import { Refusal } from "../../lib/text/errors.ts";
 import { type Context, tell } from "./context.ts";
 
 interface Order {
@@ -72,7 +72,7 @@ export async function startWatchdog(
 /** The watchdog's own side. */
 export async function watch(text: string): Promise<number> {
   const { root, stateDirectory, isHost, pid, seconds }: Order = JSON.parse(text);
-  const host = isHost ? (await import("../lib/linux/host.ts")).LINUX : undefined;
+  const host = isHost ? (await import("../../lib/linux/host.ts")).LINUX : undefined;
   Deno.stdout.writeSync(utf8("ready\n"));
   await watchOver(targetAt(root, { stateDirectory, host }), pid, seconds, Deno.stdin.read(new Uint8Array(1)));
   return 0;

@@ -1,9 +1,9 @@
 // The standard streams.
-import { readStream } from "../lib/storage/host_files.ts";
-import { concatenate, utf8 } from "../lib/text/bytes.ts";
-import { attempt, collecting, errorCode, reasonOf, Refusal } from "../lib/text/errors.ts";
-import { LIMITS } from "../lib/text/limits.ts";
-import { decodeText, type Line } from "../lib/text/text_file.ts";
+import { readStream } from "../../lib/storage/host_files.ts";
+import { concatenate, utf8 } from "../../lib/text/bytes.ts";
+import { attempt, collecting, errorCode, reasonOf, Refusal } from "../../lib/text/errors.ts";
+import { LIMITS } from "../../lib/text/limits.ts";
+import { decodeText, type Line } from "../../lib/text/text_file.ts";
 
 export interface Stream {
   write(data: string | Uint8Array): void;

@@ -1,9 +1,9 @@
 // What a running command is given, and how what it reports gets printed.
-import type { Draft } from "../lib/change/draft.ts";
-import type { Target } from "../lib/change/target.ts";
-import { capped } from "../lib/text/cap.ts";
-import { type Diagnostic, escapeControls, formatDiagnostic, isError } from "../lib/text/diagnostic.ts";
-import { diagnosticsOf, errorCode, Refusal, UsageError } from "../lib/text/errors.ts";
+import type { Draft } from "../../lib/change/draft.ts";
+import type { Target } from "../../lib/change/target.ts";
+import { capped } from "../../lib/text/cap.ts";
+import { type Diagnostic, escapeControls, formatDiagnostic, isError } from "../../lib/text/diagnostic.ts";
+import { diagnosticsOf, errorCode, Refusal, UsageError } from "../../lib/text/errors.ts";
 import type { Io, Stream } from "./io.ts";
 
 export interface Context {
@@ -60,7 +60,7 @@ export function tell(context: Context, diagnostics: readonly Diagnostic[]): void
 /** Reads the committed state of a target, and shows the warnings that came up. */
 export async function read<T>(context: Context, target: Target, reader: (draft: Draft) => T | Promise<T>): Promise<T> {
   // Loaded here, since a command that reads no target needs none of the change engine.
-  const { inspect } = await import("../lib/change/inspect.ts");
+  const { inspect } = await import("../../lib/change/inspect.ts");
   const { value, draft } = await inspect(target, reader, (found) => tell(context, found), !context.dryRun);
   tell(context, draft.diagnostics);
   return value;

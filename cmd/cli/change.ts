@@ -1,9 +1,9 @@
 // Runs a planner through the executor and reports the outcome.
-import { type Draft, planOf } from "../lib/change/draft.ts";
-import { type Change, execute } from "../lib/change/execute.ts";
-import { isEmpty } from "../lib/change/plan.ts";
-import { planData, previewLines } from "../lib/change/preview.ts";
-import type { Target } from "../lib/change/target.ts";
+import { type Draft, planOf } from "../../lib/change/draft.ts";
+import { type Change, execute } from "../../lib/change/execute.ts";
+import { isEmpty } from "../../lib/change/plan.ts";
+import { planData, previewLines } from "../../lib/change/preview.ts";
+import type { Target } from "../../lib/change/target.ts";
 import { type Context, type Report, tell } from "./context.ts";
 import { sideEffects } from "./side_effects.ts";
 

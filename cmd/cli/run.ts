@@ -1,12 +1,12 @@
 // Picks the command, runs it, and turns whatever happens into output and an exit status.
-import manifest from "../package.json" with { type: "json" };
-import { quoted } from "../lib/text/diagnostic.ts";
-import { UsageError } from "../lib/text/errors.ts";
-import { basename } from "../lib/text/paths.ts";
-import { shellWord } from "../lib/text/quote.ts";
-import { suggestion } from "../lib/text/suggest.ts";
+import manifest from "../../package.json" with { type: "json" };
+import { quoted } from "../../lib/text/diagnostic.ts";
+import { UsageError } from "../../lib/text/errors.ts";
+import { basename } from "../../lib/text/paths.ts";
+import { shellWord } from "../../lib/text/quote.ts";
+import { suggestion } from "../../lib/text/suggest.ts";
+import { COMMANDS } from "../commands.ts";
 import { parseClassic } from "./classic_parser.ts";
-import { COMMANDS } from "./commands.ts";
 import { type Context, failure, printReport, type Report } from "./context.ts";
 import { CONFIRM_WITHIN, type GlobalOptions, LINK_WAIT, takeGlobalOptions } from "./global_options.ts";
 import { helpFor } from "./help.ts";
@@ -18,7 +18,7 @@ function commandNamed(name: string | undefined): CommandSpec | undefined {
 }
 
 async function version(): Promise<Report> {
-  const [{ date = "", path = null } = {}] = (await import("../lib/buses/pci_table.ts")).pciTables();
+  const [{ date = "", path = null } = {}] = (await import("../../lib/buses/pci_table.ts")).pciTables();
   return {
     data: { version: manifest.version, pciIds: { date: date || null, path } },
     lines: [`drvkit ${manifest.version}`, `PCI IDs of ${date || "an unknown date"} (${path ?? "built in"})`],
@@ -35,7 +35,7 @@ function withoutCommand({ help, words: [name, topic] }: GlobalOptions): Report |
 /** The runtime hands over U+FFFD for a byte that is not UTF-8, which would store another text or name another file. */
 async function requireUtf8(words: readonly string[]): Promise<void> {
   const damaged = words.find((word) => word.includes("\ufffd"));
-  if (damaged === undefined || (await import("../lib/linux/process.ts")).hasUtf8Arguments()) return;
+  if (damaged === undefined || (await import("../../lib/linux/process.ts")).hasUtf8Arguments()) return;
   throw new UsageError(`the argument ${quoted(damaged)} is not UTF-8; convert it with iconv, or use a UTF-8 terminal`);
 }
 

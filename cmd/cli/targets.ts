@@ -1,10 +1,10 @@
 // Works out which tree or host a command line means.
-import { personalDirectory } from "../lib/change/seal.ts";
-import { realRoot, type Target, targetAt } from "../lib/change/target.ts";
-import { type Layout, layoutAt } from "../lib/linkkit/layout.ts";
-import { statusOf } from "../lib/storage/host_files.ts";
-import { attempt, Refusal } from "../lib/text/errors.ts";
-import { basename, dirname, join, within } from "../lib/text/paths.ts";
+import { personalDirectory } from "../../lib/change/seal.ts";
+import { realRoot, type Target, targetAt } from "../../lib/change/target.ts";
+import { type Layout, layoutAt } from "../../lib/linkkit/layout.ts";
+import { statusOf } from "../../lib/storage/host_files.ts";
+import { attempt, Refusal } from "../../lib/text/errors.ts";
+import { basename, dirname, join, within } from "../../lib/text/paths.ts";
 import type { Context } from "./context.ts";
 
 export function currentDirectory(): string {
@@ -26,7 +26,7 @@ export function treeAt(root: string): Target {
 }
 
 async function hostTarget(stateDirectory = movedState()): Promise<Target> {
-  const { LINUX } = await import("../lib/linux/host.ts");
+  const { LINUX } = await import("../../lib/linux/host.ts");
   return targetAt("/", { stateDirectory, host: LINUX });
 }
 

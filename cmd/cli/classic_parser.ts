@@ -1,6 +1,6 @@
 // The option grammar of the classic tools, which no option library covers: an option may take a list of words.
-import { UsageError } from "../lib/text/errors.ts";
-import { suggestion } from "../lib/text/suggest.ts";
+import { UsageError } from "../../lib/text/errors.ts";
+import { suggestion } from "../../lib/text/suggest.ts";
 import { GLOBAL_OPTIONS } from "./global_options.ts";
 import { type Arguments, arity, type CommandSpec, type OptionSpec } from "./spec.ts";
 
