@@ -2,8 +2,8 @@
 import { awaitConfirmation, confirmPending, isAwaitingConfirmation } from "../../lib/change/confirmation.ts";
 import type { Confirmation } from "../../lib/change/execute.ts";
 import type { Target } from "../../lib/change/target.ts";
-import { isReadable } from "../../lib/linux/libc.ts";
-import { isInForeground } from "../../lib/linux/process.ts";
+import { isReadable } from "../../lib/linux/system/libc.ts";
+import { isInForeground } from "../../lib/linux/system/process.ts";
 import { Refusal } from "../../lib/text/errors.ts";
 import type { Context, Report } from "./context.ts";
 import { startWatchdog } from "./watchdog.ts";

@@ -35,7 +35,7 @@ function withoutCommand({ help, words: [name, topic] }: GlobalOptions): Report |
 /** The runtime hands over U+FFFD for a byte that is not UTF-8, which would store another text or name another file. */
 async function requireUtf8(words: readonly string[]): Promise<void> {
   const damaged = words.find((word) => word.includes("\ufffd"));
-  if (damaged === undefined || (await import("../../lib/linux/process.ts")).hasUtf8Arguments()) return;
+  if (damaged === undefined || (await import("../../lib/linux/system/process.ts")).hasUtf8Arguments()) return;
   throw new UsageError(`the argument ${quoted(damaged)} is not UTF-8; convert it with iconv, or use a UTF-8 terminal`);
 }
 

@@ -1,7 +1,7 @@
 // What writing a file costs besides its old content.
 import type { Located, Plan } from "../../lib/change/plan.ts";
 import { nameOf, type Target } from "../../lib/change/target.ts";
-import { extendedAttributes } from "../../lib/linux/file_attributes.ts";
+import { extendedAttributes } from "../../lib/linux/system/file_attributes.ts";
 import { confine } from "../../lib/storage/confine.ts";
 import { counted, diagnose, type Diagnostic } from "../../lib/text/diagnostic.ts";
 import { shellWord } from "../../lib/text/quote.ts";

@@ -2,7 +2,7 @@
 // own, so that it outlives the login. It says when it is ready, and knows by the end of its input that we have ended.
 import { type Target, targetAt } from "../../lib/change/target.ts";
 import { watchOver } from "../../lib/change/watchdog.ts";
-import { exists } from "../../lib/linux/sysfs.ts";
+import { exists } from "../../lib/linux/system/sysfs.ts";
 import { utf8 } from "../../lib/text/bytes.ts";
 import { diagnose } from "../../lib/text/diagnostic.ts";
 import { Refusal } from "../../lib/text/errors.ts";

@@ -1,14 +1,14 @@
 // The running Linux kernel as the executor sees it: a driver for each kind of host step.
 import type { Host, StepDriver } from "../change/target.ts";
-import { ADAPTER_DRIVER } from "./adapter_step.ts";
-import { BINDING_DRIVER } from "./binding_step.ts";
-import { BOND_DRIVER } from "./bond_step.ts";
-import { CARRIER, CARRIER_DRIVER } from "./carrier_step.ts";
+import { BINDING_DRIVER } from "./devices/binding_step.ts";
+import { PNP_DRIVER } from "./devices/pnp_step.ts";
 import { ethtoolDriver, GROUPS } from "./ethtool/groups.ts";
-import { SYMBOL_DRIVER } from "./kernel_symbols.ts";
-import { ATTRIBUTE_DRIVER, MODULE_DRIVER } from "./module_steps.ts";
-import { PNP_DRIVER } from "./pnp_step.ts";
-import { attribute, linkName } from "./sysfs.ts";
+import { SYMBOL_DRIVER } from "./kernel/kernel_symbols.ts";
+import { ATTRIBUTE_DRIVER, MODULE_DRIVER } from "./kernel/module_steps.ts";
+import { ADAPTER_DRIVER } from "./network/adapter_step.ts";
+import { BOND_DRIVER } from "./network/bond_step.ts";
+import { CARRIER, CARRIER_DRIVER } from "./network/carrier_step.ts";
+import { attribute, linkName } from "./system/sysfs.ts";
 
 export const LINUX: Host = {
   drivers: new Map<string, StepDriver>([

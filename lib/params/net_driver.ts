@@ -1,10 +1,10 @@
 // /hw/net/if_NAME: the interfaces of one Linux network driver, through ethtool's ioctl.
 import { formatPciAddress, parsePciAddress } from "../formats/pci_address.ts";
-import { chosenSettings } from "../linux/ethtool/settings.ts";
-import { moduleName } from "../linux/devices.ts";
+import { moduleName } from "../linux/devices/devices.ts";
 import { GROUPS } from "../linux/ethtool/groups.ts";
 import { driverInfo } from "../linux/ethtool/request.ts";
-import { type Interface, listInterfaces } from "../linux/interfaces.ts";
+import { chosenSettings } from "../linux/ethtool/settings.ts";
+import { type Interface, listInterfaces } from "../linux/network/interfaces.ts";
 import { collecting } from "../text/errors.ts";
 import { choices } from "../text/suggest.ts";
 import type { Driver, Hardware } from "./driver.ts";

@@ -1,12 +1,12 @@
 // Turns the settings of one card into host steps, and into guards for those that it has already.
 import { type Draft, newDraft, note } from "../change/draft.ts";
 import { type HostStep, type Values, visible } from "../change/plan.ts";
-import { CARRIER } from "../linux/carrier_step.ts";
 import { activeFeatures, FEATURES, requestsFor } from "../linux/ethtool/features.ts";
 import { LINK, modeOutside } from "../linux/ethtool/link.ts";
 import { PAUSE } from "../linux/ethtool/pause.ts";
-import { interfaceNamed } from "../linux/interfaces.ts";
-import { requireCapability } from "../linux/privileges.ts";
+import { CARRIER } from "../linux/network/carrier_step.ts";
+import { interfaceNamed } from "../linux/network/interfaces.ts";
+import { requireCapability } from "../linux/system/privileges.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
 import { collecting, refuseErrors } from "../text/errors.ts";
 import type { Assignment, Difference, Setting } from "./driver.ts";

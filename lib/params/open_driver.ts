@@ -1,7 +1,7 @@
 // Finds the driver that a device path names, on a tree or on the host.
 import type { Draft } from "../change/draft.ts";
-import { moduleName } from "../linux/devices.ts";
-import { isLoaded, kernelModules, modulesWithParameters } from "../linux/modules.ts";
+import { moduleName } from "../linux/devices/devices.ts";
+import { isLoaded, kernelModules, modulesWithParameters } from "../linux/kernel/modules.ts";
 import { quoted } from "../text/diagnostic.ts";
 import { Refusal } from "../text/errors.ts";
 import { choices, suggestion } from "../text/suggest.ts";

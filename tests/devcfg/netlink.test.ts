@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { readReply } from "../../lib/linux/netlink.ts";
+import { readReply } from "../../lib/linux/network/netlink.ts";
 import { succeeded } from "../support/drvkit.ts";
 import { namespace } from "../support/namespace.ts";
 import { testWith } from "../support/rigs.ts";

@@ -1,10 +1,10 @@
 // Suspending and resuming a card on a host, by detaching its driver and attaching it again.
 import { type Draft, newDraft, note } from "../../change/draft.ts";
 import { visible } from "../../change/plan.ts";
-import { portsOf, snapshotValues } from "../../linux/adapter_step.ts";
-import { moduleName } from "../../linux/devices.ts";
+import { moduleName } from "../../linux/devices/devices.ts";
 import { driverInfo } from "../../linux/ethtool/request.ts";
 import type { Settings } from "../../linux/ethtool/settings.ts";
+import { portsOf, snapshotValues } from "../../linux/network/adapter_step.ts";
 import { type Member, takeSnapshot } from "../../linux/snapshot/snapshot.ts";
 import { planBlocks } from "../../params/configuration.ts";
 import { netDriver, netPath } from "../../params/net_driver.ts";

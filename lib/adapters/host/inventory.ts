@@ -11,8 +11,8 @@ import {
   hotplugSlots,
   interfacesOf,
   listDevices,
-} from "../../linux/devices.ts";
-import { interfaceNamed } from "../../linux/interfaces.ts";
+} from "../../linux/devices/devices.ts";
+import { interfaceNamed } from "../../linux/network/interfaces.ts";
 import { type Database, type Entry, loadDatabase, saveDatabase } from "../../resmgr/database.ts";
 import { valuesAt } from "../../resmgr/parameters.ts";
 import { wordsOf } from "../../text/columns.ts";

@@ -1,7 +1,21 @@
 // The running kernel's network drivers, dressed as bcfg files.
 import { FREE_TEXT } from "../../formats/bcfg_custom.ts";
-import { aliasesOf, boundModule, type HostBus, interfacesOf, moduleName, networkDevices } from "../../linux/devices.ts";
-import { deviceAliases, isLoaded, kernelModules, matchesAlias, moduleInfo, modulePath } from "../../linux/modules.ts";
+import {
+  aliasesOf,
+  boundModule,
+  type HostBus,
+  interfacesOf,
+  moduleName,
+  networkDevices,
+} from "../../linux/devices/devices.ts";
+import {
+  deviceAliases,
+  isLoaded,
+  kernelModules,
+  matchesAlias,
+  moduleInfo,
+  modulePath,
+} from "../../linux/kernel/modules.ts";
 import type { Entry } from "../../resmgr/database.ts";
 import { dirname } from "../../text/paths.ts";
 import type { Loaded, Offer } from "../catalogue.ts";

@@ -1,13 +1,19 @@
 // The running Linux host as ndcfg's machine.
 import { note } from "../../change/draft.ts";
 import { visible } from "../../change/plan.ts";
-import { interfaceOf } from "../../linux/adapter_step.ts";
-import { hasBus, moduleName, serialPorts } from "../../linux/devices.ts";
-import { findKernelSymbol, readKernelMemory, settingFor, symbolStep, widthOf } from "../../linux/kernel_symbols.ts";
-import { TEST_SECONDS, testLink } from "../../linux/llc_test.ts";
-import { kernelRelease, moduleInfo } from "../../linux/modules.ts";
-import { pnpValues } from "../../linux/pnp_step.ts";
-import { capabilitySets } from "../../linux/privileges.ts";
+import { hasBus, moduleName, serialPorts } from "../../linux/devices/devices.ts";
+import { pnpValues } from "../../linux/devices/pnp_step.ts";
+import {
+  findKernelSymbol,
+  readKernelMemory,
+  settingFor,
+  symbolStep,
+  widthOf,
+} from "../../linux/kernel/kernel_symbols.ts";
+import { kernelRelease, moduleInfo } from "../../linux/kernel/modules.ts";
+import { interfaceOf } from "../../linux/network/adapter_step.ts";
+import { TEST_SECONDS, testLink } from "../../linux/network/llc_probe.ts";
+import { capabilitySets } from "../../linux/system/privileges.ts";
 import { withEntry } from "../../resmgr/database.ts";
 import { driverAt, elementAt, recordedParameters, valuesAt } from "../../resmgr/parameters.ts";
 import { quoted } from "../../text/diagnostic.ts";

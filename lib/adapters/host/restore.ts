@@ -1,6 +1,6 @@
 // What `drvkit apply` sets again after a boot, as separate changes: one that is refused does not hold up the others.
 import type { Draft } from "../../change/draft.ts";
-import { interfaceOf } from "../../linux/adapter_step.ts";
+import { interfaceOf } from "../../linux/network/adapter_step.ts";
 import { planBlocks } from "../../params/configuration.ts";
 import { openDriver } from "../../params/open_driver.ts";
 import { loadSaved } from "../../params/saved.ts";

@@ -1,8 +1,8 @@
 // All the groups of ethtool settings, and the host steps that change them.
 import { type Values, visible } from "../../change/plan.ts";
 import type { StepDriver } from "../../change/target.ts";
-import { failingAs } from "../libc.ts";
-import { requireCapability } from "../privileges.ts";
+import { failingAs } from "../system/libc.ts";
+import { requireCapability } from "../system/privileges.ts";
 import { CHANNELS, COALESCING, RINGS } from "./counters.ts";
 import { FEATURES, takenAlong } from "./features.ts";
 import { LINK } from "./link.ts";

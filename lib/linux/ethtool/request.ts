@@ -1,7 +1,7 @@
 // The SIOCETHTOOL ioctl. Every structure that it takes starts with the number of the command.
 import type { Values } from "../../change/plan.ts";
 import { cString, utf8 } from "../../text/bytes.ts";
-import { call, ERRNO, openSocket, type Socket, SystemError } from "../libc.ts";
+import { call, ERRNO, openSocket, type Socket, SystemError } from "../system/libc.ts";
 
 const SIOCETHTOOL = 0x8946n;
 const [AF_NETLINK, SOCK_RAW] = [16, 3];

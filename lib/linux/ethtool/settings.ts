@@ -1,7 +1,7 @@
 // All of an interface's ethtool settings at once.
 import { type Values, visible } from "../../change/plan.ts";
 import { collecting } from "../../text/errors.ts";
-import { ERRNO, SystemError } from "../libc.ts";
+import { ERRNO, SystemError } from "../system/libc.ts";
 import { FEATURES, featuresOf } from "./features.ts";
 import { GROUPS, writeGroup } from "./groups.ts";
 import { onOff } from "./request.ts";

@@ -2,9 +2,9 @@
 import { concatenate, cString, sameBytes, viewOf } from "../../text/bytes.ts";
 import { collecting } from "../../text/errors.ts";
 import { hex } from "../../text/numbers.ts";
-import { formatMac, type Interface, macBytes } from "../interfaces.ts";
-import { ask, attributeList, attributesOf, dump, FLAG as REQUEST, numberIn, u32 } from "../netlink.ts";
-import { attribute } from "../sysfs.ts";
+import { formatMac, type Interface, macBytes } from "../network/interfaces.ts";
+import { ask, attributeList, attributesOf, dump, FLAG as REQUEST, numberIn, u32 } from "../network/netlink.ts";
+import { attribute } from "../system/sysfs.ts";
 import { type Field, fieldsOf, headFor, type Item, type Naming, type Request } from "./item.ts";
 
 export const [IPV4, BRIDGE, IPV6] = [2, 7, 10];

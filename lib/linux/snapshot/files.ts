@@ -1,8 +1,8 @@
 // The settings of an interface that are files: its sysctls, and its attributes in sysfs.
 import type { Values } from "../../change/plan.ts";
 import { collecting } from "../../text/errors.ts";
-import type { Interface } from "../interfaces.ts";
-import { attribute, entriesIn, isWritable, setAttribute } from "../sysfs.ts";
+import type { Interface } from "../network/interfaces.ts";
+import { attribute, entriesIn, isWritable, setAttribute } from "../system/sysfs.ts";
 
 /** % stands for the interface's name. */
 const SYSCTLS = ["ipv4/conf", "ipv4/neigh", "ipv6/conf", "ipv6/neigh", "mpls/conf"].map((path) =>

@@ -4,8 +4,8 @@
 // interfaces by the names that they had in the snapshot, and these are resolved only when it is sent.
 import { concatenate, utf8 } from "../../text/bytes.ts";
 import { Refusal } from "../../text/errors.ts";
-import type { Interface } from "../interfaces.ts";
-import { ask, type Attribute, attribute, FLAG, u32 } from "../netlink.ts";
+import type { Interface } from "../network/interfaces.ts";
+import { ask, type Attribute, attribute, FLAG, u32 } from "../network/netlink.ts";
 
 /** Bytes in hexadecimal, or the index of an interface, or its name with something after it. */
 export type Part = string | { readonly index: string } | { readonly name: string; readonly suffix: string };

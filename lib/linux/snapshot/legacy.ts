@@ -1,8 +1,8 @@
 // Release 0.1.0 recorded a few chosen values of an interface. They are read as the snapshot that has just those.
 import type { Values } from "../../change/plan.ts";
 import { wordsOf } from "../../text/columns.ts";
-import { interfaceNamed, macBytes } from "../interfaces.ts";
-import { type Attribute, u32 } from "../netlink.ts";
+import { interfaceNamed, macBytes } from "../network/interfaces.ts";
+import { type Attribute, u32 } from "../network/netlink.ts";
 import { addressItem } from "./address_items.ts";
 import { attributeItems, flagItems, masterItem } from "./link_items.ts";
 import { routeItem } from "./route_items.ts";

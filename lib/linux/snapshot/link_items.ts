@@ -1,8 +1,8 @@
 // What the kernel reports about an interface itself. Every attribute counts, unless it is listed here as passing.
 import { concatenate, cString, utf8, viewOf } from "../../text/bytes.ts";
 import { hex } from "../../text/numbers.ts";
-import { formatMac, type Interface } from "../interfaces.ts";
-import { type Attribute, attributeList, attributesOf, numberIn, u32 } from "../netlink.ts";
+import { formatMac, type Interface } from "../network/interfaces.ts";
+import { type Attribute, attributeList, attributesOf, numberIn, u32 } from "../network/netlink.ts";
 import { type Field, headFor, type Item, type Naming, nested, type Request } from "./item.ts";
 
 export const [NEW_LINK, SET_LINK] = [16, 19];

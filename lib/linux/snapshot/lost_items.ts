@@ -4,10 +4,10 @@ import { wordsOf } from "../../text/columns.ts";
 import { collecting } from "../../text/errors.ts";
 import { hex } from "../../text/numbers.ts";
 import { query } from "../ethtool/request.ts";
-import { type Interface, listInterfaces } from "../interfaces.ts";
-import { call, CLOSE_ON_EXEC } from "../libc.ts";
-import { ask, attribute, attributesOf, dump, FLAG, numberIn, u32 } from "../netlink.ts";
-import { attribute as readAttribute, entriesIn, inodeOf } from "../sysfs.ts";
+import { type Interface, listInterfaces } from "../network/interfaces.ts";
+import { ask, attribute, attributesOf, dump, FLAG, numberIn, u32 } from "../network/netlink.ts";
+import { call, CLOSE_ON_EXEC } from "../system/libc.ts";
+import { attribute as readAttribute, entriesIn, inodeOf } from "../system/sysfs.ts";
 import { indexIn } from "./address_items.ts";
 import type { Item, Naming } from "./item.ts";
 

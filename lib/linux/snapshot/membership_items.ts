@@ -1,7 +1,7 @@
 // What an interface has as a member of a bridge or bond.
 import { concatenate, viewOf } from "../../text/bytes.ts";
-import type { Interface } from "../interfaces.ts";
-import { attribute, attributeList, attributesOf, dump, numberIn, u32 } from "../netlink.ts";
+import type { Interface } from "../network/interfaces.ts";
+import { attribute, attributeList, attributesOf, dump, numberIn, u32 } from "../network/netlink.ts";
 import { headFor, type Item, type Naming, nested, type Request } from "./item.ts";
 import { linkRequest, NEW_LINK, SET_LINK } from "./link_items.ts";
 

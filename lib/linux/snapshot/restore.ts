@@ -2,8 +2,8 @@
 import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
 import { collecting } from "../../text/errors.ts";
 import { restoreSettings, unmetSettings } from "../ethtool/settings.ts";
-import { changeInterface, type Interface, interfaceNamed, refreshed } from "../interfaces.ts";
-import { waitUntil } from "../libc.ts";
+import { changeInterface, type Interface, interfaceNamed, refreshed } from "../network/interfaces.ts";
+import { waitUntil } from "../system/libc.ts";
 import { dropOrphanedLabels } from "./address_items.ts";
 import { restoreFiles, unmetFiles } from "./files.ts";
 import { type Item, keyOf, type Naming, send, sendRemoval } from "./item.ts";

@@ -1,7 +1,7 @@
 // The routes, next-hop objects and rules that refer to interfaces, in every table.
 import { cString, viewOf } from "../../text/bytes.ts";
-import type { Interface } from "../interfaces.ts";
-import { attributeList, attributesOf, dump, numberIn, u32 } from "../netlink.ts";
+import type { Interface } from "../network/interfaces.ts";
+import { attributeList, attributesOf, dump, numberIn, u32 } from "../network/netlink.ts";
 import { formatAddress, IPV4, IPV6 } from "./address_items.ts";
 import { type Field, fieldsOf, type Item, type Naming, type Part } from "./item.ts";
 

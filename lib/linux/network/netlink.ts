@@ -1,7 +1,7 @@
 // Requests to the kernel's routing socket, which sees the network namespace of this process whatever /sys shows.
-import { concatenate, cString, viewOf } from "../text/bytes.ts";
-import { collecting, Refusal } from "../text/errors.ts";
-import { call, ERRNO, openSocket, SystemError } from "./libc.ts";
+import { concatenate, cString, viewOf } from "../../text/bytes.ts";
+import { collecting, Refusal } from "../../text/errors.ts";
+import { call, ERRNO, openSocket, SystemError } from "../system/libc.ts";
 
 const [AF_NETLINK, SOCK_RAW, NETLINK_ROUTE] = [16, 3, 0];
 const [ERROR, DONE] = [2, 3];

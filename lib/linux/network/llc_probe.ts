@@ -1,8 +1,8 @@
 // Sends an IEEE 802.2 TEST command to all stations on a link, and collects the responses.
-import { concatenate, sameBytes, utf8, viewOf } from "../text/bytes.ts";
+import { concatenate, sameBytes, utf8, viewOf } from "../../text/bytes.ts";
+import { call, failingAs, openSocket } from "../system/libc.ts";
+import { requireCapability } from "../system/privileges.ts";
 import { formatMac, type Interface, macBytes } from "./interfaces.ts";
-import { call, failingAs, openSocket } from "./libc.ts";
-import { requireCapability } from "./privileges.ts";
 
 const [AF_PACKET, SOCK_RAW] = [17, 3];
 /** Frames that carry a length and an LLC header where others have a type. */

@@ -1,8 +1,8 @@
 // The devices of the host's buses, as sysfs shows them. A device is named like `pci/0000:00:03.0`.
-import { wordsOf } from "../text/columns.ts";
-import { parseHex, type Range } from "../text/numbers.ts";
-import { basename, dirname } from "../text/paths.ts";
-import { attribute, binaryAttribute, entriesIn, exists, linkName } from "./sysfs.ts";
+import { wordsOf } from "../../text/columns.ts";
+import { parseHex, type Range } from "../../text/numbers.ts";
+import { basename, dirname } from "../../text/paths.ts";
+import { attribute, binaryAttribute, entriesIn, exists, linkName } from "../system/sysfs.ts";
 
 export const HOST_BUSES = ["pci", "pnp", "eisa", "pcmcia"] as const;
 export type HostBus = typeof HOST_BUSES[number];

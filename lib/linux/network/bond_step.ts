@@ -1,12 +1,12 @@
 // The host step that makes, changes or dissolves an active-backup bond.
-import type { Values } from "../change/plan.ts";
-import type { StepDriver } from "../change/target.ts";
-import { wordsOf } from "../text/columns.ts";
-import { Refusal } from "../text/errors.ts";
+import type { Values } from "../../change/plan.ts";
+import type { StepDriver } from "../../change/target.ts";
+import { wordsOf } from "../../text/columns.ts";
+import { Refusal } from "../../text/errors.ts";
+import { requireCapability, requireSysfsAccess } from "../system/privileges.ts";
+import { attribute, exists, setAttribute } from "../system/sysfs.ts";
 import { dependentsOf, inWords } from "./dependents.ts";
 import { changeInterface, interfaceNamed } from "./interfaces.ts";
-import { requireCapability, requireSysfsAccess } from "./privileges.ts";
-import { attribute, exists, setAttribute } from "./sysfs.ts";
 
 const MASTERS = "/sys/class/net/bonding_masters";
 

@@ -1,15 +1,15 @@
 // The host step that binds one device to a driver, or to none.
-import type { Values } from "../change/plan.ts";
-import type { StepDriver } from "../change/target.ts";
-import { reasonOf, Refusal } from "../text/errors.ts";
-import { basename, dirname } from "../text/paths.ts";
-import { INTERFACE_MILLISECONDS } from "./adapter_step.ts";
+import type { Values } from "../../change/plan.ts";
+import type { StepDriver } from "../../change/target.ts";
+import { reasonOf, Refusal } from "../../text/errors.ts";
+import { basename, dirname } from "../../text/paths.ts";
+import { INTERFACE_MILLISECONDS } from "../network/adapter_step.ts";
+import { forecastDetaching } from "../network/dependents.ts";
+import { waitUntil } from "../system/libc.ts";
+import { requireCapability, requireSysfsAccess } from "../system/privileges.ts";
+import { attribute, entriesIn, exists, setAttribute } from "../system/sysfs.ts";
 import { boundModule, devicePath, interfacesOf, moduleOfDriver } from "./devices.ts";
-import { forecastDetaching } from "./dependents.ts";
 import { isHeldThroughVfio } from "./iommu.ts";
-import { waitUntil } from "./libc.ts";
-import { requireCapability, requireSysfsAccess } from "./privileges.ts";
-import { attribute, entriesIn, exists, setAttribute } from "./sysfs.ts";
 
 /** A driver's name on its bus can differ from its module's, and is only known once that is loaded. */
 function driverOf(bus: string, module: string): string | undefined {

@@ -1,11 +1,11 @@
 // The guard of a link that was up before its settings were changed: it must come back, and in a mode that was asked for.
 //
 // `~seconds` is how long it may take, `~modes` what it may come back in, and `~renews` says that it is negotiated anew.
-import type { StepDriver } from "../change/target.ts";
-import { Refusal } from "../text/errors.ts";
-import { modeOutside } from "./ethtool/link.ts";
+import type { StepDriver } from "../../change/target.ts";
+import { Refusal } from "../../text/errors.ts";
+import { modeOutside } from "../ethtool/link.ts";
+import { waitUntil } from "../system/libc.ts";
 import { interfaceNamed, refreshed } from "./interfaces.ts";
-import { waitUntil } from "./libc.ts";
 
 export const CARRIER = "nic.carrier";
 

@@ -1,7 +1,7 @@
 // The network interfaces of the current namespace.
-import { concatenate, cString, utf8, viewOf } from "../text/bytes.ts";
-import { collecting } from "../text/errors.ts";
-import { failingAs } from "./libc.ts";
+import { concatenate, cString, utf8, viewOf } from "../../text/bytes.ts";
+import { collecting } from "../../text/errors.ts";
+import { failingAs } from "../system/libc.ts";
 import { ask, attribute, attributeList, attributesOf, FLAG, numberIn, u32 } from "./netlink.ts";
 
 export interface Interface {

@@ -1,13 +1,13 @@
 // The host step that sets the resources of a Plug and Play device through its firmware.
-import type { Values } from "../change/plan.ts";
-import type { StepDriver } from "../change/target.ts";
-import { wordsOf } from "../text/columns.ts";
-import { formatRange } from "../text/numbers.ts";
-import { basename } from "../text/paths.ts";
+import type { Values } from "../../change/plan.ts";
+import type { StepDriver } from "../../change/target.ts";
+import { wordsOf } from "../../text/columns.ts";
+import { formatRange } from "../../text/numbers.ts";
+import { basename } from "../../text/paths.ts";
+import { requireCapability, requireSysfsAccess } from "../system/privileges.ts";
+import { exists, setAttribute } from "../system/sysfs.ts";
 import { bind, unbind } from "./binding_step.ts";
 import { boundModule, devicePath, listedResources } from "./devices.ts";
-import { requireCapability, requireSysfsAccess } from "./privileges.ts";
-import { exists, setAttribute } from "./sysfs.ts";
 
 /** The resources under the resource manager's names, and the driver, which has to let go while they change. */
 export function pnpValues(device: string): Values {

@@ -1,7 +1,7 @@
 // Attributes in sysfs and procfs, which come and go with their devices.
-import { utf8 } from "../text/bytes.ts";
-import { attempt } from "../text/errors.ts";
-import { basename } from "../text/paths.ts";
+import { utf8 } from "../../text/bytes.ts";
+import { attempt } from "../../text/errors.ts";
+import { basename } from "../../text/paths.ts";
 
 function ifThere<T>(read: () => T): T | undefined {
   try {

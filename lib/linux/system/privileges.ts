@@ -1,5 +1,5 @@
 // What this process is allowed to do.
-import { Refusal } from "../text/errors.ts";
+import { Refusal } from "../../text/errors.ts";
 import { attribute } from "./sysfs.ts";
 
 /** By bit number. */

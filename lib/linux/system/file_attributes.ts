@@ -1,6 +1,6 @@
 // The extended attributes of a file, in which Linux keeps its access list and its capabilities.
-import { utf8 } from "../text/bytes.ts";
-import { collecting } from "../text/errors.ts";
+import { utf8 } from "../../text/bytes.ts";
+import { collecting } from "../../text/errors.ts";
 import { call } from "./libc.ts";
 
 /** None where the file system has no such thing. A SELinux label is left out, since a new file gets its own. */

@@ -1,5 +1,5 @@
 // What the kernel knows of this process.
-import { fromUtf8 } from "../text/bytes.ts";
+import { fromUtf8 } from "../../text/bytes.ts";
 import { attribute, binaryAttribute } from "./sysfs.ts";
 
 /** Whether reading the terminal is safe: the kernel stops a background job that tries. */

@@ -1,13 +1,13 @@
 // The running kernel's variables, read through /proc/kallsyms and /proc/kcore.
-import type { HostStep } from "../change/plan.ts";
-import type { StepDriver } from "../change/target.ts";
-import { openElf } from "../elf/elf_file.ts";
-import { unsignedOf } from "../elf/symbols.ts";
-import { openFile } from "../storage/host_files.ts";
-import { attempt, Refusal } from "../text/errors.ts";
+import type { HostStep } from "../../change/plan.ts";
+import type { StepDriver } from "../../change/target.ts";
+import { openElf } from "../../elf/elf_file.ts";
+import { unsignedOf } from "../../elf/symbols.ts";
+import { openFile } from "../../storage/host_files.ts";
+import { attempt, Refusal } from "../../text/errors.ts";
+import { requireCapability } from "../system/privileges.ts";
+import { attribute, entriesIn, exists, isDirectory, isWritable } from "../system/sysfs.ts";
 import { ATTRIBUTE_DRIVER, attributeValue } from "./module_steps.ts";
-import { requireCapability } from "./privileges.ts";
-import { attribute, entriesIn, exists, isDirectory, isWritable } from "./sysfs.ts";
 
 export interface KernelSymbol {
   readonly name: string;

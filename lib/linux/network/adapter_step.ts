@@ -1,22 +1,22 @@
 // The host step that gives a card's interfaces their state: a driver that is bound afresh starts with none of it.
 //
 // Its values hold a snapshot to restore (`~snapshot`) or one to take off (`~shed`); the visible ones only sum it up.
-import type { Values } from "../change/plan.ts";
-import type { StepDriver } from "../change/target.ts";
-import { asWarning } from "../text/diagnostic.ts";
-import { Refusal, refuseErrors } from "../text/errors.ts";
-import { basename } from "../text/paths.ts";
-import { boundModule, devicePath, interfacesOf } from "./devices.ts";
-import { unmetSettings } from "./ethtool/settings.ts";
+import type { Values } from "../../change/plan.ts";
+import type { StepDriver } from "../../change/target.ts";
+import { asWarning } from "../../text/diagnostic.ts";
+import { Refusal, refuseErrors } from "../../text/errors.ts";
+import { basename } from "../../text/paths.ts";
+import { boundModule, devicePath, interfacesOf } from "../devices/devices.ts";
+import { unmetSettings } from "../ethtool/settings.ts";
+import type { Item } from "../snapshot/item.ts";
+import { legacySnapshot } from "../snapshot/legacy.ts";
+import { compare, rename, restore, shed } from "../snapshot/restore.ts";
+import { namingFor, portablePart, type Snapshot, survey, takeSnapshot } from "../snapshot/snapshot.ts";
+import { parseSnapshot } from "../snapshot/stored.ts";
+import { waitUntil } from "../system/libc.ts";
+import { requireCapability } from "../system/privileges.ts";
+import { exists } from "../system/sysfs.ts";
 import { changeInterface, type Interface, listInterfaces } from "./interfaces.ts";
-import { waitUntil } from "./libc.ts";
-import { requireCapability } from "./privileges.ts";
-import type { Item } from "./snapshot/item.ts";
-import { legacySnapshot } from "./snapshot/legacy.ts";
-import { compare, rename, restore, shed } from "./snapshot/restore.ts";
-import { namingFor, portablePart, type Snapshot, survey, takeSnapshot } from "./snapshot/snapshot.ts";
-import { parseSnapshot } from "./snapshot/stored.ts";
-import { exists } from "./sysfs.ts";
 
 export const INTERFACE_MILLISECONDS = 5000;
 

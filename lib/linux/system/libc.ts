@@ -1,5 +1,5 @@
 // The few system calls that Deno does not wrap. libc is opened on first use.
-import { Refusal } from "../text/errors.ts";
+import { Refusal } from "../../text/errors.ts";
 
 const SYMBOLS = {
   socket: { parameters: ["i32", "i32", "i32"], result: "i32" },

@@ -1,11 +1,11 @@
 // Host steps that load a module, and that set a module parameter or sysctl.
-import type { HostStep } from "../change/plan.ts";
-import type { StepDriver } from "../change/target.ts";
-import { Refusal } from "../text/errors.ts";
-import { HOST_BUSES } from "./devices.ts";
+import type { HostStep } from "../../change/plan.ts";
+import type { StepDriver } from "../../change/target.ts";
+import { Refusal } from "../../text/errors.ts";
+import { HOST_BUSES } from "../devices/devices.ts";
+import { requireCapability, requireSysfsAccess } from "../system/privileges.ts";
+import { attribute, entriesIn, exists, setAttribute } from "../system/sysfs.ts";
 import { isBuiltIn, isLoaded } from "./modules.ts";
-import { requireCapability, requireSysfsAccess } from "./privileges.ts";
-import { attribute, entriesIn, exists, setAttribute } from "./sysfs.ts";
 
 function modprobePath(): string {
   const directories = [

@@ -1,6 +1,6 @@
 // IOMMU groups: the devices that the hardware cannot keep apart, and that a virtual machine can only have together.
+import { attribute, entriesIn, linkName } from "../system/sysfs.ts";
 import { boundModule, devicePath } from "./devices.ts";
-import { attribute, entriesIn, linkName } from "./sysfs.ts";
 
 export const VFIO = "vfio_pci";
 

@@ -1,12 +1,12 @@
 // What rests on an interface, and would be lost with it.
-import type { HostStep } from "../change/plan.ts";
-import type { Forecast } from "../change/target.ts";
-import { choices } from "../text/suggest.ts";
+import type { HostStep } from "../../change/plan.ts";
+import type { Forecast } from "../../change/target.ts";
+import { choices } from "../../text/suggest.ts";
+import { type Item, keyOf } from "../snapshot/item.ts";
+import { isDefaultRoute, listRoutes, outputsOf } from "../snapshot/route_items.ts";
+import { type Snapshot, takeSnapshot } from "../snapshot/snapshot.ts";
 import { portsOf, snapshotIn, snapshotValues } from "./adapter_step.ts";
 import { type Interface, listInterfaces } from "./interfaces.ts";
-import { type Item, keyOf } from "./snapshot/item.ts";
-import { isDefaultRoute, listRoutes, outputsOf } from "./snapshot/route_items.ts";
-import { type Snapshot, takeSnapshot } from "./snapshot/snapshot.ts";
 
 /** Directly, or through a VLAN, bridge or bond; but not through a bond that has another member with a link. */
 export function carriesDefaultRoute(name: string): boolean {

@@ -1,9 +1,9 @@
 // The running kernel's modules: which there are, which devices they drive, and what they say of themselves.
-import { elfInMemory, stringsIn } from "../elf/elf_file.ts";
-import { attempt } from "../text/errors.ts";
-import { basename, join } from "../text/paths.ts";
-import { moduleName } from "./devices.ts";
-import { attribute, entriesIn, exists, isWritable } from "./sysfs.ts";
+import { elfInMemory, stringsIn } from "../../elf/elf_file.ts";
+import { attempt } from "../../text/errors.ts";
+import { basename, join } from "../../text/paths.ts";
+import { moduleName } from "../devices/devices.ts";
+import { attribute, entriesIn, exists, isWritable } from "../system/sysfs.ts";
 
 export interface KernelModule {
   readonly name: string;
