@@ -22,7 +22,7 @@ function mustRun(command: string, args: string[]): Uint8Array<ArrayBuffer> {
   return stdout;
 }
 
-/** What is changed in the bundler's output, and why. */
+/** What is changed in the bundler's output, and why. It has no option for either. */
 const REWRITES: readonly (readonly [RegExp, string])[] = [
   // Deno loads every module whose name it can see before it runs any, and a command should pay only for its own.
   [/\bimport\(("[^"]+")\)/g, "import(String($1))"],
@@ -33,26 +33,19 @@ const REWRITES: readonly (readonly [RegExp, string])[] = [
   ],
 ];
 
+function rewrite(paths: readonly string[], pattern: RegExp, replacement: string): void {
+  const matching = paths.filter((path) => Deno.readTextFileSync(path).search(pattern) >= 0);
+  if (matching.length === 0) throw new Error(`the bundler's output has changed: nothing in it matches ${pattern}`);
+  for (const path of matching) Deno.writeTextFileSync(path, Deno.readTextFileSync(path).replace(pattern, replacement));
+}
+
 /** Do not add --minify: it inlines a `using` variable that is read once, which is then never disposed of. */
 function bundle(): void {
   Deno.mkdirSync(APP, { recursive: true });
   Deno.removeSync(APP, { recursive: true });
-  // The editor prompt is never used, and is larger than all the others together.
-  mustRun(Deno.execPath(), [
-    "bundle",
-    "--code-splitting",
-    "--external=@inquirer/external-editor",
-    "--outdir",
-    APP,
-    "main.ts",
-  ]);
-  for (const path of appFiles().map((name) => `${APP}/${name}`)) {
-    const code = Deno.readTextFileSync(path).replace(/^import .* from "@inquirer\/external-editor";$/m, "");
-    Deno.writeTextFileSync(
-      path,
-      REWRITES.reduce((text, [pattern, replacement]) => text.replace(pattern, replacement), code),
-    );
-  }
+  mustRun(Deno.execPath(), ["bundle", "--code-splitting", "--outdir", APP, "main.ts"]);
+  const pieces = appFiles().map((name) => `${APP}/${name}`);
+  for (const [pattern, replacement] of REWRITES) rewrite(pieces, pattern, replacement);
   for (const [name, source] of Object.entries(ASSETS)) Deno.writeFileSync(`${APP}/${name}`, Deno.readFileSync(source));
 }
 
@@ -63,7 +56,7 @@ function appFiles(): string[] {
 async function writeManPages(): Promise<void> {
   Deno.mkdirSync("dist/man", { recursive: true });
   for (const spec of [undefined, ...COMMANDS]) {
-    Deno.writeTextFileSync(`dist/man/${manName(spec)}.1`, `${(await manPage(spec)).join("\n")}\n`);
+    Deno.writeTextFileSync(`dist/man/${manName(spec)}.1`, `${(await manPage(COMMANDS, spec)).join("\n")}\n`);
   }
 }
 

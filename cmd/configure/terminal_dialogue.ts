@@ -1,9 +1,11 @@
-// The dialogue on a terminal. The only file that imports @inquirer/prompts, the stand-in for @cliffy/prompt.
-import { confirm, input, search } from "@inquirer/prompts";
+// The dialogue on a terminal. The only file that imports @inquirer, the stand-in for @cliffy/prompt.
+import confirm from "@inquirer/confirm";
+import input from "@inquirer/input";
+import search from "@inquirer/search";
 import type { Prompt } from "../../lib/linkkit/prompts.ts";
 import { escapeControls } from "../../lib/text/diagnostic.ts";
 import { Refusal } from "../../lib/text/errors.ts";
-import type { Dialogue } from "./interactive.ts";
+import type { Dialogue } from "./dialogue.ts";
 import { promptLines } from "./queries.ts";
 
 async function unlessInterrupted<T>(answer: Promise<T>): Promise<T> {

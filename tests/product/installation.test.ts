@@ -33,6 +33,9 @@ function installAndUse(source) {
   tool("npm", ["install", "-g", "--prefer-offline", "--prefix", prefix, source], { ...NPM, cwd });
   const run = (program, args) => tool(program, args, { cwd });
   run(`${prefix}/bin/drvkit`, "init tree --sample");
+  for (const page of ["drvkit", "drvkit-devcfg"]) {
+    assert.match(fs.readFileSync(`${prefix}/share/man/man1/${page}.1`, "utf8"), /^\.TH DRVKIT/);
+  }
   run(`${prefix}/bin/drvkit`, "link bin");
   run(`${cwd}/bin/configure`, "--root tree NBUF=100");
   assert.equal(run(`${cwd}/bin/configure`, "--root tree -y NBUF"), "100\n");

@@ -50,8 +50,8 @@ let typeNames: readonly (string | undefined)[] = [];
 
 export function cParser(): Promise<Parser> {
   return loaded ??= (async () => {
-    await Parser.init({ wasmBinary: readAsset("tree-sitter.wasm").buffer, locateFile: (name: string) => name });
-    const language = await Language.load(readAsset("tree-sitter-c.wasm"));
+    await Parser.init({ wasmBinary: readAsset("tree-sitter.bin").buffer, locateFile: (name: string) => name });
+    const language = await Language.load(readAsset("tree-sitter-c.bin"));
     typeNames = language.types.map((name, id) => language.nodeTypeIsNamed(id) && name !== "comment" ? name : undefined);
     return new Parser().setLanguage(language);
   })();
