@@ -107,9 +107,10 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "completions",
     summary: "print the completion script for bash, zsh or fish",
-    operands: "SHELL",
+    operands: "SHELL [WORD...]",
+    usage: ["SHELL", "values -- WORD..."],
     options: [],
-    load: async () => (await import("./completions.ts")).completions,
+    load: async () => (await import("./completions/completions.ts")).completions,
   },
   {
     name: "man",

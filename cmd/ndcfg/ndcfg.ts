@@ -9,13 +9,12 @@ import { type Context, printReport, type Report, tell } from "../cli/context.ts"
 import type { Io, Stream } from "../cli/io.ts";
 import { type Arguments, given, integerOption, valueOf } from "../cli/spec.ts";
 import { interpreter, runCommand } from "./interpreter.ts";
+import { machineOf } from "./machines.ts";
 import { ALWAYS, type Command, FLAGS, type Session } from "./session.ts";
 
 async function openMachine(context: Context, lockSeconds: number | undefined): ReturnType<Session["open"]> {
   const target = await (await import("../cli/targets.ts")).openTarget(context);
-  const machine = target.host
-    ? (await import("../../lib/adapters/host/machine.ts")).HOST
-    : (await import("../../lib/adapters/tree/machine.ts")).TREE;
+  const machine = await machineOf(target);
   return { target: { ...target, lockSeconds: lockSeconds ?? target.lockSeconds }, machine };
 }
 
