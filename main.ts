@@ -2,6 +2,7 @@
 // deno-lint-ignore-file no-process-global -- importing node:process would slow every start.
 import { standardIo } from "./cmd/cli/io.ts";
 import { run } from "./cmd/cli/run.ts";
+import { COMMANDS } from "./cmd/commands.ts";
 
 /** The path that the program was called by, which may be a link named after a classic tool. */
 function invokedAs(): string {
@@ -14,5 +15,5 @@ function invokedAs(): string {
 const watched = Deno.env.get("DRVKIT_WATCHDOG");
 const status = watched
   ? import("./cmd/cli/watchdog.ts").then(({ watch }) => watch(watched))
-  : run(invokedAs(), Deno.args, standardIo());
+  : run(COMMANDS, invokedAs(), Deno.args, standardIo());
 status.then((code) => Deno.exit(code));

@@ -3,8 +3,7 @@ import { statusOf } from "../lib/storage/host_files.ts";
 import { attempt, Refusal } from "../lib/text/errors.ts";
 import { join } from "../lib/text/paths.ts";
 import type { Context, Report } from "./cli/context.ts";
-import type { Arguments } from "./cli/spec.ts";
-import { COMMANDS } from "./commands.ts";
+import type { Arguments, CommandSpec } from "./cli/spec.ts";
 
 function executable({ invokedAs }: Context): string {
   if (Deno.build.standalone) return Deno.execPath();
@@ -15,9 +14,13 @@ function executable({ invokedAs }: Context): string {
 }
 
 /** The links are part of installing drvkit and belong to no target, so they are in no history. */
-export function link(context: Context, { operands: [directory = ""] }: Arguments): Report {
+export function link(
+  context: Context,
+  { operands: [directory = ""] }: Arguments,
+  commands: readonly CommandSpec[],
+): Report {
   const target = executable(context);
-  const paths = COMMANDS.filter((command) => command.classic).map(({ name }) => join(directory, name));
+  const paths = commands.filter((command) => command.classic).map(({ name }) => join(directory, name));
   const missing = paths.filter((path) => !(statusOf(path)?.kind === "link" && Deno.readLinkSync(path) === target));
   const taken = missing.filter((path) => statusOf(path));
   if (taken.length > 0) {

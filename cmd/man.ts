@@ -7,7 +7,6 @@ import type { Context, Report } from "./cli/context.ts";
 import { GLOBAL_OPTIONS } from "./cli/global_options.ts";
 import { MAIN_USAGE, TAGLINE, usageOf } from "./cli/help.ts";
 import { type Arguments, type CommandSpec, synopsisOf } from "./cli/spec.ts";
-import { COMMANDS } from "./commands.ts";
 import { commandGroups, synopsis } from "./ndcfg/commands.ts";
 
 const ENVIRONMENT: readonly (readonly [string, string])[] = [
@@ -35,7 +34,7 @@ export function manName(spec: CommandSpec | undefined): string {
 }
 
 /** Without a command, the page of drvkit itself. */
-export async function manPage(spec: CommandSpec | undefined): Promise<string[]> {
+export async function manPage(commands: readonly CommandSpec[], spec?: CommandSpec): Promise<string[]> {
   const interpreted = spec?.name === "ndcfg" ? await commandGroups() : [];
   return [
     `.TH ${manName(spec).toUpperCase()} 1 "" "drvkit ${manifest.version}"`,
@@ -45,27 +44,31 @@ export async function manPage(spec: CommandSpec | undefined): Promise<string[]> 
     `${manName(spec)} \\- ${spec?.summary ?? TAGLINE}`,
     ".SH SYNOPSIS",
     ...(spec ? usageOf(spec) : MAIN_USAGE).flatMap((usage) => [roff(usage), ".br"]).slice(0, -1),
-    ...section("Commands", spec ? [] : COMMANDS.map(({ name, summary }) => [name, summary])),
+    ...section("Commands", spec ? [] : commands.map(({ name, summary }) => [name, summary])),
     ...section(
       "Options",
       [...spec?.options ?? [], ...GLOBAL_OPTIONS].map((option) => [synopsisOf(option), option.summary]),
     ),
-    ...interpreted.flatMap(([title, commands]) =>
-      section(`Commands: ${title}`, commands.map((command) => [synopsis(command), command.summary]))
+    ...interpreted.flatMap(([title, group]) =>
+      section(`Commands: ${title}`, group.map((command) => [synopsis(command), command.summary]))
     ),
     ...section("Environment", ENVIRONMENT),
     ".SH EXIT STATUS",
     "0 for success, 1 for a refusal or failure, and 2 for a usage error, unless an option says otherwise.",
     ".SH SEE ALSO",
-    roff((spec ? [undefined] : COMMANDS).map((other) => `${manName(other)}(1)`).join(", ")),
+    roff((spec ? [undefined] : commands).map((other) => `${manName(other)}(1)`).join(", ")),
   ];
 }
 
-export async function man(_: Context, { operands: [name] }: Arguments): Promise<Report> {
-  const spec = COMMANDS.find((command) => command.name === name);
+export async function man(
+  _: Context,
+  { operands: [name] }: Arguments,
+  commands: readonly CommandSpec[],
+): Promise<Report> {
+  const spec = commands.find((command) => command.name === name);
   if (name !== undefined && !spec) {
-    throw new UsageError(`unknown command ${quoted(name)}${suggestion(name, COMMANDS.map((command) => command.name))}`);
+    throw new UsageError(`unknown command ${quoted(name)}${suggestion(name, commands.map((command) => command.name))}`);
   }
-  const lines = await manPage(spec);
+  const lines = await manPage(commands, spec);
   return { data: { page: lines.join("\n") }, lines };
 }

@@ -10,6 +10,7 @@ const LAYERS: readonly (readonly string[])[] = [
   ["lib/resmgr", "lib/linux", "lib/lint"],
   ["lib/params"],
   ["lib/adapters"],
+  ["cmd/cli"],
   ["cmd"],
   ["main.ts"],
 ];
@@ -17,7 +18,7 @@ const LAYERS: readonly (readonly string[])[] = [
 /** The stand-ins, and whatever else must be easy to replace or slow to load. */
 const CONFINED: Readonly<Record<string, string>> = {
   "commander": "cmd/cli/modern_parser.ts",
-  "@inquirer/prompts": "cmd/configure/terminal_dialogue.ts",
+  "@inquirer": "cmd/configure/terminal_dialogue.ts",
   "web-tree-sitter": "lib/lint/c/syntax.ts",
 };
 
@@ -41,7 +42,6 @@ interface Graph {
     readonly specifier: string;
     readonly dependencies?: readonly {
       readonly specifier: string;
-      readonly isDynamic?: boolean;
       readonly code?: { readonly specifier: string };
       readonly type?: { readonly specifier: string };
     }[];
@@ -67,14 +67,11 @@ for (const { specifier, dependencies = [] } of graph.modules) {
   for (const dependency of dependencies) {
     const imported = relative((dependency.code ?? dependency.type)?.specifier);
     if (layerOf(imported) > layerOf(path)) faults.push(`${path} imports ${imported}, which is above it`);
-    if ((CONFINED[dependency.specifier] ?? path) !== path) {
-      faults.push(`${path} imports ${dependency.specifier}, which only ${CONFINED[dependency.specifier]} may`);
-    }
+    const owner = CONFINED[dependency.specifier.split("/")[0] ?? ""] ?? path;
+    if (owner !== path) faults.push(`${path} imports ${dependency.specifier}, which only ${owner} may`);
   }
-  loads.set(
-    path,
-    dependencies.filter(({ code, isDynamic }) => code && !isDynamic).map(({ code }) => relative(code?.specifier)),
-  );
+  // A type or a late import makes a circle for the reader just as well.
+  loads.set(path, dependencies.map(({ code, type }) => relative((code ?? type)?.specifier)));
   const source = Deno.readTextFileSync(new URL(specifier));
   for (const [pattern, allowed, what] of RESERVED) {
     if (pattern.test(source) && !allowed.test(path)) faults.push(`${path} ${what}`);

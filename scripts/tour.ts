@@ -1,6 +1,7 @@
 // `npm start`: a short tour on a scratch copy of the sample system. Each command is shown, and then really run.
 import { standardIo } from "../cmd/cli/io.ts";
 import { run } from "../cmd/cli/run.ts";
+import { COMMANDS } from "../cmd/commands.ts";
 import { say } from "./say.ts";
 
 /** What each stop is about, its commands, and the exit status that they must have. */
@@ -35,7 +36,7 @@ try {
     say(`\n# ${title}`);
     for (const command of commands) {
       say(`$ drvkit ${command}`);
-      const status = await run("drvkit", command.split(" "), { ...io, err: io.out });
+      const status = await run(COMMANDS, "drvkit", command.split(" "), { ...io, err: io.out });
       if (status !== expected) throw new Error(`the command ended with status ${status}, not ${expected}`);
     }
   }

@@ -1,6 +1,5 @@
 // `--help`, made from the command table.
 import { alignColumns } from "../../lib/text/columns.ts";
-import { COMMANDS } from "../commands.ts";
 import type { Report } from "./context.ts";
 import { GLOBAL_OPTIONS } from "./global_options.ts";
 import { type CommandSpec, type OptionSpec, synopsisOf } from "./spec.ts";
@@ -22,7 +21,7 @@ function optionRows(options: readonly OptionSpec[]): string[][] {
   return options.map((option) => [synopsisOf(option), option.summary]);
 }
 
-export function helpFor(spec: CommandSpec | undefined): Report {
+export function helpFor(commands: readonly CommandSpec[], spec?: CommandSpec): Report {
   const common = section("Options of every command", optionRows(GLOBAL_OPTIONS));
   if (spec) {
     const usage = usageOf(spec);
@@ -37,9 +36,9 @@ export function helpFor(spec: CommandSpec | undefined): Report {
     };
   }
   const rows = (classic: boolean): string[][] =>
-    COMMANDS.filter((command) => !!command.classic === classic).map(({ name, summary }) => [name, summary]);
+    commands.filter((command) => !!command.classic === classic).map(({ name, summary }) => [name, summary]);
   return {
-    data: { commands: COMMANDS.map(({ name, summary }) => ({ name, summary })) },
+    data: { commands: commands.map(({ name, summary }) => ({ name, summary })) },
     lines: [
       `drvkit: ${TAGLINE}`,
       ...section("Usage", MAIN_USAGE.map((line) => [line])),

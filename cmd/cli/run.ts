@@ -5,16 +5,17 @@ import { UsageError } from "../../lib/text/errors.ts";
 import { basename } from "../../lib/text/paths.ts";
 import { shellWord } from "../../lib/text/quote.ts";
 import { suggestion } from "../../lib/text/suggest.ts";
-import { COMMANDS } from "../commands.ts";
 import { parseClassic } from "./classic_parser.ts";
-import { type Context, failure, printReport, type Report } from "./context.ts";
+import { type Context, failure, printLines, printReport, type Report } from "./context.ts";
 import { CONFIRM_WITHIN, type GlobalOptions, LINK_WAIT, takeGlobalOptions } from "./global_options.ts";
 import { helpFor } from "./help.ts";
 import type { Io } from "./io.ts";
 import { type CommandSpec, integerOption } from "./spec.ts";
 
-function commandNamed(name: string | undefined): CommandSpec | undefined {
-  return COMMANDS.find((command) => command.name === name);
+type Commands = readonly CommandSpec[];
+
+function commandNamed(commands: Commands, name: string | undefined): CommandSpec | undefined {
+  return commands.find((command) => command.name === name);
 }
 
 async function version(): Promise<Report> {
@@ -25,11 +26,13 @@ async function version(): Promise<Report> {
   };
 }
 
-function withoutCommand({ help, words: [name, topic] }: GlobalOptions): Report | Promise<Report> {
+function withoutCommand(commands: Commands, { help, words: [name, topic] }: GlobalOptions): Report | Promise<Report> {
   if (name === "--version") return version();
-  if (name === "help" || name === "-h" || (help && name === undefined)) return helpFor(commandNamed(topic));
+  if (name === "help" || name === "-h" || (help && name === undefined)) {
+    return helpFor(commands, commandNamed(commands, topic));
+  }
   if (name === undefined) throw new UsageError("a command is needed");
-  throw new UsageError(`unknown command ${quoted(name)}${suggestion(name, COMMANDS.map((command) => command.name))}`);
+  throw new UsageError(`unknown command ${quoted(name)}${suggestion(name, commands.map((command) => command.name))}`);
 }
 
 /** The runtime hands over U+FFFD for a byte that is not UTF-8, which would store another text or name another file. */
@@ -39,7 +42,12 @@ async function requireUtf8(words: readonly string[]): Promise<void> {
   throw new UsageError(`the argument ${quoted(damaged)} is not UTF-8; convert it with iconv, or use a UTF-8 terminal`);
 }
 
-async function dispatch(context: Context, spec: CommandSpec, words: readonly string[]): Promise<Report> {
+async function dispatch(
+  context: Context,
+  commands: Commands,
+  spec: CommandSpec,
+  words: readonly string[],
+): Promise<Report> {
   if (context.root === "") throw new UsageError("--root needs a directory");
   await requireUtf8([context.root ?? "", ...words]);
   // Without options both grammars agree, and loading the option library would take longer than most commands do.
@@ -48,7 +56,7 @@ async function dispatch(context: Context, spec: CommandSpec, words: readonly str
   const args = parse(spec, words);
   const confirmSeconds = integerOption(args, CONFIRM_WITHIN.flag, 1, 86400);
   const linkSeconds = integerOption(args, LINK_WAIT.flag, 0, 3600);
-  return await (await spec.load())({ ...context, confirmSeconds, linkSeconds }, args);
+  return await (await spec.load())({ ...context, confirmSeconds, linkSeconds }, args, commands);
 }
 
 function contextOf(invokedAs: string, io: Io, spec: CommandSpec | undefined, options: GlobalOptions): Context {
@@ -67,9 +75,9 @@ function contextOf(invokedAs: string, io: Io, spec: CommandSpec | undefined, opt
 }
 
 /** Runs one command line and returns its exit status. */
-export async function run(invokedAs: string, argv: readonly string[], io: Io): Promise<number> {
-  const linked = commandNamed(basename(invokedAs));
-  const spec = linked?.classic ? linked : commandNamed(takeGlobalOptions(argv).words[0]);
+export async function run(commands: Commands, invokedAs: string, argv: readonly string[], io: Io): Promise<number> {
+  const linked = commandNamed(commands, basename(invokedAs));
+  const spec = linked?.classic ? linked : commandNamed(commands, takeGlobalOptions(argv).words[0]);
   const rest = spec && !linked?.classic ? argv.toSpliced(argv.indexOf(spec.name), 1) : argv;
   let options = takeGlobalOptions(rest);
   let context = contextOf(invokedAs, io, spec, options);
@@ -79,14 +87,15 @@ export async function run(invokedAs: string, argv: readonly string[], io: Io): P
       context = contextOf(invokedAs, io, spec, options);
     }
     const report = !spec
-      ? await withoutCommand(options)
+      ? await withoutCommand(commands, options)
       : options.help
-      ? helpFor(spec)
-      : await dispatch(context, spec, options.words);
+      ? helpFor(commands, spec)
+      : await dispatch(context, commands, spec, options.words);
     printReport(context, report, !!spec?.changes && !options.help);
     return report.status ?? 0;
   } catch (error) {
     const report = failure(context, error);
+    if (!spec && options.words.length === 0) printLines(io.err, ["", ...helpFor(commands).lines ?? [], ""]);
     if (error instanceof UsageError) io.err.write(`Try "drvkit ${spec ? `${spec.name} ` : ""}--help".\n`);
     printReport(context, report, !!spec?.changes);
     return spec?.failureStatus?.(options.words) ?? report.status ?? 1;

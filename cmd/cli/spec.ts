@@ -17,7 +17,8 @@ export interface Arguments {
   readonly operands: readonly string[];
 }
 
-export type Runner = (context: Context, args: Arguments) => Report | Promise<Report>;
+/** `commands` is the whole table, for those that describe the others. */
+export type Runner = (context: Context, args: Arguments, commands: readonly CommandSpec[]) => Report | Promise<Report>;
 
 export interface CommandSpec {
   readonly name: string;

@@ -6,17 +6,9 @@ import { asWarning } from "../../lib/text/diagnostic.ts";
 import { change } from "../cli/change.ts";
 import { type Context, printLines, read, type Report, tell } from "../cli/context.ts";
 import type { KitTarget } from "../cli/targets.ts";
+import type { Dialogue } from "./dialogue.ts";
 import { plainDialogue } from "./plain_dialogue.ts";
 import { tunablesToQuery } from "./queries.ts";
-
-/** The two faces of the dialogue. Each refuses if the user breaks off. */
-export interface Dialogue {
-  /** The tunables to go through next; none when the user is done. */
-  choose(categories: ReadonlyMap<string, readonly Prompt[]>): Promise<readonly Prompt[]>;
-  /** An empty answer keeps the value. */
-  ask(prompt: Prompt, value: string | undefined): Promise<string>;
-  confirm(question: string): Promise<boolean>;
-}
 
 async function askForValue(
   dialogue: Dialogue,

@@ -3,7 +3,7 @@ import { escapeControls } from "../../lib/text/diagnostic.ts";
 import { Refusal } from "../../lib/text/errors.ts";
 import { printLines } from "../cli/context.ts";
 import type { Io, Stream } from "../cli/io.ts";
-import type { Dialogue } from "./interactive.ts";
+import type { Dialogue } from "./dialogue.ts";
 import { promptLines } from "./queries.ts";
 
 export function plainDialogue(io: Io, screen: Stream): Dialogue {

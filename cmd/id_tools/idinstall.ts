@@ -1,7 +1,7 @@
 // `idinstall`.
 import { type Draft, note } from "../../lib/change/draft.ts";
 import { isSvr5 } from "../../lib/formats/sdevice.ts";
-import { COMPONENTS } from "../../lib/linkkit/components.ts";
+import { COMPONENTS, FOR_UNIXWARE } from "../../lib/linkkit/components.ts";
 import { planInstall, planUninstall, readComponent } from "../../lib/linkkit/install_package.ts";
 import { loadKit } from "../../lib/linkkit/kit.ts";
 import type { Layout } from "../../lib/linkkit/layout.ts";
@@ -13,7 +13,6 @@ import { change } from "../cli/change.ts";
 import { type Context, read, type Report } from "../cli/context.ts";
 import { type Arguments, given } from "../cli/spec.ts";
 import { currentDirectory, openKit } from "../cli/targets.ts";
-import { FOR_UNIXWARE } from "./spec.ts";
 
 /** Without an action, -M is UnixWare's "add or update"; only an OpenServer driver that is there makes it the Mtune. */
 function requireMtuneMeant(draft: Draft, layout: Layout, name: string, directory: string): void {

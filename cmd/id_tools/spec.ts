@@ -1,8 +1,6 @@
 // The command lines of the tools that install scripts call beside `configure`.
-import { COMPONENTS } from "../../lib/linkkit/components.ts";
+import { COMPONENTS, FOR_UNIXWARE } from "../../lib/linkkit/components.ts";
 import { type CommandSpec, option } from "../cli/spec.ts";
-
-export const FOR_UNIXWARE = "ndcfg idinstall installs a network driver into a UnixWare tree";
 
 export const IDCHECK: CommandSpec = {
   name: "idcheck",

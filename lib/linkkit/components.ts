@@ -32,3 +32,6 @@ export const COMPONENTS: readonly Component[] = [
   { flag: "-c", names: ["Mfsys"], destination: "mfsys.d/%" },
   { flag: "-l", names: ["Sfsys"], destination: "sfsys.d/%" },
 ];
+
+/** The advice for whoever has a UnixWare package or command line. */
+export const FOR_UNIXWARE = "ndcfg idinstall installs a network driver into a UnixWare tree";
