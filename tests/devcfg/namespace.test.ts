@@ -220,10 +220,10 @@ testWith(NEEDS, "undo, apply and a batch of ndcfg wait for confirmation too, and
   failed(space.run("apply --confirm-within 60", { input: "no\n" }), /declined/);
   assert.equal(frames(space), "0");
   const tree = sampleTree();
-  const { out, err } = tree.run("ndcfg --confirm-within 1", { input: "resput 1 IRQ=77\nresget 1 IRQ\n" });
+  const { out, err } = tree.run("ndcfg --confirm-within 1", { input: "resput 1 IRQ=77\npcivendor 0x8086\n" });
   assert.match(err, /Run "drvkit devcfg --confirm" within 1 seconds[^]*not confirmed/);
-  assert.equal(out, tree.ok("ndcfg resget 1 IRQ"));
-  assert.doesNotMatch(out, /77/);
+  assert.equal(out, "Intel Corporation\n");
+  tree.refuses("ndcfg resget 1 IRQ", /no parameter IRQ/);
 });
 
 testWith(`${NEEDS} tmux`, "a change is rolled back although the terminal hangs up", async () => {

@@ -46,7 +46,7 @@ const ATTRIBUTE = {
 };
 const WANTED = Object.values(ATTRIBUTE);
 const [UP, LOWER_UP] = [0x1, 0x10000];
-const SKIP_STATISTICS = 8;
+const [SKIP_STATISTICS, NAME_BYTES, ALTNAME] = [8, 16, 53];
 
 export function formatMac(bytes: Uint8Array): string {
   return bytes.toHex().replace(/..(?!$)/g, "$&:");
@@ -97,14 +97,21 @@ export function listInterfaces(): Interface[] {
   return ask(GET_LINK, FLAG.dump, concatenate([new Uint8Array(16), FILTER])).map(interfaceFrom);
 }
 
-/** Asks for just this one, which stays quick among thousands. Undefined if it has gone. */
-export function refreshed({ index }: Pick<Interface, "index">): Interface | undefined {
-  const head = concatenate([u32(0), u32(index), new Uint8Array(8), FILTER]);
-  return collecting([], () => ask(GET_LINK, FLAG.acknowledge, head))?.map(interfaceFrom)[0];
+/** Asks for just one, which stays quick among thousands. */
+function fetch(index: number, ...attributes: Uint8Array[]): Interface | undefined {
+  const request = concatenate([u32(0), u32(index), new Uint8Array(8), FILTER, ...attributes]);
+  return collecting([], () => ask(GET_LINK, FLAG.acknowledge, request))?.map(interfaceFrom)[0];
 }
 
+/** Undefined if it has gone. */
+export function refreshed({ index }: Pick<Interface, "index">): Interface | undefined {
+  return fetch(index);
+}
+
+/** By its name or an altname. Only an altname can be long. */
 export function interfaceNamed(name: string | undefined): Interface | undefined {
-  return listInterfaces().find((found) => found.name === name || found.altnames.includes(name ?? ""));
+  const bytes = utf8(`${name}\0`);
+  return name ? fetch(0, attribute(bytes.length > NAME_BYTES ? ALTNAME : ATTRIBUTE.name, bytes)) : undefined;
 }
 
 export interface InterfaceChange {
