@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
+import { COMMANDS } from "../../cmd/commands.ts";
 import { configuration } from "../support/namespace.ts";
 import { emptyTree, EXECUTABLE, scratch, scratchFile, tool, TOP } from "../support/drvkit.ts";
 import { testWith } from "../support/rigs.ts";
@@ -33,7 +34,7 @@ function installAndUse(source) {
   tool("npm", ["install", "-g", "--prefer-offline", "--prefix", prefix, source], { ...NPM, cwd });
   const run = (program, args) => tool(program, args, { cwd });
   run(`${prefix}/bin/drvkit`, "init tree --sample");
-  for (const page of ["drvkit", "drvkit-devcfg"]) {
+  for (const page of ["drvkit", ...COMMANDS.map(({ name }) => `drvkit-${name}`)]) {
     assert.match(fs.readFileSync(`${prefix}/share/man/man1/${page}.1`, "utf8"), /^\.TH DRVKIT/);
   }
   run(`${prefix}/bin/drvkit`, "link bin");

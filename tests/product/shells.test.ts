@@ -10,7 +10,7 @@ import { terminal } from "../support/terminal.ts";
 const script = (shell) => scratchFile("completions", succeeded(drvkit(["completions", shell])));
 function environment() {
   const tree = sampleTree();
-  tree.ok("ndcfg idinstall 0 ETHER 0 1 KEY=3");
+  tree.ok("ndcfg idinstall 0 ETHER 0 1 KEY=3 SPEED=0");
   return { DRVKIT_ROOT: tree.root, PATH: `${TOP}/dist:${Deno.env.get("PATH")}` };
 }
 const CASES = {
