@@ -46,12 +46,9 @@ const TABLES: ReadonlyMap<string, string> = new Map([
     "rules",
     Object.entries(RULES_BY_PAGE).map(([page, rules]) =>
       `### ${page.replace(/^_/, "\\_")}\n\n${
-        table(
-          ["Rule", "Severity", "Dialects", "Why"],
-          rules.map((
-            { name, severity, dialects, reason },
-          ) => [`\`${name}\``, severity, dialects.length === 5 ? "all" : dialects.join(", "), reason]),
-        )
+        rules.map(({ name, severity, dialects, reason }) =>
+          `- \`${name}\` (${severity}; ${dialects.length === 5 ? "all dialects" : dialects.join(", ")}): ${reason}`
+        ).join("\n")
       }`
     ).join("\n\n"),
   ],
