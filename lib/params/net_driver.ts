@@ -39,7 +39,8 @@ function offered(device: string): { name: string; allowed: string }[] {
   });
 }
 
-function hardwareOf(owners: ReadonlyMap<string, Subject>): Hardware {
+function hardwareOf(cards: readonly Card[], owners: ReadonlyMap<string, Subject>): Hardware {
+  const linked = new Set(cards.filter(({ carrier }) => carrier).map(({ name }) => name));
   return {
     offered,
     live(device) {
@@ -50,7 +51,7 @@ function hardwareOf(owners: ReadonlyMap<string, Subject>): Hardware {
         /^coal_.*(irq|stats|adaptive)/.test(label) && /^(0|OFF)$/.test(value);
       return new Map(values.filter((pair) => names.has(pair[0]) && !isNoise(pair)));
     },
-    plan: (draft, assignment) => planCard(draft, assignment, SUBJECTS, owners),
+    plan: (draft, assignment) => planCard(draft, assignment, SUBJECTS, owners, linked.has(assignment.device)),
   };
 }
 
@@ -87,6 +88,6 @@ export function netDriver(path: string, all = listCards()): Driver {
     }`,
     identify: identifier(cards),
     crossCheck: crossCheckLink,
-    hardware: hardwareOf(new Map(labels.map(({ label, subject }) => [label.name, subject]))),
+    hardware: hardwareOf(cards, new Map(labels.map(({ label, subject }) => [label.name, subject]))),
   };
 }

@@ -87,7 +87,7 @@ function guardCarrier(
   guards: readonly HostStep[],
 ): HostStep[] {
   const seconds = target.linkSeconds ?? LINK_SECONDS;
-  if (seconds === 0 || taken.length === 0 || !interfaceNamed(device)?.carrier) return [];
+  if (seconds === 0 || taken.length === 0) return [];
   const renews = taken.some(({ kind }) => kind === LINK.kind || kind === PAUSE.kind);
   const from = { "~seconds": String(seconds), ...renews && { "~renews": "yes" } };
   const modes = [...taken, ...guards].find(({ kind }) => kind === LINK.kind)?.to.link_pref;
@@ -100,6 +100,7 @@ export function planCard(
   assignment: Assignment,
   subjects: readonly Subject[],
   owners: ReadonlyMap<string, Subject>,
+  hasLink: boolean,
 ): Difference[] {
   const planAll = (draft: Draft, all: Assignment["settings"], faults: Diagnostic[]): Planned[] => {
     const settings = Map.groupBy(all.values(), ({ label }) => owners.get(label));
@@ -115,6 +116,6 @@ export function planCard(
   const written = Object.assign({}, ...taken.map(({ to }) => to));
   const guards = (assignment.whole ? planAll(newDraft(draft.target), assignment.whole, []) : planned)
     .flatMap(({ guard }) => guard((label) => !(label in written)));
-  draft.steps.push(...taken, ...guards, ...guardCarrier(draft, assignment.device, taken, guards));
+  draft.steps.push(...taken, ...guards, ...hasLink ? guardCarrier(draft, assignment.device, taken, guards) : []);
   return planned.flatMap(({ differences }) => differences);
 }
