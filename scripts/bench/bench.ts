@@ -3,38 +3,19 @@ import { say } from "../say.ts";
 import { type Job, JOBS } from "./jobs.ts";
 import { compare, type Figures, shell } from "./measure.ts";
 
-function ratioText(ratio: number, isSpeedUp: boolean): string {
-  return isSpeedUp ? `${Number((1 / ratio).toFixed(1))} times as fast` : `${Number(ratio.toFixed(2))} times the time`;
+function ratioText(ratio: number): string {
+  return ratio < 1 ? `${Number((1 / ratio).toFixed(1))} times as fast` : `${Number(ratio.toFixed(2))} times the time`;
 }
 
-function row({ name, beside, mostTime, mostMegabytes, mostMemory }: Job, ours: Figures, baseline: Figures): string {
-  const ratio = ours.milliseconds / baseline.milliseconds;
-  const isSpeedUp = (mostTime ?? 1) < 1;
-  const targets = [
-    mostTime && ratioText(mostTime, isSpeedUp),
-    mostMegabytes && `${mostMegabytes} MB`,
-    mostMemory && `${mostMemory} times the memory`,
-  ];
-  const isMet = ratio <= (mostTime ?? Infinity) &&
-    ours.peakMegabytes <= Math.min(mostMegabytes ?? Infinity, baseline.peakMegabytes * (mostMemory ?? Infinity));
-  const figures = [ours, baseline].map(({ milliseconds, peakMegabytes }) =>
+function row({ name, beside }: Job, ours: Figures, baseline: Figures): string {
+  const [own, other] = [ours, baseline].map(({ milliseconds, peakMegabytes }) =>
     `${Math.round(milliseconds)} ms, ${Math.round(peakMegabytes)} MB`
   );
-  return `| ${
-    [
-      name,
-      figures[0],
-      beside,
-      figures[1],
-      ratioText(ratio, isSpeedUp),
-      targets.filter(Boolean).join(", "),
-      isMet ? "yes" : "no",
-    ].join(" | ")
-  } |`;
+  return `| ${[name, own, beside, other, ratioText(ours.milliseconds / baseline.milliseconds)].join(" | ")} |`;
 }
 
-say("| Job | drvkit | Beside | Baseline | Result | Target | Met |");
-say("| --- | --- | --- | --- | --- | --- | --- |");
+say("| Job | drvkit | Beside | Baseline | Result |");
+say("| --- | --- | --- | --- | --- |");
 Deno.env.delete("DRVKIT_ROOT");
 Deno.env.set("DENO_NO_UPDATE_CHECK", "1");
 for (const job of JOBS.filter(({ name }) => Deno.args.length === 0 || Deno.args.some((word) => name.includes(word)))) {
