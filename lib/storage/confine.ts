@@ -33,7 +33,7 @@ export function resolveConfined(
 }
 
 /** The link-free form of `path`, as the volume stands now. */
-export function confine(volume: Volume, path: string, followLast = false): string {
+export function confine(volume: Pick<Volume, "stat" | "readLink">, path: string, followLast = false): string {
   return resolveConfined(
     path,
     followLast,

@@ -69,6 +69,7 @@ export function directoryVolume(top: string): Volume {
     makeTop: () => Deno.mkdirSync(top, { recursive: true }),
     create: (path, entry) => create(at(path), entry),
     setMode: (path, mode) => Deno.chmodSync(at(path), mode),
+    setTime: (path, modified) => Deno.utimeSync(at(path), modified, modified),
     rename: (from, to) => Deno.renameSync(at(from), at(to)),
     remove: (path) => Deno.removeSync(at(path)),
     flush: (directory) => flush(at(directory)),

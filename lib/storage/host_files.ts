@@ -40,7 +40,8 @@ export function writeAll(stream: { writeSync(bytes: Uint8Array): number }, bytes
 export function openFile(path: string, forWriting = false): OpenFile {
   const file = Deno.openSync(path, { read: true, write: forWriting });
   return {
-    size: () => file.statSync().size,
+    // A block device has no size but its end.
+    size: () => file.statSync().size || file.seekSync(0, Deno.SeekMode.End),
     readAt(offset, length): Uint8Array {
       const bytes = new Uint8Array(length);
       file.seekSync(offset, Deno.SeekMode.Start);

@@ -24,6 +24,8 @@ export interface Status extends Ownership {
   /** How many names the file has, and the number that they share. */
   readonly links?: number;
   readonly inode?: number;
+  /** In seconds since 1970. */
+  readonly modified?: number;
 }
 
 /** A regular file that is too large to be read whole. */
@@ -51,6 +53,7 @@ export interface Volume {
   /** Fails if something is there. A file's content is durable when it returns; its name is, after `flush`. */
   create(path: string, entry: Entry): void;
   setMode(path: string, mode: number): void;
+  setTime?(path: string, modified: number): void;
   /** Replaces what is at `to`, in one step. */
   rename(from: string, to: string): void;
   /** A directory must be empty. */
@@ -58,6 +61,8 @@ export interface Volume {
   /** Makes the new, renamed and removed names of a directory durable. */
   flush(directory: string): void;
 
+  /** Forgets what it has remembered, which another drvkit may have changed before the lock was ours. */
+  refresh?(): void;
   /** Where another program would find the file; absent if it could not. */
   hostPath?(path: string): string;
 }

@@ -13,6 +13,12 @@ export const LIMITS = {
   files: 100_000,
   /** Directories within directories. */
   nesting: 64,
+  /** Members of an archive, and levels of directories in the name of one. */
+  members: 1_000_000,
+  memberDepth: 512,
+  /** A packed source may grow to this many bytes, or to that many times its size. */
+  unpackedBytes: 256 * 1024 * 1024,
+  unpackedRatio: 200,
   /** Symbolic links followed for one path, as in Linux. */
   links: 40,
   /** Faults in one file, after which its parser gives up. */

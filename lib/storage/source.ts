@@ -1,0 +1,78 @@
+// A volume that is only ever read: an archive, or a file system in an image. Its back end supplies a tree of nodes.
+import { Refusal } from "../text/errors.ts";
+import type { OpenFile, Status, Volume } from "./volume.ts";
+
+/** The raw bytes of an archive or image. */
+export type Bytes = Pick<OpenFile, "size" | "readAt">;
+
+export interface Node extends Status {
+  children(): ReadonlyMap<string, Node>;
+  /** Of a file's content, within its size. */
+  readAt(offset: number, length: number): Uint8Array;
+  linkTarget(): string;
+}
+
+export interface Source extends Pick<Volume, "stat" | "list" | "read" | "readLink"> {
+  open(path: string): OpenFile;
+  /** Changes when its files do, and not when they are merely packed or copied anew. */
+  fingerprint(): Iterable<string | Uint8Array>;
+}
+
+export function systemError(code: "ENOENT" | "EEXIST" | "ENOTEMPTY"): Error {
+  const reasons = { ENOENT: "no such file or directory", EEXIST: "file exists", ENOTEMPTY: "directory not empty" };
+  return Object.assign(new Error(reasons[code]), { code });
+}
+
+/** What is wrong at a place in an archive or image. */
+export function damage(file: string, offset: number, cause: string): Refusal {
+  return new Refusal(`at byte ${offset}: ${cause}`, { file });
+}
+
+export function sourceOf(top: Node, fingerprint: Source["fingerprint"]): Source {
+  const find = (path: string): Node | undefined =>
+    path.split("/").filter(Boolean).reduce<Node | undefined>(
+      (node, name) => node?.kind === "directory" ? node.children().get(name) : undefined,
+      top,
+    );
+  const at = (path: string): Node => {
+    const node = find(path);
+    if (!node) throw systemError("ENOENT");
+    return node;
+  };
+  const refuse = (): never => {
+    throw new Refusal("an archive or image is never written");
+  };
+  return {
+    fingerprint,
+    stat: find,
+    list: (path) => [...at(path).children()].map(([name, { kind }]) => ({ name, kind })),
+    read(path, limit): Uint8Array | undefined {
+      const node = at(path);
+      return node.size > limit ? undefined : node.readAt(0, node.size);
+    },
+    readLink: (path) => at(path).linkTarget(),
+    open(path): OpenFile {
+      const node = at(path);
+      return {
+        size: () => node.size,
+        readAt: (offset, length) =>
+          offset >= node.size ? new Uint8Array() : node.readAt(offset, Math.min(length, node.size - offset)),
+        writeAt: refuse,
+        resize: refuse,
+        [Symbol.dispose](): void {},
+      };
+    },
+  };
+}
+
+/** The kind of file that the top bits of a System V mode stand for. XENIX's semaphores count as device nodes. */
+export function kindOfMode(mode: number): Status["kind"] {
+  const kinds: Readonly<Record<number, Status["kind"]>> = {
+    1: "FIFO",
+    4: "directory",
+    8: "file",
+    10: "link",
+    12: "socket",
+  };
+  return kinds[mode >> 12 & 15] ?? "device node";
+}
