@@ -1,0 +1,148 @@
+// The System V family of file systems: XENIX, S51K, AFS and EAFS.
+import { concatenate, viewOf } from "../../text/bytes.ts";
+import { textIn } from "../archive/member.ts";
+import { type Bytes, damage, kindOfMode, type Node, type Source, sourceOf } from "../source.ts";
+
+export interface Superblock {
+  readonly type: "XENIX" | "S51K" | "AFS" | "ES51K" | "EAFS";
+  /** Where the file system starts in the image. */
+  readonly start: number;
+  readonly blockSize: number;
+  /** The inodes end at this block. */
+  readonly firstData: number;
+  readonly blocks: number;
+  readonly isClean: boolean;
+}
+
+const [XENIX, SYSTEM_V, LONG_NAMES, CLEAN] = [0x002b5544, 0xfd187e20, 0xfd187e21, 0x7c269d38];
+const [INODE, ROOT, DIRECT, SLOT, CONTINUED] = [64, 2, 10, 16, 0xffff];
+/** 65,536 inodes, each with a name of the greatest length. */
+const LARGEST_DIRECTORY = 20 << 20;
+
+export function superblockAt(image: Bytes, start: number): Superblock | undefined {
+  const head = image.readAt(start, 2048);
+  if (head.length < 2048) return undefined;
+  const view = viewOf(head);
+  const [u16, u32] = [(at: number) => view.getUint16(at, true), (at: number) => view.getUint32(at, true)];
+  const [hasBitmap, hasLongNames] = [u16(520) === 0xffff, u32(1016) === LONG_NAMES];
+  const found = u32(2040) === XENIX
+    ? { type: "XENIX" as const, size: u32(2044), firstData: u16(1024), blocks: u32(1026), isClean: head[1668] === 0x46 }
+    : u32(1016) === SYSTEM_V || hasLongNames
+    ? {
+      type: hasLongNames
+        ? (hasBitmap ? "EAFS" as const : "ES51K" as const)
+        : hasBitmap
+        ? "AFS" as const
+        : "S51K" as const,
+      size: u32(1020),
+      firstData: u16(512),
+      blocks: u32(516),
+      isClean: (u32(1012) + u32(932)) >>> 0 === CLEAN,
+    }
+    : undefined;
+  if (!found || found.size < 1 || found.size > 3 || found.firstData < 3 || found.firstData >= found.blocks) {
+    return undefined;
+  }
+  return { ...found, start, blockSize: 256 << found.size };
+}
+
+export function readFileSystem(image: Bytes, file: string, superblock: Superblock): Source {
+  const { type, start, blockSize, firstData, blocks } = superblock;
+  const perBlock = blockSize / 4;
+
+  function read(offset: number, length: number): Uint8Array {
+    const bytes = image.readAt(start + offset, length);
+    if (bytes.length < length) {
+      throw damage(file, image.size(), `the image ends before byte ${start + offset + length}; it is truncated`);
+    }
+    return bytes;
+  }
+
+  /** `parents` are the directories above it, to one of which a damaged entry may lead back. */
+  function nodeAt(number: number, parents: readonly number[]): Node {
+    const at = 2 * blockSize + (number - 1) * INODE;
+    const fault = (cause: string): Error =>
+      damage(file, start + at, `inode ${number} ${cause}; the file system is damaged`);
+    const inode = viewOf(at + INODE <= firstData * blockSize ? read(at, INODE) : new Uint8Array(INODE));
+    const [mode, size] = [inode.getUint16(0, true), inode.getUint32(8, true)];
+    // An entry for a free inode is a file that cannot be read; it must not cost the rest of its directory.
+    const kind = mode === 0 ? "file" : kindOfMode(mode);
+    const tables = new Map<number, DataView>();
+
+    function checked(block: number): number {
+      if (block !== 0 && (block < firstData || block >= blocks)) {
+        throw fault(`has the block ${block}, but data lies in ${firstData} to ${blocks - 1}`);
+      }
+      return block;
+    }
+
+    function blockAt(index: number): number {
+      const address = (slot: number): number => checked(inode.getUint32(12 + slot * 3, true) & 0xffffff);
+      if (index < DIRECT) return address(index);
+      let [rest, depth] = [index - DIRECT, 1];
+      for (; rest >= perBlock ** depth; depth++) rest -= perBlock ** depth;
+      if (depth > 3) throw fault("is larger than its blocks can be");
+      let block = address(DIRECT + depth - 1);
+      while (block !== 0 && depth-- > 0) {
+        if (tables.size > 8) tables.clear();
+        const table = tables.get(block) ?? viewOf(read(block * blockSize, blockSize));
+        tables.set(block, table);
+        block = checked(table.getUint32(Math.floor(rest / perBlock ** depth) % perBlock * 4, true));
+      }
+      return block;
+    }
+
+    function readAt(offset: number, length: number): Uint8Array {
+      if (mode === 0) throw fault("is not in use, though a directory names it");
+      const content = new Uint8Array(length);
+      for (let done = 0; done < length;) {
+        const [block, within] = [blockAt(Math.floor((offset + done) / blockSize)), (offset + done) % blockSize];
+        const count = Math.min(blockSize - within, length - done);
+        if (block !== 0) content.set(read(block * blockSize + within, count), done);
+        done += count;
+      }
+      return content;
+    }
+
+    function readChildren(): Map<string, Node> {
+      if (parents.includes(number)) throw fault("is a directory that contains itself");
+      if (size > LARGEST_DIRECTORY) throw fault(`is a directory of ${size} bytes`);
+      const [content, children, above] = [readAt(0, size), new Map<string, Node>(), [...parents, number]];
+      let pieces: Uint8Array[] = [];
+      for (let slot = 0; slot + SLOT <= size; slot += SLOT) {
+        const child = viewOf(content).getUint16(slot, true);
+        pieces.push(content.subarray(slot + 2, slot + SLOT));
+        if (child === CONTINUED && type.startsWith("E")) continue;
+        const name = textIn(concatenate(pieces));
+        pieces = [];
+        if (child !== 0 && !/^\.{0,2}$|\//.test(name)) children.set(name, nodeAt(child, above));
+      }
+      return children;
+    }
+
+    let children: Map<string, Node> | undefined;
+    return {
+      kind,
+      size,
+      mode: mode & 0o7777,
+      uid: inode.getUint16(4, true),
+      gid: inode.getUint16(6, true),
+      inode: number,
+      modified: inode.getUint32(56, true),
+      readAt,
+      children: () => children ??= readChildren(),
+      linkTarget: () => textIn(readAt(0, Math.min(size, 4096))),
+    };
+  }
+
+  const top = nodeAt(ROOT, []);
+  if (top.kind !== "directory") {
+    throw damage(file, start + 2 * blockSize + INODE, "the root is no directory; the file system is damaged");
+  }
+  // Any change to a file shows in its inode. The time of last access is left out, since reading changes that.
+  return sourceOf(top, function* () {
+    const inodes = read(2 * blockSize, Math.min((firstData - 2) * blockSize, INODE << 16));
+    for (let at = 0; at < inodes.length; at += INODE) inodes.fill(0, at + 52, at + 56);
+    yield inodes;
+  });
+}
