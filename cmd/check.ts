@@ -5,7 +5,7 @@ import type { Draft } from "../lib/change/draft.ts";
 import { auditKit, planFixes } from "../lib/linkkit/audit.ts";
 import { diagnosticOf, syntaxDiagnostic } from "../lib/linkkit/finding.ts";
 import { inConf, type Layout, requireKitFile } from "../lib/linkkit/layout.ts";
-import { loadDatabase } from "../lib/resmgr/database.ts";
+import { loadDatabase } from "../lib/resmgr/load.ts";
 import { capped } from "../lib/text/cap.ts";
 import { asWarning, byPlace, counted, type Diagnostic, formatDiagnostic, isError } from "../lib/text/diagnostic.ts";
 import { collecting } from "../lib/text/errors.ts";

@@ -1,8 +1,9 @@
 // `drvkit import FILE`.
 import { describeCard, reportCards } from "../lib/adapters/cards.ts";
 import { loadDefaults } from "../lib/adapters/catalogue.ts";
-import { loadDatabase, saveDatabase } from "../lib/resmgr/database.ts";
+import { saveDatabase } from "../lib/resmgr/database.ts";
 import { importRecording } from "../lib/resmgr/import.ts";
+import { loadDatabase } from "../lib/resmgr/load.ts";
 import { readRecording } from "../lib/resmgr/recording.ts";
 import { counted, type Diagnostic } from "../lib/text/diagnostic.ts";
 import { Refusal } from "../lib/text/errors.ts";

@@ -2,8 +2,9 @@
 import { EMPTY_TREE, type TreeContent } from "../data/empty_tree.ts";
 import type { Draft } from "../lib/change/draft.ts";
 import { realRoot, STATE_PATH } from "../lib/change/target.ts";
-import { loadDatabase, saveDatabase } from "../lib/resmgr/database.ts";
+import { saveDatabase } from "../lib/resmgr/database.ts";
 import { importRecording } from "../lib/resmgr/import.ts";
+import { loadDatabase } from "../lib/resmgr/load.ts";
 import { readRecording } from "../lib/resmgr/recording.ts";
 import { statusOf } from "../lib/storage/host_files.ts";
 import { utf8 } from "../lib/text/bytes.ts";

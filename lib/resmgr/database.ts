@@ -112,11 +112,11 @@ const Stored = v.object({
 });
 
 const FILE = "resmgr.json";
-const EMPTY: Database = { entries: [], sockets: [], packages: [], directories: [], bonds: [] };
+export const EMPTY: Database = { entries: [], sockets: [], packages: [], directories: [], bonds: [] };
 
-export function loadDatabase(draft: Draft): Database {
+export function storedDatabase(draft: Draft): Database | undefined {
   const bytes = draft.state.read(FILE);
-  return bytes ? parseState(draft.state.name(FILE), bytes, Stored) : EMPTY;
+  return bytes && parseState(draft.state.name(FILE), bytes, Stored);
 }
 
 /** The database that a recorded change left, if it wrote one. */

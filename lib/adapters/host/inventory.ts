@@ -13,7 +13,8 @@ import {
   listDevices,
 } from "../../linux/devices/devices.ts";
 import { interfaceNamed } from "../../linux/network/interfaces.ts";
-import { type Database, type Entry, loadDatabase, saveDatabase } from "../../resmgr/database.ts";
+import { type Database, type Entry, saveDatabase } from "../../resmgr/database.ts";
+import { loadDatabase } from "../../resmgr/load.ts";
 import { valuesAt } from "../../resmgr/parameters.ts";
 import { wordsOf } from "../../text/columns.ts";
 import { Refusal } from "../../text/errors.ts";

@@ -4,7 +4,7 @@ import { interfaceOf } from "../../linux/network/adapter_step.ts";
 import { planBlocks } from "../../params/configuration.ts";
 import { openDriver } from "../../params/open_driver.ts";
 import { loadSaved } from "../../params/saved.ts";
-import { loadDatabase } from "../../resmgr/database.ts";
+import { loadDatabase } from "../../resmgr/load.ts";
 import { valuesAt } from "../../resmgr/parameters.ts";
 import { Refusal } from "../../text/errors.ts";
 import { basename } from "../../text/paths.ts";
