@@ -23,5 +23,5 @@ export function readInput(context: Context, target: Target, path: string): { nam
       : `is this host's file; the tree's own is ${own}`;
     tell(context, [diagnose("note", message, { file: name })]);
   }
-  return { name, bytes: readNamedFile(name) };
+  return { name, bytes: (name === own && new Files(target, "root").read(path)) || readNamedFile(name) };
 }

@@ -2,10 +2,11 @@
 import { personalDirectory } from "../../lib/change/seal.ts";
 import { realRoot, type Target, targetAt } from "../../lib/change/target.ts";
 import { type Layout, layoutAt } from "../../lib/linkkit/layout.ts";
-import { statusOf } from "../../lib/storage/host_files.ts";
+import { realPath, statusOf } from "../../lib/storage/host_files.ts";
+import { diagnose } from "../../lib/text/diagnostic.ts";
 import { attempt, Refusal } from "../../lib/text/errors.ts";
 import { basename, dirname, join, within } from "../../lib/text/paths.ts";
-import type { Context } from "./context.ts";
+import { type Context, tell } from "./context.ts";
 
 export function currentDirectory(): string {
   return attempt("find the current directory", ".", () => Deno.cwd());
@@ -15,7 +16,7 @@ export function absolute(path: string): string {
   return path.startsWith("/") ? path : join(currentDirectory(), path);
 }
 
-function movedState(): string | undefined {
+export function movedState(): string | undefined {
   const directory = Deno.env.get("DRVKIT_STATE_DIR");
   return directory ? absolute(directory) : undefined;
 }
@@ -30,11 +31,27 @@ async function hostTarget(stateDirectory = movedState()): Promise<Target> {
   return targetAt("/", { stateDirectory, host: LINUX });
 }
 
-/** The tree named by --root, or else this host. */
+/** Whether --root names an archive or an image, or an area of one, and not a directory. */
+export function isFileRoot(root: string): boolean {
+  const path = statusOf(root) ? root : root.replace(/:\d+$/, "");
+  return statusOf(realPath(statusOf(path) ? path : root, "open the system tree"))?.kind !== "directory";
+}
+
+/** The system named by --root, or else this host. */
 export async function openTarget(context: Context): Promise<Target> {
-  return context.root === undefined
-    ? { ...await hostTarget(), linkSeconds: context.linkSeconds }
-    : treeAt(realRoot(context.root));
+  const { root, linkSeconds } = context;
+  if (root === undefined) return { ...await hostTarget(), linkSeconds };
+  if (!isFileRoot(root)) return treeAt(realRoot(root));
+  const { target, warnings, fault } = await (await import("./file_root.ts")).openFileRoot(
+    root,
+    movedState(),
+    context.io.err,
+  );
+  if (fault) {
+    throw new Refusal([...fault.diagnostics, diagnose("note", "drvkit extract rescues the files before that place")]);
+  }
+  tell(context, warnings);
+  return target;
 }
 
 /** The host as a user other than root can change it: their own files, recorded in their own state directory. */

@@ -7,11 +7,14 @@ import { utf8 } from "../../lib/text/bytes.ts";
 import { diagnose } from "../../lib/text/diagnostic.ts";
 import { Refusal } from "../../lib/text/errors.ts";
 import { type Context, tell } from "./context.ts";
+import { isFileRoot, movedState } from "./targets.ts";
 
 interface Order {
   readonly root: string;
   readonly stateDirectory: string;
   readonly isHost: boolean;
+  /** What --root said, if that is an archive or image. */
+  readonly file?: string;
   readonly pid: number;
   readonly seconds: number;
 }
@@ -31,7 +34,6 @@ async function spawn([program = "", ...args]: readonly string[], order: Order): 
     const child = new Deno.Command(program, {
       args,
       env,
-      cwd: "/",
       detached: true,
       stdin: "piped",
       stdout: "piped",
@@ -51,7 +53,8 @@ export async function startWatchdog(
   { root, stateDirectory, host }: Target,
   seconds: number,
 ): Promise<Disposable> {
-  const order = { root, stateDirectory, isHost: host !== undefined, pid: Deno.pid, seconds };
+  const file = context.root !== undefined && isFileRoot(context.root) ? context.root : undefined;
+  const order = { root, stateDirectory, file, isHost: host !== undefined, pid: Deno.pid, seconds };
   // The bundle must not pick up a configuration that happens to lie nearby; the source needs its own.
   const isolation = Deno.mainModule.endsWith(".js") ? ["--no-config", "--no-lock", "--no-npm", "--no-remote"] : [];
   const self = [Deno.execPath(), ...Deno.build.standalone ? [] : ["run", "-A", "-q", ...isolation, Deno.mainModule]];
@@ -71,9 +74,12 @@ export async function startWatchdog(
 
 /** The watchdog's own side. */
 export async function watch(text: string): Promise<number> {
-  const { root, stateDirectory, isHost, pid, seconds }: Order = JSON.parse(text);
+  const { root, stateDirectory, file, isHost, pid, seconds }: Order = JSON.parse(text);
   const host = isHost ? (await import("../../lib/linux/host.ts")).LINUX : undefined;
+  const target = file === undefined
+    ? targetAt(root, { stateDirectory, host })
+    : (await (await import("./file_root.ts")).openFileRoot(file, movedState())).target;
   Deno.stdout.writeSync(utf8("ready\n"));
-  await watchOver(targetAt(root, { stateDirectory, host }), pid, seconds, Deno.stdin.read(new Uint8Array(1)));
+  await watchOver(target, pid, seconds, Deno.stdin.read(new Uint8Array(1)));
   return 0;
 }

@@ -19,7 +19,8 @@ export type Notify = (diagnostics: readonly Diagnostic[]) => void;
 async function tryToRecover(target: Target, notify: Notify): Promise<void> {
   try {
     using lock = openForWriting(target);
-    if (lock.tryLock(true)) notify(await recover(target));
+    await waitFor({ ...target, lockSeconds: 0 }, lock, true);
+    notify(await recover(target));
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
   }

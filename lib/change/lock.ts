@@ -32,10 +32,12 @@ export async function waitFor(target: Target, lock: LockFile, exclusive: boolean
     }
     await pause(5 + Math.random() * 20);
   }
+  target.volumes.root.refresh?.();
 }
 
 /** Opens the lock file, creating it and the state directory. Closing the file releases the lock. */
 export function openForWriting(target: Target): LockFile {
+  if (target.unwritable) throw new Refusal(target.unwritable);
   return attempt("write drvkit's state, which every change needs", target.stateDirectory, () => {
     if (!lockExists(target)) target.volumes.state.makeTop();
     return openLockFile(lockPath(target), "any");

@@ -52,6 +52,8 @@ export interface Target {
   /** Always a directory of this host, whatever the root is, since locks are taken there. */
   readonly stateDirectory: string;
   readonly volumes: Readonly<Record<Area, Volume>>;
+  /** Why it cannot be changed, if it cannot. */
+  readonly unwritable?: string;
   /** Absent for a tree, which has no running kernel. */
   readonly host?: Host;
   /** How long to wait for another drvkit to finish. */
@@ -86,7 +88,7 @@ export function targetAt(root: string, options: TargetOptions = {}): Target {
 export function realRoot(directory: string): string {
   const root = realPath(directory, "open the system tree");
   if (statusOf(root)?.kind !== "directory") {
-    throw new Refusal("a system tree is a directory; mount a disk image first", { file: directory });
+    throw new Refusal("is not a directory", { file: directory });
   }
   return root;
 }

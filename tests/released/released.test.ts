@@ -26,9 +26,14 @@ for (const form of FORMS) {
   });
 }
 
-Deno.test("the scripts run every command", () => {
-  const lines = Object.values(TREE_SCRIPTS).flat().filter((line) => !line.includes("--help"));
-  for (const { name } of COMMANDS) assert.ok(lines.some((line) => line.includes(`drvkit ${name}`)), name);
+Deno.test("the scripts run every command of the release", () => {
+  const { help, lines } = Object.groupBy(
+    Object.values(TREE_SCRIPTS).flat(),
+    (line) => line.includes("--help") ? "help" : "lines",
+  );
+  const released = COMMANDS.filter(({ name }) => help.some((line) => line.includes(`drvkit ${name} `)));
+  assert.equal(released.length, 21);
+  for (const { name } of released) assert.ok(lines.some((line) => line.includes(`drvkit ${name}`)), name);
 });
 
 Deno.test("added fields and new diagnostics pass the comparison, and nothing else does", () => {

@@ -1,0 +1,67 @@
+// A root that is a file: an archive or a disk image, with drvkit's changes laid over it.
+import { type Target, targetAt } from "../../lib/change/target.ts";
+import { realPath, statusOf } from "../../lib/storage/host_files.ts";
+import { openBytes, type Opening, openSource } from "../../lib/storage/open_source.ts";
+import { overlayVolume } from "../../lib/storage/overlay.ts";
+import type { Diagnostic } from "../../lib/text/diagnostic.ts";
+import { collecting, Refusal } from "../../lib/text/errors.ts";
+import { join } from "../../lib/text/paths.ts";
+import type { Stream } from "./io.ts";
+
+/** A line at each tenth, once the wait has become noticeable. */
+function progressOn(stream: Stream | undefined, file: string): Opening["progress"] {
+  let [shown, since] = [0, performance.now()];
+  return (done, total) => {
+    const tenth = Math.floor(done / total * 10);
+    if (tenth === shown || performance.now() - since < 1000) return;
+    [shown, since] = [tenth, performance.now()];
+    stream?.write(`unpacking ${JSON.stringify(file)}, which is needed only once: ${tenth * 10}%\n`);
+  };
+}
+
+export function openingOf(
+  given: string,
+  movedState: string | undefined,
+  screen?: Stream,
+): Opening & { isDevice: boolean } {
+  const file = realPath(given, "open it");
+  const { kind } = statusOf(file) ?? {};
+  if (kind !== "file" && !Deno.statSync(file).isBlockDevice) {
+    throw new Refusal(`is a ${kind}, and not an archive or disk image; copy a tape or a pipe to a file first`, {
+      file: given,
+    });
+  }
+  return {
+    file,
+    stateDirectory: movedState ?? `${file}.drvkit`,
+    progress: progressOn(screen, file),
+    isDevice: kind !== "file",
+  };
+}
+
+export interface FileRoot {
+  readonly target: Target;
+  readonly warnings: readonly Diagnostic[];
+  /** The archive is damaged, and the root has only the files before that place. */
+  readonly fault?: Refusal;
+}
+
+/** `given` is FILE, or FILE:NUMBER for one area of a disk. */
+export async function openFileRoot(given: string, movedState: string | undefined, screen?: Stream): Promise<FileRoot> {
+  const [, path = given, digits] = statusOf(given) ? [] : /^(.*):(\d+)$/s.exec(given) ?? [];
+  const opening = openingOf(path, movedState, screen);
+  const [{ file }, bytes] = [opening, await openBytes(opening)];
+  const { source, warnings, fault, number } = openSource(
+    bytes,
+    file,
+    digits === undefined ? undefined : Number(digits),
+  );
+  // Each area has changes of its own, and the usual one has the same ones by either name.
+  const isUsual = digits === undefined || collecting([], () => openSource(bytes, file))?.number === number;
+  const stateDirectory = isUsual ? opening.stateDirectory : join(opening.stateDirectory, `area-${number}`);
+  const target = targetAt(file, { stateDirectory, volume: overlayVolume(source, stateDirectory, file) });
+  const unwritable = opening.isDevice && !movedState
+    ? `${file} is a device; set DRVKIT_STATE_DIR to a directory for the changes`
+    : undefined;
+  return { target: { ...target, unwritable }, warnings, fault };
+}

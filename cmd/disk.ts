@@ -1,0 +1,74 @@
+// `drvkit disk FILE`.
+import { isArchive } from "../lib/storage/archive/archive.ts";
+import { SECTOR } from "../lib/storage/disk/layout.ts";
+import { obstacleOf, openBytes, requireLayout } from "../lib/storage/open_source.ts";
+import { alignColumns } from "../lib/text/columns.ts";
+import { diagnose } from "../lib/text/diagnostic.ts";
+import { Refusal } from "../lib/text/errors.ts";
+import { hex } from "../lib/text/numbers.ts";
+import { type Context, type Report, tell } from "./cli/context.ts";
+import { openingOf } from "./cli/file_root.ts";
+import type { Arguments } from "./cli/spec.ts";
+import { movedState } from "./cli/targets.ts";
+
+export async function disk(context: Context, { operands: [given = ""] }: Arguments): Promise<Report> {
+  const opening = openingOf(given, movedState(), context.io.err);
+  const bytes = await openBytes(opening);
+  if (isArchive(bytes.readAt(0, SECTOR))) {
+    throw new Refusal("is an archive and no disk; --root opens it", { file: given });
+  }
+  const { geometry, partitions, areas: found } = requireLayout(bytes, given);
+  const areas = found.map((area, number) => {
+    const { kind, index, slot = null, start = null, size, fileSystem = null, superblock } = area;
+    return {
+      number,
+      kind,
+      index,
+      slot,
+      start,
+      size,
+      fileSystem,
+      clean: superblock?.isClean ?? null,
+      obstacle: obstacleOf(area, given) ?? null,
+    };
+  });
+  const end = Math.max(0, ...partitions.map(({ start, size }) => start + size));
+  tell(context, [
+    ...end > bytes.size()
+      ? [diagnose("warning", `the image ends at byte ${bytes.size()}, but its partitions at ${end}; it is truncated`)]
+      : [],
+    ...[...Map.groupBy(areas, ({ obstacle }) => obstacle)].flatMap(([obstacle, own]) =>
+      obstacle ? [diagnose("note", `area ${own.map(({ number }) => number).join(", ")}: ${obstacle}`)] : []
+    ),
+  ]);
+  const sectors = (count: number | null): string => count === null ? "?" : String(count / SECTOR);
+  return {
+    data: { size: bytes.size(), geometry: geometry ?? null, partitions, areas },
+    lines: [
+      geometry
+        ? `A VM must keep the geometry: ${geometry.cylinders} cylinders, ${geometry.heads} heads, ${geometry.sectors} sectors`
+        : "The image does not tell its geometry",
+      ...partitions.length === 0 ? [] : [
+        "",
+        ...alignColumns([
+          ["SLOT", "TYPE", "ACTIVE", "START", "SECTORS"],
+          ...partitions.map((
+            { slot, type, isActive, start, size },
+          ) => [String(slot), `0x${hex(type, 2)}`, isActive ? "yes" : "no", sectors(start), sectors(size)]),
+        ]),
+      ],
+      "",
+      ...alignColumns([
+        ["AREA", "SLOT", "WHAT", "START", "SECTORS", "FILE SYSTEM"],
+        ...areas.map(({ number, slot, kind, index, start, size, fileSystem, clean }) => [
+          String(number),
+          String(slot ?? "-"),
+          kind === "image" ? "whole image" : `${kind} ${index}`,
+          sectors(start),
+          sectors(size),
+          `${fileSystem ?? "unknown"}${clean === false ? ", not clean" : ""}`,
+        ]),
+      ]),
+    ],
+  };
+}

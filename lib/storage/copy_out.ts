@@ -1,0 +1,94 @@
+// Copies files from one volume to another, as far as they can be read. It replaces nothing and follows no link.
+import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
+import { attempt, collecting, Refusal } from "../text/errors.ts";
+import { LIMITS } from "../text/limits.ts";
+import { dirname, join } from "../text/paths.ts";
+import { confine } from "./confine.ts";
+import type { Ownership, Status, Volume } from "./volume.ts";
+
+const PIECE = 1 << 22;
+
+export interface Copying {
+  readonly from: Volume;
+  /** Absent for a dry run. */
+  readonly to?: Volume;
+  /** Without this the copies are the user's own, and lose their set-ID bits. */
+  readonly keepsOwners: boolean;
+}
+
+export interface Copied {
+  /** The files and links. */
+  readonly paths: string[];
+  /** Device nodes, FIFOs and sockets, which are left out. */
+  readonly skipped: string[];
+  readonly faults: Diagnostic[];
+}
+
+/** The copies have the same paths as the originals. */
+export function copyOut({ from, to, keepsOwners }: Copying, paths: readonly string[]): Copied {
+  const result: Copied = { paths: [], skipped: [], faults: [] };
+  const [seen, directories] = [new Set<string>(), new Set<number>()];
+  const ownership = ({ mode = 0o644, uid, gid }: Status): Ownership =>
+    keepsOwners ? { mode, uid, gid } : { mode: mode & 0o1777 };
+
+  function makeDirectory(path: string): void {
+    if (!to || path === "") return;
+    makeDirectory(dirname(path));
+    if (to.stat(path)?.kind === "directory") return;
+    const { mode = 0, ...owner } = ownership(from.stat(path) as Status);
+    to.create(path, { kind: "directory", ...owner, mode: mode | 0o700 });
+  }
+
+  function copyFile(target: Volume, path: string, status: Status): void {
+    using source = from.open(path, false);
+    const [owner, isSmall] = [ownership(status), status.size <= PIECE];
+    target.create(path, {
+      kind: "file",
+      ...owner,
+      ...isSmall ? { bytes: source.readAt(0, status.size) } : { bytes: new Uint8Array(), mode: 0o600 },
+    });
+    try {
+      using copy = isSmall ? undefined : target.open(path, true);
+      for (let at = 0; copy && at < status.size; at += PIECE) {
+        const piece = source.readAt(at, PIECE);
+        if (piece.some(Boolean)) copy.writeAt(at, piece);
+      }
+      copy?.resize(status.size);
+    } catch (error) {
+      target.remove(path);
+      throw error;
+    }
+    if (!isSmall) target.setMode(path, owner.mode ?? 0o644);
+    if (status.modified !== undefined) target.setTime?.(path, status.modified);
+  }
+
+  function copy(path: string, depth: number): void {
+    const status = from.stat(path);
+    if (!status) throw new Refusal("there is no such file");
+    if (status.kind === "directory") {
+      // In a damaged file system, a few directories that name each other would make an endless tree.
+      if (depth > LIMITS.memberDepth || directories.has(status.inode ?? NaN)) {
+        throw new Refusal("this directory is part of a loop, or has another name too");
+      }
+      if (status.inode !== undefined) directories.add(status.inode);
+      makeDirectory(path);
+      for (const name of [...from.list(path)].map(({ name }) => name).sort()) visit(join(path, name), depth + 1);
+    } else if (status.kind === "file" || status.kind === "link") {
+      if (depth === 0) makeDirectory(dirname(path));
+      if (to && status.kind === "file") copyFile(to, path, status);
+      else to?.create(path, { kind: "link", target: from.readLink(path) });
+      result.paths.push(path);
+    } else result.skipped.push(path);
+  }
+
+  function visit(path: string, depth: number): void {
+    if (paths.length > 1 && seen.size === seen.add(path).size) return;
+    const faults: Diagnostic[] = [];
+    collecting(faults, () => attempt("copy it", path, () => copy(path, depth)));
+    result.faults.push(...faults.map(({ message }) => diagnose("error", message, { file: `/${path}` })));
+  }
+
+  to?.makeTop();
+  for (const path of paths) visit(confine(from, path, true), 0);
+  return result;
+}
