@@ -8,7 +8,7 @@ import { EXECUTABLE, scratch, start, succeeded, tool, until, write } from "./drv
 import { LAB, testWith } from "./rigs.ts";
 
 const MODULES = "e1000 e1000e pcnet32 8139cp 8139too bonding llc2 8021q virtio_pci virtio_net parport_pc " +
-  "bridge macvlan vxlan vrf sch_htb vfio-pci vfio_iommu_type1 pci-stub";
+  "bridge macvlan vxlan vrf sch_htb vfio-pci vfio_iommu_type1 pci-stub virtio_blk sysv";
 
 /** Runs each line of the console as a script, and answers with its status and both of its outputs. */
 const INIT = `#!/bin/busybox sh
@@ -96,7 +96,7 @@ async function boot(cards, { machine: extra = "", kernel: given = "", ...options
   const machine =
     `-cpu max -m 1024 -nodefaults -nographic -no-reboot -serial stdio -parallel null -monitor unix:${socket},server,nowait`;
   const qemu = start("qemu-system-x86_64", [
-    ...`${extra} ${machine} ${devices.join(" ")} -kernel ${kernel} -initrd ${image}`.trim().split(" "),
+    ...`${extra} ${machine} ${devices.join(" ")} -kernel ${kernel} -initrd ${image}`.trim().split(/ +/),
     "-append",
     `console=ttyS0 loglevel=0 panic=-1 mitigations=off ${parameters}`,
   ]);
