@@ -1,8 +1,9 @@
 // A plan in the making: what planners read from and write to.
 import type { Diagnostic } from "../text/diagnostic.ts";
+import { join } from "../text/paths.ts";
 import { Files } from "./files.ts";
 import type { Area, FileEdit, HostStep, Patch, Plan } from "./plan.ts";
-import type { Target } from "./target.ts";
+import { STATE_PATH, type Target } from "./target.ts";
 
 export interface Draft extends Readonly<Record<Area, Files>> {
   readonly target: Target;
@@ -36,4 +37,9 @@ export function warn(draft: Draft, message: string): void {
 export function planOf(draft: Draft): Plan {
   const edits = [...draft.root.edits(), ...draft.state.edits(), ...draft.outside.edits()];
   return { edits, patches: draft.patches, steps: draft.steps.every(({ guard }) => guard) ? [] : draft.steps };
+}
+
+/** One of drvkit's state files. An archive or image may bring its own, which counts until it has been changed. */
+export function readState({ target, root, state }: Draft, name: string): Uint8Array | undefined {
+  return state.read(name) ?? (target.volumes.root.hostPath ? undefined : root.read(join(STATE_PATH, name)));
 }

@@ -1,6 +1,6 @@
 // Each driver's current configuration, as it is kept in the state directory.
 import * as v from "valibot";
-import type { Draft } from "../change/draft.ts";
+import { type Draft, readState } from "../change/draft.ts";
 import { type Block, isIdentifier, parseDefinition } from "../formats/devcfg.ts";
 import { parseState, printState } from "../formats/document.ts";
 
@@ -24,7 +24,7 @@ export function savedFileName(draft: Draft): string {
 
 /** By the driver's path. */
 export function loadSaved(draft: Draft): Map<string, readonly Block[]> {
-  const bytes = draft.state.read(FILE);
+  const bytes = readState(draft, FILE);
   const drivers = bytes ? parseState(draft.state.name(FILE), bytes, Stored).drivers : [];
   return new Map(drivers.map(({ path, blocks }) => [
     path,

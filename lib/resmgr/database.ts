@@ -1,7 +1,7 @@
 // The resource manager database, and how it is stored in the state directory.
 import * as v from "valibot";
 import type { Board, Socket } from "../buses/board.ts";
-import type { Draft } from "../change/draft.ts";
+import { type Draft, readState } from "../change/draft.ts";
 import type { FileEdit, Values } from "../change/plan.ts";
 import { BUSES } from "../formats/board_id.ts";
 import { Count, parseState, printState } from "../formats/document.ts";
@@ -115,7 +115,7 @@ const FILE = "resmgr.json";
 export const EMPTY: Database = { entries: [], sockets: [], packages: [], directories: [], bonds: [] };
 
 export function storedDatabase(draft: Draft): Database | undefined {
-  const bytes = draft.state.read(FILE);
+  const bytes = readState(draft, FILE);
   return bytes && parseState(draft.state.name(FILE), bytes, Stored);
 }
 
@@ -128,7 +128,7 @@ export function databaseAfter(name: string, edits: readonly FileEdit[]): Databas
 /** Through the schema, so that fields always come in one order and the same content is the same bytes. */
 export function saveDatabase(draft: Draft, database: Database): void {
   const stored = v.parse(Stored, { ...database, entries: database.entries.toSorted((a, b) => a.key - b.key) });
-  if (Object.values(stored).some((list) => list.length > 0) || draft.state.kind(FILE)) {
+  if (Object.values(stored).some((list) => list.length > 0) || readState(draft, FILE)) {
     draft.state.write(FILE, printState(stored));
   }
 }

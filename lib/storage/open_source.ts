@@ -1,5 +1,5 @@
 // Tells by its content what a file is, and opens the files in it.
-import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
+import { diagnose, type Diagnostic, quoted } from "../text/diagnostic.ts";
 import { attempt, collecting, Refusal } from "../text/errors.ts";
 import { shellWord } from "../text/quote.ts";
 import { isArchive, readArchive } from "./archive/archive.ts";
@@ -94,7 +94,13 @@ function hasKit(source: Source): boolean {
 export function openSource(bytes: Bytes, file: string, number?: number): Opened {
   if (isArchive(bytes.readAt(0, 512))) {
     if (number !== undefined) throw new Refusal("is an archive, which has no divisions to pick from", { file });
-    return { ...readArchive(bytes, file), warnings: [] };
+    const { folder, ...opened } = readArchive(bytes, file);
+    return {
+      ...opened,
+      warnings: folder
+        ? [diagnose("note", `all of it lies in ${quoted(folder)}, which is taken as the root`, { file })]
+        : [],
+    };
   }
   const all = requireLayout(bytes, file).areas.map((area, index) => ({ area, number: index }));
   const named = all.filter((one) => number === undefined || one.number === number);

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { scratch, scratchFile, tool, treeAt } from "../support/drvkit.ts";
+import { failed, scratch, scratchFile, tool, treeAt } from "../support/drvkit.ts";
 import { labTest } from "../support/lab.ts";
 import { fileSystem } from "../support/s5.ts";
 
@@ -19,5 +19,15 @@ labTest("a System V file system", [], {
     const cwd = scratch();
     treeAt(image).ok(["extract", cwd]);
     assert.equal(tool("sh", ["-c", LISTING], { cwd, env: { LC_ALL: "C" } }), seen);
+  },
+
+  async "a block device is read, and is changed only with a state directory"(guest) {
+    assert.equal(
+      await guest.sh("drvkit --root /dev/vda extract /tmp/x link many/7; cat /tmp/x/many/7"),
+      "copied 2 files to /tmp/x\n7\n",
+    );
+    const change = "drvkit --root /dev/vda devcfg -a tg0 autoneg=ON";
+    failed(await guest.run(change), /is a device; set DRVKIT_STATE_DIR/);
+    await guest.sh(`DRVKIT_STATE_DIR=/tmp/state ${change}; test ! -e /dev/vda.drvkit`);
   },
 }, { machine: `-drive file=${image},format=raw,if=virtio` });

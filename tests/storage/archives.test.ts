@@ -1,7 +1,19 @@
 // Archives that other people's programs have made, opened with --root.
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import * as fs from "node:fs";
-import { drvkit, exec, failed, sampleTree, scratch, snapshot, succeeded, tool, treeAt } from "../support/drvkit.ts";
+import {
+  drvkit,
+  exec,
+  failed,
+  sampleTree,
+  scratch,
+  scratchFile,
+  snapshot,
+  succeeded,
+  tool,
+  treeAt,
+} from "../support/drvkit.ts";
 import { testWith } from "../support/rigs.ts";
 
 const FIND = "find . -print |";
@@ -58,6 +70,30 @@ Deno.test("a V7 archive reads, and of two members of one name the last counts", 
   tree.write("etc/conf/cf.d/stune", "MAXUP\t300\n");
   tool("tar", ["-r", "--format=v7", "-f", archive.root, "./etc/conf/cf.d/stune"], { cwd: tree.root });
   assert.equal(archive.ok("configure -y MAXUP"), "300\n");
+});
+
+Deno.test("a tree that was packed with its own directory is the root, and brings its recorded hardware", () => {
+  const tree = sampleTree();
+  const archive = packed(tree.path(".."), "tar -c tree");
+  for (const command of ["resshowunclaimed", "idinstall 0 ETHER 0 1 KEY=3 SPEED=100", "resmgr --script"]) {
+    assert.equal(archive.ok(`ndcfg ${command}`), tree.ok(`ndcfg ${command}`));
+  }
+  assert.match(archive.run("diff").err, /all of it lies in "tree"/);
+});
+
+testWith("cpio", "a binary cpio archive of a big-endian machine reads as GNU cpio reads it", () => {
+  const member = (name, mode, content) => {
+    const words = [0o70707, 1, 1, mode, 0, 0, 1, 0, 0, 0, name.length + 1, 0, content.length];
+    const even = (text) => Buffer.from(text.length % 2 ? `${text}\0` : text);
+    return [Buffer.from(new Uint16Array(words).buffer).swap16(), even(`${name}\0`), even(content)];
+  };
+  const path = scratchFile(
+    "backup",
+    Buffer.concat([...member("odd", 0o100640, "seven b"), ...member("TRAILER!!!", 0, "")], 512),
+  );
+  const cwd = scratch();
+  tool("cpio", ["-i", "-F", path], { cwd });
+  assert.deepEqual([copies(treeAt(path)), Object.keys(snapshot(cwd))], [snapshot(cwd), ["/", "odd"]]);
 });
 
 Deno.test("changes, history and undo work on an archive, which is never written", () => {

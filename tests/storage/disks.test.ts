@@ -2,10 +2,10 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import * as fs from "node:fs";
-import { readArchive } from "../../lib/storage/archive/archive.ts";
 import { uncompress } from "../../lib/storage/archive/lzw.ts";
 import { copyOut } from "../../lib/storage/copy_out.ts";
 import { openSource } from "../../lib/storage/open_source.ts";
+import { overlayVolume } from "../../lib/storage/overlay.ts";
 import { Refusal } from "../../lib/text/errors.ts";
 import { drvkit, failed, sampleTree, scratch, scratchFile, succeeded, tool, treeAt } from "../support/drvkit.ts";
 import { testWith } from "../support/rigs.ts";
@@ -13,6 +13,13 @@ import { divviedDisk, fileSystem } from "../support/s5.ts";
 
 const LONG = "a name of more than twice fourteen bytes";
 const kit = (rest = {}) => ({ etc: { conf: { "cf.d": { mtune: "NBUF 0 24 9000\n", stune: "NBUF 100\n", ...rest } } } });
+/** A volume that takes small files and forgets them. */
+const SINK = {
+  ...Object.fromEntries(["makeTop", "stat", "create", "remove"].map((method) => [method, () => {}])),
+  open() {
+    throw new Refusal("too large for this test");
+  },
+};
 const imageOf = (bytes) => treeAt(scratchFile("disk.img", bytes));
 
 Deno.test("the division with the link kit is found wherever the divisions start, and a number picks another", () => {
@@ -98,26 +105,23 @@ testWith("cpio compress", "no damage to a source gives anything but files or a r
     .map((packer) => Buffer.from(tool("sh", ["-c", `${packer} | base64`], { cwd }), "base64"));
   let seed = Number(Deno.env.get("DRVKIT_SEED") ?? 1);
   const random = (limit) => (seed = seed * 48271 % 2147483647) % limit;
+  const bytesOf = (all) => ({ size: () => all.length, readAt: (at, length) => all.subarray(at, at + length) });
+  const nowhere = scratch();
   const counts = { read: 0, refused: 0 };
   for (const original of [...made, fileSystem(50, kit({ [LONG]: "x" }), "EAFS")]) {
     const busy = [...original.keys()].filter((at) => original[at] || original[at - 1]);
     for (let round = 0; round < 300 * Number(Deno.env.get("DRVKIT_FUZZ") ?? 1); round++) {
       const image = Buffer.from(original);
       for (let hits = 1 + random(30); hits > 0; hits--) image[busy[random(busy.length)]] = random(256);
-      const bytes = { size: () => image.length, readAt: (at, length) => image.subarray(at, at + length) };
       try {
-        if (original[0] === 0x1f) {
-          readArchive(
-            ((all) => ({ size: () => all.length, readAt: (at, length) => all.subarray(at, at + length) }))(
-              Buffer.concat([...uncompress(bytes, "fuzz")]),
-            ),
-            "fuzz",
-          );
-        } else {
-          const { faults } = copyOut({ from: openSource(bytes, "fuzz").source, keepsOwners: false }, [""]);
-          // copyOut reports any exception, so one that is no refusal shows by its wording.
-          assert.deepEqual(faults.filter(({ message }) => message.startsWith("cannot copy")), []);
-        }
+        const bytes = bytesOf(original[0] === 0x1f ? Buffer.concat([...uncompress(bytesOf(image), "fuzz")]) : image);
+        const { faults } = copyOut({
+          from: overlayVolume(openSource(bytes, "fuzz").source, nowhere, "fuzz"),
+          to: SINK,
+          keepsOwners: false,
+        }, [""]);
+        // copyOut reports any exception, so one that is no refusal shows by its wording.
+        assert.deepEqual(faults.filter(({ message }) => message.startsWith("cannot copy")), []);
         counts.read++;
       } catch (error) {
         if (!(error instanceof Refusal)) throw error;

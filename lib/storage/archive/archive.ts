@@ -68,8 +68,8 @@ export function isArchive(start: Uint8Array): boolean {
   return isTarHeader(start.subarray(0, BLOCK)) || isCpioHeader(start);
 }
 
-/** The source has all that stands before the `fault`, if there is one. */
-export function readArchive(bytes: Bytes, file: string): { source: Source; fault?: Refusal } {
+/** The source has all that stands before the `fault`, if there is one. Its top may be a `folder` of the archive. */
+export function readArchive(bytes: Bytes, file: string): { source: Source; folder?: string; fault?: Refusal } {
   const archive = { bytes, file };
   const top = new Held(archive);
   const source = sourceOf(top, () => describe(top, ""));
@@ -85,6 +85,7 @@ export function readArchive(bytes: Bytes, file: string): { source: Source; fault
     }, top);
   const linked = new Map<string, Held>();
   let count = 0;
+  let last: { directory: string; node: Held } | undefined;
 
   function nodeFor(member: Member): Held {
     const { sameAs, identity, size } = member;
@@ -105,6 +106,13 @@ export function readArchive(bytes: Bytes, file: string): { source: Source; fault
     return node;
   }
 
+  /** A copy of a system is often packed with the directory that it was copied into. */
+  function rooted(): { source: Source; folder?: string } {
+    const [[folder, inner] = [], other] = top.children();
+    const isWrapped = inner && !other && folder !== "etc" && inner.children().get("etc")?.children().has("conf");
+    return isWrapped ? { source: sourceOf(inner, () => describe(inner, "")), folder } : { source };
+  }
+
   try {
     for (const member of (isTarHeader(bytes.readAt(0, BLOCK)) ? tarMembers : cpioMembers)(bytes, file)) {
       if (++count > LIMITS.members || member.name.split("/").length > LIMITS.memberDepth) {
@@ -114,13 +122,20 @@ export function readArchive(bytes: Bytes, file: string): { source: Source; fault
           `it passes the limit of ${LIMITS.members} members or ${LIMITS.memberDepth} levels`,
         );
       }
-      const path = placeOf(member.name.replace(/\/+$/, ""));
-      if (member.kind === "directory") directoryAt(path).take({ ...member, size: 0 });
-      else if (path !== "") (directoryAt(dirname(path)).below ??= new Map()).set(basename(path), nodeFor(member));
+      const [directory, name] = [dirname(member.name), basename(member.name)];
+      if (member.kind === "directory" || /^\.{0,2}$/.test(name)) {
+        if (member.kind === "directory") {
+          directoryAt(placeOf(member.name.replace(/\/+$/, ""))).take({ ...member, size: 0 });
+        }
+        continue;
+      }
+      // Most members lie beside the one before them.
+      if (last?.directory !== directory) last = { directory, node: directoryAt(placeOf(`${directory}/.`)) };
+      (last.node.below ??= new Map()).set(name, nodeFor(member));
     }
-    return { source };
+    return rooted();
   } catch (error) {
-    if (error instanceof Refusal) return { source, fault: error };
+    if (error instanceof Refusal) return { ...rooted(), fault: error };
     throw error;
   }
 }

@@ -20,7 +20,7 @@ export interface Member extends Status {
 /** Up to the first NUL. Old systems wrote names in their own code page. */
 export function textIn(bytes: Uint8Array): string {
   const end = bytes.indexOf(0);
-  return decodeLeniently(end < 0 ? bytes : bytes.subarray(0, end));
+  return end === 0 ? "" : decodeLeniently(end < 0 ? bytes : bytes.subarray(0, end));
 }
 
 /** The longest name, link target or extended header. */

@@ -16,10 +16,15 @@ const KINDS: Readonly<Record<string, Kind>> = {
 
 /** Octal, padded with blanks or zeros; or GNU's base 256. NaN if it is neither. */
 function numberAt(header: Uint8Array, at: number, length: number): number {
-  const field = header.subarray(at, at + length);
-  if (field[0] === 0x80) return field.subarray(1).reduce((sum, byte) => sum * 256 + byte, 0);
-  const digits = /^[ \0]*([0-7]*)(?:[ \0]|$)/.exec(String.fromCharCode(...field))?.[1];
-  return digits === undefined ? NaN : parseInt(`0${digits}`, 8);
+  const [end, isBinary] = [at + length, header[at] === 0x80];
+  let [index, value] = [isBinary ? at + 1 : at, 0];
+  const isPadding = (): boolean => !isBinary && (header[index] === 32 || header[index] === 0);
+  while (index < end && isPadding()) index++;
+  for (; index < end && !isPadding(); index++) {
+    const byte = header[index] ?? 0;
+    value = isBinary ? value * 256 + byte : byte >= 48 && byte < 56 ? value * 8 + byte - 48 : NaN;
+  }
+  return value;
 }
 
 /** Some old programs summed signed bytes. V7 has no other signature. */
