@@ -80,7 +80,7 @@ const JOBS = {
   },
   lab() {
     buildForTests();
-    run(deno, ["test", "-A", "--no-check", ...args.length > 0 ? args : ["tests/lab"]]);
+    run(deno, ["test", "-A", "--no-check", "--parallel", ...args.length > 0 ? args : ["tests/lab"]]);
   },
   docs() {
     buildForTests();
