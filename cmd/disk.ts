@@ -18,7 +18,7 @@ export async function disk(context: Context, { operands: [given = ""] }: Argumen
     throw new Refusal("is an archive and no disk; --root opens it", { file: given });
   }
   const { geometry, partitions, areas: found } = requireLayout(bytes, given);
-  const areas = found.map((area, number) => {
+  const areas = [...found].map(([number, area]) => {
     const { kind, index, slot = null, start = null, size, fileSystem = null, superblock } = area;
     return {
       number,

@@ -1,11 +1,13 @@
 // The words that only the tree or host can suggest: tunables, driver paths, devices, labels and elements.
 import type { Draft } from "../../lib/change/draft.ts";
 import { inspect } from "../../lib/change/inspect.ts";
+import { isPacked } from "../../lib/storage/archive/unpack.ts";
+import { readStart } from "../../lib/storage/host_files.ts";
 import { Refusal } from "../../lib/text/errors.ts";
 import { basename } from "../../lib/text/paths.ts";
 import type { Context } from "../cli/context.ts";
 import { takeGlobalOptions } from "../cli/global_options.ts";
-import { type KitTarget, openKit } from "../cli/targets.ts";
+import { isFileRoot, type KitTarget, openKit } from "../cli/targets.ts";
 
 /** `before` are the command's words up to the one that is being typed. */
 type Source = (draft: Draft, kit: KitTarget, before: readonly string[], word: string) => Promise<readonly string[]>;
@@ -55,7 +57,10 @@ export async function valuesFor(context: Context, typed: readonly string[]): Pro
   const [word = "", source] = [typed.at(-1), Object.hasOwn(SOURCES, name) ? SOURCES[name] : undefined];
   if (!source || root === "") return [];
   try {
-    const kit = await openKit({ ...context, root: root?.replace(/^~(?=\/|$)/, Deno.env.get("HOME") ?? "~") });
+    const path = root?.replace(/^~(?=\/|$)/, Deno.env.get("HOME") ?? "~");
+    // A packed source would have to be unpacked.
+    if (path !== undefined && isFileRoot(path) && isPacked(readStart(path, 2))) return [];
+    const kit = await openKit({ ...context, root: path });
     const target = { ...kit.target, lockSeconds: 0 };
     const { value } = await inspect(target, (draft) => source(draft, kit, before, word), undefined, false);
     // The names come from the tree, and a shell would run what is more than a word.

@@ -60,7 +60,7 @@ export async function openBytes({ file, stateDirectory, progress }: Opening): Pr
 
 export function requireLayout(bytes: Bytes, file: string): DiskLayout {
   const layout = readLayout(bytes, file);
-  if (layout.areas.length > 0) return layout;
+  if (layout.areas.size > 0) return layout;
   throw new Refusal(
     "is neither a directory, a tar or cpio archive, nor a disk image with a known table or file system",
     { file },
@@ -102,10 +102,13 @@ export function openSource(bytes: Bytes, file: string, number?: number): Opened 
         : [],
     };
   }
-  const all = requireLayout(bytes, file).areas.map((area, index) => ({ area, number: index }));
+  const all = [...requireLayout(bytes, file).areas].map(([number, area]) => ({ area, number }));
   const named = all.filter((one) => number === undefined || one.number === number);
   if (named.length === 0) {
-    throw new Refusal(`has the areas 0 to ${all.length - 1}, and no ${number}; drvkit disk lists them`, { file });
+    throw new Refusal(
+      `has the areas ${all.map((one) => one.number).join(", ")}, and no ${number}; drvkit disk lists them`,
+      { file },
+    );
   }
   const faults: Diagnostic[] = [];
   const readable = named.flatMap(({ area: { superblock }, number }) => {

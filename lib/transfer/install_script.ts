@@ -15,7 +15,7 @@ function stateOf(entry: Entry | null): string {
 }
 
 function modeOf(entry: Entry | null): string {
-  return (entry && entry.kind !== "link" && entry.mode || 0o644).toString(8);
+  return ((entry?.kind === "link" ? undefined : entry?.mode) ?? 0o644).toString(8);
 }
 
 /** The name of the file beside the script that holds the new content of edit number `index`. */

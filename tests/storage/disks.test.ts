@@ -60,7 +60,7 @@ testWith(
     image.set(fs.readFileSync(bfs), 2048 * 512);
     image.set(fileSystem(1000, kit()), 4096 * 512);
     assert.equal(imageOf(image).ok("configure -y NBUF"), "100\n");
-    failed(treeAt(`${imageOf(image).root}:0`).run("check"), /mount -t bfs -o ro,loop,offset=1048576 /);
+    failed(treeAt(`${imageOf(image).root}:1`).run("check"), /mount -t bfs -o ro,loop,offset=1048576 /);
   },
 );
 

@@ -38,7 +38,8 @@ export interface Area {
 export interface DiskLayout {
   readonly geometry?: Geometry;
   readonly partitions: readonly Partition[];
-  readonly areas: readonly Area[];
+  /** By the numbers that pick them. */
+  readonly areas: ReadonlyMap<number, Area>;
 }
 
 const FOREIGN: readonly (readonly [name: string, offset: number, magic: number])[] = [
@@ -144,10 +145,20 @@ function partitionTable(image: Bytes): { partitions: Partition[]; geometry?: Geo
   return { partitions, geometry };
 }
 
+/** Each has its own number where that is free, divisions and slices first; the rest count on from 16. */
+function numbered(areas: readonly Area[]): Map<number, Area> {
+  const numbers = new Map<number, Area>();
+  let spare = 16;
+  for (const area of areas.toSorted((a, b) => Number(a.kind === "partition") - Number(b.kind === "partition"))) {
+    numbers.set(numbers.has(area.index) ? spare++ : area.index, area);
+  }
+  return new Map([...numbers].sort(([a], [b]) => a - b));
+}
+
 /** Without any area if the image is of no known kind. */
 export function readLayout(image: Bytes, file: string): DiskLayout {
   const [whole, size] = [contentAt(image, 0), image.size()];
-  if (whole.fileSystem) return { partitions: [], areas: [{ kind: "image", index: 0, size, ...whole }] };
+  if (whole.fileSystem) return { partitions: [], areas: numbered([{ kind: "image", index: 0, size, ...whole }]) };
   const { partitions, geometry } = partitionTable(image);
   const areasOf = (partition: Partition): Area[] | undefined =>
     slicesIn(image, partition) ?? divisionsIn(image, file, partition, geometry);
@@ -165,5 +176,5 @@ export function readLayout(image: Bytes, file: string): DiskLayout {
   const alone = partitions.length === 0
     ? divisionsIn(image, file, { slot: 1, type: 0, isActive: true, start: 0, size })
     : undefined;
-  return { geometry, partitions, areas: alone ?? areas };
+  return { geometry, partitions, areas: numbered(alone ?? areas) };
 }
