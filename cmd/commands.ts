@@ -107,7 +107,7 @@ export const COMMANDS: readonly CommandSpec[] = [
     name: "stamp",
     summary: "put a version text into an ELF file",
     operands: "FILE TEXT",
-    options: [],
+    options: [CONFIRM_WITHIN],
     changes: true,
     load: async () => (await import("./stamp.ts")).stamp,
   },
