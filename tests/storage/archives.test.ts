@@ -25,7 +25,7 @@ const PACKERS = [
   "tar -c . | compress",
   `${FIND} cpio -o -H odc | compress -b 12`,
   "tar -cz . ; head -c 9000 /dev/zero",
-  "tar -c . ; head -c 9000 /dev/zero | tr '\\0' '\\366'",
+  ...["cat", "gzip", "compress"].map((filter) => `tar -c . | ${filter}; head -c 9000 /dev/zero | tr '\\0' '\\366'`),
   "find . ! -type d | tar -cP --transform 's,^\\.,,S' -T -",
 ];
 
@@ -74,11 +74,11 @@ Deno.test("a V7 archive reads, and of two members of one name the last counts", 
 
 Deno.test("a tree that was packed with its own directory is the root, and brings its recorded hardware", () => {
   const tree = sampleTree();
-  const archive = packed(tree.path(".."), "tar -c tree");
+  const archive = packed("/", `tar -c ${tree.root}`);
   for (const command of ["resshowunclaimed", "idinstall 0 ETHER 0 1 KEY=3 SPEED=100", "resmgr --script"]) {
     assert.equal(archive.ok(`ndcfg ${command}`), tree.ok(`ndcfg ${command}`));
   }
-  assert.match(archive.run("diff").err, /all of it lies in "tree"/);
+  assert.match(archive.run("diff").err, /all of it lies in "\w+\//);
 });
 
 testWith("cpio", "a binary cpio archive of a big-endian machine reads as GNU cpio reads it", () => {

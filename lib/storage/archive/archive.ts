@@ -2,7 +2,7 @@
 import { quoted } from "../../text/diagnostic.ts";
 import { Refusal } from "../../text/errors.ts";
 import { LIMITS } from "../../text/limits.ts";
-import { basename, dirname } from "../../text/paths.ts";
+import { basename, dirname, join } from "../../text/paths.ts";
 import { resolveConfined } from "../confine.ts";
 import { type Bytes, damage, type Node, type Source, sourceOf } from "../source.ts";
 import type { Kind } from "../volume.ts";
@@ -107,10 +107,12 @@ export function readArchive(bytes: Bytes, file: string): { source: Source; folde
   }
 
   /** A copy of a system is often packed with the directory that it was copied into. */
-  function rooted(): { source: Source; folder?: string } {
-    const [[folder, inner] = [], other] = top.children();
-    const isWrapped = inner && !other && folder !== "etc" && inner.children().get("etc")?.children().has("conf");
-    return isWrapped ? { source: sourceOf(inner, () => describe(inner, "")), folder } : { source };
+  function rooted(node: Node = top, folder = ""): { source: Source; folder?: string } {
+    if (node.children().get("etc")?.children().has("conf")) {
+      return folder ? { source: sourceOf(node, () => describe(node, "")), folder } : { source };
+    }
+    const [only, other] = node.children();
+    return only && !other ? rooted(only[1], join(folder, only[0])) : { source };
   }
 
   try {

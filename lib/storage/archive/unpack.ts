@@ -34,6 +34,17 @@ async function* gunzip(bytes: Bytes, file: string): AsyncGenerator<Uint8Array> {
   }
 }
 
+/** What formatting leaves on a floppy, and what XMODEM fills its last block with. Zeros do no harm. */
+const FILLERS = [0xf6, 0xe5, 0x1a];
+
+/** The size without such padding, which would be taken for more packed data. */
+function unpaddedSize(bytes: Bytes): number {
+  const start = Math.max(0, bytes.size() - (1 << 22));
+  const tail = bytes.readAt(start, 1 << 22);
+  const filler = FILLERS.find((byte) => tail.subarray(-4).every((found) => found === byte));
+  return start + (filler === undefined ? tail.length : tail.findLastIndex((byte) => byte !== filler) + 1);
+}
+
 /** Returns the path of the unpacked copy in `directory`. */
 export async function unpacked(bytes: Bytes, file: string, directory: string, progress: Progress): Promise<string> {
   const total = bytes.size();
@@ -51,11 +62,12 @@ export async function unpacked(bytes: Bytes, file: string, directory: string, pr
     }
     return Deno.makeTempFileSync({ dir: directory, prefix: `${name}.` });
   });
+  const end = unpaddedSize(bytes);
   const watched: Bytes = {
-    size: () => total,
+    size: () => end,
     readAt(offset, length) {
       progress(offset, total);
-      return bytes.readAt(offset, length);
+      return bytes.readAt(offset, Math.max(0, Math.min(length, end - offset)));
     },
   };
   try {
