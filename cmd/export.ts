@@ -3,7 +3,7 @@ import { netChange } from "../lib/change/net_change.ts";
 import type { FileEdit, Plan } from "../lib/change/plan.ts";
 import { planData, previewLines } from "../lib/change/preview.ts";
 import type { Target } from "../lib/change/target.ts";
-import { statusOf } from "../lib/storage/host_files.ts";
+import { statusOf, writeAll } from "../lib/storage/host_files.ts";
 import { counted, diagnose } from "../lib/text/diagnostic.ts";
 import { attempt, Refusal, UsageError } from "../lib/text/errors.ts";
 import { basename } from "../lib/text/paths.ts";
@@ -41,9 +41,9 @@ export async function exportUpdate(context: Context, { operands: [out = ""] }: A
   const [bytes, commands, { dryRun }] = [carrier.pack(parcel), carrier.commands(shellWord(basename(out))), context];
   if (!dryRun) {
     attempt("write it", out, () => {
-      Deno.openSync(out, { write: true, createNew: true }).close();
+      using file = Deno.openSync(out, { write: true, createNew: true });
       try {
-        Deno.writeFileSync(out, bytes);
+        writeAll(file, bytes);
       } catch (error) {
         Deno.removeSync(out);
         throw error;

@@ -46,7 +46,8 @@ export function dependentsOf(subject: string, earlier: readonly HostStep[]): Dep
     .map(({ from }) => snapshotIn(from)).find(Boolean);
   const keys = new Set(kept?.items.filter(({ request }) => request).map(keyOf));
   // A moved snapshot knows the interface by its first owner's name.
-  const twin = kept ? takeSnapshot(ports, kept.ports).items : [];
+  const isRenamed = kept && kept.ports.join() !== snapshot.ports.join();
+  const twin = isRenamed ? takeSnapshot(ports, kept.ports).items : snapshot.items;
   return {
     snapshot,
     record: { kind: "adapter", subject, from: snapshotValues(ports, snapshot), to: {} },
