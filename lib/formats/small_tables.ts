@@ -1,4 +1,4 @@
-// The small column files of a link kit: Node, mscsi, mevent and sevent.
+// The small column files of a link kit: Node, mevent and sevent.
 import { readDriverName } from "./mdevice.ts";
 import type { Format, WritableFormat } from "./table.ts";
 
@@ -20,17 +20,6 @@ export const NODE: Format<DeviceNode> = {
     if (/^[bc]/.test(type)) fields.word(3, /^(\d+|[A-Za-z]\w*)$/, "a decimal number");
     return node;
   },
-};
-
-export interface ScsiDevice {
-  readonly adapter: string;
-  readonly driver: string;
-}
-
-export const MSCSI: Format<ScsiDevice> = {
-  columns: ["adapter", "driver", "number", "id", "lun", "bus"],
-  required: () => 5,
-  read: (fields) => ({ adapter: fields.word(0), driver: fields.word(1) }),
 };
 
 export interface EventRow {

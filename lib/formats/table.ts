@@ -127,7 +127,7 @@ export function parseTable<T extends object>(text: TextFile, format: Format<T>):
 }
 
 /** Lays a new row out like `model`: with tabs, or in the same columns. */
-function layOut(words: readonly string[], model: string | undefined): string {
+export function layOut(words: readonly string[], model: string | undefined): string {
   if (model === undefined || model.trim().includes("\t")) return words.join("\t");
   const starts = spans(model).map((span) => span.start);
   return words.reduce((row, word, field) => `${row} `.padEnd(starts[field] ?? 0) + word);

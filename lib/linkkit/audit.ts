@@ -15,9 +15,11 @@ import { joinedFaults } from "./joined_rules.ts";
 import { type LinkKit, loadKit } from "./kit.ts";
 import { inConf, type Layout } from "./layout.ts";
 import { requiredFaults } from "./required.ts";
-import { rowFaults, scsiFaults } from "./row_rules.ts";
+import { rowFaults } from "./row_rules.ts";
+import { scsiFaults } from "./scsi_rules.ts";
 import { editSheet, listed, readSheet, rowAt, type Sheet } from "./sheet.ts";
 import { strayFaults } from "./stray_files.ts";
+import { foreignFaults, type System, systemOf } from "./system.ts";
 import { kindFault, loadTunables, rangeFault, sharingLimit, type Tunables } from "./tunables.ts";
 
 function isKnown(kit: LinkKit, name: string): boolean {
@@ -183,13 +185,15 @@ function* tunableFaults(tunables: Tunables): Generator<Finding> {
 }
 
 export interface Audit {
+  readonly kit: LinkKit;
+  readonly system: System;
   readonly syntax: readonly Diagnostic[];
   readonly findings: readonly Finding[];
 }
 
 export function auditKit(draft: Draft, layout: Layout): Audit {
   const kit = loadKit(draft, layout);
-  const syntax = [...kit.diagnostics];
+  const [system, syntax] = [systemOf(draft, kit), [...kit.diagnostics]];
   const tunables = collecting(syntax, () => loadTunables(draft, layout));
   syntax.push(...tunables?.diagnostics ?? []);
   const findings = [
@@ -204,8 +208,9 @@ export function auditKit(draft: Draft, layout: Layout): Audit {
     ...nodeFaults(draft, kit, syntax),
     ...requiredFaults(kit),
     ...strayFaults(draft, kit),
+    ...foreignFaults(kit, system),
   ].filter(({ severity }) => severity !== "note");
-  return { syntax, findings: [...findings, ...joinedFaults(kit, findings)] };
+  return { kit, system, syntax, findings: [...findings, ...joinedFaults(kit, findings)] };
 }
 
 /** Plans the repairs that have only one right answer, all or those of one rule, and returns what they remove. */

@@ -8,7 +8,8 @@ import { diagnosticOf, type Finding } from "./finding.ts";
 import { type LinkKit, loadKit, showFaults } from "./kit.ts";
 import type { Layout } from "./layout.ts";
 import { removalFaults, requiredFaults } from "./required.ts";
-import { rowFaults, scsiFaults } from "./row_rules.ts";
+import { rowFaults } from "./row_rules.ts";
+import { scsiFaults } from "./scsi_rules.ts";
 import { loadTunables, sharingLimit } from "./tunables.ts";
 
 interface Snapshot {
@@ -24,23 +25,19 @@ function snapshot(draft: Draft, layout: Layout): Snapshot {
   return { kit, limit: tunables ? sharingLimit(tunables) : Infinity, tuneFaults: tunables?.diagnostics ?? unreadable };
 }
 
-function findings({ kit, limit }: Snapshot, name: string | undefined): Finding[] {
-  const crowded = crowdedVectors(kit, limit);
-  if (name === undefined) return crowded;
-  const own = crowdedVectors(kit, limit, name);
+function findings({ kit, limit }: Snapshot, names: readonly string[]): Finding[] {
+  const own = names.flatMap((name) => crowdedVectors(kit, limit, name));
   return [
-    ...rowFaults(kit, name),
-    ...conflicts(kit, name),
-    ...scsiFaults(kit, name),
-    ...requiredFaults(kit, name),
-    ...doubtfulClaims(kit, name),
+    ...names.flatMap((name) => [...rowFaults(kit, name), ...conflicts(kit, name)]),
+    ...scsiFaults(kit, names),
+    ...names.flatMap((name) => [...requiredFaults(kit, name), ...doubtfulClaims(kit, name)]),
     ...own.map((finding) => ({ ...finding, key: `${finding.key} own` })),
-    ...crowded.filter(({ key }) => !own.some((finding) => finding.key === key)),
+    ...crowdedVectors(kit, limit).filter(({ key }) => !own.some((finding) => finding.key === key)),
   ];
 }
 
 /** Rules that an override relaxes: they are bounds and references, not two boards on one wire. */
-const OVERRIDABLE = ["unit", "mscsi", "nshintr", "doubt", "required"];
+const OVERRIDABLE = ["unit", "mscsi", "scsi-address", "nshintr", "doubt", "required"];
 
 function identity({ rule, key, severity }: Finding): string {
   return `${rule} ${key} ${rule === "reserved-ports" ? "" : severity}`;
@@ -69,22 +66,23 @@ function judge(draft: Draft, before: readonly Finding[], after: readonly Finding
 }
 
 /**
- * Runs `edit` on the kit and refuses if that brings about a new fault. `edit` returns the name of the driver that it
+ * Runs `edit` on the kit and refuses if that brings about a new fault. `edit` returns the names of the drivers that it
  * changed, if any. Faults that were there already become warnings.
  */
-export function guarded(
+export function guarded<T extends string | readonly string[] | undefined>(
   draft: Draft,
   layout: Layout,
-  edit: (kit: LinkKit) => string | undefined,
+  edit: (kit: LinkKit) => T,
   override = false,
-): string | undefined {
+): T {
   const before = snapshot(draft, layout);
-  const name = edit(before.kit);
+  const changed = edit(before.kit);
+  const names: readonly string[] = typeof changed === "string" ? [changed] : changed ?? [];
   const after = snapshot(draft, layout);
-  const removals = name === undefined ? [] : removalFaults(before.kit, after.kit, name);
-  judge(draft, findings(before, name), [...findings(after, name), ...removals], override);
+  const removals = names.flatMap((name) => removalFaults(before.kit, after.kit, name));
+  judge(draft, findings(before, names), [...findings(after, names), ...removals], override);
   showFaults(draft, after.kit, after.tuneFaults);
-  return name;
+  return changed;
 }
 
 export function noteRelink(draft: Draft): void {

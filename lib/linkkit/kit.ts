@@ -1,18 +1,21 @@
 // The drivers and controllers of a link kit, read into plain data.
 import { type Draft, note } from "../change/draft.ts";
+import type { ControllerModel } from "../formats/controller_table.ts";
 import { type Driver, has, MDEVICE } from "../formats/mdevice.ts";
+import { MSCSI, type ScsiDevice } from "../formats/mscsi.ts";
 import { type Controller, isSvr5, SDEVICE, SVR5_SYSTEM } from "../formats/sdevice.ts";
-import { MSCSI, type ScsiDevice } from "../formats/small_tables.ts";
 import { type Module, parseSvr5Master, type Svr5Master } from "../formats/svr5_master.ts";
 import { parseTable, type Row } from "../formats/table.ts";
 import { asWarning, diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { collecting } from "../text/errors.ts";
 import { join } from "../text/paths.ts";
+import { loadModels } from "./controller_models.ts";
 import { inConf, type Layout } from "./layout.ts";
 import { listed, readSheet, type Sheet } from "./sheet.ts";
 
 export type DriverRow = Driver & Row;
 export type ControllerRow = Controller & Row;
+export type ScsiRow = ScsiDevice & Row;
 
 export interface LinkKit {
   readonly layout: Layout;
@@ -31,7 +34,9 @@ export interface LinkKit {
   readonly svr5Masters: readonly (Module & Row)[];
   /** UnixWare's rows in sdevice.d. They hold resources like any other, but `configure` does not edit them. */
   readonly svr5Controllers: readonly ControllerRow[];
-  readonly scsiDevices: readonly (ScsiDevice & Row)[];
+  readonly scsiDevices: readonly ScsiRow[];
+  /** The controllers whose drivers are known. */
+  readonly models: readonly ControllerModel[];
   /** The files of sdevice.d that cannot be read at all, such as a link to what the tree lacks. */
   readonly unread: readonly string[];
   /** Faults that were in the files already. */
@@ -54,7 +59,8 @@ export function loadKit(draft: Draft, layout: Layout): LinkKit {
   const systems = sheets.filter((sheet) => !isSvr5(sheet.text));
   const built = draft.root.kind(layout.mdevice) ? readSystem(layout.joined) : undefined;
   const joined = built && !isSvr5(built.text) ? built : undefined;
-  const mscsi = collecting(unreadable, () => readSheet(draft, inConf(layout, "cf.d/mscsi"), MSCSI));
+  const mscsi = collecting(unreadable, () => readSheet(draft, layout.mscsi, MSCSI));
+  const models = loadModels(draft, unreadable);
 
   const modules = listed(draft, inConf(layout, "mdevice.d"));
   const masterOf = (name: string): Svr5Master | undefined =>
@@ -73,6 +79,7 @@ export function loadKit(draft: Draft, layout: Layout): LinkKit {
     svr5Masters: modules.flatMap((name) => masterOf(name)?.module ?? []),
     svr5Controllers: sheets.filter((sheet) => isSvr5(sheet.text)).flatMap((sheet) => sheet.rows),
     scsiDevices: mscsi?.rows ?? [],
+    models,
     unread: files.filter(({ path, sheet }) => !sheet || (sheet.rows.length === 0 && !draft.root.kind(path)))
       .map(({ path }) => draft.root.name(path)),
     diagnostics: unreadable.concat([mdevice, ...sheets, joined, mscsi].flatMap((sheet) => sheet?.diagnostics ?? [])),
@@ -85,6 +92,10 @@ export function mdeviceRows(kit: LinkKit, name: string): DriverRow[] {
 
 export function controllersOf(kit: LinkKit, name: string): ControllerRow[] {
   return kit.controllers.filter((row) => row.name === name);
+}
+
+export function isEnabled(kit: LinkKit, name: string): boolean {
+  return kit.drivers.has(name) && kit.controllers.some((row) => row.enabled && row.name === name);
 }
 
 /** Every controller that is built into the kernel. */

@@ -9,6 +9,7 @@ export interface Layout {
   readonly mdevice: string;
   readonly mtune: string;
   readonly stune: string;
+  readonly mscsi: string;
   /** cf.d/sdevice, which each build makes anew from `systems`. */
   readonly joined: string;
   /** sdevice.d. */
@@ -22,6 +23,7 @@ export function layoutAt(conf = "etc/conf"): Layout {
     mdevice: file("mdevice"),
     mtune: file("mtune"),
     stune: file("stune"),
+    mscsi: file("mscsi"),
     joined: file("sdevice"),
     systems: join(conf, "sdevice.d"),
   };

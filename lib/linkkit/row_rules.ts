@@ -142,23 +142,3 @@ export function rowFaults(kit: LinkKit, only?: string): Finding[] {
     }),
   ];
 }
-
-/** mscsi rows whose host adapter or peripheral driver is absent or switched off. */
-export function scsiFaults(kit: LinkKit, only?: string): Finding[] {
-  const enabled = new Set(kit.controllers.filter((row) => row.enabled).map((row) => row.name));
-  return kit.scsiDevices.filter((row) => !row.faulty).flatMap((row) =>
-    [row.adapter, row.driver].flatMap((name, field): Finding[] => {
-      // "auto" stands for whichever adapter the kernel boots from.
-      if ((only ?? name) !== name || name === "auto" || (kit.drivers.has(name) && enabled.has(name))) return [];
-      const state = kit.drivers.has(name) ? "is switched off" : "is not in mdevice";
-      return [{
-        rule: "mscsi",
-        severity: field === 0 ? "error" : "warning",
-        message: `${field === 0 ? "host adapter" : "peripheral driver"} ${name} ${state}, but ${rowAt(row)} uses it`,
-        at: { row, field },
-        key: `${field} ${row.line}`,
-        advice: () => "remove that row first",
-      }];
-    })
-  );
-}

@@ -3,4 +3,10 @@
 export const CORRECTIONS = [
   // A newer PCI table.
   { line: /./, was: /79c970/g, is: "79C97x" },
+  // That row is the first disk's, and a SCSI system without it does not boot.
+  {
+    line: /-d -Y -h ad/,
+    was: /remove that row first/g,
+    is: "that may be the root disk, and drvkit scsi move --from ad --to ADAPTER takes it to another adapter",
+  },
 ];
