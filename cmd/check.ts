@@ -29,7 +29,7 @@ function survey(draft: Draft, layout: Layout): Survey {
   const packages = collecting(unreadable, () => loadDefaults(draft)) ?? [];
   const cards = collecting(
     unreadable,
-    () => reportCards(draft, loadDatabase(draft), packages.flatMap(({ offer }) => offer ?? [])),
+    () => reportCards(draft, audit.kit, loadDatabase(draft), packages.flatMap(({ offer }) => offer ?? [])),
   ) ?? [];
   // A bcfg file that cannot be used is only skipped, and so does not harm the system.
   const rejects = packages.flatMap(({ offer, diagnostics }) =>

@@ -1,6 +1,7 @@
 // `drvkit import FILE`.
 import { describeCard, reportCards } from "../lib/adapters/cards.ts";
 import { loadDefaults } from "../lib/adapters/catalogue.ts";
+import { loadKit } from "../lib/linkkit/kit.ts";
 import { saveDatabase } from "../lib/resmgr/database.ts";
 import { importRecording } from "../lib/resmgr/import.ts";
 import { loadDatabase } from "../lib/resmgr/load.ts";
@@ -14,7 +15,7 @@ import type { Arguments } from "./cli/spec.ts";
 import { openKit } from "./cli/targets.ts";
 
 export async function importHardware(context: Context, { operands: [file = ""] }: Arguments): Promise<Report> {
-  const { target } = await openKit(context);
+  const { target, layout } = await openKit(context);
   if (target.host) {
     throw new Refusal(
       "import records the hardware of a system tree, which --root names; this host's own is read from the kernel",
@@ -28,7 +29,12 @@ export async function importHardware(context: Context, { operands: [file = ""] }
     const old = loadDatabase(draft);
     const { database, events } = importRecording(old, recording);
     saveDatabase(draft, database);
-    const cards = reportCards(draft, database, loadDefaults(draft).flatMap(({ offer }) => offer ?? []));
+    const cards = reportCards(
+      draft,
+      loadKit(draft, layout),
+      database,
+      loadDefaults(draft).flatMap(({ offer }) => offer ?? []),
+    );
     const count = "listing" in recording
       ? counted(recording.listing.length, "key")
       : counted(recording.boards.length, "board");

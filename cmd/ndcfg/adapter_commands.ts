@@ -1,5 +1,5 @@
 // The commands that install, change, test and hot-plug adapters.
-import { offerAt } from "../../lib/adapters/catalogue.ts";
+import { netconfigAdvice, offerAt } from "../../lib/adapters/catalogue.ts";
 import { boardName } from "../../lib/adapters/cards.ts";
 import type { InstallRequest, Row } from "../../lib/adapters/machine.ts";
 import type { Socket } from "../../lib/buses/board.ts";
@@ -36,6 +36,7 @@ async function installRequest({ machine, catalogue, words }: Call): Promise<Inst
   const offer = await machine.detail(
     (/^\d+$/.test(index) ? undefined : machine.driverNamed?.(index)) ?? offerAt(catalogue(), index),
   );
+  if (offer.isAof) throw new Refusal(`drvkit never runs a package's scripts; ${netconfigAdvice(offer)}`);
   if (!offer.topologies.includes(topology)) {
     throw new Refusal(`${offer.file.path} offers ${offer.topologies.join(", ")}, not ${topology}`);
   }

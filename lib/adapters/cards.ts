@@ -2,12 +2,15 @@
 import { deviceName, vendorName } from "../buses/pci_names.ts";
 import type { Draft } from "../change/draft.ts";
 import { parseDrvmap } from "../formats/drvmap.ts";
+import { OWN_TABLE } from "../linkkit/controller_models.ts";
+import { isEnabled, type LinkKit } from "../linkkit/kit.ts";
+import { systemOf } from "../linkkit/system.ts";
 import type { Database, Entry } from "../resmgr/database.ts";
 import { boardAt, describeEntry } from "../resmgr/import.ts";
 import { busAt, driverAt, valuesAt } from "../resmgr/parameters.ts";
 import { collecting } from "../text/errors.ts";
 import { join } from "../text/paths.ts";
-import type { Offer } from "./catalogue.ts";
+import { netconfigAdvice, type Offer } from "./catalogue.ts";
 import { fitsBcfg, idsAt } from "./matching.ts";
 
 export interface CardReport {
@@ -17,6 +20,8 @@ export interface CardReport {
   readonly state: "claimed" | "available" | "no driver" | "gone";
   readonly drivers: readonly string[];
   readonly network: boolean;
+  /** On OpenServer: why it has no driver, or what its driver still needs. */
+  readonly advice?: string;
 }
 
 export function boardName(entry: Entry): string {
@@ -27,8 +32,27 @@ export function boardName(entry: Entry): string {
 
 const DRVMAPS = "etc/conf/drvmap.d";
 
-/** Network and storage controllers always, and any other card that a bcfg file or an installed Drvmap names. */
-export function reportCards(draft: Draft, database: Database, offers: readonly Offer[]): CardReport[] {
+/** The driver that the table names, where the kit has it, and what there is to say of the card. */
+function onOpenServer(
+  kit: LinkKit,
+  ids: readonly string[],
+  fitting: readonly Offer[],
+): { drivers: string[]; advice?: string } {
+  const named = kit.models.filter(({ id }) => id && ids.includes(id)).map(({ driver }) => driver);
+  const drivers = named.filter((name) => kit.drivers.has(name));
+  const [offer] = fitting;
+  if ([...drivers, ...fitting.map(({ driver }) => driver)].some((name) => isEnabled(kit, name))) return { drivers };
+  if (offer) return { drivers, advice: netconfigAdvice(offer) };
+  if (drivers.length > 0) return { drivers, advice: "it is switched off" };
+  const advice = named.length > 0
+    ? `it needs ${named.join(" or ")}, which this tree lacks`
+    : `no AOF file of this tree names it, nor does a row of ${OWN_TABLE}`;
+  return { drivers, advice };
+}
+
+/** Network and storage controllers always, and any other card that a package or an installed Drvmap names. */
+export function reportCards(draft: Draft, kit: LinkKit, database: Database, offers: readonly Offer[]): CardReport[] {
+  const isOpenServer = systemOf(draft, kit) === "OpenServer";
   const drvmaps = draft.root.list(DRVMAPS).flatMap((name) =>
     collecting([], () => parseDrvmap(draft.root.text(join(DRVMAPS, name)))) ?? []
   );
@@ -37,8 +61,11 @@ export function reportCards(draft: Draft, database: Database, offers: readonly O
     if (!bus) return [];
     const ids = idsAt(entry, bus);
     const mapped = drvmaps.filter(({ boards }) => boards.some((board) => board.bus === bus && ids.includes(board.id)));
+    const fitting = offers.filter((offer) => fitsBcfg(offer, entry));
+    const known = isOpenServer && !claimant ? onOpenServer(kit, ids, fitting) : undefined;
     const candidates = [
-      ...offers.filter((offer) => fitsBcfg(offer, entry)).map(({ driver }) => driver),
+      ...fitting.map(({ driver }) => driver),
+      ...known?.drivers ?? [],
       ...mapped.flatMap(({ driver }) => driver?.name ?? []),
     ];
     const baseClass = valuesAt(entry, "SCLASSID")[0]?.slice(2, 4);
@@ -54,18 +81,19 @@ export function reportCards(draft: Draft, database: Database, offers: readonly O
         state,
         drivers,
         network: baseClass === "02",
+        advice: known?.advice,
       }]
       : [];
   });
 }
 
-export function describeCard({ key, board, name, state, drivers }: CardReport): string {
+export function describeCard({ key, board, name, state, drivers, advice }: CardReport): string {
   const verdict = {
     claimed: `is claimed by ${drivers}`,
-    available: `has a driver in this tree: ${drivers.join(", ")}`,
+    available: `has a driver in this tree: ${drivers.join(", ")}${advice ? `; ${advice}` : ""}`,
     "no driver": /^PCI \S+$/.test(board)
       ? "has no known ID, so no driver can be matched; import the output of lspci -nn"
-      : "has no driver: no bcfg or Drvmap file of this tree names it",
+      : `has no driver: ${advice ?? "no bcfg or Drvmap file of this tree names it"}`,
     gone: `is gone, but still claimed by ${drivers}; ndcfg idremove takes that away`,
   };
   return `key ${key}, ${board}${name && `, ${name},`} ${verdict[state]}`;

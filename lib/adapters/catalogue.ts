@@ -1,13 +1,16 @@
-// The catalogue: the bcfg files that have been loaded, and those that were rejected.
+// The catalogue: the bcfg and AOF files that have been loaded, and those that were rejected.
 import type { Draft } from "../change/draft.ts";
 import type { Located } from "../change/plan.ts";
+import { isAofPath, parseAof } from "../formats/aof.ts";
+import { looksLikeAof } from "../formats/aof_syntax.ts";
 import { type Bcfg, listOf, parseBcfg } from "../formats/bcfg.ts";
+import { BCFG_DIRECTORIES, LLI_DIRECTORY } from "../linkkit/system.ts";
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { collecting, Refusal } from "../text/errors.ts";
-import { dirname, join } from "../text/paths.ts";
+import { basename, dirname, join } from "../text/paths.ts";
 import { decodeText } from "../text/text_file.ts";
 
-/** One driver for one bus: a bcfg file or, on a host, a module of the running kernel. */
+/** One driver for one bus: a bcfg file, an AOF file or, on a host, a module of the running kernel. */
 export interface Offer extends Bcfg {
   /** Its path is absolute. */
   readonly file: Located;
@@ -15,6 +18,8 @@ export interface Offer extends Bcfg {
   readonly aliases?: readonly string[];
   /** The driver makes no network interface. */
   readonly isBare?: boolean;
+  /** It is an AOF file, of OpenServer. */
+  readonly isAof?: boolean;
 }
 
 export interface Loaded {
@@ -34,7 +39,12 @@ export interface Catalogue {
 
 export const EMPTY_CATALOGUE: Catalogue = { offers: new Map(), rejects: [], all: new Map() };
 
-const DEFAULT_DIRECTORIES = ["/etc/inst/nd/mdi", "/etc/inst/nics/drivers"];
+const DEFAULT_DIRECTORIES = [...BCFG_DIRECTORIES, LLI_DIRECTORY];
+
+/** The directory of the package that a file belongs to. */
+function packageOf(path: string): string {
+  return isAofPath(path) ? dirname(dirname(path)) : dirname(path);
+}
 
 export function loadFile(draft: Draft, file: Located): Loaded {
   const diagnostics: Diagnostic[] = [];
@@ -45,9 +55,12 @@ export function loadFile(draft: Draft, file: Located): Loaded {
         file: file.path,
       });
     }
-    return parseBcfg(decodeText(file.path, bytes));
+    const text = decodeText(file.path, bytes);
+    const isAof = !/\.bcfg$/i.test(file.path) && (isAofPath(file.path) || looksLikeAof(text));
+    return { isAof, ...isAof ? parseAof(text, basename(packageOf(file.path))) : parseBcfg(text) };
   });
-  return { file, offer: parsed?.bcfg && { ...parsed.bcfg, file }, diagnostics: parsed?.diagnostics ?? diagnostics };
+  const offer = parsed?.bcfg && { ...parsed.bcfg, file, isAof: parsed.isAof };
+  return { file, offer, diagnostics: parsed?.diagnostics ?? diagnostics };
 }
 
 /** A bad file never stops the others. */
@@ -56,9 +69,9 @@ export function loadDirectory(draft: Draft, { area, path }: Located): Loaded[] {
     throw new Refusal(draft[area].kind(path) ? "is not a directory" : "no such directory", { file: path });
   }
   // Copies made on a Mac leave a ._NAME beside each file.
-  return draft[area].walk(path, (name) => name.startsWith(".")).filter((found) => /\.bcfg$/i.test(found)).map((found) =>
-    loadFile(draft, { area, path: found })
-  );
+  return draft[area].walk(path, (name) => name.startsWith(".")).filter((found) =>
+    /\.bcfg$/i.test(found) || isAofPath(found)
+  ).map((found) => loadFile(draft, { area, path: found }));
 }
 
 export function loadDefaults(draft: Draft): Loaded[] {
@@ -104,19 +117,19 @@ export function offerAt({ offers }: Catalogue, index: string): Offer {
 
 /** A file of the package that a bcfg file belongs to. */
 export function besideBcfg({ file }: Offer, name: string): Located {
-  return { area: file.area, path: join(dirname(file.path), name) };
+  return { area: file.area, path: join(packageOf(file.path), name) };
 }
 
 /** What an installation copies: the three files that every package has, and whatever else FILES names. */
 export function packageFiles(offer: Offer): string[] {
-  return [...new Set(["Driver.o", "Master", "System", ...listOf(offer, "FILES")])];
+  return [...new Set(["Driver.o", "Master", "System", ...offer.isAof ? ["lkcfg"] : listOf(offer, "FILES")])];
 }
 
 /** An error for each file that the package lacks. A bcfg file with none of them beside it is only a draft of one. */
 export function missingFiles(draft: Draft, offer: Offer): Diagnostic[] {
   const files = draft[offer.file.area];
   const isThere = (name: string): boolean => collecting([], () => files.kind(besideBcfg(offer, name).path)) === "file";
-  const [wanted, present] = [packageFiles(offer), files.list(dirname(offer.file.path))];
+  const [wanted, present] = [packageFiles(offer), files.list(packageOf(offer.file.path))];
   const missing = wanted.filter((name) => !isThere(name));
   const place = { file: offer.file.path, line: offer.variables.get("FILES")?.line };
   const miscased = (name: string): string | undefined =>
@@ -131,4 +144,9 @@ export function missingFiles(draft: Draft, offer: Offer): Diagnostic[] {
       place,
     )
   );
+}
+
+/** What installs an OpenServer driver. It takes the driver's own script, which drvkit never runs. */
+export function netconfigAdvice({ driver, name }: Pick<Offer, "driver" | "name">): string {
+  return `run netconfig on the target and add "${name}", which runs the lkcfg script of ${driver} and relinks`;
 }

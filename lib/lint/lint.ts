@@ -1,6 +1,7 @@
 // Runs the rules over files and directories, one file at a time, so that memory does not grow with their number.
 import { Files } from "../change/files.ts";
 import { targetAt } from "../change/target.ts";
+import { isAofPath } from "../formats/aof.ts";
 import { realPath, statusOf } from "../storage/host_files.ts";
 import { byPlace, diagnose, type Diagnostic, type Place } from "../text/diagnostic.ts";
 import { collecting, Refusal } from "../text/errors.ts";
@@ -35,6 +36,8 @@ function tasksAt(given: string): Task[] {
       ? [{ kind: "source", path: file }]
       : isPackageFile(basename(file))
       ? [{ kind: "package", path: dirname(file) }]
+      : isAofPath(file)
+      ? [{ kind: "package", path: dirname(dirname(file)) }]
       : [];
   const real = realPath(path, "read it");
   const below = statusOf(real)?.kind === "directory" &&

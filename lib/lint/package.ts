@@ -1,6 +1,7 @@
 // A package directory, read by the parsers that the other commands use.
 import { elfInMemory } from "../elf/elf_file.ts";
 import { definedSymbols } from "../elf/symbols.ts";
+import { AOF_FOLDER, parseAof } from "../formats/aof.ts";
 import { type Bcfg, parseBcfg } from "../formats/bcfg.ts";
 import { coffSymbols, isCoff } from "../formats/coff.ts";
 import { type Drvmap, parseDrvmap } from "../formats/drvmap.ts";
@@ -10,10 +11,10 @@ import { type DeviceNode, NODE } from "../formats/small_tables.ts";
 import { parseSvr5Master, type Svr5Master } from "../formats/svr5_master.ts";
 import { parseTable, type Row, type Table } from "../formats/table.ts";
 import { MTUNE } from "../formats/tune.ts";
-import { namesIn, readNamedFile, statusOf } from "../storage/host_files.ts";
+import { namesIn, readNamedFile, realPath, statusOf } from "../storage/host_files.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
 import { collecting } from "../text/errors.ts";
-import { join } from "../text/paths.ts";
+import { basename, join } from "../text/paths.ts";
 import { decodeText, type TextFile } from "../text/text_file.ts";
 
 export interface DriverPackage {
@@ -49,7 +50,7 @@ function symbolsOf(path: string): Set<string> {
 
 export function readPackage(directory: string): DriverPackage | undefined {
   const names = namesIn(directory);
-  if (!names.some(isPackageFile)) return undefined;
+  if (!names.some(isPackageFile) && !names.includes(AOF_FOLDER)) return undefined;
   const faults: Diagnostic[] = [];
   const read = <T extends { diagnostics: readonly Diagnostic[] }>(
     name: string,
@@ -69,6 +70,10 @@ export function readPackage(directory: string): DriverPackage | undefined {
     });
   }
   read("Mtune", (text) => parseTable(text, MTUNE));
+  const aofs = names.includes(AOF_FOLDER) ? collecting(faults, () => namesIn(join(directory, AOF_FOLDER))) : [];
+  for (const name of aofs?.filter((name) => !name.startsWith(".")) ?? []) {
+    read(join(AOF_FOLDER, name), (text) => parseAof(text, basename(realPath(directory || ".", "read it"))));
+  }
   return {
     directory,
     names,

@@ -3,8 +3,8 @@ import { COLLECTED } from "../resmgr/load.ts";
 import { RESOLVE, withBackquotes } from "./bourne.ts";
 
 const WANTED = [
-  "etc/conf etc/inst/nd etc/inst/nics etc/confnet.d/netdrivers usr/lib/netcfg etc/drvkit",
-  "etc/default/boot stand/etc/default/boot stand/boot stand/unix usr/adm/messages",
+  "etc/conf etc/inst/nd etc/inst/nics etc/confnet.d/netdrivers usr/lib/netcfg usr/lib/lli/ID etc/drvkit",
+  "etc/default/boot stand/etc/default/boot stand/boot stand/unix unix usr/adm/messages usr/adm/hwconfig",
 ].join(" ");
 
 const START = `:

@@ -5,8 +5,9 @@ import { type Parameter, standard } from "../../formats/parameter.ts";
 import { planFixes } from "../../linkkit/audit.ts";
 import { configHeader } from "../../linkkit/config_header.ts";
 import { guarded } from "../../linkkit/guard.ts";
-import type { LinkKit } from "../../linkkit/kit.ts";
+import { type LinkKit, loadKit } from "../../linkkit/kit.ts";
 import { inConf, layoutAt } from "../../linkkit/layout.ts";
+import { isInstalledOpenServer } from "../../linkkit/system.ts";
 import { type Database, type Entry, entryAt, saveDatabase, unusedKey, withEntry } from "../../resmgr/database.ts";
 import { describeEntry } from "../../resmgr/import.ts";
 import {
@@ -192,6 +193,9 @@ export function install(job: Job, request: InstallRequest): Row {
   const { offer, primary } = request;
   if (draft.root.kind(LAYOUT.conf) !== "directory") {
     throw new Refusal("no such directory, so there is no link kit to install into", { file: LAYOUT.conf });
+  }
+  if (!job.force && isInstalledOpenServer(draft, loadKit(draft, LAYOUT))) {
+    throw new Refusal(`${offer.file.path} is a driver for UnixWare, and this root holds OpenServer`);
   }
   let database = treeDatabase(draft);
   const entry = entryFor(database, request);

@@ -1,4 +1,5 @@
 // The rules on a package directory: its files must be well-formed, complete, and agree with each other.
+import { AOF_FOLDER } from "../../formats/aof.ts";
 import { listOf } from "../../formats/bcfg.ts";
 import { has, ROUTINE_LETTERS } from "../../formats/mdevice.ts";
 import { usesDdi8 } from "../../formats/svr5_master.ts";
@@ -42,9 +43,13 @@ function missingFiles({ directory, names, bcfgs }: DriverPackage): Report[] {
     name: pair.find((other) => other !== name) ?? "",
     at: { file: join(directory, name), line: 1 },
   }));
-  return [...listed, ...listed.length > 0 ? [] : halves].filter(({ name }) => !names.includes(name)).map((
-    { name, at },
-  ) => ({ at, message: `the package needs ${name}, which is not in its directory` }));
+  const forNetconfig = names.includes(AOF_FOLDER) && names.includes("Master")
+    ? [{ name: "lkcfg", at: { file: join(directory, "Master"), line: 1 } }]
+    : [];
+  return [...listed, ...listed.length > 0 ? [] : halves, ...forNetconfig].filter(({ name }) => !names.includes(name))
+    .map((
+      { name, at },
+    ) => ({ at, message: `the package needs ${name}, which is not in its directory` }));
 }
 
 function* disagreeingIds({ drvmap, bcfgs }: DriverPackage): Generator<Report> {
