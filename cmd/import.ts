@@ -1,11 +1,9 @@
 // `drvkit import FILE`.
 import { describeCard, reportCards } from "../lib/adapters/cards.ts";
 import { loadDefaults } from "../lib/adapters/catalogue.ts";
+import { describeSorted, sortDrivers } from "../lib/boot/last_boot.ts";
+import { type HardwareFile, loadMachine, readHardwareFile, saveMachine, withHardware } from "../lib/boot/record.ts";
 import { loadKit } from "../lib/linkkit/kit.ts";
-import { saveDatabase } from "../lib/resmgr/database.ts";
-import { importRecording } from "../lib/resmgr/import.ts";
-import { loadDatabase } from "../lib/resmgr/load.ts";
-import { readRecording } from "../lib/resmgr/recording.ts";
 import { counted, type Diagnostic } from "../lib/text/diagnostic.ts";
 import { Refusal } from "../lib/text/errors.ts";
 import { change } from "./cli/change.ts";
@@ -14,7 +12,17 @@ import { readInput } from "./cli/input.ts";
 import type { Arguments } from "./cli/spec.ts";
 import { openKit } from "./cli/targets.ts";
 
-export async function importHardware(context: Context, { operands: [file = ""] }: Arguments): Promise<Report> {
+function countOf(file: HardwareFile): string {
+  if ("found" in file) return counted(file.found.length, "device");
+  if ("listing" in file) return counted(file.listing.length, "key");
+  if ("vm" in file) {
+    const { devices } = file.vm;
+    return `${counted(devices.length, "board")} and ${counted(devices.flatMap(({ disks }) => disks).length, "disk")}`;
+  }
+  return counted(file.boards.length, "board") + (file.sockets ? ` and ${counted(file.sockets.length, "socket")}` : "");
+}
+
+export async function importHardware(context: Context, { operands: [path = ""] }: Arguments): Promise<Report> {
   const { target, layout } = await openKit(context);
   if (target.host) {
     throw new Refusal(
@@ -22,30 +30,29 @@ export async function importHardware(context: Context, { operands: [file = ""] }
     );
   }
   const warnings: Diagnostic[] = [];
-  const { name, bytes } = readInput(context, target, file);
-  const recording = readRecording(name, bytes, warnings);
+  const { name, bytes } = readInput(context, target, path);
+  const file = await readHardwareFile(name, bytes, warnings);
   tell(context, warnings);
   return await change(context, target, (draft) => {
-    const old = loadDatabase(draft);
-    const { database, events } = importRecording(old, recording);
-    saveDatabase(draft, database);
-    const cards = reportCards(
-      draft,
-      loadKit(draft, layout),
-      database,
-      loadDefaults(draft).flatMap(({ offer }) => offer ?? []),
-    );
-    const count = "listing" in recording
-      ? counted(recording.listing.length, "key")
-      : counted(recording.boards.length, "board");
+    const old = loadMachine(draft);
+    const { machine, events } = withHardware(old, file);
+    saveMachine(draft, machine);
+    const kit = loadKit(draft, layout);
+    const offers = loadDefaults(draft).flatMap(({ offer }) => offer ?? []);
+    if ("found" in file) {
+      const drivers = sortDrivers(kit, { devices: file.found });
+      return {
+        data: { events, cards: [], devices: file.found, ...drivers },
+        lines: [`recorded ${countOf(file)}`, ...describeSorted(drivers, "in it")],
+      };
+    }
+    const cards = reportCards(draft, kit, machine.database, offers);
     // In a first import every board is new, which is not worth a line each.
-    const news = events.filter(({ event }) => event !== "added" || old.entries.length > 0);
+    const news = events.filter(({ event }) => event !== "added" || old.database.entries.length > 0);
     return {
       data: { events, cards },
       lines: [
-        `recorded ${count}${
-          "sockets" in recording && recording.sockets ? ` and ${counted(recording.sockets.length, "socket")}` : ""
-        }`,
+        `recorded ${countOf(file)}`,
         ...news.map(({ event, key, board, detail }) => `${event}: key ${key}, ${board}${detail && `: ${detail}`}`),
         ...cards.map(describeCard),
       ],

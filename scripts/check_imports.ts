@@ -10,6 +10,7 @@ const LAYERS: readonly (readonly string[])[] = [
   ["lib/resmgr", "lib/linux", "lib/lint"],
   ["lib/params", "lib/transfer"],
   ["lib/adapters"],
+  ["lib/boot"],
   ["cmd/cli"],
   ["cmd"],
   ["main.ts"],
@@ -19,6 +20,7 @@ const LAYERS: readonly (readonly string[])[] = [
 const CONFINED: Readonly<Record<string, string>> = {
   "commander": "cmd/cli/modern_parser.ts",
   "@inquirer": "cmd/configure/terminal_dialogue.ts",
+  "@rgrove/parse-xml": "lib/formats/vm/libvirt.ts",
   "web-tree-sitter": "lib/lint/c/syntax.ts",
 };
 

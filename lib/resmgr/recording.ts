@@ -18,6 +18,9 @@ export type Recording =
   | { readonly buses: readonly Bus[]; readonly boards: readonly Board[]; readonly sockets?: readonly Socket[] }
   | { readonly listing: readonly ListedEntry[] };
 
+/** The file is none of the three kinds, as against one that is malformed. */
+export class UnknownKind extends Refusal {}
+
 function boardOf({ bus, slot, id, name, irq, ports, memory, dma, pos }: HardwareDescription["boards"][number]): Board {
   const settings = [
     standard("IRQ", irq),
@@ -57,7 +60,7 @@ export function readRecording(file: string, bytes: Uint8Array, warnings: Diagnos
     return { listing: entries };
   }
   if (!looksLikeDump(whole)) {
-    throw new Refusal(
+    throw new UnknownKind(
       "is not an lspci -nn listing or -xxx dump, a resmgr listing with its KEY heading, or a JSON description of boards",
       { file },
     );
