@@ -58,6 +58,12 @@ export class Files {
     return this.#kindAt(this.resolve(path, followLast));
   }
 
+  /** In seconds since 1970. A file that this plan changes is newer than any. */
+  modified(path: string): number | undefined {
+    const real = this.resolve(path);
+    return this.#edits.has(real) ? Infinity : this.#status(real)?.modified;
+  }
+
   entry(path: string, followLast = true): Entry | null {
     return this.#entryAt(this.resolve(path, followLast));
   }

@@ -17,7 +17,8 @@ export function statusOf(path: string): Status | undefined {
   try {
     const found = Deno.lstatSync(path);
     const [uid, gid, links, inode] = [found.uid, found.gid, found.nlink, found.ino].map((value) => value ?? undefined);
-    return { kind: kindOf(found), size: found.size, mode: (found.mode ?? 0o644) & 0o7777, uid, gid, links, inode };
+    const [mode, modified] = [(found.mode ?? 0o644) & 0o7777, found.mtime ? +found.mtime / 1000 : undefined];
+    return { kind: kindOf(found), size: found.size, mode, uid, gid, links, inode, modified };
   } catch (error) {
     if (["ENOENT", "ENOTDIR"].includes(errorCode(error) ?? "")) return undefined;
     throw new Refusal(`cannot look at it: ${reasonOf(error)}`, { file: path });

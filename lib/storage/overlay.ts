@@ -102,7 +102,8 @@ export function overlayVolume(source: Source, directory: string, name: string): 
     const laid = entries().get(path)?.now;
     if (laid === undefined) return source.stat(path);
     const content = contentOf(laid);
-    return laid ? { ...laid, size: content ? store.stat(content)?.size ?? 0 : 0 } : undefined;
+    const { size = 0, modified } = (content && store.stat(content)) || {};
+    return laid ? { ...laid, size, modified } : undefined;
   }
 
   function present(path: string): Status {

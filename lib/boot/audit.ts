@@ -1,0 +1,54 @@
+// `drvkit check` on the way from the boot string to the root disk and the network.
+import type { Draft } from "../change/draft.ts";
+import { PCI_DRIVER } from "../linkkit/controller_models.ts";
+import { diagnosticOf } from "../linkkit/finding.ts";
+import { isEnabled } from "../linkkit/kit.ts";
+import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
+import { bootStringFaults } from "./boot_string.ts";
+import { interruptFaults } from "./isa_cards.ts";
+import { type Kernel, kernelOf } from "./kernel.ts";
+import { describeSorted, sortDrivers, type SortedDrivers } from "./last_boot.ts";
+import { rootDiskOf, type Verdict } from "./root_disk.ts";
+import { whyAbsent } from "./routes.ts";
+import type { Situation } from "./situation.ts";
+
+export interface BootAudit {
+  readonly findings: readonly Diagnostic[];
+  /** What is no fault, but worth knowing. The sentence on the root disk comes last. */
+  readonly remarks: readonly string[];
+  readonly data: { rootDisk: Verdict; sentence: string; kernel: Kernel } & Partial<SortedDrivers>;
+}
+
+function networkFaults({ kit, boot, hardware }: Situation): Diagnostic[] {
+  const lack = hardware && !hardware.foundDisks && whyAbsent(kit, boot, PCI_DRIVER);
+  const card = hardware?.devices.find(({ kind, isPci, drivers }) =>
+    kind === "network" && isPci && drivers.some((name) => isEnabled(kit, name))
+  );
+  return lack && card ? [{ severity: "error", message: `the ${card.name} is on PCI, and ${lack}`, rule: "card" }] : [];
+}
+
+export function auditBoot(draft: Draft, situation: Situation): BootAudit {
+  const { kit, boot, hardware, lastBoot, routes } = situation;
+  const { verdict, sentence, route, controller } = rootDiskOf(situation);
+  const kernel = kernelOf(draft, kit, boot);
+  const drivers = hardware?.foundDisks && lastBoot && sortDrivers(kit, lastBoot);
+  const when = lastBoot?.file ? `at the last boot in ${lastBoot.file}` : "in the imported list";
+  const unreachable = diagnose("error", "no enabled driver can reach the root disk", route?.place);
+  return {
+    findings: [
+      ...bootStringFaults(kit, boot),
+      ...hardware ? interruptFaults(kit, hardware).map(diagnosticOf) : [],
+      ...networkFaults(situation),
+      ...verdict === "unreachable" ? [{ ...unreachable, rule: "root-disk" }] : [],
+    ],
+    remarks: [
+      ...drivers ? describeSorted(drivers, when) : [],
+      kernel.newer &&
+      `${kernel.path} is older than ${kernel.newer}, so what follows holds only after a relink (link_unix)`,
+      !kernel.path && routes.home && "this root has no kernel, so whether that matches the link kit is unknown",
+      controller?.caution,
+      sentence,
+    ].flatMap((remark) => remark || []),
+    data: { rootDisk: verdict, sentence, kernel, ...drivers },
+  };
+}
