@@ -12,7 +12,7 @@ import { Refusal } from "../lib/text/errors.ts";
 import { basename, dirname, join } from "../lib/text/paths.ts";
 import { change } from "./cli/change.ts";
 import type { Context, Report } from "./cli/context.ts";
-import { type Arguments, given } from "./cli/spec.ts";
+import { type Arguments } from "./cli/spec.ts";
 import { absolute, treeAt } from "./cli/targets.ts";
 
 /** The real path of a directory that may not be there yet. */
@@ -20,7 +20,7 @@ function futureRoot(path: string): string {
   return statusOf(path) ? realRoot(path) : join(futureRoot(dirname(path.replace(/\/+$/, ""))), basename(path));
 }
 
-function planTree(draft: Draft, { directories, files, hardware }: TreeContent): void {
+function planTree(draft: Draft, { directories, files, links = {}, hardware }: TreeContent): void {
   const { root } = draft;
   // The state directory is there by the time of the second planning, and after an undo.
   const stranger = root.list("").find((name) =>
@@ -35,6 +35,7 @@ function planTree(draft: Draft, { directories, files, hardware }: TreeContent): 
   for (const [path, content] of Object.entries(files)) {
     root.write(path, typeof content === "string" ? utf8(content) : content);
   }
+  for (const [path, target] of Object.entries(links)) root.put(path, { kind: "link", target });
   saveDatabase(
     draft,
     hardware.reduce(
@@ -44,16 +45,27 @@ function planTree(draft: Draft, { directories, files, hardware }: TreeContent): 
   );
 }
 
+const SAMPLES: Readonly<Record<string, readonly [string, () => Promise<TreeContent>]>> = {
+  "--sample": ["the sample system", async () => (await import("../data/sample/sample.ts")).SAMPLE_TREE],
+  "--sample=openserver": [
+    "a sample of OpenServer",
+    async () => (await import("../data/sample/openserver.ts")).OPENSERVER_TREE,
+  ],
+  "--sample=unixware": ["a sample of UnixWare", async () => (await import("../data/sample/unixware.ts")).UNIXWARE_TREE],
+};
+
+const KERNEL = "stand/unix";
+
 export async function init(context: Context, args: Arguments): Promise<Report> {
   const [directory = ""] = args.operands;
-  const root = futureRoot(absolute(directory));
-  const isSample = given(args, "--sample");
-  const content = isSample ? (await import("../data/sample/sample.ts")).SAMPLE_TREE : EMPTY_TREE;
-  return await change(context, treeAt(root), (draft) => {
+  const target = treeAt(futureRoot(absolute(directory)));
+  const [name, load] = SAMPLES[args.options.at(-1)?.flag ?? ""] ?? ["an empty system tree"];
+  const content = await load?.() ?? EMPTY_TREE;
+  const report = await change(context, target, (draft) => {
     planTree(draft, content);
-    return {
-      data: { root },
-      lines: [`made ${isSample ? "the sample system" : "an empty system tree"} in ${directory}`],
-    };
+    return { data: { root: target.root }, lines: [`made ${name} in ${directory}`] };
   }, { origin: true });
+  // Files are written in the order of their names, but a kernel is newer than its link kit.
+  if (load && !context.dryRun) target.volumes.root.setTime?.(KERNEL, Date.now() / 1000);
+  return report;
 }

@@ -3,6 +3,8 @@
 export interface TreeContent {
   readonly directories: readonly string[];
   readonly files: Readonly<Record<string, string | Uint8Array>>;
+  /** Symbolic links, with their targets. */
+  readonly links?: Readonly<Record<string, string>>;
   /** Descriptions, in any form that `drvkit import` takes. */
   readonly hardware: readonly string[];
 }

@@ -4,8 +4,10 @@ import { EMPTY_TREE } from "../empty_tree.ts";
 import { objectFile } from "./object_file.ts";
 import { MTUNE, STUNE } from "./tunables.ts";
 
-/** Each driver's mdevice row, then its sdevice rows without the name. */
-const DRIVERS: readonly (readonly [string, ...string[]])[] = [
+/** A driver's mdevice row, then its sdevice rows without the name. */
+export type SampleDriver = readonly [string, ...string[]];
+
+const DRIVERS: readonly SampleDriver[] = [
   ["clock - orH clk 0 0 1 1 -1", "Y 1 7 1 0 40 43 0 0"],
   ["cn ocrwiI ctroH cn 0 3 1 1 -1", "Y 1 6 1 1 60 64 b8000 bffff"],
   ["mm rw cro mm 0 4 1 1 -1", "Y 1 0 0 0 0 0 0 0"],
@@ -25,20 +27,26 @@ export function tabbed(rows: readonly string[]): string {
   return rows.map((row) => `${/^[*#$]/.test(row) ? row : row.replaceAll(" ", "\t")}\n`).join("");
 }
 
-const drivers = DRIVERS.map(([master, ...rows]) => {
-  const [name = "", letters = "", traits = "", prefix = ""] = master.split(" ");
-  const suffixes = [
-    ...[...ROUTINE_LETTERS].filter(([, letter]) => letter && letters.includes(letter)).map(([suffix]) => suffix),
-    ...traits.includes("b") ? ["strategy", "print"] : [],
-    ...rows.some((row) => row.split(" ")[3] !== "0") ? ["intr"] : [],
-  ];
-  return {
-    name,
-    master,
-    system: tabbed(rows.map((row) => `${name} ${row}`)),
-    object: objectFile(suffixes.map((suffix) => prefix + suffix)),
-  };
-});
+export function sampleDrivers(
+  drivers: readonly SampleDriver[],
+): { name: string; master: string; system: string; object: Uint8Array }[] {
+  return drivers.map(([master, ...rows]) => {
+    const [name = "", letters = "", traits = "", prefix = ""] = master.split(" ");
+    const suffixes = [
+      ...[...ROUTINE_LETTERS].filter(([, letter]) => letter && letters.includes(letter)).map(([suffix]) => suffix),
+      ...traits.includes("b") ? ["strategy", "print"] : [],
+      ...rows.some((row) => row.split(" ")[3] !== "0") ? ["intr"] : [],
+    ];
+    return {
+      name,
+      master,
+      system: tabbed(rows.map((row) => `${name} ${row}`)),
+      object: objectFile(suffixes.map((suffix) => prefix + suffix)),
+    };
+  });
+}
+
+const drivers = sampleDrivers(DRIVERS);
 
 export const LINK_KIT: Readonly<Record<string, string | Uint8Array>> = {
   "etc/conf/cf.d/mdevice": EMPTY_TREE.files["etc/conf/cf.d/mdevice"] + tabbed(drivers.map(({ master }) => master)),

@@ -138,7 +138,7 @@ function* nodeFaults(draft: Draft, kit: LinkKit, syntax: Diagnostic[]): Generato
   }
 }
 
-function* tunableFaults(tunables: Tunables): Generator<Finding> {
+function* tunableFaults(tunables: Tunables, system: System): Generator<Finding> {
   const { stune, byName, settings } = tunables;
   if (byName.size === 0 && stune.rows.length > 1) {
     const message = "is missing or defines no tunable, so none of the settings in stune can be built";
@@ -172,7 +172,8 @@ function* tunableFaults(tunables: Tunables): Generator<Finding> {
       if (message) yield { rule: "tunable", severity: "error", message, at: { row, field: 1 } };
     }
   }
-  for (const row of tunables.definitions.flatMap((sheet) => sheet.rows)) {
+  // On UnixWare, cf.d/mtune is only the build's copy of mtune.d.
+  for (const row of tunables.definitions.slice(system === "UnixWare" ? 1 : 0).flatMap((sheet) => sheet.rows)) {
     const last = byName.get(row.name);
     if (!last || last === row) continue;
     yield {
@@ -200,7 +201,7 @@ export function auditKit(draft: Draft, layout: Layout): Audit {
     ...repeatedRows(kit.mdevice, MDEVICE, repeatsIn(kit.mdevice.rows, MDEVICE)),
     ...rowFaults(kit),
     ...conflicts(kit),
-    ...tunables ? [...crowdedVectors(kit, sharingLimit(tunables)), ...tunableFaults(tunables)] : [],
+    ...tunables ? [...crowdedVectors(kit, sharingLimit(tunables)), ...tunableFaults(tunables, system)] : [],
     ...scsiFaults(kit),
     ...orphanRows(draft, kit),
     ...missingParts(draft, kit),

@@ -52,7 +52,7 @@ export function planConfiguration(draft: Draft, layout: Layout, configuration: C
     if (driver?.action === "delete") return deleteDriver(draft, kit, driver.request);
     return driver && addDriver(draft, kit, driver.request, driver.action === "add");
   }, force || override !== undefined);
-  noteRelink(draft);
+  noteRelink(draft, layout);
   if (rewrite) {
     const events = ["mevent", "sevent"].map((file) => inConf(layout, "cf.d", file));
     const own = name === undefined ? [] : [join(layout.systems, name)];

@@ -6,10 +6,11 @@ import { conflicts, crowdedVectors } from "./conflicts.ts";
 import { doubtfulClaims } from "./doubtful_claims.ts";
 import { diagnosticOf, type Finding } from "./finding.ts";
 import { type LinkKit, loadKit, showFaults } from "./kit.ts";
-import type { Layout } from "./layout.ts";
+import { inConf, type Layout } from "./layout.ts";
 import { removalFaults, requiredFaults } from "./required.ts";
 import { rowFaults } from "./row_rules.ts";
 import { scsiFaults } from "./scsi_rules.ts";
+import { systemOf } from "./system.ts";
 import { loadTunables, sharingLimit } from "./tunables.ts";
 
 interface Snapshot {
@@ -85,8 +86,9 @@ export function guarded<T extends string | readonly string[] | undefined>(
   return changed;
 }
 
-export function noteRelink(draft: Draft): void {
-  if (draft.root.edits().length > 0) {
-    note(draft, "this takes effect after a relink (link_unix) and a reboot of the target");
-  }
+export function noteRelink(draft: Draft, layout: Layout): void {
+  if (draft.root.edits().length === 0) return;
+  const isUnixWare = draft.root.kind(inConf(layout, "mdevice.d")) &&
+    systemOf(draft, loadKit(draft, layout)) === "UnixWare";
+  note(draft, `this takes effect after a relink (${isUnixWare ? "idbuild" : "link_unix"}) and a reboot of the target`);
 }

@@ -204,7 +204,7 @@ export function planInstall(
     }
     return name;
   }, request.force);
-  noteRelink(draft);
+  noteRelink(draft, layout);
 }
 
 export function planUninstall(draft: Draft, layout: Layout, { name, components, force }: PackageRequest): void {
@@ -238,7 +238,7 @@ export function planUninstall(draft: Draft, layout: Layout, { name, components, 
     for (const path of components.length > 0 ? files : [...files, pack]) draft.root.remove(path);
     return name;
   }, force);
-  noteRelink(draft);
+  noteRelink(draft, layout);
 }
 
 /** The content of one installed component. */

@@ -7,7 +7,7 @@ import { isEnabled, type LinkKit, type ScsiRow } from "./kit.ts";
 import { rowAt } from "./sheet.ts";
 
 /** These take rows without being host adapters by their letters. */
-const OTHER_ADAPTERS = [IDE_DRIVER, "usb_msto"];
+export const OTHER_ADAPTERS = [IDE_DRIVER, "usb_msto"];
 
 /** The driver that an adapter column means. On SCO UNIX 3.2v4 it holds the prefix. */
 export function adapterDriver(kit: LinkKit, adapter: string): string {

@@ -38,6 +38,6 @@ export function planTune(draft: Draft, layout: Layout, { name, value, atLeast, l
     if (outOfRange) warn(draft, `${outOfRange}; -min and -max move the limits`);
     return undefined;
   }, true);
-  noteRelink(draft);
+  noteRelink(draft, layout);
   return chosen;
 }

@@ -159,4 +159,6 @@ function made(...options) {
 
 const originals = {};
 export const sampleTree = () => (originals.sample ??= made("--sample")).copy();
+export const openServerTree = () => (originals.openServer ??= made("--sample=openserver")).copy();
+export const unixWareTree = () => made("--sample=unixware");
 export const emptyTree = () => (originals.empty ??= made()).copy();
