@@ -1,7 +1,7 @@
 // How the kernel that boots stands to the link kit, which may have changed since it was linked.
 import { type Draft, newDraft } from "../change/draft.ts";
 import { netChange } from "../change/net_change.ts";
-import { type LinkKit, loadKit } from "../linkkit/kit.ts";
+import type { LinkKit } from "../linkkit/kit.ts";
 import { collecting } from "../text/errors.ts";
 import type { BootString } from "./boot_string.ts";
 
@@ -24,7 +24,7 @@ export function kernelOf(draft: Draft, kit: LinkKit, { words }: BootString): Ker
   return { path: root.name(path), newer: timeOf(newest) > timeOf(path) ? root.name(newest) : undefined };
 }
 
-/** The kit that the kernel was linked from, as near as is known: this one or, if that is newer, the one before drvkit. */
-export function linkedKit(draft: Draft, kit: LinkKit, kernel: Kernel): LinkKit {
-  return kernel.path && !kernel.newer ? kit : loadKit(newDraft(draft.target, netChange(draft)), kit.layout);
+/** The root as it was when the kernel was linked, as near as is known: as now or, if the kit is newer, before drvkit. */
+export function asLinked(draft: Draft, { path, newer }: Kernel): Draft {
+  return newDraft(draft.target, path && !newer ? [] : netChange(draft));
 }
