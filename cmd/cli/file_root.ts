@@ -1,5 +1,7 @@
 // A root that is a file: an archive or a disk image, with drvkit's changes laid over it.
 import { type Target, targetAt } from "../../lib/change/target.ts";
+import { isArchive } from "../../lib/storage/archive/archive.ts";
+import { type Geometry, readLayout, SECTOR } from "../../lib/storage/disk/layout.ts";
 import { realPath, statusOf } from "../../lib/storage/host_files.ts";
 import { openBytes, type Opening, openSource } from "../../lib/storage/open_source.ts";
 import { overlayVolume } from "../../lib/storage/overlay.ts";
@@ -37,6 +39,17 @@ export function openingOf(
     progress: progressOn(screen, file),
     isDevice: kind !== "file",
   };
+}
+
+/** The size and geometry of the disk that a root's file is an image of. An archive has none. */
+export async function imageAt(
+  file: string,
+  movedState: string | undefined,
+): Promise<{ size: number; geometry?: Geometry } | undefined> {
+  const bytes = await openBytes(openingOf(file, movedState));
+  return isArchive(bytes.readAt(0, SECTOR))
+    ? undefined
+    : { size: bytes.size(), geometry: readLayout(bytes, file).geometry };
 }
 
 export interface FileRoot {

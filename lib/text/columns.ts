@@ -15,3 +15,8 @@ export function alignColumns(rows: readonly (readonly string[])[]): string[] {
 export function wordsOf(text: string): string[] {
   return text.match(/\S+/g) ?? [];
 }
+
+/** Breaks a text at blanks into lines of at most that width, as far as its words allow. */
+export function wrapped(text: string, width: number): string[] {
+  return text.match(new RegExp(`\\S(.{0,${width - 1}}|\\S*)(?= |$)`, "g")) ?? [];
+}

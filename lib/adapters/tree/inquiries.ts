@@ -32,6 +32,7 @@ function masterAt(draft: Draft, { area, path }: Located): Svr5Master {
 
 /** Under DDI 8 verifying is a case inside the config routine, which no symbol shows; so Drvmap has to be believed. */
 export function hasVerify(draft: Draft, offer: Offer): Verdict {
+  if (offer.isAof) return { answer: false, reason: "it is an OpenServer driver, and _verify is UnixWare's" };
   const master = masterAt(draft, besideBcfg(offer, "Master"));
   const { area, path } = besideBcfg(offer, "Drvmap");
   const field = parseDrvmap(draft[area].text(path)).driver?.verify ?? "N";
