@@ -3,8 +3,9 @@
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
 import fc from "fast-check";
+import { libvirt, MESSAGES, proxmox, vmx } from "../boot/systems.ts";
 import { dumpOf } from "../support/pci.ts";
-import { sampleTree, TOP } from "../support/drvkit.ts";
+import { openServerTree, sampleTree, TOP } from "../support/drvkit.ts";
 import { runHere } from "../support/in_process.ts";
 
 const TOKENS = [
@@ -89,6 +90,9 @@ const TARGETS = {
   dump: ["import --dry-run ROOT/dump"],
   listing: ["import --dry-run ROOT/listing"],
   boards: ["import --dry-run ROOT/boards"],
+  ...Object.fromEntries(["vmx", "conf", "xml", "messages"].map((name) => [name, [`move --dry-run --to ROOT/${name}`]])),
+  "etc/default/boot": ["check", "move --dry-run --to qemu"],
+  "usr/lib/lli/ID/ne/AOF/ne": ["check", "lint ROOT/usr/lib/lli"],
   "var/lib/drvkit/resmgr.json": [
     "ndcfg pcilong",
     "ndcfg eisalong",
@@ -114,6 +118,13 @@ function seededTree() {
   );
   tree.write("etc/drvkit/hw/net/if_tg.json", fs.readFileSync(`${TOP}/data/if_tg.json`));
   tree.write("dump", dumpOf("00:03.0", "8086:100e", {}, 64) + dumpOf("00:09.0", "1022:2000", {}, 64));
+  const openServer = openServerTree();
+  for (const [name, path] of Object.entries({ vmx: vmx(), conf: proxmox(), xml: libvirt("ide") })) {
+    tree.write(name, fs.readFileSync(path));
+  }
+  tree.write("messages", openServer.read(MESSAGES));
+  tree.write("etc/default/boot", "DEFBOOTSTR=hd(40)unix mine link=ad\nmine=hd=Sdsk Sdsk=ad(0,0,0,0)\n");
+  tree.write("usr/lib/lli/ID/ne/AOF/ne", openServer.read("opt/K/SCO/lli/5.0/ID/ne/AOF/ne"));
   tree.write("listing", tree.ok("ndcfg -h resmgr"));
   tree.write(
     "boards",
