@@ -91,7 +91,13 @@ async function carryOut<T>(
     }
     // Read back only now, since a later step can disturb an earlier one.
     const readBack = verifySteps(target, plan.steps);
-    const diagnostics = [...readBack, ...planned.diagnostics];
+    const concluded = plan.steps.map((step) => driverOf(target, step).conclude?.(step) ?? { step, remarks: [] });
+    const steps = concluded.map(({ step }) => step);
+    const diagnostics = [...readBack, ...concluded.flatMap(({ remarks }) => remarks), ...planned.diagnostics];
+    if (steps.some((step, index) => step !== plan.steps[index])) {
+      checkpoint("journal the outcome");
+      writeJournal(target, { ...heading, seal, ...plan, steps });
+    }
     switchEdits(target, plan.edits, checkpoint);
     for (const patch of plan.patches) applyPatch(target, patch, checkpoint);
     checkpoint("read back");
@@ -107,7 +113,8 @@ async function carryOut<T>(
     checkpoint("commit");
     if (change.origin) dropJournal(target);
     const id = change.origin ? undefined : commitJournal(target, change.undoes?.(planned.value));
-    return { ...planned, id, isIncomplete: readBack.some(isError), diagnostics };
+    for (const step of steps) driverOf(target, step).remember?.(target, step);
+    return { ...planned, plan: { ...plan, steps }, id, isIncomplete: readBack.some(isError), diagnostics };
   } catch (error) {
     throw new Refusal([...diagnosticsOf(error), ...rollBack(target, plan, written)]);
   }

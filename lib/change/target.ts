@@ -27,6 +27,13 @@ export interface StepDriver {
   audit?(subject: string, values: Values): Diagnostic[] | undefined;
   /** What else the step has changed, once it is taken. */
   remarks?(step: HostStep): Diagnostic[];
+  /**
+   * For a step whose result only the kernel knows: reads it back, and gives the step as the history is to have it. It
+   * refuses if a value did not take.
+   */
+  conclude?(step: HostStep): { readonly step: HostStep; readonly remarks: readonly Diagnostic[] };
+  /** Keeps what a committed step has taught about the kernel. It must not fail. */
+  remember?(target: Target, step: HostStep): void;
   /** What it would cost to take the step now, after the `earlier` ones of its plan. */
   forecast?(step: HostStep, earlier: readonly HostStep[]): Forecast;
 }

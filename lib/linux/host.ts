@@ -8,6 +8,7 @@ import { ATTRIBUTE_DRIVER, MODULE_DRIVER } from "./kernel/module_steps.ts";
 import { ADAPTER_DRIVER } from "./network/adapter_step.ts";
 import { BOND_DRIVER } from "./network/bond_step.ts";
 import { CARRIER, CARRIER_DRIVER } from "./network/carrier_step.ts";
+import { SYSCTL, SYSCTL_DRIVER } from "./sysctl/step.ts";
 import { attribute, linkName } from "./system/sysfs.ts";
 
 export const LINUX: Host = {
@@ -21,6 +22,7 @@ export const LINUX: Host = {
     ["module", MODULE_DRIVER],
     ["pnp", PNP_DRIVER],
     ["symbol", SYMBOL_DRIVER],
+    [SYSCTL, SYSCTL_DRIVER],
   ]),
   scope: () => ({
     boot: attribute("/proc/sys/kernel/random/boot_id") ?? "",
