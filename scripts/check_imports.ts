@@ -8,6 +8,7 @@ const LAYERS: readonly (readonly string[])[] = [
   ["lib/change"],
   ["lib/elf", "lib/buses", "lib/linkkit"],
   ["lib/resmgr", "lib/linux", "lib/lint"],
+  ["lib/tunables"],
   ["lib/params", "lib/transfer"],
   ["lib/adapters"],
   ["lib/boot"],

@@ -1,0 +1,192 @@
+// Plans a change of Linux's kernel parameters: in the running kernel, in our file, or in both.
+import { type Draft, note, warn } from "../change/draft.ts";
+import type { SysctlLine } from "../formats/sysctl.ts";
+import { expandKey, kindOfKey, readKey } from "../linux/sysctl/keys.ts";
+import { excludesTwin, lossOf, twinOf, whyLasting } from "../linux/sysctl/relations.ts";
+import { loadRoundings, type Roundings } from "../linux/sysctl/roundings.ts";
+import { lastingStep, sysctlStep } from "../linux/sysctl/step.ts";
+import { isSameValue } from "../linux/sysctl/values.ts";
+import { diagnose, type Diagnostic, type Place, where } from "../text/diagnostic.ts";
+import { collecting, Refusal, refuseErrors } from "../text/errors.ts";
+import { isGlob } from "../text/glob.ts";
+import { suggestion } from "../text/suggest.ts";
+import { linesFor, OWN_FILE, readBootFiles } from "./boot_files.ts";
+import { nameFault, nearestKey, noSuchKey, spelling, valueFault } from "./judge.ts";
+import { editOwnFile, ownLines, warnOfOverrides } from "./own_file.ts";
+
+/** As a line of a file has it. */
+export type Wish = Omit<SysctlLine, "place" | "isOptional"> & { readonly place?: Place; readonly isOptional?: boolean };
+
+export interface TuneRequest {
+  readonly wishes: readonly Wish[];
+  /** Keys whose lines go. */
+  readonly unset?: readonly string[];
+  readonly only?: "live" | "saved";
+  readonly force?: boolean;
+}
+
+export interface Judged {
+  readonly key: string;
+  readonly value: string;
+  /** Absent if the key cannot be read, or is not there. */
+  readonly present?: string;
+  /** The kernel has the value already, or what it makes of it. */
+  readonly isSet: boolean;
+  /** Why it cannot be set back. */
+  readonly lasting?: string;
+  readonly place?: Place;
+}
+
+/** The last wish for each key. A glob stands for the keys that it covers now, but for those named by themselves. */
+function expanded(draft: Draft, wishes: readonly Wish[]): (Wish & { value: string })[] {
+  const named = new Set(wishes.map(({ key }) => key));
+  const each = wishes.flatMap((wish) => {
+    if (!isGlob(wish.key) || !draft.target.host) return wish;
+    const keys = expandKey(wish.key);
+    return keys.length === 0 ? wish : keys.filter((key) => !named.has(key)).map((key) => ({ ...wish, key }));
+  });
+  return [...new Map(each.map((wish) => [wish.key, wish])).values()]
+    .filter((wish): wish is Wish & { value: string } => wish.value !== undefined);
+}
+
+function judgeAbsent(draft: Draft, { key, place }: Wish, { only, force }: TuneRequest): void {
+  const isSlip = !force && nearestKey(key)?.isBeside;
+  if (only === "saved" && !isSlip) {
+    return void draft.diagnostics.push(diagnose("warning", `${noSuchKey(key)} (saved unchecked)`, place));
+  }
+  const advice = only === "saved"
+    ? "--force saves it"
+    : "if it comes with a module or an interface, --at-boot saves it";
+  throw new Refusal(`${noSuchKey(key)} (${advice})`, place);
+}
+
+/** Undefined for an optional key that the kernel lacks. */
+function judge(
+  draft: Draft,
+  wish: Wish & { value: string },
+  request: TuneRequest,
+  roundings: Roundings,
+): Judged | undefined {
+  const { key, place } = wish;
+  const refuse = (message: string | false | undefined): void => {
+    if (message) throw new Refusal(message, place);
+  };
+  const { host } = draft.target;
+  if (nameFault(key)) refuse(host && /^\w+$/.test(key) && !kindOfKey(key) ? noSuchKey(key) : nameFault(key));
+  const found = host && readKey(key);
+  const present = found ?? undefined;
+  const [asked, rounded] = roundings[key] ?? [];
+  const value = spelling(key, wish.value);
+  const isSet = present !== undefined && (isSameValue(key, present, value) || (asked === value && rounded === present));
+  const kind = host && kindOfKey(key);
+  if (host && !kind && wish.isOptional && request.only !== "saved") {
+    return void draft.diagnostics.push(diagnose("note", `${noSuchKey(key)} (passed over for its -)`, place));
+  }
+  if (host && !kind) judgeAbsent(draft, wish, request);
+  refuse(kind === "subtree" && `${key} is a subtree and no key; configure -x ${key} lists its keys`);
+  refuse(kind === "read-only" && `${key} is read-only`);
+  refuse(found === null && request.only !== "saved" && `only root may read and set ${key}`);
+  refuse(valueFault(key, wish.value.trim(), present));
+  const isAction = kind === "action" || /^vm\.(drop_caches|stat_refresh)$/.test(key);
+  const lasting = isAction
+    ? "it is an action, which cannot be read back or undone"
+    : kind && present === undefined
+    ? "it has no value now that could be restored"
+    : whyLasting(key, value);
+  return { key, value, present, isSet: isSet && !isAction, lasting, place };
+}
+
+/** What is wrong with a wish goes to `faults`. */
+export function judgeWishes(draft: Draft, request: TuneRequest, faults: Diagnostic[]): Judged[] {
+  const roundings = draft.target.host ? loadRoundings(draft.target) : {};
+  const judged = expanded(draft, request.wishes)
+    .flatMap((wish) => collecting(faults, () => judge(draft, wish, request, roundings)) ?? []);
+  const exclusive = judged.filter(({ key, value }) => excludesTwin(key) && value !== "0");
+  for (const [index, { key, place }] of exclusive.entries()) {
+    if (!exclusive.slice(0, index).some((other) => other.key === twinOf(key))) continue;
+    faults.push(diagnose("error", `${key} and ${twinOf(key)} cannot both be set: each zeroes the other`, place));
+  }
+  return judged;
+}
+
+/** Why a setting needs `--force`, if it does. */
+export function hazardOf({ key, value, isSet, lasting }: Judged): string | undefined {
+  const reason = isSet ? undefined : lasting ?? lossOf(key, value);
+  return reason && `${key}=${value} cannot be undone: ${reason}`;
+}
+
+/** A key that is set already is part of the step, lest another move it; and so is one that our file has saved. */
+export function planSteps(draft: Draft, judged: readonly Judged[]): void {
+  const present = new Map(judged.flatMap(({ key, present }) => present === undefined ? [] : [[key, present]]));
+  const valuesOf = (some: readonly Judged[]): Map<string, string> =>
+    new Map(some.map(({ key, value, present = value, isSet }) => [key, isSet ? present : value]));
+  const { lasting = [], plain = [] } = Object.groupBy(judged, (one) => one.lasting && !one.isSet ? "lasting" : "plain");
+  if (plain.some(({ isSet }) => !isSet)) {
+    const step = sysctlStep(valuesOf(plain), present);
+    const isHeld = ({ key, value }: SysctlLine): boolean =>
+      !(key in step.to) && !((twinOf(key) ?? "") in step.to) && value !== undefined && value === step.from[key];
+    const held = Object.keys(step.from).length > plain.length + 1 ? ownLines(draft).filter(isHeld) : [];
+    draft.steps.push({
+      ...step,
+      to: { ...step.to, ...Object.fromEntries(held.map(({ key, value = "" }) => [key, value])) },
+    });
+  }
+  if (lasting.length > 0) draft.steps.push(lastingStep(valuesOf(lasting), present));
+}
+
+function planUnset(draft: Draft, keys: readonly string[], named: ReadonlyMap<string, string>): void {
+  const own = ownLines(draft).map(({ key }) => key);
+  for (const key of keys) {
+    if (named.has(key)) throw new Refusal(`${key} cannot be both set and unset`);
+    const others = linesFor(readBootFiles(draft), key).filter(({ isOwn, unread }) => !isOwn && !unread);
+    const rest = others.length > 0 ? `; ${others.map(({ place }) => where(place)).join(", ")} sets it, and stays` : "";
+    const now = draft.target.host && !nameFault(key) && readKey(key);
+    if (!own.includes(key)) {
+      note(draft, `${draft.root.name(OWN_FILE)} has no line for ${key}${rest || suggestion(key, own)}`);
+    } else if (typeof now === "string" || rest) {
+      note(draft, `${key} is no longer saved${now ? `, and is ${now} until a boot` : ""}${rest}`);
+    }
+  }
+  editOwnFile(draft, new Map(keys.map((key) => [key, undefined])));
+}
+
+export function planTunables(draft: Draft, request: TuneRequest): Judged[] {
+  const { host } = draft.target;
+  const { unset = [], only, force } = request;
+  if (!host && only === "live") throw new Refusal("a root at rest has no running kernel to set a value in");
+  const faults: Diagnostic[] = [];
+  const judged = judgeWishes(draft, request, faults);
+  const isLive = host && only !== "saved";
+  for (const one of isLive ? judged : []) {
+    const hazard = hazardOf(one);
+    if (hazard && force) warn(draft, hazard);
+    else if (hazard) faults.push(diagnose("error", `${hazard}; --force goes ahead`, one.place));
+  }
+  refuseErrors(faults);
+  if (isLive) planSteps(draft, judged);
+  const values = new Map(judged.map(({ key, value }) => [key, value]));
+  if (unset.length > 0) planUnset(draft, unset, values);
+  if (only !== "live" && values.size > 0) {
+    editOwnFile(draft, values);
+    warnOfOverrides(draft, values);
+    if (!host) note(draft, "this is saved for the system's next boot; its kernel is not here to check the keys");
+  }
+  return judged;
+}
+
+/** Sets what our file has saved, as a boot would. A line that cannot be set does not hold up the others. */
+export function planSaved(draft: Draft, isWanted: (key: string) => boolean = () => true): void {
+  const wishes = ownLines(draft).map((line) => ({ ...line, isOptional: true }));
+  const judged = judgeWishes(
+    draft,
+    { wishes: wishes.filter(({ key }) => isGlob(key) || isWanted(key)) },
+    draft.diagnostics,
+  )
+    .filter(({ key }) => isWanted(key));
+  for (const one of judged.filter(hazardOf)) {
+    draft.diagnostics.push(
+      diagnose("warning", `${hazardOf(one)}; it is left to a boot, or to configure --force`, one.place),
+    );
+  }
+  planSteps(draft, judged.filter((one) => !hazardOf(one)));
+}
