@@ -3,7 +3,8 @@ import type { Draft } from "../change/draft.ts";
 import { PCI_DRIVER } from "../linkkit/controller_models.ts";
 import { diagnosticOf } from "../linkkit/finding.ts";
 import { isEnabled } from "../linkkit/kit.ts";
-import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
+import type { System } from "../linkkit/system.ts";
+import { asWarning, diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { bootStringFaults } from "./boot_string.ts";
 import { interruptFaults } from "./isa_cards.ts";
 import { type Kernel, kernelOf } from "./kernel.ts";
@@ -13,6 +14,8 @@ import { whyAbsent } from "./routes.ts";
 import type { Situation } from "./situation.ts";
 
 export interface BootAudit {
+  /** Without one, the kit is not that of a whole system. */
+  readonly hasDiskDriver: boolean;
   readonly findings: readonly Diagnostic[];
   /** What is no fault, but worth knowing. The sentence on the root disk comes last. */
   readonly remarks: readonly string[];
@@ -27,17 +30,19 @@ function networkFaults({ kit, boot, hardware }: Situation): Diagnostic[] {
   return lack && card ? [{ severity: "error", message: `the ${card.name} is on PCI, and ${lack}`, rule: "card" }] : [];
 }
 
-export function auditBoot(draft: Draft, situation: Situation): BootAudit {
+export function auditBoot(draft: Draft, situation: Situation, system: System): BootAudit {
   const { kit, boot, hardware, lastBoot, routes } = situation;
   const { verdict, sentence, route, controller } = rootDiskOf(situation);
   const kernel = kernelOf(draft, kit, boot);
   const drivers = hardware?.foundDisks && lastBoot && sortDrivers(kit, lastBoot);
   const when = lastBoot?.file ? `at the last boot in ${lastBoot.file}` : "in the imported list";
   const unreachable = diagnose("error", "no enabled driver can reach the root disk", route?.place);
+  const interrupts = hardware ? interruptFaults(kit, hardware).map(diagnosticOf) : [];
   return {
+    hasDiskDriver: routes.home !== undefined,
     findings: [
       ...bootStringFaults(kit, boot),
-      ...hardware ? interruptFaults(kit, hardware).map(diagnosticOf) : [],
+      ...system === "OpenServer" ? interrupts : interrupts.map(asWarning),
       ...networkFaults(situation),
       ...verdict === "unreachable" ? [{ ...unreachable, rule: "root-disk" }] : [],
     ],
