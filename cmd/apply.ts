@@ -1,5 +1,6 @@
 // `drvkit apply`.
 import { restorations } from "../lib/adapters/host/restore.ts";
+import type { Target } from "../lib/change/target.ts";
 import { APPLYING } from "../lib/change/undo.ts";
 import { isError } from "../lib/text/diagnostic.ts";
 import { Refusal } from "../lib/text/errors.ts";
@@ -7,8 +8,7 @@ import { change } from "./cli/change.ts";
 import { type Context, failure, read, type Report, tell } from "./cli/context.ts";
 import { openTarget } from "./cli/targets.ts";
 
-export async function apply(context: Context): Promise<Report> {
-  const target = await openTarget(context);
+export async function applySaved(context: Context, target: Target): Promise<Report> {
   if (!target.host) throw new Refusal("apply sets a running kernel's drivers, and a system tree has none");
   const results: { name: string; changed: boolean; failed: boolean }[] = [];
   const lines: string[] = [];
@@ -27,4 +27,8 @@ export async function apply(context: Context): Promise<Report> {
     lines,
     status: results.some(({ failed }) => failed) ? 1 : 0,
   };
+}
+
+export async function apply(context: Context): Promise<Report> {
+  return await applySaved(context, await openTarget(context));
 }

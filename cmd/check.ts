@@ -23,7 +23,7 @@ import { collecting } from "../lib/text/errors.ts";
 import { change } from "./cli/change.ts";
 import { type Context, diagnosticData, printDiagnostics, read, type Report, tell } from "./cli/context.ts";
 import { type Arguments, given } from "./cli/spec.ts";
-import { openKit } from "./cli/targets.ts";
+import { isLinux, openKit } from "./cli/targets.ts";
 
 const CAVEAT = "This checks the configuration; it cannot promise that the kernel links.";
 
@@ -51,7 +51,7 @@ function survey(draft: Draft, layout: Layout): Survey {
   const offers = packages.flatMap(({ offer }) => offer ?? []);
   const situation = collecting(unreadable, () => situationOf(draft, kit, offers));
   const cards = situation && collecting(unreadable, () => reportCards(draft, kit, situation.machine.database, offers));
-  const boot = situation && ["OpenServer", "mixed"].includes(system) ? auditBoot(draft, situation) : undefined;
+  const boot = situation && ["OpenServer", "mixed"].includes(system) ? auditBoot(draft, situation, system) : undefined;
   // A bcfg or AOF file that cannot be used is only skipped, and so does not harm the system.
   const rejects = packages.flatMap(({ file, offer, diagnostics }) =>
     (offer ? missingFiles(draft, offer) : diagnostics.filter(isError))
@@ -69,6 +69,9 @@ function survey(draft: Draft, layout: Layout): Survey {
 
 export async function check(context: Context, args: Arguments): Promise<Report> {
   const { target, layout } = await openKit(context);
+  if (isLinux({ target, layout })) {
+    return await (await import("./check_linux.ts")).checkLinux(context, target, given(args, "--fix"));
+  }
   let found: Survey | undefined;
   const repair = (draft: Draft): Report => {
     const fixed = capped(planFixes(draft, layout).map(diagnosticOf));
@@ -91,9 +94,14 @@ export async function check(context: Context, args: Arguments): Promise<Report> 
   }. ${CAVEAT}`;
   const told = new Set(findings.filter(({ rule }) => rule === "card").map(({ message }) => message));
   // A tree that is no real system is not expected to boot, so all this is only an aside there.
-  const isReal = system === "OpenServer" || system === "UnixWare";
+  const isReal = system === "UnixWare" || (system === "OpenServer" && boot?.hasDiskDriver);
   const [heading, remarks] = [[SYSTEMS[system]], boot?.remarks ?? []];
-  if (!isReal) tell(context, [...heading, ...remarks.slice(-1)].map((remark) => diagnose("note", remark)));
+  if (!isReal && !context.json) {
+    tell(
+      context,
+      [...heading, ...remarks.slice(-1)].map((remark) => diagnose("note", remark)),
+    );
+  }
   return {
     data: {
       ...repaired?.data,

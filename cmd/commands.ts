@@ -15,7 +15,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   IDINSTALL,
   {
     name: "majorsinuse",
-    summary: "list the major numbers that mdevice holds",
+    summary: "list the major numbers that mdevice, or a running Linux, holds",
     options: [],
     classic: true,
     load: async () => (await import("./id_tools/in_use.ts")).majorsInUse,
@@ -49,8 +49,8 @@ export const COMMANDS: readonly CommandSpec[] = [
   },
   {
     name: "check",
-    summary: "audit a tree: conflicts, leftovers, the way to the root disk, and which cards have a driver",
-    options: [option("--fix", "make the repairs that have only one right answer")],
+    summary: "audit a tree's link kit, boot path and cards; or whether a Linux host is as configured",
+    options: [option("--fix", "make the repairs that have only one right answer; on a host, run apply")],
     changes: true,
     load: async () => (await import("./check.ts")).check,
   },
@@ -168,7 +168,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   },
   {
     name: "apply",
-    summary: "set this host's saved bindings and devcfg configurations again, as after a boot",
+    summary: "set this host's saved bindings, devcfg configurations and tunables again, as after a boot",
     options: [LINK_WAIT, CONFIRM_WITHIN],
     changes: true,
     load: async () => (await import("./apply.ts")).apply,

@@ -69,6 +69,11 @@ export function valuesOf(args: Arguments, flag: string): readonly string[] | und
   return args.options.findLast((option) => option.flag === flag)?.values;
 }
 
+/** The operands of every use of an option. */
+export function allValuesOf(args: Arguments, flag: string): string[] {
+  return args.options.filter((option) => option.flag === flag).flatMap(({ values }) => values);
+}
+
 export function valueOf(args: Arguments, flag: string): string | undefined {
   return valuesOf(args, flag)?.[0];
 }

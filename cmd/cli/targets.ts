@@ -1,10 +1,11 @@
 // Works out which tree or host a command line means.
 import { personalDirectory } from "../../lib/change/seal.ts";
 import { realRoot, type Target, targetAt } from "../../lib/change/target.ts";
-import { type Layout, layoutAt } from "../../lib/linkkit/layout.ts";
+import { inConf, type Layout, layoutAt } from "../../lib/linkkit/layout.ts";
+import { confine } from "../../lib/storage/confine.ts";
 import { realPath, statusOf } from "../../lib/storage/host_files.ts";
 import { diagnose } from "../../lib/text/diagnostic.ts";
-import { attempt, Refusal } from "../../lib/text/errors.ts";
+import { attempt, collecting, Refusal } from "../../lib/text/errors.ts";
 import { basename, dirname, join, within } from "../../lib/text/paths.ts";
 import { type Context, tell } from "./context.ts";
 
@@ -79,6 +80,13 @@ function nearbyKit({ invokedAs }: Context): KitTarget | undefined {
 export async function openKit(context: Context): Promise<KitTarget> {
   return (context.root === undefined && nearbyKit(context)) ||
     { target: await openTarget(context), layout: layoutAt() };
+}
+
+/** Whether the classic commands are to work on Linux: a host without a link kit, or a root with sysctl.d in its place. */
+export function isLinux({ target: { host, volumes: { root } }, layout }: KitTarget): boolean {
+  const has = (path: string): boolean => collecting([], () => root.stat(confine(root, path, true))) !== undefined;
+  return !has(inConf(layout, "cf.d")) && !has(inConf(layout, "mdevice.d")) &&
+    (host !== undefined || has("etc/sysctl.d"));
 }
 
 /** The target whose history is meant: that of `openKit`, but for a user who has a history of their own. */

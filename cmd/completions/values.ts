@@ -7,20 +7,21 @@ import { Refusal } from "../../lib/text/errors.ts";
 import { basename } from "../../lib/text/paths.ts";
 import type { Context } from "../cli/context.ts";
 import { takeGlobalOptions } from "../cli/global_options.ts";
-import { isFileRoot, type KitTarget, openKit } from "../cli/targets.ts";
+import { isFileRoot, isLinux, type KitTarget, openKit } from "../cli/targets.ts";
 
 /** `before` are the command's words up to the one that is being typed. */
 type Source = (draft: Draft, kit: KitTarget, before: readonly string[], word: string) => Promise<readonly string[]>;
 
-async function tunableNames(draft: Draft, { layout }: KitTarget): Promise<string[]> {
+async function tunableNames(draft: Draft, { target, layout }: KitTarget): Promise<string[]> {
+  if (target.host && isLinux({ target, layout })) return (await import("../../lib/linux/sysctl/keys.ts")).keysBelow();
   const { tunablesToQuery } = await import("../configure/queries.ts");
   return [...tunablesToQuery(draft, layout).byName.keys()];
 }
 
 const SOURCES: Readonly<Record<string, Source>> = {
   async configure(draft, kit, before) {
-    if (before.at(-1) === "-y") return await tunableNames(draft, kit);
-    const isSetting = before.every((word) => word.includes("=") || word === "-o");
+    if (["-y", "--why", "--unset"].includes(before.at(-1) ?? "")) return await tunableNames(draft, kit);
+    const isSetting = before.every((word) => word.includes("=") || ["-o", "--temporary", "--at-boot"].includes(word));
     return isSetting ? (await tunableNames(draft, kit)).map((name) => `${name}=`) : [];
   },
   idtune: async (draft, kit, before) =>

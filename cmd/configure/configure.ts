@@ -1,11 +1,13 @@
 // `configure`: decides between a query, a change and the dialogue.
 import { inConf, type Layout } from "../../lib/linkkit/layout.ts";
-import { UsageError } from "../../lib/text/errors.ts";
+import { Refusal, UsageError } from "../../lib/text/errors.ts";
 import { type Context, read, type Report } from "../cli/context.ts";
-import { type Arguments, valuesOf } from "../cli/spec.ts";
-import { openKit } from "../cli/targets.ts";
+import { CONFIRM_WITHIN } from "../cli/global_options.ts";
+import { type Arguments, given, valuesOf } from "../cli/spec.ts";
+import { isLinux, openKit } from "../cli/targets.ts";
 import { QUERIES } from "./queries.ts";
 import { configurationOf } from "./request.ts";
+import { LINUX_OPTIONS } from "./linux/options.ts";
 
 /** The names after -f are relative to cf.d, where the manual has the user stand. */
 function withAlternates(layout: Layout, args: Arguments): Layout {
@@ -17,7 +19,27 @@ function withAlternates(layout: Layout, args: Arguments): Layout {
 export async function configure(context: Context, args: Arguments): Promise<Report> {
   const kit = await openKit(context);
   const { target } = kit;
+  if (isLinux(kit) && !given(args, "-f")) {
+    return await (await import("./linux/linux.ts")).configureLinux(context, target, args);
+  }
+  const forLinux = LINUX_OPTIONS.find((option) => option !== CONFIRM_WITHIN && given(args, option.flag));
+  if (forLinux) {
+    const reason = isLinux(kit) ? "-f names the files of a link kit" : "this is a link kit";
+    throw new UsageError(`${forLinux.flag} is for the tunables of Linux, and ${reason}`);
+  }
   const layout = withAlternates(kit.layout, args);
+  if (
+    isLinux(kit) &&
+    !await read(
+      context,
+      target,
+      ({ root }) => root.kind(layout.mtune) ?? (args.options.length > 1 && root.kind(layout.mdevice)),
+    )
+  ) {
+    throw new Refusal(
+      "-f names the mdevice file of a link kit, and there is none here; --load FILE takes Linux settings",
+    );
+  }
   const flags = args.options.map(({ flag }) => flag).filter((flag) => flag !== "-f");
 
   const asked = flags.find((flag) => flag in QUERIES);

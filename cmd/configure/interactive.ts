@@ -4,11 +4,11 @@ import { type Prompt, promptsOf } from "../../lib/linkkit/prompts.ts";
 import { kindFault, rangeFault, sameValue } from "../../lib/linkkit/tunables.ts";
 import { asWarning } from "../../lib/text/diagnostic.ts";
 import { change } from "../cli/change.ts";
-import { type Context, printLines, read, type Report, tell } from "../cli/context.ts";
+import { type Context, read, type Report, tell } from "../cli/context.ts";
 import type { KitTarget } from "../cli/targets.ts";
 import type { Dialogue } from "./dialogue.ts";
-import { plainDialogue } from "./plain_dialogue.ts";
-import { tunablesToQuery } from "./queries.ts";
+import { openDialogue } from "./open_dialogue.ts";
+import { promptLines, tunablesToQuery } from "./queries.ts";
 
 async function askForValue(
   dialogue: Dialogue,
@@ -17,7 +17,7 @@ async function askForValue(
   value: string | undefined,
 ): Promise<string | undefined> {
   for (;;) {
-    const answer = (await dialogue.ask(prompt, value)).trim();
+    const answer = (await dialogue.ask(promptLines(prompt, value))).trim();
     if (answer === "") return undefined;
     const [wrongKind, outOfRange] = [kindFault(prompt.tunable, answer), rangeFault(prompt.tunable, answer)];
     if (wrongKind === undefined && outOfRange === undefined) return answer;
@@ -27,14 +27,10 @@ async function askForValue(
 }
 
 export async function interactive(context: Context, { target, layout }: KitTarget): Promise<Report> {
-  const { io } = context;
   const tunables = await read(context, target, (draft) => tunablesToQuery(draft, layout));
   tell(context, tunables.diagnostics.map(asWarning));
   const categories = Map.groupBy(promptsOf(tunables), (prompt) => prompt.category);
-  const screen = context.json ? io.err : io.out;
-  const say = (line: string): void => printLines(screen, [line]);
-  const onTerminal = io.inputIsTerminal && io.out.isTerminal && !context.json && Deno.env.get("TERM") !== "dumb";
-  const dialogue = onTerminal ? (await import("./terminal_dialogue.ts")).TERMINAL_DIALOGUE : plainDialogue(io, screen);
+  const { dialogue, say } = await openDialogue(context);
 
   const changes = new Map<Prompt, string>();
   for (let chosen = await dialogue.choose(categories); chosen.length > 0; chosen = await dialogue.choose(categories)) {

@@ -4,7 +4,6 @@ import { Refusal } from "../../lib/text/errors.ts";
 import { printLines } from "../cli/context.ts";
 import type { Io, Stream } from "../cli/io.ts";
 import type { Dialogue } from "./dialogue.ts";
-import { promptLines } from "./queries.ts";
 
 export function plainDialogue(io: Io, screen: Stream): Dialogue {
   const answerTo = (question: string): string => {
@@ -24,8 +23,17 @@ export function plainDialogue(io: Io, screen: Stream): Dialogue {
         if (chosen) return Promise.resolve(chosen);
       }
     },
-    ask(prompt, value) {
-      const [description, question] = promptLines(prompt, value);
+    pick(question, offer) {
+      for (let shown = offer("");;) {
+        printLines(screen, ["", ...shown.map(({ name }, index) => `${String(index + 1).padStart(3)}  ${name}`), ""]);
+        const answer = answerTo(question);
+        const found = /^\d+$/.test(answer) ? shown.slice(Number(answer) - 1, Number(answer)) : offer(answer);
+        const [first] = found;
+        if (first && (found.length === 1 || first.word)) return Promise.resolve(first.value);
+        shown = first ? found : offer("");
+      }
+    },
+    ask([description, question]) {
       printLines(screen, [description]);
       return Promise.resolve(answerTo(question));
     },

@@ -7,7 +7,7 @@ import type { DriverRequest } from "../../lib/linkkit/request.ts";
 import { quoted } from "../../lib/text/diagnostic.ts";
 import { UsageError } from "../../lib/text/errors.ts";
 import type { Range } from "../../lib/text/numbers.ts";
-import { address, type Arguments, given, integer, integerOption, valueOf, valuesOf } from "../cli/spec.ts";
+import { address, allValuesOf, type Arguments, given, integer, integerOption, valueOf, valuesOf } from "../cli/spec.ts";
 
 const TRAIT_FLAGS: Readonly<Record<string, Trait>> = {
   "-i": "tty",
@@ -26,7 +26,7 @@ const TRAIT_FLAGS: Readonly<Record<string, Trait>> = {
 };
 
 /** The options that say nothing about a driver. */
-const OTHER_FLAGS = ["-f", "-g", "-o", "-r", "-w", "--force"];
+const OTHER_FLAGS = ["-f", "-g", "-o", "-r", "-w", "--force", "--confirm-within"];
 
 export function rangeOption(args: Arguments, flag: string, most: number): Range | undefined {
   const [start, end] = valuesOf(args, flag)?.map((text) => address(flag, text, most)) ?? [];
@@ -36,8 +36,7 @@ export function rangeOption(args: Arguments, flag: string, most: number): Range 
 }
 
 export function driverRequest(args: Arguments): DriverRequest {
-  const all = (flag: string): string[] =>
-    args.options.filter((option) => option.flag === flag).flatMap(({ values }) => values);
+  const all = (flag: string): string[] => allValuesOf(args, flag);
   const [most, least] = valuesOf(args, "-M")?.map((text) => integer("-M", text, 0, MOST_NUMBER)) ?? [];
   const extendedOffset = integerOption(args, "-X", 256, MOST_NUMBER);
   if (extendedOffset !== undefined && extendedOffset % 256 !== 0) {
@@ -88,7 +87,7 @@ function driverChange(args: Arguments): Configuration["driver"] {
   return { action, request };
 }
 
-function settingOf(word: string): Setting {
+export function settingOf(word: string): Setting {
   const [, name, value] = /^([^=]+)=(.*)$/s.exec(word) ?? [];
   if (name === undefined || value === undefined) {
     throw new UsageError(

@@ -1,9 +1,10 @@
 // The command line of configure(ADM).
 import { type CommandSpec, option } from "../cli/spec.ts";
+import { LINUX_OPTIONS } from "./linux/options.ts";
 
 export const CONFIGURE: CommandSpec = {
   name: "configure",
-  summary: "edit an OpenServer link kit: drivers, interrupts, addresses and tunables",
+  summary: "edit the drivers and tunables of an OpenServer link kit, or the tunables of Linux",
   classic: true,
   changes: true,
   operands: "[NAME=VALUE...]",
@@ -12,6 +13,8 @@ export const CONFIGURE: CommandSpec = {
     "[-o | -w] NAME=VALUE...",
     "-a [ROUTINE...] | -d [ROUTINE...] [options] [NAME=VALUE...]",
     "-y NAME | -x | -j PREFIX | -j NEXTMAJOR | -t [options] | -A START END | -V VECTOR | --config-h",
+    "[--temporary | --at-boot] [--load FILE] [--unset KEY...] [KEY=VALUE...]",
+    "-y KEY | --why KEY | -x [SUBTREE...]",
   ],
   options: [
     option("-a [ROUTINE...]", "add a driver, or add routines and characteristics to one"),
@@ -54,8 +57,12 @@ export const CONFIGURE: CommandSpec = {
     option("-X OFFSET", "add or delete extended minors at this multiple of 256"),
     option("-Y", "switch the driver on with -a, or off with -d"),
     option("-Z", "with -a, a further mdevice row of one name; with -d, delete only the mdevice row"),
-    option("--force", "go ahead against any rule but a tunable's range or a conflict between two boards"),
+    option(
+      "--force",
+      "go ahead against any rule but a tunable's range or a conflict between two boards; on Linux, with no way back",
+    ),
     option("--config-h", "print the config.h that space.c files include"),
+    ...LINUX_OPTIONS,
   ],
   // Under -t, 1 means "configured".
   failureStatus: (words) => words.some((word) => /^-[bcs]*t[bcs]*$/.test(word)) ? 2 : undefined,

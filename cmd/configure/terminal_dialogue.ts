@@ -5,8 +5,7 @@ import search from "@inquirer/search";
 import type { Prompt } from "../../lib/linkkit/prompts.ts";
 import { escapeControls } from "../../lib/text/diagnostic.ts";
 import { Refusal } from "../../lib/text/errors.ts";
-import type { Dialogue } from "./dialogue.ts";
-import { promptLines } from "./queries.ts";
+import type { Choice, Dialogue } from "./dialogue.ts";
 
 async function unlessInterrupted<T>(answer: Promise<T>): Promise<T> {
   try {
@@ -18,17 +17,12 @@ async function unlessInterrupted<T>(answer: Promise<T>): Promise<T> {
   }
 }
 
-interface Choice {
-  readonly name: string;
-  readonly value: readonly Prompt[];
-}
-
 /** With nothing typed, the categories. Otherwise what the text selects: q, a category's number, or part of a name. */
-function choicesFor(categories: ReadonlyMap<string, readonly Prompt[]>, typed = ""): Choice[] {
+function choicesFor(categories: ReadonlyMap<string, readonly Prompt[]>, typed: string): Choice<readonly Prompt[]>[] {
   const term = typed.trim().toLowerCase();
   const quit = { name: " q. Quit", value: [] };
   const menu = [...categories].map(([name, value], index) => ({
-    name: `${String(index + 1).padStart(2)}. ${escapeControls(name)}`,
+    name: `${String(index + 1).padStart(2)}. ${name}`,
     value,
   }));
   if (term === "") return [...menu, quit];
@@ -41,7 +35,7 @@ function choicesFor(categories: ReadonlyMap<string, readonly Prompt[]>, typed = 
   const tunables = [...categories.values()].flat().filter((prompt) => rank(prompt) >= 0).sort((a, b) =>
     rank(a) - rank(b)
   )
-    .map((prompt) => ({ name: escapeControls(`${prompt.tunable.name}: ${prompt.description}`), value: [prompt] }));
+    .map((prompt) => ({ name: `${prompt.tunable.name}: ${prompt.description}`, value: [prompt] }));
   return [
     ..."quit".startsWith(term) ? [quit] : [],
     ...tunables,
@@ -49,14 +43,16 @@ function choicesFor(categories: ReadonlyMap<string, readonly Prompt[]>, typed = 
   ];
 }
 
+function pick<T>(message: string, offer: (typed: string) => readonly Choice<T>[]): Promise<T> {
+  const source = (typed = ""): Choice<T>[] =>
+    offer(typed.trim()).map(({ name, value }) => ({ name: escapeControls(name), value }));
+  return unlessInterrupted(search({ message, source, pageSize: 18 }));
+}
+
 export const TERMINAL_DIALOGUE: Dialogue = {
   choose: (categories) =>
-    unlessInterrupted(search({
-      message: "Choose a category, type a tunable's name, or q to quit:",
-      source: (typed) => choicesFor(categories, typed),
-      pageSize: 18,
-    })),
-  ask: (prompt, value) =>
-    unlessInterrupted(input({ message: promptLines(prompt, value).map(escapeControls).join("\n  ") })),
+    pick("Choose a category, type a tunable's name, or q to quit:", (typed) => choicesFor(categories, typed)),
+  pick,
+  ask: (lines) => unlessInterrupted(input({ message: lines.map(escapeControls).join("\n  ") })),
   confirm: (question) => unlessInterrupted(confirm({ message: question, default: false })),
 };

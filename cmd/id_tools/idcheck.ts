@@ -9,31 +9,20 @@ import { inConf, type Layout } from "../../lib/linkkit/layout.ts";
 import { UsageError } from "../../lib/text/errors.ts";
 import { join } from "../../lib/text/paths.ts";
 import { type Context, read, type Report } from "../cli/context.ts";
-import { address, type Arguments, given, integerOption, valueOf } from "../cli/spec.ts";
-import { openKit, pathInTree } from "../cli/targets.ts";
+import { type Arguments, given, integerOption, valueOf } from "../cli/spec.ts";
+import { isLinux, openKit, pathInTree } from "../cli/targets.ts";
 import { kitToQuery } from "../configure/queries.ts";
-
-interface Answer {
-  readonly status: number;
-  readonly names: readonly string[];
-}
+import { addressRange, type Answer, driverName } from "./questions.ts";
 
 function rangeAnswer(kit: LinkKit, args: Arguments, space: Space, most: number): Answer {
-  const [start, end] = ["-l", "-u"].map((flag) => {
-    const text = valueOf(args, flag);
-    if (text === undefined) throw new UsageError("-a and -c need both -l and -u");
-    return address(flag, text, most);
-  }) as [number, number];
-  if (start > end) throw new UsageError("-l cannot be above -u");
-  const names = rangeHolders(kit, space, { start, end }).map(({ row }) => row.name);
+  const names = rangeHolders(kit, space, addressRange(args, most)).map(({ row }) => row.name);
   const mayOverlap = space === "ports" && names.every((name) => has(kit.drivers.get(name), "overlaps"));
   return { names, status: names.length === 0 ? 0 : mayOverlap ? 3 : 1 };
 }
 
 const QUESTIONS: Readonly<Record<string, (kit: LinkKit, args: Arguments, draft: Draft) => Answer>> = {
   "-p"(kit, args, draft): Answer {
-    const name = valueOf(args, "-p") ?? "";
-    if (!/^[\w-]+$/.test(name)) throw new UsageError("-p takes the name of a driver");
+    const name = driverName(args);
     const pack = inConf(kit.layout, "pack.d", name);
     const status = [
       draft.root.kind(pack),
@@ -58,9 +47,10 @@ const QUESTIONS: Readonly<Record<string, (kit: LinkKit, args: Arguments, draft: 
 };
 
 export async function idcheck(context: Context, args: Arguments): Promise<Report> {
-  const [question, another] = Object.entries(QUESTIONS).filter(([flag]) => given(args, flag)).map(([, ask]) => ask);
+  const [[flag = "", question] = [], another] = Object.entries(QUESTIONS).filter(([flag]) => given(args, flag));
   if (!question || another) throw new UsageError("needs exactly one of -p, -v, -d, -a and -c");
-  const { target, layout: usual } = await openKit(context);
+  const kit = await openKit(context);
+  const { target, layout: usual } = kit;
   const named = valueOf(args, "-i");
   const directory = named === undefined ? undefined : pathInTree(target, named);
   const layout: Layout = directory === undefined ? usual : {
@@ -69,7 +59,9 @@ export async function idcheck(context: Context, args: Arguments): Promise<Report
     joined: join(directory, "sdevice"),
     systems: join(directory, "sdevice.d"),
   };
-  const answer = await read(context, target, (draft) => question(kitToQuery(draft, layout), args, draft));
+  const answer = target.host && named === undefined && isLinux(kit)
+    ? (await import("./linux.ts")).askKernel(flag, args)
+    : await read(context, target, (draft) => question(kitToQuery(draft, layout), args, draft));
   const holders = [...new Set(answer.names)];
   return { data: { status: answer.status, holders }, lines: given(args, "-r") ? holders : [], status: answer.status };
 }

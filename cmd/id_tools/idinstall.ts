@@ -6,13 +6,14 @@ import { planInstall, planUninstall, readComponent } from "../../lib/linkkit/ins
 import { loadKit } from "../../lib/linkkit/kit.ts";
 import type { Layout } from "../../lib/linkkit/layout.ts";
 import { concatenate, fromUtf8 } from "../../lib/text/bytes.ts";
-import { UsageError } from "../../lib/text/errors.ts";
+import { Refusal, UsageError } from "../../lib/text/errors.ts";
 import { join } from "../../lib/text/paths.ts";
 import { decodeLeniently } from "../../lib/text/stray_bytes.ts";
 import { change } from "../cli/change.ts";
 import { type Context, read, type Report } from "../cli/context.ts";
 import { type Arguments, given } from "../cli/spec.ts";
-import { currentDirectory, openKit } from "../cli/targets.ts";
+import { currentDirectory, isLinux, openKit } from "../cli/targets.ts";
+import { NO_DRIVER_TABLES } from "../configure/linux/options.ts";
 
 /** Without an action, -M is UnixWare's "add or update"; only an OpenServer driver that is there makes it the Mtune. */
 function requireMtuneMeant(draft: Draft, layout: Layout, name: string, directory: string): void {
@@ -36,6 +37,7 @@ export async function idinstall(context: Context, args: Arguments): Promise<Repo
     force: given(args, "--force"),
   };
   const { target, layout } = await openKit(context);
+  if (isLinux({ target, layout })) throw new Refusal(NO_DRIVER_TABLES);
   const data = { driver: request.name };
 
   if (action === "-g") {

@@ -5,17 +5,18 @@ import { alignColumns } from "../../lib/text/columns.ts";
 import { attempt } from "../../lib/text/errors.ts";
 import { type Context, read, type Report, tell } from "../cli/context.ts";
 import { type Arguments, valueOf } from "../cli/spec.ts";
-import { openKit } from "../cli/targets.ts";
+import { isLinux, openKit } from "../cli/targets.ts";
 import { kitToQuery } from "../configure/queries.ts";
-import { labelOf, SECTIONS, spanOf } from "./sections.ts";
+import { hostMap } from "./host_map.ts";
+import { labelOf, sectionsOf, spanOf } from "./sections.ts";
 import { drawMap } from "./svg.ts";
 
 const MARKS = { held: "#", conflict: "!", free: ".", reserved: "-" } as const;
 
-function mapLines(map: ResourceMap): string[] {
-  return SECTIONS.flatMap(({ resource, title }, index) => {
-    const rows = map[resource].map((stretch) => {
-      const places = stretch.holders.map(({ at }) => at).join(", ");
+function mapLines(map: Partial<ResourceMap>): string[] {
+  return sectionsOf(map).flatMap(({ resource, title, stretches }, index) => {
+    const rows = stretches.map((stretch) => {
+      const places = [...new Set(stretch.holders.map(({ at }) => at))].join(", ");
       return [
         MARKS[stretch.state],
         spanOf(resource, stretch),
@@ -29,14 +30,17 @@ function mapLines(map: ResourceMap): string[] {
 
 export async function map(context: Context, args: Arguments): Promise<Report> {
   const { target, layout } = await openKit(context);
+  const isHost = target.host && isLinux({ target, layout });
   const data = await read(
     context,
     target,
-    (draft) => resourceMap(kitToQuery(draft, layout), sharingLimit(loadTunables(draft, layout))),
+    (draft) =>
+      isHost ? hostMap(draft) : resourceMap(kitToQuery(draft, layout), sharingLimit(loadTunables(draft, layout))),
   );
   const file = valueOf(args, "--svg");
   if (file === undefined) return { data, lines: mapLines(data) };
   if (context.dryRun) tell(context, [{ severity: "note", message: `the picture would be written to ${file}` }]);
-  else attempt("write it", file, () => Deno.writeTextFileSync(file, drawMap(data)));
+  else {attempt("write it", file, () =>
+      Deno.writeTextFileSync(file, drawMap(data, isHost ? "the running kernel" : "the link kit")));}
   return { data };
 }

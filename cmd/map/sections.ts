@@ -1,8 +1,8 @@
 // What the text and the picture of a resource map have in common.
-import type { Resource, Stretch } from "../../lib/linkkit/resource_map.ts";
+import type { Resource, ResourceMap, Stretch } from "../../lib/linkkit/resource_map.ts";
 import { formatRange } from "../../lib/text/numbers.ts";
 
-export const SECTIONS: readonly { readonly resource: Resource; readonly title: string }[] = [
+const SECTIONS: readonly { readonly resource: Resource; readonly title: string }[] = [
   { resource: "vectors", title: "Interrupt vectors" },
   { resource: "dma", title: "DMA channels" },
   { resource: "ports", title: "I/O ports" },
@@ -10,6 +10,12 @@ export const SECTIONS: readonly { readonly resource: Resource; readonly title: s
   { resource: "blockMajors", title: "Block majors" },
   { resource: "characterMajors", title: "Character majors" },
 ];
+
+/** The sections that a map has something for. */
+export function sectionsOf(map: Partial<ResourceMap>): (typeof SECTIONS[number] & { stretches: readonly Stretch[] })[] {
+  return SECTIONS.map((section) => ({ ...section, stretches: map[section.resource] ?? [] }))
+    .filter(({ stretches }) => stretches.length > 0);
+}
 
 export function spanOf(resource: Resource, stretch: Stretch): string {
   if (resource === "ports" || resource === "memory") return formatRange(stretch);

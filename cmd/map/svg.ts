@@ -1,7 +1,7 @@
 // A resource map as a picture: a row of tiles for each kind of resource.
 import type { ResourceMap, Stretch } from "../../lib/linkkit/resource_map.ts";
 import { xmlText } from "../../lib/text/quote.ts";
-import { labelOf, SECTIONS, spanOf } from "./sections.ts";
+import { labelOf, sectionsOf, spanOf } from "./sections.ts";
 
 const [WIDTH, MARGIN, GAP, TILE_HEIGHT, CHARACTER_WIDTH] = [920, 16, 4, 38, 7.3];
 
@@ -25,15 +25,15 @@ function tile(x: number, y: number, width: number, stretch: Stretch, texts: read
     "</g>";
 }
 
-export function drawMap(map: ResourceMap): string {
+export function drawMap(map: Partial<ResourceMap>, owner: string): string {
   const shapes: string[] = [];
   let y = 0;
-  for (const { resource, title } of SECTIONS) {
+  for (const { resource, title, stretches } of sectionsOf(map)) {
     y += 26;
     shapes.push(`<text x="${MARGIN}" y="${y}" font-size="14" font-weight="bold" fill="#0f172a">${title}</text>`);
     y += 8;
     let x = MARGIN;
-    for (const stretch of map[resource]) {
+    for (const stretch of stretches) {
       const label = labelOf(stretch).replace(/^(.{60}).{4,}$/, "$1...");
       const texts = [spanOf(resource, stretch), stretch.state === "conflict" ? `conflict: ${label}` : label];
       const width = Math.ceil(Math.max(4, ...texts.map((text) => text.length)) * CHARACTER_WIDTH / 2) * 2 + 12;
@@ -48,7 +48,7 @@ export function drawMap(map: ResourceMap): string {
     `<svg xmlns="http://www.w3.org/2000/svg" ${size} viewBox="0 0 ${WIDTH} ${
       y + MARGIN
     }" font-family="monospace" font-size="12">`,
-    "<title>Resources of the link kit</title>",
+    `<title>Resources of ${owner}</title>`,
     `<rect ${size} fill="#ffffff"/>`,
     ...shapes,
     "</svg>\n",

@@ -1,5 +1,6 @@
-// The file in modprobe.d that holds the options which drvkit has saved for one module.
-import { editLines, type TextFile } from "../text/text_file.ts";
+// The options in the files of modprobe.d: drvkit's own for one module, and anyone's.
+import type { Place } from "../text/diagnostic.ts";
+import { editLines, placeIn, type TextFile } from "../text/text_file.ts";
 
 const OPTION = /^\s*options\s+\S+\s+([\w.-]+)=(?:"([^"]*)"|(\S*))\s*$/;
 
@@ -28,4 +29,28 @@ export function editOptions(
   const present = text.lines.map((line) => OPTION.exec(line.text)?.[1] ?? "");
   const replacements = new Map(present.flatMap((name, index) => options.has(name) ? [[index + 1, lineFor(name)]] : []));
   return editLines(text, replacements, [...options.keys()].filter((name) => !present.includes(name)).flatMap(lineFor));
+}
+
+export interface ModuleOption {
+  readonly module: string;
+  readonly name: string;
+  readonly place: Place;
+}
+
+/** The parameters that anyone's file gives to modules. A backslash continues a line. */
+export function parseOptionLines(text: TextFile): ModuleOption[] {
+  let words: string[] = [];
+  return text.lines.flatMap(({ text: source }, index) => {
+    const options = [...source.replace(/\\$/, "").matchAll(/(?:[^\s"]|"[^"]*")+/g)].flatMap((match) => {
+      words.push(match[0]);
+      const [command, module = ""] = words;
+      // modprobe knows no comment after a command, but the kernel ignores its words.
+      const isOption = command === "options" && words.length > 2 && !words.some((word) => word.startsWith("#"));
+      return isOption
+        ? [{ module, name: match[0].replace(/=.*/, ""), place: placeIn(text, index + 1, match.index + 1) }]
+        : [];
+    });
+    if (!source.endsWith("\\")) words = [];
+    return options;
+  });
 }

@@ -41,8 +41,8 @@ function stretch(range: Range, rows: readonly Holder[], reserved: boolean, inCon
 }
 
 /** Joins neighbours that have the same state and the same holders. */
-function mergeAlike(stretches: readonly Stretch[]): Stretch[] {
-  const rowsOf = ({ holders }: Stretch): string => holders.map(({ at }) => at).join("\n");
+export function mergeAlike(stretches: readonly Stretch[]): Stretch[] {
+  const rowsOf = ({ holders }: Stretch): string => holders.map(({ name, at }) => `${name} ${at}`).join("\n");
   const merged: Stretch[] = [];
   for (const next of stretches) {
     const last = merged.at(-1);

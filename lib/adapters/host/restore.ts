@@ -8,10 +8,14 @@ import { loadDatabase } from "../../resmgr/load.ts";
 import { valuesAt } from "../../resmgr/parameters.ts";
 import { Refusal } from "../../text/errors.ts";
 import { basename } from "../../text/paths.ts";
+import { ownLines } from "../../tunables/own_file.ts";
+import { planSaved } from "../../tunables/plan.ts";
 import { planAttach } from "./binding.ts";
 import { type Bond, planBond } from "./bond.ts";
 import { planResume } from "./hotplug.ts";
 import { deviceOf, hostDatabase, requireEntry } from "./inventory.ts";
+
+export const TUNABLES = "/hw/kernel";
 
 export interface Restoration {
   readonly title: string;
@@ -46,7 +50,7 @@ function restoreBond(draft: Draft, bond: Bond): void {
   planBond({ draft, force: false }, bond);
 }
 
-/** Module parameters go first, since a driver may read them as it takes a card; then cards, bonds and NIC settings. */
+/** Module parameters go first, since a driver may read them as it takes a card; then cards, bonds, NICs and tunables. */
 export function restorations(draft: Draft): Restoration[] {
   const { entries, bonds } = loadDatabase(draft);
   const configurations = [...loadSaved(draft)].map(([path, blocks]) => ({
@@ -63,5 +67,6 @@ export function restorations(draft: Draft): Restoration[] {
     ),
     ...bonds.map((bond) => ({ title: bond.name, plan: (draft: Draft) => restoreBond(draft, bond) })),
     ...configurations.filter(({ title }) => !title.startsWith("/hw/module/")),
+    ...ownLines(draft).length > 0 ? [{ title: TUNABLES, plan: (draft: Draft) => planSaved(draft) }] : [],
   ];
 }

@@ -117,6 +117,25 @@ export function listDevices(): HostDevice[] {
   );
 }
 
+export interface LinkRate {
+  /** In GT/s. */
+  readonly speed: number;
+  readonly width: number;
+}
+
+/** Undefined for a device that has no PCI Express link, or whose link is down. Anyone may read these. */
+export function pcieLink(device: string): { now: LinkRate; best: LinkRate; slot?: LinkRate } | undefined {
+  const rate = (directory: string, which: string): LinkRate | undefined => {
+    const [speed, width] = ["speed", "width"].map((what) =>
+      parseFloat(attribute(`${directory}/${which}_link_${what}`) ?? "")
+    );
+    return speed && width && width < 63 ? { speed, width } : undefined;
+  };
+  const path = devicePath(device);
+  const [now, best] = [rate(path, "current"), rate(path, "max")];
+  return now && best && { now, best, slot: rate(`${path}/..`, "max") };
+}
+
 export interface Slot {
   readonly name: string;
   readonly controller: string;

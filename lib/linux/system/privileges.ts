@@ -26,10 +26,13 @@ export function capabilitySets(): ReadonlyMap<string, readonly string[]> {
   );
 }
 
+/** Root could do what has been refused. */
+export class Unprivileged extends Refusal {}
+
 /** `purpose` completes "... needs CAP_X", as in "changing eth0". */
 export function requireCapability(capability: string, purpose: string): void {
   if (capabilitySets().get("effective")?.includes(capability)) return;
-  throw new Refusal(`${purpose} needs the privilege ${capability}, which this process lacks; run it as root`);
+  throw new Unprivileged(`${purpose} needs the privilege ${capability}, which this process lacks; run it as root`);
 }
 
 /** The files of sysfs belong to root. */

@@ -1,0 +1,21 @@
+// The options that `configure` has for Linux.
+import { CONFIRM_WITHIN } from "../../cli/global_options.ts";
+import { option } from "../../cli/spec.ts";
+
+export const NO_DRIVER_TABLES =
+  "Linux has no link kit to add a driver to or remove one from; ndcfg idinstall binds a " +
+  "driver to a card, ndcfg idremove unbinds it, and --root names an OpenServer tree";
+
+/** On Linux, the options of a change. */
+export const CHANGE_OPTIONS = [
+  option("--temporary", "Linux: set the values, and do not save them"),
+  option("--at-boot", "Linux: save the values, and do not set them"),
+  option("--unset KEY...", "Linux: take our saved line for each key out"),
+  option("--load FILE", "Linux: take the settings from a file in the format of sysctl.d; - is the standard input"),
+  CONFIRM_WITHIN,
+];
+
+export const LINUX_OPTIONS = [
+  option("--why KEY", "Linux: show the value, and each line that sets it at boot"),
+  ...CHANGE_OPTIONS,
+];
