@@ -89,6 +89,31 @@ function sources(directory: string, lines: number): Side {
   return drvkit(`lint ${directory}`, new RegExp(`^${count} C files and 0 packages: 0 errors, 0 warnings$`, "m"));
 }
 
+/** Each side runs in a new mount namespace, where the saved file is its own; the keys are put back before each run. */
+function thousandKeys(cleanUp: (script: string) => void): { ours: Side; sysctl: Side } {
+  const space = `drvkit-bench-${Deno.pid}`;
+  cleanUp(`ip netns delete ${space}`);
+  shell(`ip netns add ${space}; seq -f 'tuntap add mode tap tap%g' 0 99 | ip -n ${space} -batch -`);
+  const leaves =
+    "rp_filter arp_ignore arp_announce arp_filter arp_accept arp_notify log_martians proxy_arp tag medium_id";
+  const keys = sequence(0, 99).flatMap((tap) => leaves.split(" ").map((leaf) => `net.ipv4.conf.tap${tap}.${leaf}`));
+  for (const value of [0, 1]) {
+    Deno.writeTextFileSync(
+      `${value}.conf`,
+      keys.map((key) => `${key} = ${value}\n`).join(""),
+    );
+  }
+  const script = 'mount -t tmpfs none /etc/sysctl.d; exec "$@"';
+  const inside = (
+    argv: readonly string[],
+  ): string[] => ["nsenter", `--net=/run/netns/${space}`, "unshare", "-m", "sh", "-ec", script, "sh", ...argv];
+  const prepare = (): void => shell(`ip netns exec ${space} sysctl -qp 0.conf`);
+  return {
+    ours: { argv: inside(drvkit("configure --json --load 1.conf").argv), expect: /"changed":true/, prepare },
+    sysctl: { argv: inside(["sysctl", "-p", "1.conf"]), expect: /tap99.medium_id = 1/, prepare },
+  };
+}
+
 export const JOBS: readonly Job[] = [
   {
     name: "configure -y NBUF",
@@ -123,6 +148,21 @@ export const JOBS: readonly Job[] = [
         },
         { argv: [...inside, "sh", "-ec", "for i in $(seq 0 499); do ethtool -C tap$i rx-frames 4; done"] },
       ];
+    },
+  },
+  {
+    name: "configure of 1,000 keys",
+    beside: "an empty script under deno run",
+    rounds: 21,
+    setUp: (cleanUp) => [thousandKeys(cleanUp).ours, emptyScript()],
+  },
+  {
+    name: "configure of 1,000 keys",
+    beside: "sysctl -p, which neither reads back nor saves",
+    rounds: 21,
+    setUp(cleanUp) {
+      const { ours, sysctl } = thousandKeys(cleanUp);
+      return [ours, sysctl];
     },
   },
   {

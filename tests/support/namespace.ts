@@ -1,6 +1,6 @@
 // A network namespace of the test's own, with real tap and veth devices in it.
 // deno-lint-ignore-file explicit-module-boundary-types
-import { exec, EXECUTABLE, scratch, start, succeeded, tool, words } from "./drvkit.ts";
+import { exec, EXECUTABLE, scratch, start, succeeded, tool, until, words } from "./drvkit.ts";
 
 export function namespace(taps = 1) {
   const name = `drvkit-test-${crypto.randomUUID().slice(0, 8)}`;
@@ -23,6 +23,34 @@ export function namespace(taps = 1) {
     input: Array.from({ length: taps }, (_, index) => `tuntap add mode tap tap${index}\n`).join(""),
   });
   return space;
+}
+
+const PRIVATE = "/run /etc/sysctl.d /usr/lib/sysctl.d /usr/local/lib /etc/modprobe.d /usr/lib/modprobe.d";
+
+/** A network namespace with a tap0, and a mount namespace in which what is saved for a boot is private and empty. */
+export async function privateHost() {
+  const env = { DRVKIT_STATE_DIR: scratch() };
+  const setUp =
+    `for d in ${PRIVATE}; do ! test -d $d || mount -t tmpfs -o mode=755 none $d; done; mount -t sysfs none /sys
+    ip tuntap add mode tap tap0; echo ready; read end`;
+  const holder = start("unshare", ["-nm", "sh", "-ec", setUp]);
+  await until(() => holder.seen.out.includes("ready"), () => `the namespaces: ${holder.seen.err}`);
+  const inside = (args) => ["-t", String(holder.child.pid), "-n", "-m", ...args];
+  const host = {
+    env,
+    exec: (args, options = {}) => exec("nsenter", inside(words(args)), { env, ...options }),
+    sh: (script, options) => succeeded(host.exec(["sh", "-ec", script], options)),
+    run: (args, options) => host.exec([EXECUTABLE, ...words(args)], options),
+    ok: (args, options) => succeeded(host.run(args, options)),
+    json: (args, options) => JSON.parse(host.run(["--json", ...words(args)], options).out),
+    start: (args) => start("nsenter", inside([EXECUTABLE, ...words(args)]), { env }),
+    write: (path, input) => host.sh(`mkdir -p "$(dirname ${path})"; cat >${path}`, { input }),
+    async [Symbol.asyncDispose]() {
+      holder.child.stdin.end();
+      await holder.done;
+    },
+  };
+  return host;
 }
 
 /** A devcfg file from an object whose keys list devices and whose values list settings. */

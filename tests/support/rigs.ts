@@ -15,6 +15,7 @@ const RIGS = {
     (exec("sh", ["-c", "unshare -n ip tuntap add mode tap probe0"]).status !== 0) &&
     "it needs root, iproute2 and tap devices",
   mounts: () => exec("sh", ["-c", "unshare -m true"]).status !== 0 && "it needs a mount namespace",
+  host: () => RIGS.namespace() || RIGS.mounts() || (!existsSync("/etc/sysctl.d") && "there is no /etc/sysctl.d"),
   pci: () => exec("sh", ["-c", "ls /sys/bus/pci/devices | grep -q ."]).status !== 0 && "this host has no PCI bus",
   lab: () => !existsSync(join(LAB, "ready")) && "scripts/install_test_tools.sh has not prepared the lab",
 };
