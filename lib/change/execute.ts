@@ -8,11 +8,12 @@ import { type Draft, newDraft, planOf } from "./draft.ts";
 import { commitJournal } from "./history.ts";
 import { inspect, type Notify } from "./inspect.ts";
 import { dropJournal, hasJournal, kindOfTarget, recover, writeJournal } from "./journal.ts";
-import { openForWriting, waitFor } from "./lock.ts";
+import { lockIfFree, openForWriting, waitFor } from "./lock.ts";
 import { isEmpty, type Plan } from "./plan.ts";
 import { sealOf } from "./seal.ts";
 import { guardSignals, type SignalGuard } from "./signals.ts";
 import type { Target } from "./target.ts";
+import { takeNotice } from "./watchdog.ts";
 
 export interface Confirmation {
   /** Runs before the first write, and starts what will roll back if this process cannot. */
@@ -24,7 +25,7 @@ export interface Confirmation {
 export interface Change<T> {
   /** What the history calls it. */
   readonly summary: string;
-  /** Runs once to see if there is anything to do, and again under the lock; so it must not prompt or print. */
+  /** It may run before the lock is taken, and again under it; so it must not prompt or print. */
   readonly plan: (draft: Draft) => T | Promise<T>;
   readonly dryRun?: boolean;
   /** The history entry that the plan takes back, given the planner's value. */
@@ -124,21 +125,33 @@ function outcomeOf<T>(value: T, draft: Draft): Outcome<T> {
   return { value, plan: planOf(draft), diagnostics: draft.diagnostics };
 }
 
-/** Makes a change whole or not at all. A dry run, a refusal and an empty plan write nothing. */
-export async function execute<T>(target: Target, change: Change<T>): Promise<Outcome<T>> {
-  const first = await inspect(target, change.plan, change.notify, !change.dryRun);
-  const preview = outcomeOf(first.value, first.draft);
-  // An undo is recorded even if someone has already put everything back, so that the next undo goes further.
-  const isIdle = (plan: Plan): boolean => isEmpty(plan) && !change.undoes;
-  if (change.dryRun || (isIdle(preview.plan) && !hasJournal(target))) return preview;
-  for (const step of preview.plan.steps) driverOf(target, step).check(step);
+/** An undo is recorded even if someone has already put everything back, so that the next undo goes further. */
+function isIdle<T>(change: Change<T>, plan: Plan): boolean {
+  return isEmpty(plan) && !change.undoes;
+}
 
-  using lock = openForWriting(target);
-  await waitFor(target, lock, true);
+async function underLock<T>(target: Target, lock: LockFile, change: Change<T>): Promise<Outcome<T>> {
   const recovered = await recover(target);
-  change.notify?.(recovered);
-  // Files and devices may have changed before the lock was ours, so the plan is made again.
+  change.notify?.([...recovered, ...takeNotice(target)]);
   const draft = newDraft(target);
   const planned = outcomeOf(await change.plan(draft), draft);
-  return isIdle(planned.plan) ? planned : await carryOut(target, lock, change, planned);
+  if (isIdle(change, planned.plan)) return planned;
+  for (const step of planned.plan.steps) driverOf(target, step).check(step);
+  return await carryOut(target, lock, change, planned);
+}
+
+/** Makes a change whole or not at all. A dry run, a refusal and an empty plan write nothing. */
+export async function execute<T>(target: Target, change: Change<T>): Promise<Outcome<T>> {
+  using atOnce = change.dryRun || hasJournal(target) ? undefined : lockIfFree(target);
+  if (atOnce) return await underLock(target, atOnce, change);
+
+  // Only a plan that has something to do may make the lock, wait for it, or need the right to write.
+  const first = await inspect(target, change.plan, change.notify, !change.dryRun);
+  const preview = outcomeOf(first.value, first.draft);
+  if (change.dryRun || (isIdle(change, preview.plan) && !hasJournal(target))) return preview;
+  for (const step of preview.plan.steps) driverOf(target, step).check(step);
+  using lock = openForWriting(target);
+  await waitFor(target, lock, true);
+  // Files and devices may have changed before the lock was ours, so the plan is made again.
+  return await underLock(target, lock, change);
 }

@@ -1,6 +1,6 @@
 // Holds back the signals that would end the process in the middle of a change.
+import { letEventsIn } from "../storage/host_files.ts";
 import { Refusal } from "../text/errors.ts";
-import { pause } from "./lock.ts";
 
 export interface SignalGuard extends Disposable {
   /** Lets pending signals in, and refuses if one asks to stop. Unless `now` is set, it may skip a turn to save time. */
@@ -25,7 +25,7 @@ export function guardSignals(): SignalGuard {
   return {
     async check(now = false): Promise<void> {
       if (now || performance.now() - lastTurn > TURN_MILLISECONDS) {
-        await pause(1);
+        await letEventsIn();
         lastTurn = performance.now();
       }
       if (received) throw new Refusal(`interrupted by ${received}`);

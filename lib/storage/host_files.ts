@@ -112,3 +112,8 @@ export function createPrivately(path: string, text: string): void {
     Deno.removeSync(fresh);
   }
 }
+
+/** Gives the event loop a turn. A timer would too, but the runtime takes 10 ms to load its timers. */
+export async function letEventsIn(): Promise<void> {
+  await Deno.lstat("/");
+}

@@ -1,7 +1,7 @@
 // Plans a change of Linux's kernel parameters: in the running kernel, in our file, or in both.
 import { type Draft, note, warn } from "../change/draft.ts";
 import type { SysctlLine } from "../formats/sysctl.ts";
-import { expandKey, kindOfKey, readKey } from "../linux/sysctl/keys.ts";
+import { expandKey, holdKey, kindOfKey, readKey } from "../linux/sysctl/keys.ts";
 import { excludesTwin, lossOf, twinOf, whyLasting } from "../linux/sysctl/relations.ts";
 import { loadRoundings, type Roundings } from "../linux/sysctl/roundings.ts";
 import { lastingStep, sysctlStep } from "../linux/sysctl/step.ts";
@@ -73,6 +73,7 @@ function judge(
   };
   const { host } = draft.target;
   if (nameFault(key)) refuse(host && /^\w+$/.test(key) && !kindOfKey(key) ? noSuchKey(key) : nameFault(key));
+  if (host) holdKey(key);
   const found = host && readKey(key);
   const present = found ?? undefined;
   const [asked, rounded] = roundings[key] ?? [];

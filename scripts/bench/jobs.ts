@@ -90,7 +90,7 @@ function sources(directory: string, lines: number): Side {
 }
 
 /** Each side runs in a new mount namespace, where the saved file is its own; the keys are put back before each run. */
-function thousandKeys(cleanUp: (script: string) => void): { ours: Side; sysctl: Side } {
+function thousandKeys(cleanUp: (script: string) => void): { ours: Side; sysctl: Side; empty: Side } {
   const space = `drvkit-bench-${Deno.pid}`;
   cleanUp(`ip netns delete ${space}`);
   shell(`ip netns add ${space}; seq -f 'tuntap add mode tap tap%g' 0 99 | ip -n ${space} -batch -`);
@@ -111,6 +111,7 @@ function thousandKeys(cleanUp: (script: string) => void): { ours: Side; sysctl: 
   return {
     ours: { argv: inside(drvkit("configure --json --load 1.conf").argv), expect: /"changed":true/, prepare },
     sysctl: { argv: inside(["sysctl", "-p", "1.conf"]), expect: /tap99.medium_id = 1/, prepare },
+    empty: { argv: inside(emptyScript().argv), prepare },
   };
 }
 
@@ -154,7 +155,10 @@ export const JOBS: readonly Job[] = [
     name: "configure of 1,000 keys",
     beside: "an empty script under deno run",
     rounds: 21,
-    setUp: (cleanUp) => [thousandKeys(cleanUp).ours, emptyScript()],
+    setUp(cleanUp) {
+      const { ours, empty } = thousandKeys(cleanUp);
+      return [ours, empty];
+    },
   },
   {
     name: "configure of 1,000 keys",

@@ -96,6 +96,8 @@ Deno.test("a file that does not read back as written rolls everything back", asy
 Deno.test("a plan is made again from what the files hold once the lock is taken", async () => {
   const tree = sampleTree();
   let plans = 0;
+  // With the lock file there and free, the first plan would be made under it.
+  fs.rmSync(tree.path("var/lib/drvkit/lock"));
   await execute(targetAt(tree.root), {
     summary: "test",
     plan({ root }) {

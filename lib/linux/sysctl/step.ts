@@ -120,7 +120,7 @@ function conclude(step: HostStep): { step: HostStep; remarks: Diagnostic[] } {
 
 export const SYSCTL_DRIVER: StepDriver = {
   check({ from, to }) {
-    const keys = visible({ ...from, ...to }).map(([key]) => key);
+    const keys = [...Object.keys(from), ...Object.keys(to)].filter((key) => !key.startsWith("~"));
     if (keys.every((key) => key.startsWith("net."))) {
       requireCapability("CAP_NET_ADMIN", `setting ${keys[0] ?? "a key"}`);
     } else requireSysfsAccess(`setting ${keys.find((key) => !key.startsWith("net."))}`);
