@@ -2,7 +2,8 @@
 //
 // Between `<!-- table: NAME -->` and `<!-- end -->` stands a table made from the command tables. In a `console` block,
 // each `$` line is really run with dist/drvkit, and the lines below it are its output. The blocks of one page share a
-// shell and a scratch directory; a page that says `<!-- examples: namespace -->` runs with two taps in a new namespace.
+// shell and a scratch directory; a page that says `<!-- examples: namespace -->` runs in new namespaces, with two taps
+// and an empty sysctl.d.
 import { GLOBAL_OPTIONS } from "../cmd/cli/global_options.ts";
 import { usageOf } from "../cmd/cli/help.ts";
 import { type OptionSpec, synopsisOf } from "../cmd/cli/spec.ts";
@@ -67,7 +68,8 @@ function outputsOf(commands: readonly string[], inNamespace: boolean): string[] 
   const scratch = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "drvkit-docs-" }));
   // A new tap's speed depends on the kernel.
   const taps = inNamespace
-    ? "for t in tap0 tap1; do ip tuntap add mode tap $t; ethtool -s $t speed 1000; done; export DRVKIT_STATE_DIR=$HOME/state\n"
+    ? "for d in /etc/sysctl.d /usr/lib/sysctl.d; do ! test -d $d || mount -t tmpfs none $d || exit; done\n" +
+      "for t in tap0 tap1; do ip tuntap add mode tap $t; ethtool -s $t speed 1000; done; export DRVKIT_STATE_DIR=$HOME/state\n"
     : "";
   // The divider must not disturb `$?`, which an example may show.
   const script = `exec 2>&1; ln -s '${TOP}examples' .\n${taps}${
@@ -81,7 +83,7 @@ function outputsOf(commands: readonly string[], inNamespace: boolean): string[] 
   try {
     Deno.mkdirSync(env.XDG_CACHE_HOME, { recursive: true });
     const { stdout } = new Deno.Command("env", {
-      args: [...inNamespace ? ["unshare", "-n"] : [], "sh", "-c", script],
+      args: [...inNamespace ? ["unshare", "-nm"] : [], "sh", "-c", script],
       cwd: scratch,
       clearEnv: true,
       env,

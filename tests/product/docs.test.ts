@@ -26,7 +26,7 @@ function isCurrent(pages) {
 const needsNamespace = (page) => read(page).includes("<!-- examples: namespace -->");
 Deno.test("the examples give the output shown, and the tables are those of the code", () =>
   isCurrent(PAGES.filter((page) => !needsNamespace(page))));
-testWith("namespace ethtool", "so do the examples on real interfaces", () => isCurrent(PAGES.filter(needsNamespace)));
+testWith("host ethtool sysctl", "so do the examples on real interfaces", () => isCurrent(PAGES.filter(needsNamespace)));
 
 Deno.test("every command has its table, every link leads somewhere, and the README lists every page", () => {
   const all = PAGES.map(read).join("\n");
