@@ -3,7 +3,7 @@
 set -eu
 packages="binutils binutils-powerpc-linux-gnu binutils-s390x-linux-gnu gcc libc6-dev ethtool iproute2 pciutils tcl tmux
   util-linux systemd libxml2-utils man-db zsh fish ansible-core git time attr libcap2-bin posh
-  dash pax ncompress sharutils fdisk
+  dash pax ncompress sharutils fdisk openssh-client libwrap0
   qemu-system-x86 busybox-static cpio kmod procps xz-utils zstd"
 export DEBIAN_FRONTEND=noninteractive
 updated=
@@ -22,12 +22,20 @@ if [ -n "$missing" ]; then
   apt-get install -y -qq --no-install-recommends $missing
 fi
 
-# The kernel is only unpacked, never installed: it is for the guest.
+# These are only unpacked, never installed: the kernel and udev are for the guest, and sshd for namespaces.
 lab=${DRVKIT_LAB:-${XDG_CACHE_HOME:-$HOME/.cache}/drvkit-lab}
-[ -f "$lab/ready" ] && exit
-update
 mkdir -p "$lab"
 cd "$lab"
+for package in udev openssh-server; do
+  [ -d $package ] && continue
+  update
+  apt-get download -qq $package
+  dpkg-deb -x ./${package}_*.deb $package.new
+  rm ./${package}_*.deb
+  mv $package.new $package
+done
+[ -f ready ] && exit
+update
 rm -rf kernel ./*.deb
 apt-get download -qq "$(apt-cache depends linux-image-amd64 | sed -n 's/.*Depends: \(linux-image-[^ ]*\).*/\1/p' | head -n 1)"
 dpkg-deb -x ./*.deb kernel
