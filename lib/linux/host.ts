@@ -2,7 +2,7 @@
 import type { Host, StepDriver } from "../change/target.ts";
 import { BINDING_DRIVER } from "./devices/binding_step.ts";
 import { PNP_DRIVER } from "./devices/pnp_step.ts";
-import { ethtoolDriver, GROUPS } from "./ethtool/groups.ts";
+import { CARD_GROUPS, ethtoolDriver } from "./ethtool/groups.ts";
 import { SYMBOL_DRIVER } from "./kernel/kernel_symbols.ts";
 import { ATTRIBUTE_DRIVER, MODULE_DRIVER } from "./kernel/module_steps.ts";
 import { ADAPTER_DRIVER } from "./network/adapter_step.ts";
@@ -13,7 +13,7 @@ import { attribute, linkName } from "./system/sysfs.ts";
 
 export const LINUX: Host = {
   drivers: new Map<string, StepDriver>([
-    ...GROUPS.map((group): [string, StepDriver] => [group.kind, ethtoolDriver(group)]),
+    ...CARD_GROUPS.map((group): [string, StepDriver] => [group.kind, ethtoolDriver(group)]),
     ["adapter", ADAPTER_DRIVER],
     ["attribute", ATTRIBUTE_DRIVER],
     ["binding", BINDING_DRIVER],

@@ -42,12 +42,16 @@ export interface Difference {
 export interface Driver {
   /** Every label, whatever the device. */
   readonly labels: readonly Label[];
+  /** A label that is in no list, since each device names its own. */
+  labelNamed?(name: string): Label | undefined;
   /** The devices that are there; none where that cannot be known. */
   readonly devices: readonly string[];
   /** What identifiers look like, for messages. */
   readonly identifiers: string;
   /** The device that an identifier names. */
   identify(identifier: string): string | undefined;
+  /** The devices that a glob covers; absent if the driver takes no globs. */
+  matching?(pattern: string): readonly string[];
   /** Refuses settings that contradict each other on any device. */
   crossCheck?(settings: ReadonlyMap<string, Setting>): void;
   /** Absent if the driver cannot be reached, as on a tree. */

@@ -18,7 +18,7 @@ function onLine({ place }: Identifier | Definition): string {
 
 export function judgeDefinition(driver: Driver, definition: Definition): Setting {
   const { label: name, value, place, valuePlace } = definition;
-  const label = driver.labels.find((label) => label.name === name);
+  const label = driver.labels.find((label) => label.name === name) ?? driver.labelNamed?.(name);
   if (!label) {
     const names = driver.labels.map((label) => label.name);
     throw new Refusal(

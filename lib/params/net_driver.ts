@@ -1,19 +1,27 @@
-// /hw/net/if_NAME: the interfaces of one Linux network driver, through ethtool's ioctl.
+// /hw/net/if_NAME and /hw/net: the interfaces of one Linux network driver, or of all, through ethtool's ioctl.
+import type { Values } from "../change/plan.ts";
 import { formatPciAddress, parsePciAddress } from "../formats/pci_address.ts";
 import { moduleName } from "../linux/devices/devices.ts";
-import { GROUPS } from "../linux/ethtool/groups.ts";
+import { SRIOV } from "../linux/devices/sriov.ts";
+import { CARD_GROUPS } from "../linux/ethtool/groups.ts";
 import { driverInfo } from "../linux/ethtool/request.ts";
 import { chosenSettings } from "../linux/ethtool/settings.ts";
 import { type Interface, listInterfaces } from "../linux/network/interfaces.ts";
 import { collecting } from "../text/errors.ts";
+import { globMatcher } from "../text/glob.ts";
 import { choices } from "../text/suggest.ts";
 import type { Driver, Hardware } from "./driver.ts";
 import { crossCheckLink } from "./link_rules.ts";
+import { EXTRA_SUBJECTS } from "./net_extras.ts";
 import { LINK_SUBJECT } from "./net_link.ts";
 import { planCard } from "./net_plan.ts";
 import { PLAIN_SUBJECTS, type Subject } from "./net_subjects.ts";
 
-const SUBJECTS = [...PLAIN_SUBJECTS, LINK_SUBJECT].sort((a, b) => GROUPS.indexOf(a.group) - GROUPS.indexOf(b.group));
+const SUBJECTS = [...PLAIN_SUBJECTS, LINK_SUBJECT, ...EXTRA_SUBJECTS]
+  .sort((a, b) => CARD_GROUPS.indexOf(a.group) - CARD_GROUPS.indexOf(b.group));
+
+/** Every interface, whatever its driver. */
+export const ALL_NET = "/hw/net";
 
 export interface Card extends Interface {
   readonly driver: string;
@@ -39,30 +47,54 @@ function offered(device: string): { name: string; allowed: string }[] {
   });
 }
 
-function hardwareOf(cards: readonly Card[], owners: ReadonlyMap<string, Subject>): Hardware {
-  const linked = new Set(cards.filter(({ carrier }) => carrier).map(({ name }) => name));
+/** An address counts only if someone has chosen it: a file with a card's own could not go to another host. */
+function ownSettings(card: Card | undefined): Values {
+  if (!card) return {};
+  const { name, mtu, queueLength, address, permanentAddress, master } = card;
+  const functions = SRIOV.read(name);
   return {
-    offered,
-    live(device) {
-      const names = new Set(offered(device).map(({ name }) => name));
-      const values = Object.values(chosenSettings(device)).flatMap((group) => Object.entries(group));
-      // A driver reports 0 or OFF for every kind of coalescing that it does not have.
-      const isNoise = ([label, value]: [string, string]): boolean =>
-        /^coal_.*(irq|stats|adaptive)/.test(label) && /^(0|OFF)$/.test(value);
-      return new Map(values.filter((pair) => names.has(pair[0]) && !isNoise(pair)));
-    },
-    plan: (draft, assignment) => planCard(draft, assignment, SUBJECTS, owners, linked.has(assignment.device)),
+    mtu: String(mtu),
+    txqueuelen: String(queueLength),
+    ...permanentAddress && permanentAddress !== address && !master && { mac_address: address },
+    ...functions,
   };
 }
 
-function identifier(cards: readonly Card[]): Driver["identify"] {
+function hardwareOf(cards: readonly Card[], ownerOf: (label: string) => Subject | undefined): Hardware {
+  const byName = new Map(cards.map((card) => [card.name, card]));
+  return {
+    offered,
+    live(device) {
+      const [card, names] = [byName.get(device), new Set(offered(device).map(({ name }) => name))];
+      const values = [...Object.values(chosenSettings(device)), ownSettings(card)].flatMap((group) =>
+        Object.entries(group)
+      );
+      // A driver reports 0 or OFF for every kind of coalescing that it does not have.
+      const isNoise = ([label, value]: [string, string]): boolean =>
+        /^coal_.*(irq|stats|adaptive|low|high|interval)/.test(label) && /^(0|OFF)$/.test(value);
+      return new Map(values.filter((pair) => names.has(pair[0]) && !isNoise(pair)));
+    },
+    plan: (draft, assignment) =>
+      planCard(draft, assignment, SUBJECTS, ownerOf, byName.get(assignment.device)?.carrier ?? false),
+  };
+}
+
+function matching(cards: readonly Card[], pattern: string): string[] {
+  const [exactly, anyCase] = [globMatcher(pattern), globMatcher(pattern.toLowerCase())];
+  return cards.filter(({ name, altnames, address, permanentAddress, bus }) =>
+    [name, ...altnames].some(exactly) ||
+    (pattern.includes(":") && [permanentAddress ?? address, parsePciAddress(bus) ? bus : ""].some(anyCase))
+  ).map(({ name }) => name);
+}
+
+function identifier(cards: readonly Card[], hasUnits: boolean): Driver["identify"] {
   const names = new Set(cards.map(({ name }) => name));
   return (text) => {
     if (names.has(text)) return text;
     const [mac, address, unit] = [
       text.toLowerCase().replaceAll("-", ":"),
       parsePciAddress(text),
-      /^tg(\d+)$/i.exec(text)?.[1],
+      hasUnits ? /^tg(\d+)$/i.exec(text)?.[1] : undefined,
     ];
     const tests: ((card: Card) => boolean)[] = [
       (card) => card.altnames.includes(text),
@@ -77,17 +109,25 @@ function identifier(cards: readonly Card[]): Driver["identify"] {
 }
 
 export function netDriver(path: string, all = listCards()): Driver {
-  const cards = all.filter(({ driver }) => netPath(driver) === moduleName(path).replace(/_tg3$/, "_tg"));
+  // An interface is older than those that are stacked on it, and must get its MTU before they do.
+  const cards = path === ALL_NET
+    ? all.toSorted((a, b) => a.index - b.index)
+    : all.filter(({ driver }) => netPath(driver) === moduleName(path).replace(/_tg3$/, "_tg"));
   const devices = cards.map(({ name }) => name);
   const labels = SUBJECTS.flatMap((subject) => subject.labels().map((label) => ({ label, subject })));
+  const owners = new Map(labels.map(({ label, subject }) => [label.name, subject]));
+  const ownerOf = (name: string): Subject | undefined =>
+    owners.get(name) ?? SUBJECTS.find((one) => one.labelNamed?.(name));
   return {
     labels: labels.map(({ label }) => label),
+    labelNamed: (name) => ownerOf(name)?.labelNamed?.(name),
     devices,
-    identifiers: `the name, MAC address, PCI address or unit (tgN) of one of its interfaces, which here are ${
-      choices(devices, 8) || "none"
-    }`,
-    identify: identifier(cards),
+    identifiers: `the name, MAC address${
+      path === ALL_NET ? " or PCI address" : ", PCI address or unit (tgN)"
+    } of one of its interfaces, which here are ${choices(devices, 8) || "none"}`,
+    identify: identifier(cards, path !== ALL_NET),
+    matching: (pattern) => matching(cards, pattern),
     crossCheck: crossCheckLink,
-    hardware: hardwareOf(cards, new Map(labels.map(({ label, subject }) => [label.name, subject]))),
+    hardware: hardwareOf(cards, ownerOf),
   };
 }

@@ -1,10 +1,14 @@
 // Turns the settings of one card into host steps, and into guards for those that it has already.
 import { type Draft, newDraft, note } from "../change/draft.ts";
 import { type HostStep, type Values, visible } from "../change/plan.ts";
+import { CHANNELS, EEE } from "../linux/ethtool/counters.ts";
 import { activeFeatures, FEATURES, requestsFor } from "../linux/ethtool/features.ts";
-import { LINK, modeOutside } from "../linux/ethtool/link.ts";
+import { FEC } from "../linux/ethtool/fec.ts";
+import { LINK, MDIX, modeOutside } from "../linux/ethtool/link.ts";
 import { PAUSE } from "../linux/ethtool/pause.ts";
+import { RSS_TABLE } from "../linux/ethtool/rss.ts";
 import { CARRIER } from "../linux/network/carrier_step.ts";
+import { stackedIn } from "../linux/network/interface_group.ts";
 import { interfaceNamed } from "../linux/network/interfaces.ts";
 import { requireCapability } from "../linux/system/privileges.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
@@ -25,13 +29,19 @@ function assumeForcedMode(draft: Draft, { device, earlier }: Assignment, present
   return { ...present, link_pref: last };
 }
 
-function stepFor({ group, together }: Subject, device: string, present: Values, to: Values): HostStep {
+function stepFor(
+  { group, together }: Subject,
+  device: string,
+  present: Values,
+  to: Values,
+  restoring?: Values,
+): HostStep {
   const labels = visible(to).map(([label]) => label);
   const from = together ? present : Object.fromEntries(labels.map((label) => [label, present[label] ?? ""]));
   return {
     kind: group.kind,
     subject: device,
-    from: { ...from, ...group === FEATURES && requestsFor(device, labels) },
+    from: { ...from, ...restoring, ...group === FEATURES && requestsFor(device, labels) },
     to,
   };
 }
@@ -54,7 +64,7 @@ function planSubject(
   const read = group.read(device);
   if (!read) throw refusal(device, own[0], `its driver has no ${subject.title}`);
   const present = assumeForcedMode(draft, assignment, read);
-  const { values, kept, unchecked } = subject.want(assignment, own, present);
+  const { values, kept, restoring, unchecked } = subject.want(assignment, own, present);
   // A link can run in another mode than it offers, and is then negotiated anew.
   const stray = group === LINK && values.link_pref && values.link_pref === present.link_pref &&
     interfaceNamed(device)?.carrier &&
@@ -67,8 +77,11 @@ function planSubject(
   const to = together
     ? values
     : { ...Object.fromEntries(differing), ...group === FEATURES && { "~active": activeFeatures(device) } };
+  for (const [upper] of stackedIn(restoring ?? {})) {
+    note(draft, `${device}: the lower MTU takes that of ${upper} along`);
+  }
   return {
-    step: differing.length > 0 ? stepFor(subject, device, present, to) : undefined,
+    step: differing.length > 0 ? stepFor(subject, device, present, to, restoring) : undefined,
     guard(test) {
       const guarded = same.filter(([label]) => test(label));
       return guarded.length > 0
@@ -88,22 +101,31 @@ function guardCarrier(
 ): HostStep[] {
   const seconds = target.linkSeconds ?? LINK_SECONDS;
   if (seconds === 0 || taken.length === 0) return [];
-  const renews = taken.some(({ kind }) => kind === LINK.kind || kind === PAUSE.kind);
+  const renews = taken.some(({ kind }) => [LINK, MDIX, FEC, EEE, PAUSE].some((group) => group.kind === kind));
   const from = { "~seconds": String(seconds), ...renews && { "~renews": "yes" } };
   const modes = [...taken, ...guards].find(({ kind }) => kind === LINK.kind)?.to.link_pref;
   return [{ kind: CARRIER, subject: device, from, to: { ...from, ...modes && { "~modes": modes } }, guard: true }];
 }
 
-/** `subjects` are in the order of writing, and `owners` gives the subject of each label. */
+/** The kernel gives up no queue that the RSS table still names. */
+function withTableFirst(steps: readonly HostStep[]): readonly HostStep[] {
+  const [channels, table] = [CHANNELS, RSS_TABLE].map((group) => steps.find(({ kind }) => kind === group.kind));
+  const isCut = channels && visible(channels.to).some(([label, count]) => Number(count) < Number(channels.from[label]));
+  return isCut && table
+    ? steps.flatMap((step) => step === channels ? [table, step] : step === table ? [] : step)
+    : steps;
+}
+
+/** `subjects` are in the order of writing, and `ownerOf` gives the subject of each label. */
 export function planCard(
   draft: Draft,
   assignment: Assignment,
   subjects: readonly Subject[],
-  owners: ReadonlyMap<string, Subject>,
+  ownerOf: (label: string) => Subject | undefined,
   hasLink: boolean,
 ): Difference[] {
   const planAll = (draft: Draft, all: Assignment["settings"], faults: Diagnostic[]): Planned[] => {
-    const settings = Map.groupBy(all.values(), ({ label }) => owners.get(label));
+    const settings = Map.groupBy(all.values(), ({ label }) => ownerOf(label));
     return subjects.flatMap((subject) => {
       const [first, ...rest] = settings.get(subject) ?? [];
       return (first && collecting(faults, () => planSubject(draft, subject, assignment, [first, ...rest]))) ?? [];
@@ -112,7 +134,7 @@ export function planCard(
   const diagnostics: Diagnostic[] = [];
   const planned = planAll(draft, assignment.settings, diagnostics);
   refuseErrors(diagnostics);
-  const taken = planned.flatMap(({ step }) => step ?? []);
+  const taken = withTableFirst(planned.flatMap(({ step }) => step ?? []));
   const written = Object.assign({}, ...taken.map(({ to }) => to));
   const guards = (assignment.whole ? planAll(newDraft(draft.target), assignment.whole, []) : planned)
     .flatMap(({ guard }) => guard((label) => !(label in written)));

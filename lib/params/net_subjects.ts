@@ -14,6 +14,8 @@ export interface Wanted {
   readonly values: Values;
   /** Values that were not named, but must stay as they are for the named ones to hold. */
   readonly kept?: Values;
+  /** Hidden values for the way back. */
+  readonly restoring?: Values;
   /** Only a write can tell whether the driver takes them. */
   readonly unchecked?: boolean;
 }
@@ -25,6 +27,8 @@ export interface Subject {
   /** If one value changes, all are written and restored, since the driver takes them as a whole. */
   readonly together?: boolean;
   labels(): Label[];
+  /** For labels that each driver names for itself. */
+  labelNamed?(name: string): Label | undefined;
   /** The labels that a card has, each with what it allows; `present` holds their values. */
   offered(device: string, present: Values): [name: string, allowed: string][];
   /** Refuses what the card says it cannot do. `own` are the assignment's settings of this group. */

@@ -1,4 +1,5 @@
-// Coalescing, ring sizes and channel counts: structures that are rows of 32-bit fields.
+// Coalescing, ring sizes, channel counts and EEE: structures that are rows of 32-bit fields.
+import { ETHTOOL } from "./layout.ts";
 import { type Group, onOff, query, request } from "./request.ts";
 
 export interface Field {
@@ -56,6 +57,15 @@ export const COALESCING = counterGroup("nic.coalescing", 0x0e, 23, [
     .map((name, index) => ({ label: `coal_${name}`, word: 1 + index })),
   { label: "coal_adaptive_rx", word: 10, isSwitch: true },
   { label: "coal_adaptive_tx", word: 11, isSwitch: true },
+  ...["low", "high"].flatMap((rate, half) =>
+    ["pkt_rate", "usecs_rx", "frames_rx", "usecs_tx", "frames_tx"]
+      .map((name, index) => ({ label: `coal_${name}_${rate}`, word: 12 + half * 5 + index }))
+  ),
+  { label: "coal_sample_interval", word: 22 },
+]);
+
+export const EEE = counterGroup("nic.eee", ETHTOOL.ETHTOOL_GEEE, ETHTOOL["sizeof(struct ethtool_eee)"] / 4, [
+  { label: "eee", word: ETHTOOL["offsetof(struct ethtool_eee, eee_enabled)"] / 4, isSwitch: true },
 ]);
 
 function limited(prefix: string, names: readonly string[]): Field[] {

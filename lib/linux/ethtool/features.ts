@@ -1,26 +1,16 @@
 // Offload features. The kernel itself names them, so those of later kernels need no change here.
 import type { HostStep, Values } from "../../change/plan.ts";
-import { cString } from "../../text/bytes.ts";
 import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
-import { type Group, onOff, query, request } from "./request.ts";
+import { ETHTOOL } from "./layout.ts";
+import { type Group, onOff, query, request, stringSet } from "./request.ts";
 
-const [GET_STRINGS, GET_SET_SIZE, GET, SET] = [0x1b, 0x37, 0x3a, 0x3b];
-const FEATURE_NAMES = 4;
-const NAME_BYTES = 32;
+const [GET, SET] = [0x3a, 0x3b];
 
 let labels: readonly string[] | undefined;
 
 /** By bit number: `rx-gro` is `offload_rx_gro`. An unused bit has an empty label. The same for every interface. */
 export function featureLabels(): readonly string[] {
-  if (labels) return labels;
-  const count = query("lo", GET_SET_SIZE, new Uint32Array([0, 0, 1 << FEATURE_NAMES, 0, 0]))?.[4] ?? 0;
-  const words = new Uint32Array(3 + count * NAME_BYTES / 4);
-  words.set([0, FEATURE_NAMES, count]);
-  query("lo", GET_STRINGS, words);
-  return labels = Array.from(
-    { length: count },
-    (_, bit) => cString(new Uint8Array(words.buffer, 12 + bit * NAME_BYTES, NAME_BYTES)),
-  )
+  return labels ??= stringSet("lo", ETHTOOL.ETH_SS_FEATURES)
     .map((name) => name && `offload_${name.replaceAll("-", "_")}`);
 }
 

@@ -1,20 +1,42 @@
 // All the groups of ethtool settings, and the host steps that change them.
 import { type Values, visible } from "../../change/plan.ts";
 import type { StepDriver } from "../../change/target.ts";
+import { SRIOV } from "../devices/sriov.ts";
+import { INTERFACE } from "../network/interface_group.ts";
 import { failingAs } from "../system/libc.ts";
 import { requireCapability } from "../system/privileges.ts";
-import { CHANNELS, COALESCING, RINGS } from "./counters.ts";
+import { CHANNELS, COALESCING, EEE, RINGS } from "./counters.ts";
 import { FEATURES, takenAlong } from "./features.ts";
-import { LINK } from "./link.ts";
+import { FEC } from "./fec.ts";
+import { LINK, MDIX } from "./link.ts";
 import { PAUSE } from "./pause.ts";
+import { PRIVATE_FLAGS } from "./private_flags.ts";
 import type { Group } from "./request.ts";
+import { HASH, RSS_TABLE } from "./rss.ts";
 import { WAKE } from "./wake.ts";
 
 /**
- * In the order of writing. Channels go first, since a driver may rebuild its rings for them. The link goes late, so
- * that a refusal of anything else comes before it has flapped; but before pause, which depends on it.
+ * In the order of writing. Private flags and channels go first, since a driver may rebuild its rings for them. The link
+ * goes late, so that a refusal of anything else comes before it has flapped; but before what depends on it.
  */
-export const GROUPS: readonly Group[] = [CHANNELS, RINGS, COALESCING, FEATURES, WAKE, LINK, PAUSE];
+export const GROUPS: readonly Group[] = [
+  PRIVATE_FLAGS,
+  CHANNELS,
+  RSS_TABLE,
+  HASH,
+  RINGS,
+  COALESCING,
+  FEATURES,
+  WAKE,
+  LINK,
+  MDIX,
+  FEC,
+  EEE,
+  PAUSE,
+];
+
+/** With those that are no ethtool settings. An MTU bounds the features, and making functions takes longest. */
+export const CARD_GROUPS: readonly Group[] = [INTERFACE, ...GROUPS, SRIOV];
 
 export function writeGroup(group: Group, name: string, values: Values): void {
   const settings = visible(values).map((pair) => pair.join("=")).join(" ");

@@ -1,8 +1,9 @@
-// Negotiation, speed and duplex.
+// Negotiation, speed, duplex and MDI-X.
 import type { Values } from "../../change/plan.ts";
 import { viewOf } from "../../text/bytes.ts";
 import { Refusal } from "../../text/errors.ts";
 import { sequence } from "../../text/numbers.ts";
+import { ETHTOOL, MDIX_MODES } from "./layout.ts";
 import { type Group, onOff, query, request } from "./request.ts";
 
 const [GET, SET] = [0x4c, 0x4d];
@@ -50,6 +51,12 @@ function fetch(name: string): Settings | undefined {
   const mask = (index: number): Uint8Array =>
     bytes.subarray(OFFSET.masks + index * count * 4, OFFSET.masks + (index + 1) * count * 4);
   return probe && query(name, GET, words) && { words, view: viewOf(bytes), supported: mask(0), advertised: mask(1) };
+}
+
+function store(name: string, { view, words }: Settings): void {
+  // The kernel reports this state but refuses to be told it.
+  view.setUint8(OFFSET.masterSlaveState, 0);
+  request(name, SET, words);
 }
 
 function isSet(mask: Uint8Array, bit: number): boolean {
@@ -137,8 +144,24 @@ export const LINK: Group = {
     }
     const mode = negotiates ? running : preference ?? running;
     if (mode) force(settings, mode);
-    // The kernel reports this state but refuses to be told it.
-    view.setUint8(OFFSET.masterSlaveState, 0);
-    request(name, SET, settings.words);
+    store(name, settings);
+  },
+};
+
+const MDIX_CONTROL = ETHTOOL["offsetof(struct ethtool_link_settings, eth_tp_mdix_ctrl)"];
+
+/** Whether the pairs of a twisted-pair cable are crossed. */
+export const MDIX: Group = {
+  kind: "nic.mdix",
+  read(name) {
+    const control = fetch(name)?.view.getUint8(MDIX_CONTROL);
+    const [mdix] = Object.entries(MDIX_MODES).find(([, number]) => number === control) ?? [];
+    return mdix ? { mdix } : undefined;
+  },
+  write(name, { mdix }) {
+    const settings = fetch(name);
+    if (!settings) throw new Refusal(`${name} has no link settings`);
+    settings.view.setUint8(MDIX_CONTROL, MDIX_MODES[mdix as keyof typeof MDIX_MODES]);
+    store(name, settings);
   },
 };

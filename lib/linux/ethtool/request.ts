@@ -2,6 +2,7 @@
 import type { Values } from "../../change/plan.ts";
 import { cString, utf8 } from "../../text/bytes.ts";
 import { call, ERRNO, openSocket, type Socket, SystemError } from "../system/libc.ts";
+import { ETHTOOL } from "./layout.ts";
 
 const SIOCETHTOOL = 0x8946n;
 const [AF_NETLINK, SOCK_RAW] = [16, 3];
@@ -47,6 +48,17 @@ export function query(name: string, command: number, words: Uint32Array): Uint32
     if (error instanceof SystemError && error.errno !== ERRNO.EPERM) return undefined;
     throw error;
   }
+}
+
+/** One of the kernel's or a driver's lists of names; empty if it has none such. */
+export function stringSet(name: string, set: number): string[] {
+  const { ETHTOOL_GSSET_INFO, ETHTOOL_GSTRINGS, ETH_GSTRING_LEN: length } = ETHTOOL;
+  const count = query(name, ETHTOOL_GSSET_INFO, new Uint32Array([0, 0, 1 << set, 0, 0]))?.[4] ?? 0;
+  const words = new Uint32Array(3 + count * length / 4);
+  words.set([0, set, count]);
+  return count > 0 && query(name, ETHTOOL_GSTRINGS, words)
+    ? Array.from({ length: count }, (_, index) => cString(new Uint8Array(words.buffer, 12 + index * length, length)))
+    : [];
 }
 
 export interface DriverInfo {

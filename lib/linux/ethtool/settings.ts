@@ -5,18 +5,20 @@ import { ERRNO, SystemError } from "../system/libc.ts";
 import { FEATURES, featuresOf } from "./features.ts";
 import { GROUPS, writeGroup } from "./groups.ts";
 import { onOff } from "./request.ts";
+import { defaultPattern } from "./rss.ts";
 
 /** By kind of step. */
 export type Settings = Readonly<Record<string, Values>>;
 
-/** What a driver lets the user choose. Fixed features and the outcome of a negotiation are no choice. */
+/** What a driver lets the user choose. Fixed features, a default RSS table and the outcome of a negotiation are none. */
 export function chosenSettings(name: string): Settings {
   const fixed = new Set(featuresOf(name)?.filter(({ changeable }) => !changeable).map(({ label }) => label));
   return Object.fromEntries(GROUPS.map((group) => {
     try {
       const values = group.read(name) ?? {};
-      const isChoice = ([label]: [string, string]): boolean =>
-        !fixed.has(label) && !(label === "flow_ctrl" && values.flow_autoneg === "ON");
+      const isChoice = ([label, value]: [string, string]): boolean =>
+        !fixed.has(label) && !(label === "rss_table" && value === defaultPattern(name)) &&
+        !(label === "flow_ctrl" && values.flow_autoneg === "ON");
       return [group.kind, Object.fromEntries(visible(values).filter(isChoice))];
     } catch (error) {
       // A dry run without privileges cannot read wake-on-LAN.

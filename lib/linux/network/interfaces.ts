@@ -17,7 +17,10 @@ export interface Interface {
   readonly up: boolean;
   readonly carrier: boolean;
   readonly mtu: number;
+  readonly minMtu: number;
   readonly maxMtu: number;
+  /** Of the transmit queue. */
+  readonly queueLength: number;
   /** The index of the bond or bridge that it is a member of. */
   readonly master?: number;
   /** The index of the interface that it is stacked on, as a VLAN is. */
@@ -37,9 +40,11 @@ const ATTRIBUTE = {
   mtu: 4,
   link: 5,
   master: 10,
+  queueLength: 13,
   info: 18,
   filter: 29,
   otherNamespace: 37,
+  minMtu: 50,
   maxMtu: 51,
   properties: 52,
   permanent: 54,
@@ -82,6 +87,8 @@ function interfaceFrom(message: Uint8Array): Interface {
     up: (flags & UP) !== 0,
     carrier: (flags & LOWER_UP) !== 0,
     mtu: numberIn(bytes(ATTRIBUTE.mtu)) ?? 0,
+    minMtu: numberIn(bytes(ATTRIBUTE.minMtu)) ?? 0,
+    queueLength: numberIn(bytes(ATTRIBUTE.queueLength)) ?? 0,
     maxMtu: numberIn(bytes(ATTRIBUTE.maxMtu)) || Infinity,
     master: numberIn(bytes(ATTRIBUTE.master)),
     lower: namespace === undefined ? lower : undefined,
@@ -117,6 +124,7 @@ export function interfaceNamed(name: string | undefined): Interface | undefined 
 export interface InterfaceChange {
   readonly up?: boolean;
   readonly mtu?: number;
+  readonly queueLength?: number;
   readonly name?: string;
   readonly address?: string;
   /** 0 leaves the bond or bridge. */
@@ -128,16 +136,19 @@ export function changeInterface(subject: Interface, change: InterfaceChange): vo
   viewOf(head).setInt32(4, subject.index, true);
   viewOf(head).setUint32(8, change.up ? UP : 0, true);
   viewOf(head).setUint32(12, change.up === undefined ? 0 : UP, true);
-  const { mtu, name, address, master } = change;
+  const { mtu, queueLength, name, address, master } = change;
   const body = concatenate([
     head,
     ...mtu === undefined ? [] : [attribute(ATTRIBUTE.mtu, u32(mtu))],
+    ...queueLength === undefined ? [] : [attribute(ATTRIBUTE.queueLength, u32(queueLength))],
     ...name === undefined ? [] : [attribute(ATTRIBUTE.name, utf8(`${name}\0`))],
     ...address === undefined ? [] : [attribute(ATTRIBUTE.address, macBytes(address))],
     ...master === undefined ? [] : [attribute(ATTRIBUTE.master, u32(master))],
   ]);
   failingAs(
-    `${subject.name} refuses ${Object.entries(change).map((pair) => pair.join("=")).join(" ")}`,
+    `${subject.name} refuses ${
+      Object.entries(change).filter(([, value]) => value !== undefined).map((pair) => pair.join("=")).join(" ")
+    }`,
     () => ask(SET_LINK, FLAG.acknowledge, body),
   );
 }

@@ -1,0 +1,56 @@
+// The settings that every interface has, whatever its driver: MTU, length of the transmit queue, and address.
+import type { Values } from "../../change/plan.ts";
+import { Refusal } from "../../text/errors.ts";
+import type { Group } from "../ethtool/request.ts";
+import { attribute } from "../system/sysfs.ts";
+import { changeInterface, type Interface, interfaceNamed, listInterfaces } from "./interfaces.ts";
+
+/** As JSON, the MTU of each interface that a lower one would cut down with its own. */
+const STACKED = "~stacked";
+
+function stackedOn(lower: Interface, all: readonly Interface[]): Interface[] {
+  return all.filter((one) => one.lower === lower.index && one.index > lower.index)
+    .flatMap((one) => [one, ...stackedOn(one, all)]);
+}
+
+/** What a step that lowers the MTU must have in its `from`, so that taking it back raises the others again. */
+export function stackedMtus(name: string, mtu: number): Values {
+  const found = interfaceNamed(name);
+  const cut = found && mtu < found.mtu ? stackedOn(found, listInterfaces()).filter((one) => one.mtu > mtu) : [];
+  return cut.length > 0 ? { [STACKED]: JSON.stringify(cut.map((one) => [one.name, one.mtu])) } : {};
+}
+
+export function stackedIn(values: Values): [name: string, mtu: number][] {
+  return JSON.parse(values[STACKED] ?? "[]");
+}
+
+/** The kernel gives an interface its link-local address again by itself. */
+export function hasOwnIpv6Address(name: string): boolean {
+  return attribute("/proc/self/net/if_inet6")?.split("\n")
+    .some((line) => line.endsWith(` ${name}`) && !line.startsWith("fe80")) ?? false;
+}
+
+export const INTERFACE: Group = {
+  kind: "nic.interface",
+  read(name): Values | undefined {
+    const found = interfaceNamed(name);
+    return found &&
+      {
+        mtu: String(found.mtu),
+        txqueuelen: String(found.queueLength),
+        ...found.isEthernet && { mac_address: found.address },
+      };
+  },
+  write(name, values) {
+    const found = interfaceNamed(name);
+    if (!found) throw new Refusal(`${name} has gone`);
+    const [mtu, queueLength] = [values.mtu, values.txqueuelen].map((text) => text === undefined ? text : Number(text));
+    // A driver that refuses an address while it is up also refuses the one that it has.
+    const address = values.mac_address === found.address ? undefined : values.mac_address;
+    changeInterface(found, { mtu, queueLength, address });
+    for (const [upper, mtu] of stackedIn(values)) {
+      const there = interfaceNamed(upper);
+      if (there) changeInterface(there, { mtu });
+    }
+  },
+};
