@@ -1,18 +1,28 @@
 // `drvkit apply`.
-import { restorations } from "../lib/adapters/host/restore.ts";
+import { restorations, restorationsOf } from "../lib/adapters/host/restore.ts";
 import type { Target } from "../lib/change/target.ts";
 import { APPLYING } from "../lib/change/undo.ts";
-import { isError } from "../lib/text/diagnostic.ts";
+import { interfaceNamed, listInterfaces, refreshed } from "../lib/linux/network/interfaces.ts";
+import { isError, quoted } from "../lib/text/diagnostic.ts";
 import { Refusal } from "../lib/text/errors.ts";
+import { suggestion } from "../lib/text/suggest.ts";
 import { change } from "./cli/change.ts";
 import { type Context, failure, read, type Report, tell } from "./cli/context.ts";
+import { type Arguments, valueOf } from "./cli/spec.ts";
 import { openTarget } from "./cli/targets.ts";
 
-export async function applySaved(context: Context, target: Target): Promise<Report> {
+/** With `device`, only what that interface needs. */
+export async function applySaved(context: Context, target: Target, device?: string): Promise<Report> {
   if (!target.host) throw new Refusal("apply sets a running kernel's drivers, and a system tree has none");
   const results: { name: string; changed: boolean; failed: boolean }[] = [];
   const lines: string[] = [];
-  for (const { title, plan } of await read(context, target, restorations)) {
+  for (
+    const { title, plan } of await read(
+      context,
+      target,
+      (draft) => device ? restorationsOf(draft, device) : restorations(draft),
+    )
+  ) {
     const own: Context = { ...context, summary: APPLYING + title, told: [] };
     const report = await change(own, target, plan).catch((error) => failure(own, error));
     const [changed, failed] = [(report.data as { changed?: boolean }).changed ?? false, own.told.some(isError)];
@@ -21,7 +31,9 @@ export async function applySaved(context: Context, target: Target): Promise<Repo
     const verdict = changed ? (failed ? "set in part" : "set") : failed ? "refused" : "already as saved";
     lines.push(...context.dryRun ? report.lines ?? [] : [`${title}: ${verdict}`]);
   }
-  if (results.length === 0) tell(context, [{ severity: "note", message: "nothing is saved on this host" }]);
+  if (results.length === 0) {
+    tell(context, [{ severity: "note", message: `nothing is saved ${device ? `for ${device}` : "on this host"}` }]);
+  }
   return {
     data: { changed: results.some(({ changed }) => changed), dryRun: context.dryRun, results },
     lines,
@@ -29,6 +41,17 @@ export async function applySaved(context: Context, target: Target): Promise<Repo
   };
 }
 
-export async function apply(context: Context): Promise<Report> {
-  return await applySaved(context, await openTarget(context));
+/** udev gives up on a program after three minutes. */
+const HOT_PLUG_LOCK_SECONDS = 170;
+
+export async function apply(context: Context, args: Arguments): Promise<Report> {
+  const [target, given] = [await openTarget(context), valueOf(args, "--device")];
+  if (given === undefined || !target.host) return await applySaved(context, target);
+  const found = interfaceNamed(given) ?? (/^\d{1,9}$/.test(given) ? refreshed({ index: Number(given) }) : undefined);
+  if (!found) {
+    throw new Refusal(
+      `there is no interface ${quoted(given)}${suggestion(given, listInterfaces().map(({ name }) => name))}`,
+    );
+  }
+  return await applySaved(context, { ...target, lockSeconds: HOT_PLUG_LOCK_SECONDS }, found.name);
 }

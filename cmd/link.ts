@@ -3,15 +3,8 @@ import { statusOf } from "../lib/storage/host_files.ts";
 import { attempt, Refusal } from "../lib/text/errors.ts";
 import { join } from "../lib/text/paths.ts";
 import type { Context, Report } from "./cli/context.ts";
+import { executable } from "./cli/executable.ts";
 import type { Arguments, CommandSpec } from "./cli/spec.ts";
-
-function executable({ invokedAs }: Context): string {
-  if (Deno.build.standalone) return Deno.execPath();
-  if (!invokedAs.includes("/")) {
-    throw new Refusal("drvkit is running from its source, so there is no executable to link to; run npm run build");
-  }
-  return Deno.realPathSync(invokedAs);
-}
 
 /** The links are part of installing drvkit and belong to no target, so they are in no history. */
 export function link(

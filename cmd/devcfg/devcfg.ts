@@ -1,25 +1,36 @@
 // `devcfg` and its modes.
-import { type Draft, newDraft, note } from "../../lib/change/draft.ts";
+import { type Draft, newDraft, note, warn } from "../../lib/change/draft.ts";
 import type { Target } from "../../lib/change/target.ts";
-import { type Block, type Definition, parseDefinition, parseDevcfg, printDevcfg } from "../../lib/formats/devcfg.ts";
 import {
-  noteOwnFile,
-  type OpenDriver,
-  planAdd,
-  planBlocks,
-  planSet,
-  savedBlocks,
-} from "../../lib/params/configuration.ts";
-import type { Difference, Hardware } from "../../lib/params/driver.ts";
+  type Block,
+  type Definition,
+  hasSections,
+  parseDefinition,
+  parseDevcfg,
+  printDevcfg,
+  printSections,
+  type Section,
+} from "../../lib/formats/devcfg.ts";
+import { noteOwnFile, planAdd } from "../../lib/params/configuration.ts";
+import { KERNEL, planKernel } from "../../lib/params/kernel_section.ts";
+import { ALL_NET } from "../../lib/params/net_driver.ts";
 import { canonicalPath, openDriver } from "../../lib/params/open_driver.ts";
-import { loadSaved } from "../../lib/params/saved.ts";
+import {
+  liveBlocks,
+  outranks,
+  type Planned,
+  planSections,
+  planSet,
+  savedFor,
+  savedSections,
+  type Scope,
+} from "../../lib/params/sections.ts";
 import { diagnose, quoted } from "../../lib/text/diagnostic.ts";
 import { Refusal, refuseErrors, UsageError } from "../../lib/text/errors.ts";
 import { unwrapPaste } from "../../lib/text/paste.ts";
 import { choices } from "../../lib/text/suggest.ts";
 import { decodeText } from "../../lib/text/text_file.ts";
 import { change } from "../cli/change.ts";
-import { confirm } from "../cli/confirm.ts";
 import { type Context, read, type Report, tell } from "../cli/context.ts";
 import { readInput } from "../cli/input.ts";
 import { type Arguments, given, valueOf, valuesOf } from "../cli/spec.ts";
@@ -32,21 +43,23 @@ interface Call {
   readonly target: Target;
 }
 
-function pathOf({ args }: Call): string {
-  // The manual's own example of -a names a tg interface and no driver.
-  const path = valueOf(args, "-d") ?? (/^tg\d+$/.test(valueOf(args, "-a") ?? "") ? "/hw/net/if_tg" : undefined);
-  if (path === undefined) {
-    throw new UsageError("-d is needed to name the driver, as in -d /hw/net/if_tg; --list shows them");
-  }
-  return path;
-}
+const NEEDS_DRIVER = "-d is needed to name the driver, as in -d /hw/net/if_tg; --list shows them";
 
-function readBlocks({ context, args, target }: Call): Block[] {
-  const file = valueOf(args, "-f");
-  if (file === undefined) throw new UsageError("-f is needed to name the configuration file");
+function readSections({ context, args, target }: Call): Section[] {
+  const [file, named] = [valueOf(args, "-f"), valueOf(args, "-d")];
+  if (file === undefined) {
+    throw new UsageError(named === undefined ? NEEDS_DRIVER : "-f is needed to name the configuration file");
+  }
   const { name, bytes } = readInput(context, target, file);
-  const { blocks, diagnostics } = parseDevcfg(unwrapPaste(decodeText(name, bytes)).whole);
-  for (const { devices, definitions } of given(args, "-v") ? blocks : []) {
+  const text = unwrapPaste(decodeText(name, bytes)).whole;
+  if (named === undefined && !hasSections(text)) {
+    throw new UsageError([
+      diagnose("error", NEEDS_DRIVER),
+      diagnose("note", "or start the file with a line such as DRIVER: /hw/net"),
+    ]);
+  }
+  const { sections, diagnostics } = parseDevcfg(text, named);
+  for (const { devices, definitions } of given(args, "-v") ? sections.flatMap(({ blocks }) => blocks) : []) {
     const notes = [
       ...devices.map(({ name, place }) => ({ place, text: `device ${name}` })),
       ...definitions.map(({ label, value, place }) => ({ place, text: `${label} is ${value}` })),
@@ -55,37 +68,39 @@ function readBlocks({ context, args, target }: Call): Block[] {
   }
   refuseErrors(diagnostics);
   tell(context, diagnostics);
-  return blocks;
+  const other = sections.find(({ path }) => path !== (named ?? path));
+  if (other) throw new Refusal(`this is not for ${named}; without -d the whole file is taken`, other.place);
+  return sections;
 }
 
-function hardwareOf(driver: OpenDriver): Hardware {
-  if (!driver.hardware) throw new Refusal("a system tree has no running driver whose settings could be read");
-  return driver.hardware;
+function requireHardware({ target }: Draft): void {
+  if (!target.host) throw new Refusal("a system tree has no running driver whose settings could be read");
+}
+
+/** With -d there is one driver. */
+function driversData({ args }: Call, paths: readonly string[]): object {
+  return given(args, "-d") ? { driver: paths[0] } : { drivers: paths };
+}
+
+function pathsOf({ configurations }: Planned): string[] {
+  return configurations.map(({ path }) => path);
 }
 
 function blocksData(blocks: readonly Block[]): object[] {
   return blocks.map(({ devices, definitions }) => ({
     devices: devices.map(({ name }) => name),
-    settings: Object.fromEntries(definitions.map(({ label, value }) => [label, value])),
+    settings: Object.fromEntries(
+      definitions.map(({ label, spelling = label, value }) => [label.includes(".") ? spelling : label, value]),
+    ),
   }));
 }
 
-function changing(call: Call, plan: (draft: Draft, driver: OpenDriver) => Difference[]): Promise<Report> {
-  const { context, target } = call;
-  const path = pathOf(call);
-  return change(context, target, async (draft) => {
-    const driver = await openDriver(draft, path);
-    plan(draft, driver);
-    return { data: { driver: driver.path, applied: driver.hardware !== undefined && !context.dryRun } };
-  });
-}
-
 /** Plans on a draft of its own, since what it would do is of no interest here. */
-function compare(draft: Draft, driver: OpenDriver, blocks: readonly Block[]): Difference[] {
-  const scratch = { ...draft, ...newDraft(draft.target), state: draft.state };
-  const differences = planBlocks(scratch, driver, blocks);
+async function compare(draft: Draft, sections: readonly Section[], scope?: Scope): Promise<Planned> {
+  const scratch = newDraft(draft.target);
+  const planned = await planSections(scratch, sections, scope);
   draft.diagnostics.push(...scratch.diagnostics.filter(({ message }) => !message.includes("modprobe.d")));
-  return differences;
+  return planned;
 }
 
 function definitionOf(word: string): Definition {
@@ -96,84 +111,123 @@ function definitionOf(word: string): Definition {
   return definition;
 }
 
-const MODES: Readonly<Record<string, (call: Call) => Report | Promise<Report>>> = {
-  "-s"(call) {
-    pathOf(call);
-    const blocks = readBlocks(call);
-    return changing(call, (draft, driver) => planSet(draft, driver, blocks));
-  },
-  "-a"(call) {
-    const [device = "", ...words] = [...valuesOf(call.args, "-a") ?? [], ...call.args.operands];
-    // Blanks may surround the = here too, which the shell has then split into words.
-    const definitions = words.join("\0").replace(/\0?=\0|\0=/g, "=").split("\0").map(definitionOf);
-    return changing(call, (draft, driver) => planAdd(draft, driver, device, definitions));
-  },
-  "-c"(call) {
-    const [path, blocks] = [pathOf(call), readBlocks(call)];
-    return read(call.context, call.target, async (draft) => {
-      const driver = await openDriver(draft, path);
-      const unchecked = compare(draft, driver, blocks).filter((difference) => difference.unchecked);
-      for (const [setting, group] of Map.groupBy(unchecked, ({ label, wanted }) => `${label}=${wanted}`)) {
-        note(
+function set(call: Call): Promise<Report> {
+  const { context, target } = call;
+  const sections = readSections(call);
+  return change(context, target, async (draft) => ({
+    data: { ...driversData(call, pathsOf(await planSet(draft, sections))), applied: !!target.host && !context.dryRun },
+  }));
+}
+
+function add({ context, args, target }: Call): Promise<Report> {
+  const [device = "", ...words] = [...valuesOf(args, "-a") ?? [], ...args.operands];
+  // Blanks may surround the = here too, which the shell has then split into words.
+  const definitions = words.join("\0").replace(/\0?=\0|\0=/g, "=").split("\0").map(definitionOf);
+  // The manual's own example of -a names a tg interface and no driver.
+  const named = valueOf(args, "-d") ?? (/^tg\d+$/.test(device) ? "/hw/net/if_tg" : undefined);
+  if (named === undefined) throw new UsageError(NEEDS_DRIVER);
+  return change(context, target, async (draft) => {
+    const path = canonicalPath(draft, named);
+    if (path === KERNEL && target.host) planKernel(draft, [{ devices: [{ name: device }], definitions }], false);
+    else planAdd(draft, await openDriver(draft, path), device, definitions);
+    const others = savedFor(draft, path).filter((other) => other.path !== path && [path, other.path].includes(ALL_NET));
+    for (const other of others.filter((other) => outranks(draft, other.path, path))) {
+      const shared = other.blocks.flatMap((block) => block.definitions)
+        .find(({ label }) => definitions.some((added) => added.label === label));
+      if (shared) {
+        warn(
           draft,
-          `${setting} could not be checked on ${
-            choices(group.map(({ device }) => device), 4)
-          }: only a write can tell whether the driver takes it`,
+          `${other.path} has ${shared.label} saved too, and wins at the next apply where it covers ${device}`,
         );
       }
-      return {
-        data: {
-          driver: driver.path,
-          valid: true,
-          unchecked: unchecked.map(({ device, label }) => ({ device, label })),
-        },
-      };
-    });
-  },
-  "-g"(call) {
-    const named = pathOf(call);
-    return read(call.context, call.target, async (draft) => {
-      const path = canonicalPath(draft, named);
-      const saved = given(call.args, "--live") ? undefined : loadSaved(draft).get(path);
-      // A saved configuration can be read although its driver has gone.
-      const driver = saved ? undefined : await openDriver(draft, path);
-      const hardware = driver && given(call.args, "--live") ? hardwareOf(driver) : undefined;
-      const blocks = saved ?? (hardware ? driver?.devices ?? [] : []).map((name) => ({
-        devices: [{ name }],
-        definitions: [...hardware?.live(name) ?? []].map(([label, value]) => ({ label, value })),
-      })).filter(({ definitions }) => definitions.length > 0);
-      if (blocks.length === 0) {
-        note(draft, hardware ? `${path} has no device with settings to show` : `no configuration is saved for ${path}`);
-        noteOwnFile(draft, path);
-      }
-      return { data: { driver: path, blocks: blocksData(blocks) }, lines: printDevcfg(blocks) };
-    });
-  },
-  "--diff"(call) {
-    const [path, blocks] = [pathOf(call), given(call.args, "-f") ? readBlocks(call) : undefined];
-    return read(call.context, call.target, async (draft) => {
-      const driver = await openDriver(draft, path);
-      hardwareOf(driver);
-      const wanted = blocks ?? savedBlocks(draft, driver);
-      if (wanted.length === 0) {
-        throw new Refusal(`no configuration is saved for ${driver.path}; name a file to compare with -f`);
-      }
-      const all = compare(draft, driver, wanted).map(({ unchecked: _, ...difference }) => difference);
-      for (const { device, label, wanted } of all.filter(({ found }) => found === undefined)) {
-        note(draft, `${device}: ${label}=${wanted} is not yet verified: it cannot be read now`);
-      }
-      const differences = all.filter(({ found }) => found !== undefined);
-      return {
-        data: { driver: driver.path, differences },
-        lines: differences.map(({ device, label, wanted, found }) =>
-          `${device}: ${label}: wanted ${wanted}, found ${found}`
-        ),
-        status: differences.length > 0 ? 1 : 0,
-      };
-    });
-  },
+    }
+    return { data: { driver: path, applied: !!target.host && !context.dryRun } };
+  });
+}
+
+function check(call: Call): Promise<Report> {
+  const sections = readSections(call);
+  return read(call.context, call.target, async (draft) => {
+    const planned = await compare(draft, sections);
+    const unchecked = planned.differences.filter((difference) => difference.unchecked);
+    for (const [setting, group] of Map.groupBy(unchecked, ({ label, wanted }) => `${label}=${wanted}`)) {
+      const devices = choices(group.map(({ device }) => device), 4);
+      note(draft, `${setting} could not be checked on ${devices}: only a write can tell whether the driver takes it`);
+    }
+    return {
+      data: {
+        ...driversData(call, pathsOf(planned)),
+        valid: true,
+        unchecked: unchecked.map(({ device, label }) => ({ device, label })),
+      },
+    };
+  });
+}
+
+async function getOne(draft: Draft, named: string, isLive: boolean): Promise<Report> {
+  const path = canonicalPath(draft, named);
+  const saved = savedSections(draft).find((section) => section.path === path)?.blocks;
+  if (path === KERNEL && isLive) throw new Refusal("drvkit configure -x lists the running kernel's tunables");
+  // A saved configuration can be read although its driver has gone.
+  const driver = (saved && !isLive) || path === KERNEL ? undefined : await openDriver(draft, path);
+  const blocks = driver && isLive ? liveBlocks(driver) : saved ?? [];
+  if (blocks.length === 0) {
+    note(draft, isLive ? `${path} has no device with settings to show` : `no configuration is saved for ${path}`);
+    noteOwnFile(draft, path);
+  }
+  return { data: { driver: path, blocks: blocksData(blocks) }, lines: printDevcfg(blocks) };
+}
+
+function get({ context, args, target }: Call): Promise<Report> {
+  const [named, isLive] = [valueOf(args, "-d"), given(args, "--live")];
+  return read(context, target, async (draft) => {
+    if (named !== undefined) return await getOne(draft, named, isLive);
+    if (isLive) requireHardware(draft);
+    const sections = isLive
+      ? [{ path: ALL_NET, blocks: liveBlocks(await openDriver(draft, ALL_NET)) }]
+      : savedSections(draft);
+    if (sections.length === 0) note(draft, "no configuration is saved");
+    return {
+      data: { sections: sections.map(({ path, blocks }) => ({ driver: path, blocks: blocksData(blocks) })) },
+      lines: printSections(sections),
+    };
+  });
+}
+
+function diff(call: Call): Promise<Report> {
+  const [named, file] = [valueOf(call.args, "-d"), given(call.args, "-f") ? readSections(call) : undefined];
+  return read(call.context, call.target, async (draft) => {
+    const path = named && canonicalPath(draft, named);
+    if (path && path !== KERNEL) await openDriver(draft, path);
+    requireHardware(draft);
+    const wanted = file ?? savedFor(draft, path);
+    if (!wanted.some((section) => file || (path ?? section.path) === section.path)) {
+      throw new Refusal(`no configuration is saved${path ? ` for ${path}` : ""}; name a file to compare with -f`);
+    }
+    const planned = await compare(draft, wanted, file ? {} : { isSaved: true, path, isStrict: true });
+    const all = planned.differences.map(({ unchecked: _, ...difference }) => difference);
+    for (const { device, label, wanted } of all.filter(({ found }) => found === undefined)) {
+      note(draft, `${device}: ${label}=${wanted} is not yet verified: it cannot be read now`);
+    }
+    const differences = all.filter(({ found }) => found !== undefined);
+    return {
+      data: { ...driversData(call, pathsOf(planned)), differences },
+      lines: differences.map(({ device, label, wanted, found }) =>
+        `${device}: ${label}: wanted ${wanted}, found ${found}`
+      ),
+      status: differences.length > 0 ? 1 : 0,
+    };
+  });
+}
+
+const MODES: Readonly<Record<string, (call: Call) => Report | Promise<Report>>> = {
+  "-s": set,
+  "-a": add,
+  "-c": check,
+  "-g": get,
+  "--diff": diff,
   "--list": ({ context, args, target }) => read(context, target, (draft) => list(draft, valueOf(args, "-d"))),
-  "--confirm": ({ context, target }) => confirm(context, target),
+  "--confirm": async ({ context, target }) => (await import("../cli/confirm.ts")).confirm(context, target),
 };
 
 export async function devcfg(context: Context, args: Arguments): Promise<Report> {

@@ -4,16 +4,16 @@ import { type CommandSpec, option } from "../cli/spec.ts";
 
 export const DEVCFG: CommandSpec = {
   name: "devcfg",
-  summary: "set a driver's parameters from a file, all or nothing",
+  summary: "set the parameters of a driver, or of a whole host, from a file, all or nothing",
   classic: true,
   changes: true,
   operands: "[LABEL=VALUE...]",
   usage: [
-    "[-v] -d PATH [-s] -f FILE [--confirm-within SECONDS]",
-    "[-v] -d PATH -c -f FILE",
-    "-d PATH -g [--live]",
+    "[-v] [-d PATH] [-s] -f FILE [--confirm-within SECONDS]",
+    "[-v] [-d PATH] -c -f FILE",
+    "[-d PATH] -g [--live]",
     "-d PATH -a DEVICE LABEL=VALUE... [--confirm-within SECONDS]",
-    "-d PATH --diff [-f FILE]",
+    "[-d PATH] --diff [-f FILE]",
     "--list [-d PATH] | --confirm",
   ],
   options: [
@@ -21,7 +21,10 @@ export const DEVCFG: CommandSpec = {
     option("-c", "check FILE, and change nothing"),
     option("-g", "print the saved configuration"),
     option("-a DEVICE LABEL=VALUE", "add one setting to the saved configuration, and set it"),
-    option("-d PATH", "the driver: /hw/net/if_NAME or /hw/module/NAME"),
+    option(
+      "-d PATH",
+      "the driver: /hw/net/if_NAME, /hw/net, /hw/module/NAME or /hw/kernel; without it, FILE names its own",
+    ),
     option("-f FILE", "the configuration file; - is the standard input"),
     option("-v", "show what is read from the file"),
     option("--diff", "show how the hardware differs from FILE or the saved configuration; exit 1 if it does"),

@@ -1,4 +1,5 @@
-// A devcfg file: blocks of `label=value` lines, each under one or more `DEVICE:` lines. Only its syntax is judged here.
+// A devcfg file: blocks of `label=value` lines, each under one or more `DEVICE:` lines, and perhaps in sections that
+// start with `DRIVER:`. Only its syntax is judged here.
 import type { Diagnostic, Place } from "../text/diagnostic.ts";
 import { encodingWarning, type Faults, faultsOf } from "../text/faults.ts";
 import { suggestion } from "../text/suggest.ts";
@@ -12,6 +13,8 @@ export interface Identifier {
 export interface Definition {
   /** In lower case. */
   readonly label: string;
+  /** As it was written, where that differs: a tunable may have an interface's name in it. */
+  readonly spelling?: string;
   readonly value: string;
   readonly place?: Place;
   readonly valuePlace?: Place;
@@ -24,13 +27,20 @@ export interface Block {
   readonly definitions: readonly Definition[];
 }
 
+export interface Section {
+  /** The driver's, as it was written. */
+  readonly path: string;
+  readonly place?: Place;
+  readonly blocks: readonly Block[];
+}
+
 /** Stands for every device that no block names. */
 export const DEFAULTS = "defaults";
 
-const DEFINITION = /^(\s*)([\w.-]+)(\s*=\s*)(.*)$/;
+const DEFINITION = /^(\s*)([\w./*-]+)(\s*=\s*)(.*)$/;
 
 const QUOTED = `"[^"]*"|'[^']*'|“[^”]*”`;
-const QUOTED_VALUE = new RegExp(`^\\s*[\\w.-]+\\s*=\\s*(?:${QUOTED})(?=\\s|$)`);
+const QUOTED_VALUE = new RegExp(`^\\s*[\\w./*-]+\\s*=\\s*(?:${QUOTED})(?=\\s|$)`);
 
 /** A `#` after a blank starts a comment, but not inside a quoted value. */
 function withoutComment(text: string): string {
@@ -48,7 +58,8 @@ export function parseDefinition(text: string): Definition | undefined {
   const [, , label, , value = ""] = DEFINITION.exec(text.trimEnd()) ?? [];
   const isPlain = value !== "" && withoutComment(`x=${value}`) === `x=${value}` &&
     !/[\p{Cc}\u2028\u2029]|[{}]$/u.test(value.replaceAll("\t", " "));
-  return label !== undefined && isPlain ? { label: label.toLowerCase(), value } : undefined;
+  if (label === undefined || !isPlain) return undefined;
+  return { label: label.toLowerCase(), value, ...label !== label.toLowerCase() && { spelling: label } };
 }
 
 export function isIdentifier(text: string): boolean {
@@ -103,17 +114,21 @@ function readDefinition(text: TextFile, line: number, code: string, block: OpenB
   block.faulty ||= !definition;
 }
 
-export function parseDevcfg(text: TextFile): { blocks: Block[]; diagnostics: Diagnostic[] } {
-  const faults = faultsOf(text);
+/** These have one device, so their settings need no block. */
+const SINGLE = /^\/+hw\/+(kernel|module)\b/;
+const DRIVER_LINE = /^\s*DRIVER\s*:\s*/i;
+
+/** The blocks of the lines from `first` to before `end`, counted from 0. */
+function readBlocks(text: TextFile, first: number, end: number, isSingle: boolean, faults: Faults): Block[] {
   const blocks: Block[] = [];
+  const bare: OpenBlock = { devices: [{ name: DEFAULTS }], definitions: [] };
   let block: OpenBlock | undefined;
   const close = (): void => {
     if (block) blocks.push({ devices: block.devices, definitions: block.definitions });
     block = undefined;
   };
-  for (const [index, source] of text.lines.entries()) {
-    const line = index + 1;
-    const code = withoutComment(source.text);
+  for (let line = first + 1; line <= end; line++) {
+    const code = withoutComment(text.lines[line - 1]?.text ?? "");
     const column = code.search(/\S/) + 1;
     const device = /^\s*DEVICE\s*:\s*/i.exec(code)?.[0];
     if (column === 0) continue;
@@ -127,7 +142,9 @@ export function parseDevcfg(text: TextFile): { blocks: Block[]; diagnostics: Dia
       const opens = code.endsWith("{");
       readDevices(text, line, opens ? code.slice(0, -1).trimEnd() : code, device.length, block, faults);
       if (opens) block.opened = line;
-    } else if (code.trim() === "{") {
+    } else if (isSingle && !block && code.includes("=")) readDefinition(text, line, code, bare, faults);
+    else if (code.trim() === "{") {
+      if (isSingle) block ??= { devices: [{ name: DEFAULTS }], definitions: [] };
       if (!block || block.opened) {
         faults.error(block ? "blocks do not nest" : "a block needs a DEVICE: line before its {", line, column);
       }
@@ -144,7 +161,7 @@ export function parseDevcfg(text: TextFile): { blocks: Block[]; diagnostics: Dia
       block.opened ??= line;
       readDefinition(text, line, code, block, faults);
     } else {
-      const near = suggestion(/\w+/.exec(code)?.[0] ?? "", ["DEVICE:"]);
+      const near = suggestion(/\w+/.exec(code)?.[0] ?? "", ["DEVICE:", "DRIVER:"]);
       faults.error(
         block ? `expected { or another DEVICE: line${near}` : `expected a DEVICE: line to start a block${near}`,
         line,
@@ -158,10 +175,46 @@ export function parseDevcfg(text: TextFile): { blocks: Block[]; diagnostics: Dia
       block.opened ?? block.devices.at(-1)?.place?.line,
     );
   }
-  if (blocks.length === 0 && faults.list.length === 0) {
+  return bare.definitions.length > 0 ? [{ devices: bare.devices, definitions: bare.definitions }, ...blocks] : blocks;
+}
+
+/** A file without a `DRIVER:` line is one section, for the driver `named` on the command line. */
+export function parseDevcfg(text: TextFile, named = ""): { sections: Section[]; diagnostics: Diagnostic[] } {
+  const faults = faultsOf(text);
+  const starts = text.lines.flatMap(({ text }, index) => DRIVER_LINE.test(text) ? index : []);
+  const leading = readBlocks(
+    text,
+    0,
+    starts[0] ?? text.lines.length,
+    starts.length === 0 && SINGLE.test(named),
+    faults,
+  );
+  if (starts.length > 0 && leading[0]) {
+    faults.error("this block stands before the first DRIVER: line", leading[0].devices[0]?.place?.line);
+  }
+  const sections = starts.map((start, index): Section => {
+    const code = withoutComment(text.lines[start]?.text ?? "");
+    const { length } = DRIVER_LINE.exec(code)?.[0] ?? "";
+    const path = unquoted(code.slice(length)) ?? code.slice(length);
+    if (!/^\S+$/.test(path)) faults.error("DRIVER: takes one path, such as /hw/net", start + 1, length + 1);
+    const blocks = readBlocks(text, start + 1, starts[index + 1] ?? text.lines.length, SINGLE.test(path), faults);
+    return { path, place: placeIn(text, start + 1, length + 1), blocks };
+  });
+  if (starts.length + leading.length + faults.list.length === 0) {
     faults.error("the file has no block; one starts with a DEVICE: line");
   }
-  return { blocks, diagnostics: [...encodingWarning(text), ...faults.list] };
+  return {
+    sections: starts.length > 0 ? sections : [{ path: named, blocks: leading }],
+    diagnostics: [...encodingWarning(text), ...faults.list],
+  };
+}
+
+export function hasSections(text: TextFile): boolean {
+  return text.lines.some((line) => DRIVER_LINE.test(line.text));
+}
+
+export function formatDefinition({ label, spelling = label, value }: Definition): string {
+  return `${label.includes(".") ? spelling : label}=${value}`;
 }
 
 export function printDevcfg(blocks: readonly Block[]): string[] {
@@ -169,7 +222,17 @@ export function printDevcfg(blocks: readonly Block[]): string[] {
     ...index > 0 ? [""] : [],
     ...devices.map(({ name }) => `DEVICE: ${name}`),
     "{",
-    ...definitions.map(({ label, value }) => `    ${label}=${value}`),
+    ...definitions.map((definition) => `    ${formatDefinition(definition)}`),
     "}",
+  ]);
+}
+
+export function printSections(sections: readonly Section[]): string[] {
+  return sections.flatMap(({ path, blocks }, index) => [
+    ...index > 0 ? [""] : [],
+    `DRIVER: ${path}`,
+    ...SINGLE.test(path) && blocks.length === 1
+      ? blocks[0]?.definitions.map(formatDefinition) ?? []
+      : printDevcfg(blocks),
   ]);
 }

@@ -1,11 +1,12 @@
-// devcfg's modes as plans: set a whole configuration, add to it, or set the saved one again.
+// One driver's configuration: which settings each device gets, and the plan that adds to it.
 import { type Draft, note } from "../change/draft.ts";
-import { type Block, DEFAULTS, type Definition } from "../formats/devcfg.ts";
-import { byPlace, type Diagnostic } from "../text/diagnostic.ts";
+import { type Block, DEFAULTS, type Definition, type Section } from "../formats/devcfg.ts";
+import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { collecting, refuseErrors } from "../text/errors.ts";
 import { basename } from "../text/paths.ts";
+import { choices } from "../text/suggest.ts";
 import type { Difference, Driver, Setting } from "./driver.ts";
-import { blockFor, blocksByDevice, deviceFor, judgeBlock, withoutQuotes } from "./judge.ts";
+import { blockFor, blocksByDevice, deviceFor, isPattern, judgeBlock, withoutQuotes } from "./judge.ts";
 import { loadSaved, save, savedFileName } from "./saved.ts";
 
 export interface OpenDriver extends Driver {
@@ -27,7 +28,7 @@ export function noteOwnFile(draft: Draft, path: string): void {
   );
 }
 
-function planDevices(
+export function planDevices(
   draft: Draft,
   driver: OpenDriver,
   settingsFor: (device: string) => ReadonlyMap<string, Setting> | undefined,
@@ -46,35 +47,41 @@ function planDevices(
   });
 }
 
-/**
- * Plans the effect of a configuration on every device, or refuses with all that is wrong with it. An identifier that
- * names no device is reported to `absent`, if that is given, and is an error otherwise.
- */
-export function planBlocks(
-  draft: Draft,
-  driver: OpenDriver,
-  blocks: readonly Block[],
-  absent?: Diagnostic[],
-): Difference[] {
-  const diagnostics: Diagnostic[] = [];
-  const judged = new Map(blocks.map((block) => [block, judgeBlock(driver, block, diagnostics)]));
-  const owners = blocksByDevice(driver, blocks, absent ?? diagnostics);
-  const differences = planDevices(
-    draft,
-    driver,
-    (device) => judged.get(blockFor(owners, device) as Block),
-    undefined,
-    diagnostics,
-  );
-  refuseErrors(diagnostics.sort(byPlace));
-  for (const warning of diagnostics) draft.diagnostics.push(warning);
-  if (driver.hardware && driver.devices.length === 0) {
-    note(draft, `${driver.path} has no device here, so nothing is applied`);
-  }
-  return differences;
+export interface Configuration extends Section {
+  readonly driver: OpenDriver;
 }
 
-function saveAndSay(draft: Draft, driver: OpenDriver, blocks: readonly Block[]): void {
+export interface Settled {
+  readonly driver: OpenDriver;
+  /** By device. */
+  readonly settings: ReadonlyMap<string, ReadonlyMap<string, Setting>>;
+}
+
+/** What is wrong with a value goes to `faults`, and with an identifier to `absent`. */
+export function settle({ driver, blocks }: Configuration, faults: Diagnostic[], absent: Diagnostic[]): Settled {
+  const judged = new Map(blocks.map((block) => [block, judgeBlock(driver, block, faults)]));
+  const owners = blocksByDevice(driver, blocks, absent);
+  const devices = Map.groupBy(driver.devices, (device) => judged.get(blockFor(owners, device) as Block));
+  for (const [own, sharing] of devices) requireOwnAddress(own, sharing, faults);
+  return {
+    driver,
+    settings: new Map(
+      [...devices].flatMap(([own, sharing]) => own ? sharing.map((device) => [device, own] as const) : []),
+    ),
+  };
+}
+
+function requireOwnAddress(
+  settings: ReadonlyMap<string, Setting> | undefined,
+  devices: readonly string[],
+  faults: Diagnostic[],
+): void {
+  const address = settings?.get("mac_address");
+  if (!address || devices.length < 2) return;
+  faults.push(diagnose("error", `${choices(devices, 4)} would all get this one address`, address.place));
+}
+
+export function saveConfiguration(draft: Draft, driver: OpenDriver, blocks: readonly Block[]): void {
   save(draft, driver.path, withoutQuotes(driver, blocks));
   if (!driver.hardware) {
     note(
@@ -85,14 +92,8 @@ function saveAndSay(draft: Draft, driver: OpenDriver, blocks: readonly Block[]):
   }
 }
 
-export function planSet(draft: Draft, driver: OpenDriver, blocks: readonly Block[]): Difference[] {
-  const differences = planBlocks(draft, driver, blocks);
-  saveAndSay(draft, driver, blocks);
-  return differences;
-}
-
 /** The labels that decide one thing together, so that one cannot be applied without the other. */
-const PAIRS = [["autoneg", "link_pref"], ["flow_autoneg", "flow_ctrl"]];
+export const PAIRS = [["autoneg", "link_pref"], ["flow_autoneg", "flow_ctrl"]];
 
 /** Gives a device a block of its own if it had none, keeping its other values, and applies only what was added. */
 export function planAdd(
@@ -102,12 +103,14 @@ export function planAdd(
   added: readonly Definition[],
 ): Difference[] {
   const name = identifier.toLowerCase() === DEFAULTS ? DEFAULTS : identifier;
-  const device = deviceFor(driver, { name });
+  const isGlob = isPattern(driver, name);
+  const device = isGlob ? name : deviceFor(driver, { name });
   const blocks = savedBlocks(draft, driver);
   if (blocks.length === 0) noteOwnFile(draft, driver.path);
-  const owners = blocksByDevice(driver, blocks, []);
-  const [own, inherited] = [owners.get(device), blockFor(owners, device)];
-  const isThis = (other: { name: string }): boolean => collecting([], () => deviceFor(driver, other)) === device;
+  const isThis = (other: { name: string }): boolean =>
+    isGlob ? other.name === name : collecting([], () => deviceFor(driver, other)) === device;
+  const own = blocks.find(({ devices }) => devices.some(isThis));
+  const inherited = own ?? blockFor(blocksByDevice(driver, blocks, []), device);
   const definitions = [
     ...new Map([...inherited?.definitions ?? [], ...added].map((definition) => [definition.label, definition]))
       .values(),
@@ -122,7 +125,9 @@ export function planAdd(
   const labels = added.flatMap(({ label }) => PAIRS.find((pair) => pair.includes(label)) ?? [label]);
   const whole = judgeBlock(driver, block, diagnostics);
   const settings = new Map([...whole].filter(([label]) => labels.includes(label)));
-  const isCovered = (other: string): boolean => other === device || (device === DEFAULTS && !owners.has(other));
+  const owners = blocksByDevice(driver, updated, []);
+  const isCovered = (other: string): boolean => blockFor(owners, other) === block;
+  requireOwnAddress(settings, driver.devices.filter(isCovered), diagnostics);
   const differences = planDevices(
     draft,
     driver,
@@ -131,6 +136,6 @@ export function planAdd(
     diagnostics,
   );
   refuseErrors(diagnostics);
-  saveAndSay(draft, driver, updated);
+  saveConfiguration(draft, driver, updated);
   return differences;
 }

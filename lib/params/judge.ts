@@ -9,6 +9,7 @@ import {
 } from "../formats/devcfg.ts";
 import { diagnose, type Diagnostic, quoted } from "../text/diagnostic.ts";
 import { collecting, Refusal } from "../text/errors.ts";
+import { isGlob } from "../text/glob.ts";
 import { choices, suggestion } from "../text/suggest.ts";
 import type { Driver, Setting } from "./driver.ts";
 
@@ -67,23 +68,39 @@ export function deviceFor(driver: Driver, { name, place }: Identifier): string {
   );
 }
 
-/** The block of each device, `defaults` included. What is wrong with an identifier goes to `diagnostics`. */
+/** Whether an identifier stands for any number of devices. An altname may look like a glob. */
+export function isPattern(driver: Driver, name: string): boolean {
+  return driver.matching !== undefined && isGlob(name) && driver.identify(name) === undefined;
+}
+
+/**
+ * The block of each device, `defaults` included. A device that no block names goes to the first glob that covers it.
+ * What is wrong with an identifier goes to `diagnostics`.
+ */
 export function blocksByDevice(
   driver: Driver,
   blocks: readonly Block[],
   diagnostics: Diagnostic[],
 ): Map<string, Block> {
   const owners = new Map<string, { block: Block; identifier: Identifier }>();
-  for (const block of blocks) {
-    for (const identifier of block.devices) {
-      const device = collecting(diagnostics, () => deviceFor(driver, identifier));
-      const owner = device === undefined ? undefined : owners.get(device);
-      if (owner && owner.block !== block) {
-        diagnostics.push(
-          diagnose("error", `${device} already has a block${onLine(owner.identifier)}`, identifier.place),
-        );
-      } else if (device !== undefined) owners.set(device, { block, identifier });
-    }
+  const all = blocks.flatMap((block) => block.devices.map((identifier) => ({ block, identifier })));
+  const { named = [], globs = [] } = Object.groupBy(
+    all,
+    ({ identifier }) => isPattern(driver, identifier.name) ? "globs" : "named",
+  );
+  for (const one of named) {
+    const { block, identifier } = one;
+    const device = collecting(diagnostics, () => deviceFor(driver, identifier));
+    const owner = device === undefined ? undefined : owners.get(device);
+    if (owner && owner.block !== block) {
+      diagnostics.push(diagnose("error", `${device} already has a block${onLine(owner.identifier)}`, identifier.place));
+    } else if (device !== undefined) owners.set(device, one);
+  }
+  for (const one of globs) {
+    const { name, place } = one.identifier;
+    const devices = driver.matching?.(name) ?? [];
+    if (devices.length === 0 && place) diagnostics.push(diagnose("note", `${name} covers no device now`, place));
+    for (const device of devices.filter((device) => !owners.has(device))) owners.set(device, one);
   }
   return new Map([...owners].map(([device, { block }]) => [device, block]));
 }

@@ -8,7 +8,7 @@ import { choices, suggestion } from "../text/suggest.ts";
 import type { OpenDriver } from "./configuration.ts";
 import { describedDriver, describedPaths, descriptionFile } from "./described_driver.ts";
 import { moduleDriver } from "./module_driver.ts";
-import { listCards, netDriver, netPath } from "./net_driver.ts";
+import { ALL_NET, listCards, netDriver, netPath } from "./net_driver.ts";
 
 /** The drivers that are there to be configured. */
 export function driverPaths(draft: Draft): string[] {
@@ -34,6 +34,7 @@ export function canonicalPath(draft: Draft, given: string): string {
 }
 
 async function hostDriver(path: string): Promise<OpenDriver | undefined> {
+  if (path === ALL_NET) return { path, ...netDriver(path) };
   const [, kind, name = ""] = /^\/hw\/(net\/if_|module\/)([\w.]+)$/.exec(path) ?? [];
   if (kind === "module/") return { path, ...await moduleDriver(name) };
   const driver = kind ? netDriver(path) : undefined;
@@ -50,5 +51,9 @@ export async function openDriver(draft: Draft, given: string): Promise<OpenDrive
   const advice = draft.target.host
     ? `devcfg --list shows those there are`
     : `describe it in ${descriptionFile(path)}, or use ${choices(paths)}`;
-  throw new Refusal(`there is no driver at ${path}; ${advice}${suggestion(path, paths)}`);
+  throw new Refusal(
+    `there is no driver at ${path}; ${advice}${
+      suggestion(path, draft.target.host ? [...paths, ALL_NET, "/hw/kernel"] : paths)
+    }`,
+  );
 }

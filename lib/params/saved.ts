@@ -1,7 +1,7 @@
 // Each driver's current configuration, as it is kept in the state directory.
 import * as v from "valibot";
 import { type Draft, readState } from "../change/draft.ts";
-import { type Block, isIdentifier, parseDefinition } from "../formats/devcfg.ts";
+import { type Block, formatDefinition, isIdentifier, parseDefinition } from "../formats/devcfg.ts";
 import { parseState, printState } from "../formats/document.ts";
 
 const FILE = "devcfg.json";
@@ -9,6 +9,7 @@ const FILE = "devcfg.json";
 const Stored = v.object({
   drivers: v.array(v.object({
     path: v.string(),
+    outranked: v.optional(v.boolean()),
     blocks: v.array(v.object({
       devices: v.array(v.pipe(v.string(), v.check(isIdentifier, "not a device identifier"))),
       definitions: v.array(
@@ -22,26 +23,56 @@ export function savedFileName(draft: Draft): string {
   return draft.state.name(FILE);
 }
 
-/** By the driver's path. */
-export function loadSaved(draft: Draft): Map<string, readonly Block[]> {
+type Drivers = v.InferOutput<typeof Stored>["drivers"];
+
+function load(draft: Draft): Drivers {
   const bytes = readState(draft, FILE);
-  const drivers = bytes ? parseState(draft.state.name(FILE), bytes, Stored).drivers : [];
-  return new Map(drivers.map(({ path, blocks }) => [
-    path,
-    blocks.map(({ devices, definitions }) => ({
-      devices: devices.map((name) => ({ name })),
-      definitions: definitions.flatMap((text) => parseDefinition(text) ?? []),
-    })),
-  ]));
+  return bytes ? parseState(draft.state.name(FILE), bytes, Stored).drivers : [];
 }
 
+function store(draft: Draft, drivers: Drivers): void {
+  if (drivers.length > 0 || readState(draft, FILE)) draft.state.write(FILE, printState({ drivers }));
+}
+
+/** By the driver's path. */
+export function loadSaved(draft: Draft): Map<string, readonly Block[]> {
+  return new Map(
+    load(draft).map(({ path, blocks }) => [
+      path,
+      blocks.map(({ devices, definitions }) => ({
+        devices: devices.map((name) => ({ name })),
+        definitions: definitions.flatMap((text) => parseDefinition(text) ?? []),
+      })),
+    ]),
+  );
+}
+
+/** Without a block, the driver is forgotten. */
 export function save(draft: Draft, path: string, blocks: readonly Block[]): void {
-  const drivers = [...loadSaved(draft).set(path, blocks)].sort(([a], [b]) => a < b ? -1 : 1).map(([path, blocks]) => ({
+  const drivers = load(draft);
+  const own = {
     path,
+    outranked: drivers.find((driver) => driver.path === path)?.outranked,
     blocks: blocks.map(({ devices, definitions }) => ({
       devices: devices.map(({ name }) => name),
-      definitions: definitions.map(({ label, value }) => `${label}=${value}`),
+      definitions: definitions.map(formatDefinition),
     })),
+  };
+  const others = drivers.filter((driver) => driver.path !== path);
+  store(draft, [...others, ...blocks.length > 0 ? [own] : []].sort((a, b) => a.path < b.path ? -1 : 1));
+}
+
+/** The drivers that were saved before /hw/net was, whose labels so win over theirs. */
+export function outrankedPaths(draft: Draft): Set<string> {
+  return new Set(load(draft).filter(({ outranked }) => outranked).map(({ path }) => path));
+}
+
+export function markOutranked(draft: Draft, isOutranked: (path: string, was: boolean) => boolean): void {
+  const drivers = load(draft);
+  const marked = drivers.map(({ path, outranked = false, blocks }) => ({
+    path,
+    outranked: isOutranked(path, outranked) || undefined,
+    blocks,
   }));
-  draft.state.write(FILE, printState({ drivers }));
+  if (marked.some(({ outranked }, index) => outranked !== drivers[index]?.outranked)) store(draft, marked);
 }

@@ -33,7 +33,7 @@ export function readEntry(volume: Volume, path: string, name: string, status = v
   const { kind, mode, uid, gid } = status;
   if (kind === "link") return { kind, target: volume.readLink(path) };
   if (kind === "directory") return { kind, mode, uid, gid };
-  return { kind: "file", bytes: readRegular(volume, path, kind, name), mode, uid, gid };
+  return { kind: "file", bytes: readRegular(volume, path, kind, name, LIMITS.editedBytes), mode, uid, gid };
 }
 
 export function removeIfPresent(volume: Volume, path: string): void {

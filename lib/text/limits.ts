@@ -3,6 +3,8 @@
 export const LIMITS = {
   /** Bytes of a file that is read whole. ELF files are read in pieces and have no bound. */
   fileBytes: 64 * 1024 * 1024,
+  /** Bytes of a file that a change replaces, which may be drvkit's own executable. */
+  editedBytes: 140 * 1024 * 1024,
   /** Bytes of a journal or history entry, which holds the old and the new content of each file. */
   recordBytes: 400 * 1024 * 1024,
   /** Bytes of a C file, whose syntax tree takes many times as much. */

@@ -23,6 +23,8 @@ export interface TuneRequest {
   readonly unset?: readonly string[];
   readonly only?: "live" | "saved";
   readonly force?: boolean;
+  /** For a command that has no --force. */
+  readonly forceAdvice?: string;
 }
 
 export interface Judged {
@@ -153,7 +155,7 @@ function planUnset(draft: Draft, keys: readonly string[], named: ReadonlyMap<str
 
 export function planTunables(draft: Draft, request: TuneRequest): Judged[] {
   const { host } = draft.target;
-  const { unset = [], only, force } = request;
+  const { unset = [], only, force, forceAdvice = "--force goes ahead" } = request;
   if (!host && only === "live") throw new Refusal("a root at rest has no running kernel to set a value in");
   const faults: Diagnostic[] = [];
   const judged = judgeWishes(draft, request, faults);
@@ -161,7 +163,7 @@ export function planTunables(draft: Draft, request: TuneRequest): Judged[] {
   for (const one of isLive ? judged : []) {
     const hazard = hazardOf(one);
     if (hazard && force) warn(draft, hazard);
-    else if (hazard) faults.push(diagnose("error", `${hazard}; --force goes ahead`, one.place));
+    else if (hazard) faults.push(diagnose("error", `${hazard}; ${forceAdvice}`, one.place));
   }
   refuseErrors(faults);
   if (isLive) planSteps(draft, judged);
@@ -176,7 +178,7 @@ export function planTunables(draft: Draft, request: TuneRequest): Judged[] {
 }
 
 /** Sets what our file has saved, as a boot would. A line that cannot be set does not hold up the others. */
-export function planSaved(draft: Draft, isWanted: (key: string) => boolean = () => true): void {
+export function planSaved(draft: Draft, isWanted: (key: string) => boolean = () => true): Judged[] {
   const wishes = ownLines(draft).map((line) => ({ ...line, isOptional: true }));
   const judged = judgeWishes(
     draft,
@@ -190,4 +192,5 @@ export function planSaved(draft: Draft, isWanted: (key: string) => boolean = () 
     );
   }
   planSteps(draft, judged.filter((one) => !hazardOf(one)));
+  return judged;
 }

@@ -141,7 +141,7 @@ Deno.test("what is printed parses back to the same blocks", () => {
   fc.assert(
     fc.property(fc.array(block, { minLength: 1 }), (blocks) => {
       const parsed = parseDevcfg(textFromString("f", printDevcfg(blocks).join("\n")));
-      assert.deepEqual([parsed.diagnostics, printDevcfg(parsed.blocks)], [[], printDevcfg(blocks)]);
+      assert.deepEqual([parsed.diagnostics, printDevcfg(parsed.sections[0].blocks)], [[], printDevcfg(blocks)]);
     }),
     { seed: 1 },
   );

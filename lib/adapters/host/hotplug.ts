@@ -6,12 +6,11 @@ import { driverInfo } from "../../linux/ethtool/request.ts";
 import type { Settings } from "../../linux/ethtool/settings.ts";
 import { portsOf, snapshotValues } from "../../linux/network/adapter_step.ts";
 import { type Member, takeSnapshot } from "../../linux/snapshot/snapshot.ts";
-import { planBlocks } from "../../params/configuration.ts";
-import { netDriver, netPath } from "../../params/net_driver.ts";
-import { loadSaved } from "../../params/saved.ts";
+import { netPath } from "../../params/net_driver.ts";
+import { planSavedOn } from "../../params/sections.ts";
 import { type Database, type Entry, withEntry } from "../../resmgr/database.ts";
 import { driverAt } from "../../resmgr/parameters.ts";
-import { collecting, Refusal } from "../../text/errors.ts";
+import { Refusal } from "../../text/errors.ts";
 import type { Job, Verdict } from "../machine.ts";
 import { planBinding, planLoad } from "./binding.ts";
 import { deviceOf, hostDatabase, requireEntry, saveHost } from "./inventory.ts";
@@ -20,7 +19,7 @@ import { deviceOf, hostDatabase, requireEntry, saveHost } from "./inventory.ts";
 function settingsToKeep(draft: Draft, { name, settings }: Member): Settings {
   const path = netPath(moduleName(driverInfo(name)?.driver ?? ""));
   const scratch = newDraft(draft.target);
-  collecting([], () => planBlocks(scratch, { path, ...netDriver(path) }, loadSaved(draft).get(path) ?? [], []));
+  planSavedOn(scratch, path, name);
   return scratch.steps.filter(({ subject, guard }) => subject === name && !guard)
     .reduce(
       (settings, { kind, to }) => ({ ...settings, [kind]: { ...settings[kind], ...Object.fromEntries(visible(to)) } }),

@@ -1,12 +1,15 @@
 // What `drvkit apply` sets again after a boot, as separate changes: one that is refused does not hold up the others.
 import type { Draft } from "../../change/draft.ts";
+import { moduleName } from "../../linux/devices/devices.ts";
+import { driverInfo } from "../../linux/ethtool/request.ts";
 import { interfaceOf } from "../../linux/network/adapter_step.ts";
-import { planBlocks } from "../../params/configuration.ts";
-import { openDriver } from "../../params/open_driver.ts";
-import { loadSaved } from "../../params/saved.ts";
+import { KERNEL } from "../../params/kernel_section.ts";
+import { ALL_NET, netPath } from "../../params/net_driver.ts";
+import { planSections, savedFor, savedSections } from "../../params/sections.ts";
 import { loadDatabase } from "../../resmgr/load.ts";
 import { valuesAt } from "../../resmgr/parameters.ts";
 import { Refusal } from "../../text/errors.ts";
+import { isGlob } from "../../text/glob.ts";
 import { basename } from "../../text/paths.ts";
 import { ownLines } from "../../tunables/own_file.ts";
 import { planSaved } from "../../tunables/plan.ts";
@@ -14,8 +17,6 @@ import { planAttach } from "./binding.ts";
 import { type Bond, planBond } from "./bond.ts";
 import { planResume } from "./hotplug.ts";
 import { deviceOf, hostDatabase, requireEntry } from "./inventory.ts";
-
-export const TUNABLES = "/hw/kernel";
 
 export interface Restoration {
   readonly title: string;
@@ -50,23 +51,50 @@ function restoreBond(draft: Draft, bond: Bond): void {
   planBond({ draft, force: false }, bond);
 }
 
+/** A device that has gone is reported, and the others still get their settings. */
+function configuration(path: string, device?: string): Restoration {
+  return {
+    title: path,
+    async plan(draft) {
+      await planSections(draft, savedFor(draft, path), { isSaved: true, path, device });
+    },
+  };
+}
+
+function bondRestoration(bond: Bond): Restoration {
+  return { title: bond.name, plan: (draft) => restoreBond(draft, bond) };
+}
+
 /** Module parameters go first, since a driver may read them as it takes a card; then cards, bonds, NICs and tunables. */
 export function restorations(draft: Draft): Restoration[] {
   const { entries, bonds } = loadDatabase(draft);
-  const configurations = [...loadSaved(draft)].map(([path, blocks]) => ({
-    title: path,
-    // A device that has gone is reported, and the others still get their settings.
-    plan: async (draft: Draft) => void planBlocks(draft, await openDriver(draft, path), blocks, draft.diagnostics),
-  }));
+  const paths = savedSections(draft).map(({ path }) => path).filter((path) => path !== KERNEL);
   return [
-    ...configurations.filter(({ title }) => title.startsWith("/hw/module/")),
+    ...paths.filter((path) => !path.startsWith(ALL_NET)).map((path) => configuration(path)),
     ...entries.flatMap(({ installation }) =>
       installation
         ? [{ title: installation.element, plan: (draft: Draft) => restoreBinding(draft, installation.element) }]
         : []
     ),
-    ...bonds.map((bond) => ({ title: bond.name, plan: (draft: Draft) => restoreBond(draft, bond) })),
-    ...configurations.filter(({ title }) => !title.startsWith("/hw/module/")),
-    ...ownLines(draft).length > 0 ? [{ title: TUNABLES, plan: (draft: Draft) => planSaved(draft) }] : [],
+    ...bonds.map(bondRestoration),
+    ...paths.filter((path) => path.startsWith(ALL_NET)).map((path) => configuration(path)),
+    ...ownLines(draft).length > 0 ? [{ title: KERNEL, plan: (draft: Draft) => void planSaved(draft) }] : [],
+  ];
+}
+
+/** What one interface loses when it goes and comes back. Its card has a driver by now, so no binding is touched. */
+export function restorationsOf(draft: Draft, name: string): Restoration[] {
+  const driver = driverInfo(name)?.driver;
+  const paths = savedSections(draft).map(({ path }) => path);
+  const isOwnKey = (key: string): boolean =>
+    /^net\.\w+\.(?:conf|neigh)\.([^.]+)\./.exec(key)?.[1] === name.replaceAll(".", "/");
+  return [
+    ...loadDatabase(draft).bonds.filter(({ members }) => members.some((member) => interfaceOf(member)?.name === name))
+      .map(bondRestoration),
+    ...paths.filter((path) => driver && [ALL_NET, netPath(moduleName(driver))].includes(path))
+      .map((path) => configuration(path, name)),
+    ...ownLines(draft).some(({ key }) => isOwnKey(key) || isGlob(key))
+      ? [{ title: KERNEL, plan: (draft: Draft) => void planSaved(draft, isOwnKey) }]
+      : [],
   ];
 }
