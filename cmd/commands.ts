@@ -169,9 +169,20 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "apply",
     summary: "set this host's saved bindings, devcfg configurations and tunables again, as after a boot",
-    options: [LINK_WAIT, CONFIRM_WITHIN],
+    options: [
+      option("--device NAME", "only the settings of this interface, by its name or index"),
+      LINK_WAIT,
+      CONFIRM_WITHIN,
+    ],
     changes: true,
     load: async () => (await import("./apply.ts")).apply,
+  },
+  {
+    name: "install-service",
+    summary: "install this executable, and have apply run at each boot and for each new interface",
+    options: [],
+    changes: true,
+    load: async () => (await import("./install_service.ts")).installService,
   },
   {
     name: "completions",

@@ -5,6 +5,7 @@ import { parseOptionLines } from "../../formats/modprobe_options.ts";
 import { aliasesOf, moduleName, pcieLink } from "../../linux/devices/devices.ts";
 import { deviceAliases, isLoaded, kernelModules, matchesAlias, moduleInfo } from "../../linux/kernel/modules.ts";
 import { Unprivileged } from "../../linux/system/privileges.ts";
+import { KERNEL } from "../../params/kernel_section.ts";
 import type { Entry } from "../../resmgr/database.ts";
 import { describeEntry } from "../../resmgr/import.ts";
 import { driverAt, valuesAt } from "../../resmgr/parameters.ts";
@@ -14,7 +15,8 @@ import { suggestion } from "../../text/suggest.ts";
 import { dropIns, isReadable } from "../../tunables/boot_files.ts";
 import { boardName } from "../cards.ts";
 import { deviceOf, hostDatabase } from "./inventory.ts";
-import { type Restoration, restorations, TUNABLES } from "./restore.ts";
+import { type Restoration, restorations } from "./restore.ts";
+import { isServiceEnabled } from "./service.ts";
 
 /** What `apply` would have to change is what has drifted. */
 async function driftOf({ target }: Draft, { title, plan }: Restoration): Promise<Diagnostic[]> {
@@ -93,13 +95,16 @@ function cardFaults(entry: Entry, aliases: () => ReturnType<typeof deviceAliases
 
 export async function auditDrivers(draft: Draft): Promise<Diagnostic[]> {
   const drifts: Diagnostic[] = [];
-  for (const restoration of restorations(draft).filter(({ title }) => title !== TUNABLES)) {
-    drifts.push(...await driftOf(draft, restoration));
-  }
+  const saved = restorations(draft).filter(({ title }) => title !== KERNEL);
+  for (const restoration of saved) drifts.push(...await driftOf(draft, restoration));
+  const lapse = `nothing is known to set ${
+    saved.map(({ title }) => title).join(", ")
+  } again after a boot; drvkit install-service does`;
   let aliases: ReturnType<typeof deviceAliases> | undefined;
   const cards = hostDatabase(draft).entries.filter(({ missing, board }) => !missing && board?.bus === "PCI");
   return [
     ...drifts.map((fault) => ({ ...fault, rule: isError(fault) ? "drift" : "unchecked" })),
+    ...saved.length > 0 && !isServiceEnabled(draft) ? [{ ...diagnose("note", lapse), rule: "service" }] : [],
     ...await optionFaults(draft),
     ...cards.flatMap((entry) => cardFaults(entry, () => aliases ??= deviceAliases())),
   ];
