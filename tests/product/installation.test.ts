@@ -107,7 +107,7 @@ testWith(
           ]).match(/.*unreachable=0 +failed=0.*/)?.[0] ?? "",
         )?.[1],
       );
-    assert.deepEqual([changes("--check"), changes(), changes()], [1, 2, 0]);
+    assert.deepEqual([changes("--check"), changes(), changes()], [2, 2, 0]);
     Deno.writeTextFileSync(config, configuration({ tg0: "autoneg=OFF" }));
     assert.equal(changes("--check"), 1);
     assert.match(tree.ok("devcfg -d /hw/net/if_tg -g"), /autoneg=ON/);

@@ -43,7 +43,9 @@ export async function privateHost() {
     run: (args, options) => host.exec([EXECUTABLE, ...words(args)], options),
     ok: (args, options) => succeeded(host.run(args, options)),
     json: (args, options) => JSON.parse(host.run(["--json", ...words(args)], options).out),
-    start: (args) => start("nsenter", inside([EXECUTABLE, ...words(args)]), { env }),
+    pid: holder.child.pid,
+    spawn: (argv) => start("nsenter", inside(argv), { env }),
+    start: (args) => host.spawn([EXECUTABLE, ...words(args)]),
     write: (path, input) => host.sh(`mkdir -p "$(dirname ${path})"; cat >${path}`, { input }),
     async [Symbol.asyncDispose]() {
       holder.child.stdin.end();
