@@ -8,7 +8,7 @@ import { EXECUTABLE, scratch, start, succeeded, tool, until, write } from "./drv
 import { LAB, testWith } from "./rigs.ts";
 
 const MODULES = "e1000 e1000e pcnet32 8139cp 8139too bonding llc2 8021q virtio_pci virtio_net parport_pc " +
-  "bridge macvlan vxlan vrf sch_htb vfio-pci vfio_iommu_type1 pci-stub virtio_blk sysv";
+  "bridge macvlan vxlan vrf sch_htb vfio-pci vfio_iommu_type1 pci-stub virtio_blk sysv vmxnet3";
 
 /** Runs each line of the console as a script, and answers with its status and both of its outputs. */
 const INIT = `#!/bin/busybox sh
@@ -36,7 +36,7 @@ function installSystemd(root) {
     .filter((path) => fs.existsSync(path));
 }
 
-function initramfs({ unpacks, systemd }) {
+function initramfs({ unpacks, systemd, udev }) {
   const root = scratch();
   const copy = (from, to = from) => fs.chmodSync(write(join(root, to), fs.readFileSync(from)), 0o755);
   const where = (name) => tool("sh", ["-c", `command -v ${name}`]).trim();
@@ -50,6 +50,8 @@ function initramfs({ unpacks, systemd }) {
   if (!unpacks) tool(EXECUTABLE, "--version", { env: { XDG_CACHE_HOME: join(root, "root/.cache") } });
   const services = systemd ? installSystemd(root) : [];
   for (const path of services) copy(path);
+  const udevadm = udev ? [join(LAB, "udev/bin/udevadm")] : [];
+  for (const path of udevadm) for (const to of ["bin/udevadm", "lib/systemd/systemd-udevd"]) copy(path, to);
   // BusyBox's shell prefers its own applets, so the real ip goes by another name.
   const programs = {
     ethtool: "ethtool",
@@ -63,7 +65,7 @@ function initramfs({ unpacks, systemd }) {
   };
   for (const [name, called] of Object.entries(programs)) copy(where(name), `usr/local/bin/${called}`);
   const libraries = tool("xargs", "ldd", {
-    input: [Deno.execPath(), ...services, ...Object.keys(programs).map(where)].join("\n"),
+    input: [Deno.execPath(), ...services, ...udevadm, ...Object.keys(programs).map(where)].join("\n"),
   })
     .match(/\/\S+\.so\S*(?= \()/g);
   for (const library of new Set(libraries)) copy(library);
@@ -142,7 +144,7 @@ async function boot(cards, { machine: extra = "", kernel: given = "", ...options
 
 /**
  * One guest for a series of steps, each of which starts where the last one ended. The options are `machine` and
- * `kernel`, more arguments for QEMU and for Linux, and the switches `systemd` and `unpacks`.
+ * `kernel`, more arguments for QEMU and for Linux, and the switches `systemd`, `udev` and `unpacks`.
  */
 export function labTest(name, cards, steps, options = {}) {
   testWith(
