@@ -1,7 +1,6 @@
 // The name and parameters of a function, read from the tokens before its body.
 //
-// The grammar knows prototypes and most K&R definitions, but not one that leaves out its return type, returns a
-// pointer, or has a macro such as STATIC in front; and those are common in old drivers. Tokens serve them all alike.
+// Old drivers have K&R definitions, leave out the return type, and put macros such as STATIC in front.
 
 export interface Parameter {
   readonly name: string;

@@ -1,80 +1,49 @@
-// The outline of one C file: its includes, macros, declarations and functions. Bodies are copied out only on demand.
-import type { Place } from "../../text/diagnostic.ts";
-import { placeIn, type TextFile } from "../../text/text_file.ts";
-import { type Signature, signatureOf } from "./signature.ts";
-import { type Call, callOf, convert, type Node, type RawNode, tokensOf, TooDeep, type Tree } from "./syntax.ts";
-
-export interface Include {
-  /** Empty if a macro names the file. */
-  readonly path: string;
-  readonly quoted: boolean;
-  readonly place: Place;
-  /** The `#if` arms around it, outermost first. */
-  readonly guards: readonly string[];
-}
+// The outline of one C file: its declarations and functions, each once for every way that its `#if`s can be taken.
+import type { TextFile } from "../../text/text_file.ts";
+import type { Definitions } from "./conditionals.ts";
+import { Cursor } from "./cursor.ts";
+import { preprocess, type Preprocessed } from "./directives.ts";
+import { isWord, type Tokens } from "./lexer.ts";
+import { declaration } from "./parse_declaration.ts";
+import { parseBody } from "./parse_statement.ts";
+import type { Signature } from "./signature.ts";
+import { type Call, callOf, type Node } from "./syntax.ts";
+import { type Item, topLevel } from "./top_level.ts";
 
 export interface Body {
   readonly node: Node;
-  /** Without those under `#if 0`. */
   readonly calls: readonly Call[];
 }
 
 export interface CFunction {
   readonly unit: Unit;
-  /** The text of its body, which can tell cheaply that a name does not occur in it. */
+  /** The text of its body, with comments and with every `#if` arm. */
   readonly text: string;
   /** Where its definition starts. */
   readonly start: number;
-  signature(): Signature | undefined;
-  /** Undefined if it does not parse. */
-  body(): Body | undefined;
+  /** Where its body does. The forms of one function mostly share this. */
+  readonly bodyStart: number;
+  readonly signature?: Signature;
+  /** The names in its body. */
+  words(): ReadonlySet<string>;
+  body(): Body;
+  /** Where code starts that does not parse. Asking does not keep the tree. */
+  skipped(): readonly number[];
 }
 
-export interface Unit {
+export interface Unit extends Pick<Preprocessed, "source" | "includes" | "macros" | "placeAt"> {
   readonly file: TextFile;
-  readonly source: string;
-  readonly includes: readonly Include[];
-  /** The replacement text of each macro. */
-  readonly macros: ReadonlyMap<string, string>;
   readonly functions: readonly CFunction[];
-  /** Where code starts that does not parse. */
+  /** Where code starts that is in no function's form: one whose braces do not pair up, or an arm too many. */
   readonly skipped: readonly number[];
   /** The declarations outside functions that have this word in them. */
   declarationsWith(word: string): Node[];
+  /** For each initialized variable outside functions, the names in its declaration. */
+  tables(): ReadonlyMap<string, ReadonlySet<string>>;
   /** Where a name is first used in live code: not in a comment or a string, nor under `#if 0`. */
   firstUse(name: string, asCall: boolean): number | undefined;
-  placeAt(offset: number): Place;
-  /** Works a thing out once for this file. A WeakMap would do, but keeps every tree alive until a full collection. */
+  /** Works a thing out once for this file. */
   remember<T>(key: unknown, compute: () => T): T;
-}
-
-const CONDITIONALS = ["preproc_if", "preproc_ifdef", "preproc_elif", "preproc_elifdef", "preproc_else"];
-const DECLARATIONS = ["declaration", "type_definition", "struct_specifier"];
-
-/** How far back a function's heading may start when the grammar has cut it into pieces. */
-const LONGEST_HEADING = 24;
-
-export function isDeadArm(node: Node): boolean {
-  return (node.type === "preproc_if" || node.type === "preproc_elif") && node.children[0]?.text === "0";
-}
-
-export function isAlternative(node: { type: string }): boolean {
-  return node.type.startsWith("preproc_el");
-}
-
-function isSwitchedOff(raw: RawNode): boolean {
-  return (raw.type === "preproc_if" || raw.type === "preproc_elif") && raw.firstNamedChild?.text === "0";
-}
-
-function isInDeadCode(raw: RawNode | null): boolean {
-  const parent = raw?.parent;
-  return !!parent && ((isSwitchedOff(parent) && !isAlternative(raw)) || isInDeadCode(parent));
-}
-
-function callsIn(node: Node, calls: Call[] = []): Call[] {
-  if (node.type === "call_expression") calls.push(callOf(node));
-  for (const child of isDeadArm(node) ? node.children.filter(isAlternative) : node.children) callsIn(child, calls);
-  return calls;
 }
 
 function once<T>(compute: () => T): () => T {
@@ -82,89 +51,77 @@ function once<T>(compute: () => T): () => T {
   return () => (kept ??= { value: compute() }).value;
 }
 
-function tolerantly<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof TooDeep || error instanceof RangeError) return undefined;
-    throw error;
-  }
+function slice({ texts, starts }: Tokens, first: number, end: number): Tokens {
+  return { texts: texts.slice(first, end), starts: starts.slice(first, end) };
 }
 
-/** The tree must outlive the unit. `source` is the file's text with plain newlines. */
-export function outline(file: TextFile, source: string, tree: Tree): Unit {
-  const [includes, functions, skipped]: [Include[], CFunction[], number[]] = [[], [], []];
-  const macros = new Map<string, string>();
-  const remembered = new Map<unknown, unknown>();
-  const declarations: { text: string; node: () => Node | undefined }[] = [];
-
-  const addFunction = (body: RawNode, start: number, heading: () => RawNode[]): void => {
-    const isSound = !body.hasError;
-    if (!isSound) skipped.push(start);
-    functions.push({
-      unit,
-      start,
-      text: source.slice(body.startIndex, body.endIndex),
-      signature: once(() => tolerantly(() => signatureOf(heading().flatMap((piece) => tokensOf(piece, source))))),
-      body: once(() => {
-        const node = isSound ? tolerantly(() => convert(body, source)) : undefined;
-        if (isSound && !node) skipped.push(start);
-        return node && { node, calls: callsIn(node) };
-      }),
-    });
-  };
-
-  const visit = (parent: RawNode, guards: readonly string[]): void => {
-    const isDead = isSwitchedOff(parent);
-    const own = CONDITIONALS.includes(parent.type) ? [...guards, `${file.name}:${parent.startIndex}`] : guards;
-    let pieces: RawNode[] = [];
-    for (const raw of parent.children) {
-      const { type } = raw;
-      const before = pieces;
-      if (type === "comment" || (isDead && !isAlternative(raw))) continue;
-      pieces = type.startsWith("preproc_") || type === "function_definition" || type === "compound_statement"
-        ? []
-        : [...before.slice(-LONGEST_HEADING), raw];
-      const body = type === "function_definition" ? raw.lastNamedChild : type === "compound_statement" ? raw : null;
-      if (body === raw) {
-        addFunction(
-          body,
-          before.findLast((piece) => piece.text.includes("("))?.startIndex ?? raw.startIndex,
-          () => before,
-        );
-      } else if (body) addFunction(body, raw.startIndex, () => raw.children.slice(0, -1));
-      else if (CONDITIONALS.includes(type)) visit(raw, isAlternative(raw) ? guards : own);
-      else if (DECLARATIONS.includes(type)) {
-        declarations.push({
-          text: source.slice(raw.startIndex, raw.endIndex),
-          node: once(() => raw.hasError ? undefined : tolerantly(() => convert(raw, source))),
-        });
-      } else if (type === "preproc_def" || type === "preproc_function_def") {
-        macros.set(raw.firstNamedChild?.text ?? "", raw.text);
-      } else if (type === "preproc_include") {
-        const path = raw.firstNamedChild?.text ?? "";
-        includes.push({
-          path: /^["<]/.test(path) ? path.slice(1, -1) : "",
-          quoted: path.startsWith('"'),
-          guards: own,
-          place: placeIn(file, raw.startPosition.row + 1, raw.startPosition.column + 1),
-        });
-      } else if (type === "ERROR" || type === "linkage_specification" || type === "declaration_list") {
-        if (type === "ERROR" && (raw.endPosition.row > raw.startPosition.row || /[{}]/.test(raw.text))) {
-          skipped.push(raw.startIndex);
-        }
-        // What lies in an ERROR may be the inside of a function, so only its directives are believed.
-        const known = functions.length;
-        visit(raw, own);
-        if (type === "ERROR") functions.length = known;
-      }
+/** `isTaken` goes by the number of an arm. */
+function tokensIn({ lexed, conditionals }: Preprocessed, isTaken: Uint8Array): Tokens {
+  if (conditionals.arms.length === 1) return lexed;
+  const [texts, starts]: [string[], number[]] = [[], []];
+  for (let index = -1; index < lexed.directives.length; index++) {
+    if (!isTaken[conditionals.armAfter[index]?.number ?? 0]) continue;
+    const end = lexed.directives[index + 1]?.position ?? lexed.texts.length;
+    for (let at = lexed.directives[index]?.position ?? 0; at < end; at++) {
+      texts.push(lexed.texts[at] ?? "");
+      starts.push(lexed.starts[at] ?? 0);
     }
-  };
+  }
+  return { texts, starts };
+}
 
-  const lineStarts = once(() => {
-    let offset = 0;
-    return file.lines.map(({ text }) => (offset += text.length + 1) - text.length - 1);
-  });
+function functionOf(unit: Unit, tokens: Tokens, start: number, signature: Signature | undefined): CFunction {
+  const [bodyStart = 0, last = 0] = [tokens.starts[0], tokens.starts.at(-1)];
+  let skipped: readonly number[] | undefined;
+  const parse = (): Node => {
+    const cursor = new Cursor(unit.source, tokens);
+    const node = parseBody(cursor);
+    skipped = cursor.skipped;
+    return node;
+  };
+  return {
+    unit,
+    start,
+    bodyStart,
+    signature,
+    text: unit.source.slice(bodyStart, last + 1),
+    words: once(() => new Set(tokens.texts.filter(isWord))),
+    body: once(() => {
+      const node = parse();
+      return { node, calls: node.all("call_expression").map(callOf) };
+    }),
+    skipped: () => skipped ?? (parse(), skipped ?? []),
+  };
+}
+
+/** An annotation between two declarations has no semicolon, and so stands at the start of the second. */
+function parseDeclaration(source: string, tokens: Tokens): Node | undefined {
+  const cursor = new Cursor(source, tokens);
+  while (
+    cursor.peek(1) === "(" && cursor.closing(cursor.at + 1) > 0 &&
+    cursor.indentOf(cursor.closing(cursor.at + 1) + 1) !== undefined
+  ) {
+    cursor.at = cursor.closing(cursor.at + 1) + 1;
+  }
+  return cursor.attempt(() => declaration(cursor));
+}
+
+/** Tells the same item in two choices of arms. */
+function identityOf({ starts }: Tokens, { first, end }: Item): string {
+  let sum = 0;
+  for (let at = first; at < end; at++) sum += starts[at] ?? 0;
+  return `${starts[first]} ${end - first} ${sum}`;
+}
+
+export function outline(file: TextFile, definitions: Definitions = new Map()): Unit {
+  const preprocessed = preprocess(file, definitions);
+  const { source, includes, macros, placeAt, choices } = preprocessed;
+  const [functions, skipped]: [CFunction[], number[]] = [
+    [],
+    choices.left.filter(({ number }) => number > 0).map(({ start }) => start),
+  ];
+  const declarations: { texts: readonly string[]; node: () => Node | undefined }[] = [];
+  const remembered = new Map<unknown, unknown>();
   const unit: Unit = {
     file,
     source,
@@ -172,30 +129,52 @@ export function outline(file: TextFile, source: string, tree: Tree): Unit {
     macros,
     functions,
     skipped,
+    placeAt,
     declarationsWith: (word) =>
-      declarations.filter(({ text }) => text.includes(word)).flatMap(({ node }) => node() ?? []),
+      unit.remember(
+        `declared ${word}`,
+        () => declarations.filter(({ texts }) => texts.includes(word)).flatMap(({ node }) => node() ?? []),
+      ),
+    tables: once(() =>
+      new Map(declarations.flatMap(({ texts }) => {
+        const head = texts.slice(0, Math.max(0, texts.indexOf("=")));
+        const name = head.slice(0, head.includes("[") ? head.indexOf("[") : undefined).findLast(isWord);
+        return name ? [[name, new Set(texts.filter(isWord))] as const] : [];
+      }))
+    ),
     firstUse(name, asCall) {
-      for (let at = source.indexOf(name); at >= 0; at = source.indexOf(name, at + 1)) {
-        const raw = tree.rootNode.descendantForIndex(at, at + name.length);
-        const isUse = asCall
-          ? raw?.type === "identifier" && raw.text === name && raw.parent?.type === "call_expression"
-          : raw?.type === "preproc_arg" || (raw?.type.endsWith("identifier") && raw.text === name);
-        if (isUse && !isInDeadCode(raw)) return at;
-      }
-      return undefined;
+      if (!source.includes(name)) return undefined;
+      const { texts, starts } = tokensIn(preprocessed, choices.possible);
+      const isInFunction = (offset = 0): boolean =>
+        functions.some(({ bodyStart, text }) => bodyStart < offset && offset < bodyStart + text.length);
+      const at = texts.findIndex((text, at) =>
+        text === name && (!asCall || (texts[at + 1] === "(" && isInFunction(starts[at])))
+      );
+      const isInMacro = !asCall && at < 0 && macros.values().some((text) => new RegExp(`\\b${name}\\b`).test(text));
+      return isInMacro ? source.indexOf(name) : starts[at];
     },
     remember<T>(key: unknown, compute: () => T): T {
       if (!remembered.has(key)) remembered.set(key, compute());
       return remembered.get(key) as T;
     },
-    placeAt(offset) {
-      const index = Math.max(0, lineStarts().findLastIndex((start) => start <= offset));
-      return placeIn(file, index + 1, offset - (lineStarts()[index] ?? 0) + 1);
-    },
   };
-  if (tree.rootNode.type === "ERROR" || tolerantly(() => (visit(tree.rootNode, []), true)) === undefined) {
-    skipped.push(0);
+  const [seen, unbalanced] = [new Set<string>(), new Map<number, CFunction>()];
+  for (const isTaken of choices.taken) {
+    const tokens = tokensIn(preprocessed, isTaken);
+    for (const item of topLevel(source, tokens)) {
+      if (choices.taken.length > 1 && seen.size === seen.add(identityOf(tokens, item)).size) continue;
+      const { first, end, body, signature, isUnbalanced } = item;
+      const own = slice(tokens, body ?? first, end);
+      const found = body === undefined ? undefined : functionOf(unit, own, tokens.starts[first] ?? 0, signature);
+      if (!found) declarations.push({ texts: own.texts, node: once(() => parseDeclaration(source, own)) });
+      else if (isUnbalanced) unbalanced.set(found.bodyStart, found);
+      else functions.push(found);
+    }
   }
+  // Arms that no compilation takes together can unbalance a function that has a sound form too.
+  for (const { bodyStart } of functions) unbalanced.delete(bodyStart);
+  functions.push(...unbalanced.values());
+  skipped.push(...unbalanced.keys());
   return unit;
 }
 
@@ -203,7 +182,7 @@ export interface Site extends Call {
   readonly within: CFunction;
 }
 
-/** The calls of these functions, in every function that parses. */
+/** The calls of these functions, in every function. */
 export function callsTo(unit: Unit, ...names: readonly string[]): Site[] {
   return unit.remember(names.join(), () => {
     const present = names.filter((name) => unit.source.includes(name));

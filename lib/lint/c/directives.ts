@@ -1,0 +1,73 @@
+// A file's includes and macros, in every `#if` arm that can be taken.
+import type { Place } from "../../text/diagnostic.ts";
+import { placeIn, plainText, type TextFile } from "../../text/text_file.ts";
+import {
+  type Arm,
+  type Choices,
+  chooseArms,
+  type Conditionals,
+  conditionalsOf,
+  type Definitions,
+} from "./conditionals.ts";
+import { lex } from "./lexer.ts";
+
+export interface Include {
+  /** Empty if a macro names the file. */
+  readonly path: string;
+  readonly quoted: boolean;
+  readonly place: Place;
+  /** The `#if` arms around it, outermost first. */
+  readonly guards: readonly string[];
+}
+
+export interface Preprocessed {
+  /** The text with plain newlines. */
+  readonly source: string;
+  readonly lexed: ReturnType<typeof lex>;
+  readonly conditionals: Conditionals;
+  readonly choices: Choices;
+  readonly includes: readonly Include[];
+  /** The whole definition of each macro; of one that is defined twice, both. */
+  readonly macros: ReadonlyMap<string, string>;
+  placeAt(offset: number): Place;
+}
+
+function locator(file: TextFile): Preprocessed["placeAt"] {
+  let starts: number[] | undefined;
+  return (offset) => {
+    let next = 0;
+    starts ??= file.lines.map(({ text }) => (next += text.length + 1) - text.length - 1);
+    let [low, high] = [0, starts.length];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if ((starts[middle] ?? 0) <= offset) low = middle;
+      else high = middle;
+    }
+    return placeIn(file, low + 1, offset - (starts[low] ?? 0) + 1);
+  };
+}
+
+export function preprocess(file: TextFile, definitions: Definitions): Preprocessed {
+  const source = plainText(file);
+  const lexed = lex(source);
+  const conditionals = conditionalsOf(lexed.directives, lexed.texts.length);
+  const choices = chooseArms(conditionals.arms, definitions);
+  const [includes, macros, placeAt] = [[] as Include[], new Map<string, string>(), locator(file)];
+  const guardsOf = (arm: Arm | undefined): string[] => {
+    const guards: string[] = [];
+    for (let inner = arm; inner?.parent; inner = inner.parent) guards.push(`${file.name}:${inner.start}`);
+    return guards.reverse();
+  };
+  for (const [index, { name, rest, start }] of lexed.directives.entries()) {
+    const arm = conditionals.armAfter[index];
+    if (!choices.possible[arm?.number ?? 0]) continue;
+    if (name === "define") {
+      const [macro = ""] = /^\w*/.exec(rest) ?? [];
+      macros.set(macro, macros.has(macro) ? `${macros.get(macro)}\n${rest}` : rest);
+    } else if (name === "include") {
+      const path = /^["<]([^">]*)/.exec(rest)?.[1] ?? "";
+      includes.push({ path, quoted: rest.startsWith('"'), guards: guardsOf(arm), place: placeAt(start) });
+    }
+  }
+  return { source, lexed, conditionals, choices, includes, macros, placeAt };
+}
