@@ -21,7 +21,6 @@ const CONFINED: Readonly<Record<string, string>> = {
   "commander": "cmd/cli/modern_parser.ts",
   "@inquirer": "cmd/configure/terminal_dialogue.ts",
   "@rgrove/parse-xml": "lib/formats/vm/libvirt.ts",
-  "web-tree-sitter": "lib/lint/c/syntax.ts",
 };
 
 /** What only some folders may do. */

@@ -63,12 +63,12 @@ function progress(stream: Stream, total: number): { show(done: number): void; cl
 
 const MOST_NOTES = 20;
 
-export async function lint(context: Context, args: Arguments): Promise<Report> {
+export function lint(context: Context, args: Arguments): Report {
   const rule = valueOf(args, "--explain");
   if (rule !== undefined) return explain(rule);
   if (args.operands.length === 0) throw new UsageError("needs a C file or a directory");
   if (context.json && given(args, "--sarif")) throw new UsageError("--json and --sarif cannot be given together");
-  const lintOne = await linter(dialectOf(valueOf(args, "--dialect")));
+  const lintOne = linter(dialectOf(valueOf(args, "--dialect")));
   const tasks = findTasks(args.operands);
   const isStreamed = !context.json && !given(args, "--sarif");
   const meter = progress(context.io.err, tasks.length);

@@ -3,9 +3,7 @@ import { statusOf } from "../storage/host_files.ts";
 import { collecting } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { basename, dirname, join } from "../text/paths.ts";
-import { plainText } from "../text/text_file.ts";
-import { parseC, type Parser } from "./c/syntax.ts";
-import { type Include, outline } from "./c/unit.ts";
+import { type Include, preprocess } from "./c/directives.ts";
 import { readText } from "./package.ts";
 import type { Header } from "./rule.ts";
 
@@ -22,15 +20,12 @@ const MOST_REMEMBERED = 200;
 export type HeaderReader = (file: string, own: Directives) => { headers: Header[]; macros: Map<string, string> };
 
 /** The headers read last are remembered, since the files of one driver share them. */
-export function headerReader(parser: Parser): HeaderReader {
+export function headerReader(): HeaderReader {
   const remembered = new Map<string, Directives | undefined>();
   const read = (path: string): Directives | undefined => {
     const file = collecting([], () => statusOf(path) && readText(path));
-    const source = file ? plainText(file) : "";
-    const tree = file && source.length <= LIMITS.sourceBytes && parseC(parser, source);
-    if (!file || !tree) return undefined;
-    const { includes, macros } = outline(file, source, tree);
-    tree.delete();
+    if (!file) return undefined;
+    const { includes, macros } = preprocess(file, new Map());
     return { includes, macros };
   };
   const directivesOf = (path: string): Directives | undefined => {

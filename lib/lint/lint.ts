@@ -8,7 +8,6 @@ import { collecting, Refusal } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { basename, dirname, join } from "../text/paths.ts";
 import { plainText, type TextFile } from "../text/text_file.ts";
-import { cParser, parseC, type Parser } from "./c/syntax.ts";
 import { outline } from "./c/unit.ts";
 import { detectDialects } from "./dialect.ts";
 import { type HeaderReader, headerReader } from "./headers.ts";
@@ -98,13 +97,12 @@ function findingsOf(
 }
 
 interface Tools {
-  readonly parser: Parser;
   readonly readHeaders: HeaderReader;
   readonly packageAt: (directory: string) => DriverPackage | undefined;
   readonly dialect?: Dialect;
 }
 
-function lintSource({ parser, readHeaders, packageAt, dialect }: Tools, path: string): Linted {
+function lintSource({ readHeaders, packageAt, dialect }: Tools, path: string): Linted {
   const file = readText(path);
   const text = plainText(file);
   if (text.length > LIMITS.sourceBytes) {
@@ -112,35 +110,28 @@ function lintSource({ parser, readHeaders, packageAt, dialect }: Tools, path: st
       file: path,
     });
   }
-  const tree = text.includes("\0") ? undefined : parseC(parser, text);
-  if (!tree) return { findings: [], skipped: [{ file: path, line: 1 }] };
-  try {
-    const unit = outline(file, text, tree);
-    const { headers, macros } = readHeaders(path, unit);
-    const driverPackage = packageAt(dirname(path));
-    const dialects = dialect ? [dialect] : detectDialects(unit, headers, driverPackage);
-    const source: Source = {
-      unit,
-      headers,
-      macros,
-      dialects,
-      package: driverPackage,
-      siblings: () => sourcesIn(dirname(path), path),
-    };
-    const rules = dialects.length === 0
-      ? []
-      : RULES.filter((rule) => dialects.every((one) => rule.dialects.includes(one)));
-    const reports = rules.flatMap((rule) =>
-      [...rule.inSource?.(source) ?? []].map((report) => [rule, report] as const)
-    );
-    return {
-      findings: findingsOf(reports, unit.placeAt, file),
-      skipped: [...new Set(unit.skipped)].map(unit.placeAt),
-      isUnjudged: dialects.length === 0,
-    };
-  } finally {
-    tree.delete();
-  }
+  if (text.includes("\0")) return { findings: [], skipped: [{ file: path, line: 1 }] };
+  const unit = outline(file);
+  const { headers, macros } = readHeaders(path, unit);
+  const driverPackage = packageAt(dirname(path));
+  const dialects = dialect ? [dialect] : detectDialects(unit, headers, driverPackage);
+  const source: Source = {
+    unit,
+    headers,
+    macros,
+    dialects,
+    package: driverPackage,
+    siblings: () => sourcesIn(dirname(path), path),
+  };
+  const rules = dialects.length === 0
+    ? []
+    : RULES.filter((rule) => dialects.every((one) => rule.dialects.includes(one)));
+  const reports = rules.flatMap((rule) => [...rule.inSource?.(source) ?? []].map((report) => [rule, report] as const));
+  return {
+    findings: findingsOf(reports, unit.placeAt, file),
+    skipped: [...new Set([...unit.skipped, ...unit.functions.flatMap((within) => within.skipped())])].map(unit.placeAt),
+    isUnjudged: dialects.length === 0,
+  };
 }
 
 function lintPackage(driverPackage: DriverPackage | undefined, path: string): Linted {
@@ -151,13 +142,12 @@ function lintPackage(driverPackage: DriverPackage | undefined, path: string): Li
 }
 
 /** Returns the function that lints one task. A file that cannot be read becomes a finding. */
-export async function linter(dialect?: Dialect): Promise<(task: Task) => Linted> {
-  const parser = await cParser();
+export function linter(dialect?: Dialect): (task: Task) => Linted {
   // Tasks come in the order of their paths, so the last directory is the only one worth remembering.
   let last: { directory: string; found?: DriverPackage } | undefined;
   const packageAt = (directory: string): DriverPackage | undefined =>
     (last = last?.directory === directory ? last : { directory, found: readPackage(directory) }).found;
-  const tools = { parser, readHeaders: headerReader(parser), packageAt, dialect };
+  const tools = { readHeaders: headerReader(), packageAt, dialect };
   return ({ kind, path }) => {
     const unreadable: Diagnostic[] = [];
     const linted = collecting(

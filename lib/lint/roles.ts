@@ -1,16 +1,16 @@
 // What a function is to the kernel, and what a call may do that the source does not show.
 import { isMacroName, mentions } from "./c/facts.ts";
-import type { Call } from "./c/syntax.ts";
+import { type Call, expansionOf } from "./c/syntax.ts";
 import type { CFunction, Unit } from "./c/unit.ts";
 import { tableEntries } from "./c/variables.ts";
 import type { Source } from "./rule.ts";
 
 export function nameOf(within: CFunction): string {
-  return within.signature()?.name ?? "";
+  return within.signature?.name ?? "";
 }
 
 export function typesOf(within: CFunction): string[] {
-  return within.signature()?.parameters.map(({ type }) => type) ?? [];
+  return within.signature?.parameters.map(({ type }) => type) ?? [];
 }
 
 /** The functions whose heading has this word in it. It is looked for in the text first, which is much the cheaper way. */
@@ -19,12 +19,12 @@ export function functionsHeaded(unit: Unit, word: string): CFunction[] {
 }
 
 export function functionNamed(unit: Unit, name: string): CFunction | undefined {
-  return functionsHeaded(unit, name).find((within) => nameOf(within) === name);
+  return unit.functions.find((within) => nameOf(within) === name);
 }
 
 /** The names of the `arg` and `mode` parameters, if this is a Solaris ioctl entry point. */
 export function ioctlParameters(within: CFunction): { arg: string; mode: string; all: readonly string[] } | undefined {
-  const all = within.signature()?.parameters.map(({ name }) => name) ?? [];
+  const all = within.signature?.parameters.map(({ name }) => name) ?? [];
   const [, , arg, mode] = all;
   const isEntry = (nameOf(within).endsWith("ioctl") && typesOf(within)[0] === "dev_t") ||
     tableEntries(within.unit, "cb_ops", 7, "cb_ioctl").includes(nameOf(within));
@@ -52,32 +52,25 @@ export function isStreamsRoutine(within: CFunction): boolean {
     (/(srv|service)$/.test(name) && types === "queue_t *");
 }
 
-const HARMLESS_MACROS = [
-  "ASSERT",
-  "VERIFY",
-  "MIN",
-  "MAX",
-  "STRUCT_BUF",
-  "STRUCT_SIZE",
-  "STRUCT_INIT",
-  "STRUCT_FGET",
-  "STRUCT_FSET",
-];
+/** Assertions, annotations and probes, and the system's macros that only compute. */
+const HARMLESS_MACRO = /^((ASSERT|VERIFY|DTRACE_|_NOTE|STRUCT_|SIZEOF_|TAILQ_|S?LIST_)\w*|MIN|MAX)$/;
 
 /**
  * Whether a call may do what `pattern` names: a macro or function of the driver that has it inside, a macro that cannot
  * be looked into, or a function of another file that is given one of `handles`.
  */
-export function mayHide(source: Source, { name, args }: Call, pattern: RegExp, handles: readonly string[]): boolean {
+export function mayHide(source: Source, call: Call, pattern: RegExp, handles: readonly string[]): boolean {
+  const { name, args } = call;
   const seen = new Set<string>();
   const textOf = (callee: string): string | undefined =>
-    source.macros.get(callee) ?? functionNamed(source.unit, callee)?.text;
+    (callee === name ? expansionOf(source.macros, call) : source.macros.get(callee)) ??
+      functionNamed(source.unit, callee)?.text;
   const hides = (callee: string): boolean => {
     const text = seen.has(callee) ? undefined : textOf(callee);
     seen.add(callee);
     return text !== undefined && (pattern.test(text) || (text.match(/\w+(?=\s*\()/g) ?? []).some(hides));
   };
   if (textOf(name) !== undefined) return hides(name);
-  if (isMacroName(name)) return !HARMLESS_MACROS.includes(name);
+  if (isMacroName(name)) return !HARMLESS_MACRO.test(name);
   return pattern.test(name) || args.some(({ text }) => handles.includes(text.replace(/\s/g, "")));
 }

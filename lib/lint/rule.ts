@@ -1,6 +1,7 @@
 // What a lint rule is, and what it is given to look at.
 import type { Place, Severity } from "../text/diagnostic.ts";
-import { callsTo, type Include, type Site, type Unit } from "./c/unit.ts";
+import type { Include } from "./c/directives.ts";
+import { callsTo, type Site, type Unit } from "./c/unit.ts";
 import type { DriverPackage } from "./package.ts";
 
 export const DIALECTS = ["ddi7", "ddi8", "oddi", "solaris", "udi"] as const;

@@ -226,7 +226,7 @@ export const JOBS: readonly Job[] = [
   },
   {
     name: "lint on 200,000 lines",
-    beside: "parsing them alone",
+    beside: "tree-sitter parsing them alone",
     rounds: 5,
     setUp: () => [sources("src", 200_000), {
       argv: [Deno.execPath(), "run", "-A", "--config", `${TOP}deno.json`, `${TOP}scripts/bench/parse_only.ts`, "src"],

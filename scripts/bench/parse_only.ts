@@ -1,8 +1,8 @@
-// The baseline of lint: reads and parses the C files of a directory with the same parser, and does nothing else.
-import { cParser } from "../../lib/lint/c/syntax.ts";
+// The baseline of lint: reads and parses the C files of a directory with tree-sitter, and does nothing else.
+import { treeSitter } from "../../tests/support/tree_sitter.ts";
 import { say } from "../say.ts";
 
-const parser = await cParser();
+const parser = await treeSitter();
 const [directory = "."] = Deno.args;
 let parsed = 0;
 for (const { name } of Deno.readDirSync(directory)) {

@@ -5,7 +5,7 @@ import { findTasks, linter } from "../../lib/lint/lint.ts";
 import { RULES } from "../../lib/lint/rules.ts";
 import { scratch, tool, TOP, write } from "../support/drvkit.ts";
 
-const lintOne = await linter();
+const lintOne = linter();
 
 function findingsIn(directory) {
   const results = findTasks([directory]).map(lintOne);

@@ -1,13 +1,11 @@
-// The control flow graph of a function. An `#if` is a branch like any other, whose condition keeps its value.
+// The control flow graph of a function.
 import { bare, type Node } from "./syntax.ts";
-import { isAlternative, isDeadArm } from "./unit.ts";
 
 export type Point =
   /** An expression or a declaration. Without one, just a place to jump to. */
   | { kind: "step"; node?: Node; next?: Point }
   /** Compares `node` with `equals`, or else tests it for truth. */
   | { kind: "branch"; node: Node; equals?: Node; yes: Point; no: Point }
-  | { kind: "directive"; condition: string; yes: Point; no: Point }
   /** A return statement, or the body if it runs off its end. */
   | { kind: "leave"; node: Node };
 
@@ -59,31 +57,8 @@ function loop(
   return { head, start };
 }
 
-function directive(node: Node, next: Point, scope: Scope): Point {
-  const [condition, ...rest] = node.children;
-  const no = build(rest.find(isAlternative), next, scope);
-  if (isDeadArm(node)) return no;
-  const yes = sequence(rest.filter((child) => !isAlternative(child)), next, scope);
-  const text = condition?.text.replace(/\s|\bdefined\b|[()]/g, "") ?? "";
-  if (text === "1") return yes;
-  const isNegated = /^#\s*(el)?ifndef/.test(node.source.slice(node.start, node.start + 20)) || /^!\w+$/.test(text);
-  return {
-    kind: "directive",
-    condition: `#${text.replace(/^!(?=\w+$)/, "")}`,
-    yes: isNegated ? no : yes,
-    no: isNegated ? yes : no,
-  };
-}
-
 const BUILDERS: Readonly<Record<string, (node: Node, next: Point, scope: Scope) => Point>> = {
   compound_statement: ({ children }, next, scope) => sequence(children, next, scope),
-  else_clause: ({ children }, next, scope) => sequence(children, next, scope),
-  preproc_else: ({ children }, next, scope) => sequence(children, next, scope),
-  attributed_statement: ({ children }, next, scope) => sequence(children, next, scope),
-  preproc_if: directive,
-  preproc_ifdef: directive,
-  preproc_elif: directive,
-  preproc_elifdef: directive,
   expression_statement: ({ children: [node] }, next) => ({ kind: "step", node, next }),
   declaration: (node, next) => ({ kind: "step", node, next }),
   return_statement: (node) => ({ kind: "leave", node }),
@@ -95,6 +70,8 @@ const BUILDERS: Readonly<Record<string, (node: Node, next: Point, scope: Scope) 
   if_statement: ({ children: [condition, then, otherwise] }, next, scope) =>
     test(condition, build(then, next, scope), build(otherwise, next, scope)),
   while_statement: ({ children: [condition, body] }, next, scope) => loop(body, condition, undefined, next, scope).head,
+  // Whether such a macro goes round again is as unknown as the value of any call.
+  loop_macro: ({ children: [head, body] }, next, scope) => loop(body, head, undefined, next, scope).head,
   do_statement: ({ children: [body, condition] }, next, scope) => loop(body, condition, undefined, next, scope).start,
   for_statement: (node, next, scope) => ({
     kind: "step",

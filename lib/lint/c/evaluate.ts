@@ -11,7 +11,7 @@ import {
   type Value,
   ZEROED,
 } from "./facts.ts";
-import { addressed, bare, type Call, callOf, type Node, spelling } from "./syntax.ts";
+import { addressed, bare, type Call, callOf, expansionOf, type Node, SKIPPED, spelling } from "./syntax.ts";
 import { declaredBy, numberOf } from "./variables.ts";
 
 /** One path at one moment. `state` is the rule's own. */
@@ -78,25 +78,28 @@ function inTurn(evaluator: Evaluator, nodes: readonly Node[], start: World): [Wo
 }
 
 /** What a call may have changed: whatever it was given the address of, and for a macro whatever it names. */
-function afterCall({ macros }: Evaluator, { name, args }: Call, facts: Facts): Facts {
+function afterCall({ macros }: Evaluator, call: Call, facts: Facts): Facts {
+  const [{ name, args }, expansion] = [call, expansionOf(macros, call)];
   const pointees = args.map(addressed).filter((pointee) => pointee !== undefined).map(spelling);
-  const isMacro = macros.has(name) || isMacroName(name);
+  const isMacro = expansion !== undefined || isMacroName(name);
   if (pointees.length === 0 && !isMacro) return facts;
   const named = isMacro
-    ? [...args.map((argument) => argument.text), macros.get(name) ?? ""].join(" ").match(/[A-Za-z_]\w*/g) ?? []
+    ? [...args.map((argument) => argument.text), expansion ?? ""].join(" ").match(/[A-Za-z_]\w*/g) ?? []
     : [];
   const fill = ["bzero", "struct_zero"].includes(name) || (name === "memset" && args[1]?.text === "0")
     ? ZEROED
     : UNKNOWN;
-  return [...pointees, ...name === "ASSERT" ? [] : named.filter((word) => !isMacroName(word))].reduce(
-    (kept, changed) => revised(kept, changed, [`${changed}.*`, fill]),
-    facts,
-  );
+  return [...pointees, .../^(ASSERT|VERIFY|_NOTE|DTRACE_)/.test(name) ? [] : named.filter((word) => !isMacroName(word))]
+    .reduce(
+      (kept, changed) => revised(kept, changed, [`${changed}.*`, fill]),
+      facts,
+    );
 }
 
-function endsPath({ macros }: Evaluator, { name, args }: Call): boolean {
+function endsPath({ macros }: Evaluator, call: Call): boolean {
+  const { name, args } = call;
   return name === "panic" || args[0]?.text === "CE_PANIC" ||
-    /\b(return|goto|break|continue)\b/.test(macros.get(name) ?? "") ||
+    /\b(return|goto|break|continue)\b/.test(expansionOf(macros, call) ?? "") ||
     /^[A-Z_]*(RETURN|GOTO|BAIL|FAIL)[A-Z_]*$/.test(name);
 }
 
@@ -150,6 +153,7 @@ const EVALUATORS: Readonly<Record<string, (evaluator: Evaluator, node: Node, wor
       ? evaluateCall(evaluator, { node, name: node.text, args: [] }, world)
       : [[world, lookUp(world.facts, node.text)]];
   },
+  [SKIPPED]: (evaluator, node, world) => evaluateCall(evaluator, callOf(node), world),
   declaration: (evaluator, node, world) =>
     declaredBy(node).filter(({ isAutomatic }) => isAutomatic).reduce<Result[]>(
       (paths, { name, initializer }) =>

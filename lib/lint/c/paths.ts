@@ -4,7 +4,7 @@
 // `goto out` with an error code are followed as they would run, and paths that cannot happen raise no alarm.
 import { controlFlow, type Point } from "./control_flow.ts";
 import { evaluate, type Evaluator, isPlace, onEach, type World } from "./evaluate.ts";
-import { compare, mentions, NOT_ZERO, truthOf, UNKNOWN, type Value } from "./facts.ts";
+import { compare, type Facts, mentions, NOT_ZERO, truthOf, UNKNOWN, type Value } from "./facts.ts";
 import { bare, type Node, spelling } from "./syntax.ts";
 import type { CFunction } from "./unit.ts";
 
@@ -15,13 +15,14 @@ export interface Follower extends Evaluator {
 
 type Branch = Extract<Point, { kind: "branch" }>;
 
-/** Past this many visits the function is given up, so that no input takes long. */
-const MOST_VISITS = 20_000;
+/** No more than this many paths are followed through one point in one state, so that no input takes long. */
+const MOST_PATHS = 48;
+const MOST_VISITS = 200_000;
 
-function keyOf({ state, facts }: World): string {
+function keyOf({ facts }: World): string {
   const parts: string[] = [];
   for (const [name, value] of facts) parts.push(`${name}=${value}`);
-  return `${state}\0${parts.sort().join("\0")}`;
+  return parts.sort().join("\0");
 }
 
 /** A comparison for equality as its two sides; anything else as itself and zero. */
@@ -61,12 +62,6 @@ function branch(follower: Follower, point: Branch, start: World, rest: (node: No
 
 function successors(follower: Follower, point: Point, world: World, rest: (node: Node) => string): [Point, World][] {
   if (point.kind === "branch") return branch(follower, point, world, rest);
-  if (point.kind === "directive") {
-    const known = world.facts.get(point.condition);
-    const arm = (next: Point, value: number): [Point, World][] =>
-      (known ?? value) === value ? [[next, { ...world, facts: new Map(world.facts).set(point.condition, value) }]] : [];
-    return [...arm(point.yes, 1), ...arm(point.no, 0)];
-  }
   const { node } = point;
   if (point.kind === "step") {
     const { next } = point;
@@ -79,24 +74,29 @@ function successors(follower: Follower, point: Point, world: World, rest: (node:
   return [];
 }
 
-/** Starts each path in the empty state. Returns false if it had to give up before it had seen them all. */
-export function followPaths(within: CFunction, follower: Follower): boolean {
-  const body = within.body()?.node;
-  if (!body) return false;
+/** Starts each path in the empty state, knowing `facts`. Returns false if it had to leave some out. */
+export function followPaths(within: CFunction, follower: Follower, facts: Facts = new Map()): boolean {
+  const body = within.body().node;
   const entry = within.unit.remember(body, () => controlFlow(body));
   const rest = (node: Node): string => body.source.slice(node.end, body.end);
-  const seen = new Map<Point, Set<string>>();
-  const pending: [Point, World][] = [[entry, { state: "", facts: new Map() }]];
+  const seen = new Map<Point, Map<string, Set<string>>>();
+  const pending: [Point, World][] = [[entry, { state: "", facts }]];
+  let isComplete = true;
   for (let visits = 0, next = pending.pop(); next; next = pending.pop()) {
     const [point, world] = next;
     // Paths multiply only where they fork, and every loop passes an empty step; so only there are repeats looked for.
-    if (point.kind === "branch" || point.kind === "directive" || !point.node) {
-      const [worlds = new Set<string>(), key] = [seen.get(point), keyOf(world)];
-      if (worlds.has(key)) continue;
-      seen.set(point, worlds.add(key));
+    if (point.kind === "branch" || !point.node) {
+      const states = seen.get(point) ?? new Map<string, Set<string>>();
+      const [paths = new Set<string>(), key] = [states.get(world.state), keyOf(world)];
+      if (paths.has(key)) continue;
+      if (paths.size >= MOST_PATHS) {
+        isComplete = false;
+        continue;
+      }
+      seen.set(point, states.set(world.state, paths.add(key)));
     }
     if (++visits > MOST_VISITS) return false;
     pending.push(...successors(follower, point, world, rest));
   }
-  return true;
+  return isComplete;
 }

@@ -16,9 +16,10 @@ export interface Variable {
 
 export function numberOf(expression: Node): number | undefined {
   const node = bare(expression);
-  if (node.type !== "number_literal") return undefined;
-  const value = parseCInteger(node.text.replace(/^[-+]|[ul]+$/gi, ""));
-  return value && node.text.startsWith("-") ? -value : value;
+  const negated = node.type === "unary_expression" && node.operator === "-"
+    ? numberOf(node.children[0] as Node)
+    : undefined;
+  return node.type === "number_literal" ? parseCInteger(node.text.replace(/[ul]+$/i, "")) : negated && -negated;
 }
 
 /** The variables of a declaration, or the members of one in a structure. */
@@ -56,17 +57,11 @@ export function variableAt(within: CFunction, identifier: Node | undefined): Var
   const name = identifier.text;
   const named = (declarations: readonly Node[]): Variable[] =>
     declarations.flatMap(declaredBy).filter((variable) => variable.name === name);
-  const visibleIn = (scope: Node): Node[] =>
-    scope.children.flatMap((child) =>
-      child.type === "declaration" ? [child] : child.type.startsWith("preproc_") ? visibleIn(child) : []
-    );
   for (let scope = identifier.parent; scope; scope = scope.parent) {
-    const found = scope.type.startsWith("preproc_")
-      ? []
-      : named(visibleIn(scope).filter(({ start }) => start < identifier.start));
+    const found = named(scope.children.filter(({ type, start }) => type === "declaration" && start < identifier.start));
     if (found.length > 0) return theOnly(found);
   }
-  if (within.signature()?.parameters.some((parameter) => parameter.name === name)) return undefined;
+  if (within.signature?.parameters.some((parameter) => parameter.name === name)) return undefined;
   return theOnly(named(within.unit.declarationsWith(name).filter(({ type }) => type === "declaration")));
 }
 

@@ -21,8 +21,8 @@ function mayInherit(source: Source, within: CFunction, seen = new Set<CFunction>
   if (seen.has(within) || isConfigEntry(within)) return false;
   const callers = source.unit.functions.filter((other) => other !== within && mentions(other.text, nameOf(within)));
   const opens = (caller: CFunction): boolean =>
-    caller.body()?.calls.some((call) => TRANSACTION.test(call.name) || mayHide(source, call, TRANSACTION, [])) ?? true;
-  return !within.signature()?.isStatic ||
+    caller.body().calls.some((call) => TRANSACTION.test(call.name) || mayHide(source, call, TRANSACTION, []));
+  return !within.signature?.isStatic ||
     callers.some((caller) => opens(caller) || mayInherit(source, caller, seen.add(within)));
 }
 

@@ -32,8 +32,9 @@ function isChecked(source: Source, site: Site, node: Node): boolean {
   if (target.start <= node.start && node.end <= target.end) return false;
   const stored = spelling(target);
   const member = target.children.at(-1)?.text;
-  const later =
-    site.within.body()?.node.all(target.type).filter((use) => use.start >= outer.end && spelling(use) === stored) ?? [];
+  const later = site.within.body().node.all(target.type).filter((use) =>
+    use.start >= outer.end && spelling(use) === stored
+  );
   // A member may be tested by whoever called this function.
   const isTestedElsewhere = target.type === "field_expression" &&
     source.unit.functions.some(({ text }) =>
@@ -45,7 +46,7 @@ function isChecked(source: Source, site: Site, node: Node): boolean {
 function* underOtherSubfunctions(source: Source): Generator<Report> {
   for (const within of callersOf(source.unit, "hpci_attach")) {
     const reports: Report[] = [];
-    const subfunction = within.signature()?.parameters[0]?.name ?? "";
+    const subfunction = within.signature?.parameters[0]?.name ?? "";
     followPaths(within, {
       macros: source.macros,
       onCall({ name, node }, { facts }) {

@@ -14,7 +14,7 @@ function readEntries({ unit }: Source): CFunction[] {
     const [name, types] = [nameOf(within), typesOf(within)];
     const looksThePart = types[0] === "dev_t"
       ? !types.some((type) => type.includes("aio_req"))
-      : types[0] === "int" && /\buio/.test(types[1] ?? "") && !within.signature()?.isStatic;
+      : types[0] === "int" && /\buio/.test(types[1] ?? "") && !within.signature?.isStatic;
     return name.endsWith("read") && looksThePart &&
       !unit.functions.some((other) => other !== within && mentions(other.text, name));
   });

@@ -16,5 +16,5 @@ export function returnedValues({ macros }: Source, within: CFunction): { at: num
 
 /** Where a function's name stands in its definition. */
 export function nameOffset(within: CFunction): number {
-  return Math.max(within.start, within.unit.source.indexOf(within.signature()?.name ?? "", within.start));
+  return Math.max(within.start, within.unit.source.indexOf(within.signature?.name ?? "", within.start));
 }
