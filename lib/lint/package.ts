@@ -15,7 +15,7 @@ import { namesIn, readNamedFile, realPath, statusOf } from "../storage/host_file
 import type { Diagnostic } from "../text/diagnostic.ts";
 import { collecting } from "../text/errors.ts";
 import { basename, join } from "../text/paths.ts";
-import { decodeText, type TextFile } from "../text/text_file.ts";
+import { decodeText, plainText, type TextFile } from "../text/text_file.ts";
 
 export interface DriverPackage {
   readonly directory: string;
@@ -90,10 +90,15 @@ export function readPackage(directory: string): DriverPackage | undefined {
   };
 }
 
-/** The text of a directory's C files, one at a time. */
-export function* sourcesIn(directory: string, except?: string): Generator<string> {
-  for (const path of namesIn(directory).filter((name) => name.endsWith(".c")).map((name) => join(directory, name))) {
-    const bytes = path === except ? undefined : collecting([], () => readNamedFile(path));
-    if (bytes) yield new TextDecoder().decode(bytes);
+/** Each C file's path and text, one at a time. */
+export function* sourcesIn(directory: string): Generator<[string, string]> {
+  for (const name of namesIn(directory).filter((name) => /\.c$/i.test(name))) {
+    const path = join(directory, name);
+    const bytes = collecting([], () => readNamedFile(path));
+    // Decoding by lines is slow, and only UTF-16 and old Mac files need it for their names to be found.
+    const isPlain = !bytes?.subarray(0, 64).includes(0) && bytes?.includes(10);
+    const text = bytes &&
+      (isPlain ? new TextDecoder().decode(bytes) : collecting([], () => plainText(decodeText(path, bytes))));
+    if (text) yield [path, text];
   }
 }

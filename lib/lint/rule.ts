@@ -1,20 +1,12 @@
 // What a lint rule is, and what it is given to look at.
 import type { Place, Severity } from "../text/diagnostic.ts";
-import type { Include } from "./c/directives.ts";
 import { callsTo, type Site, type Unit } from "./c/unit.ts";
+import type { Directory } from "./directory.ts";
+import type { Header } from "./headers.ts";
 import type { DriverPackage } from "./package.ts";
 
 export const DIALECTS = ["ddi7", "ddi8", "oddi", "solaris", "udi"] as const;
 export type Dialect = typeof DIALECTS[number];
-
-export interface Header extends Include {
-  /** A header of the driver's own that was read, one of the system's, or one that cannot be looked into. */
-  readonly kind: "own" | "system" | "unknown";
-  /** Its name without directories. */
-  readonly name: string;
-  /** It stands in the file itself, and not in one of its headers. */
-  readonly isDirect: boolean;
-}
 
 /** A C file with all that is known about it. */
 export interface Source {
@@ -25,8 +17,7 @@ export interface Source {
   readonly macros: ReadonlyMap<string, string>;
   readonly dialects: readonly Dialect[];
   readonly package?: DriverPackage;
-  /** The text of the other C files in its directory. */
-  siblings(): Iterable<string>;
+  readonly directory: Directory;
 }
 
 export interface Report {
@@ -68,11 +59,11 @@ export function shared(
 /** For a rule that judges each call of some functions by itself: `fault` says what is wrong with it, if anything. */
 export function eachCall(
   names: readonly string[],
-  fault: (site: Site) => string | false | undefined,
+  fault: (site: Site, source: Source) => string | false | undefined,
 ): (source: Source) => Report[] {
-  return ({ unit }) =>
-    callsTo(unit, ...names).flatMap((site) => {
-      const message = fault(site);
+  return (source) =>
+    callsTo(source.unit, ...names).flatMap((site) => {
+      const message = fault(site, source);
       return message ? [{ at: site.node.start, message }] : [];
     });
 }

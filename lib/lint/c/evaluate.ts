@@ -30,6 +30,8 @@ export interface Effect {
 
 export interface Evaluator {
   readonly macros: ReadonlyMap<string, string>;
+  /** It does not ask what is set, so paths that differ only in that are one. */
+  readonly needsOnlyValues?: boolean;
   /** No effect ends the path; undefined leaves the state as it is. */
   onCall?(call: Call, world: World, values: readonly Value[]): readonly Effect[] | undefined;
   /** A constant was stored somewhere or passed on. Returns the new state. */
@@ -50,7 +52,8 @@ function lookUp(facts: Facts, key: string): Value {
   return value === ZEROED || facts.has(`&${key}`) ? UNKNOWN : value;
 }
 
-function assign(world: World, target: string, value: Value): World {
+function assign({ needsOnlyValues }: Evaluator, world: World, target: string, value: Value): World {
+  if (needsOnlyValues && value === UNKNOWN) return { state: world.state, facts: revised(world.facts, target) };
   // That a member is set matters even if its value is not known; a whole structure sets all of them.
   const facts = revised(
     world.facts,
@@ -78,7 +81,7 @@ function inTurn(evaluator: Evaluator, nodes: readonly Node[], start: World): [Wo
 }
 
 /** What a call may have changed: whatever it was given the address of, and for a macro whatever it names. */
-function afterCall({ macros }: Evaluator, call: Call, facts: Facts): Facts {
+function afterCall({ macros, needsOnlyValues }: Evaluator, call: Call, facts: Facts): Facts {
   const [{ name, args }, expansion] = [call, expansionOf(macros, call)];
   const pointees = args.map(addressed).filter((pointee) => pointee !== undefined).map(spelling);
   const isMacro = expansion !== undefined || isMacroName(name);
@@ -91,7 +94,7 @@ function afterCall({ macros }: Evaluator, call: Call, facts: Facts): Facts {
     : UNKNOWN;
   return [...pointees, .../^(ASSERT|VERIFY|_NOTE|DTRACE_)/.test(name) ? [] : named.filter((word) => !isMacroName(word))]
     .reduce(
-      (kept, changed) => revised(kept, changed, [`${changed}.*`, fill]),
+      (kept, changed) => needsOnlyValues ? revised(kept, changed) : revised(kept, changed, [`${changed}.*`, fill]),
       facts,
     );
 }
@@ -124,7 +127,7 @@ function store(evaluator: Evaluator, target: string, source: Node, start: World)
     return evaluate(evaluator, source, start).map(([world, value]) => {
       // A local variable is followed from here on, so only a value that leaves the function is the rule's concern.
       const state = /^\w+$/.test(target) ? world.state : evaluator.onConstant?.(value, world.state) ?? world.state;
-      return [assign({ state, facts: world.facts }, target, value), value];
+      return [assign(evaluator, { state, facts: world.facts }, target, value), value];
     });
   }
   const items = source.text.replace(/\s/g, "") === "{0}" ? [] : source.children;
@@ -166,13 +169,15 @@ const EVALUATORS: Readonly<Record<string, (evaluator: Evaluator, node: Node, wor
   assignment_expression(evaluator, node, world) {
     const [target, source] = node.children as [Node, Node];
     if (node.operator === "=") return store(evaluator, spelling(target), source, world);
-    return evaluate(evaluator, source, world).map(([after]) => [assign(after, spelling(target), UNKNOWN), UNKNOWN]);
+    return evaluate(evaluator, source, world).map((
+      [after],
+    ) => [assign(evaluator, after, spelling(target), UNKNOWN), UNKNOWN]);
   },
   update_expression: (
-    _,
+    evaluator,
     { children: [target] },
     world,
-  ) => [[target ? assign(world, spelling(target), UNKNOWN) : world, UNKNOWN]],
+  ) => [[target ? assign(evaluator, world, spelling(target), UNKNOWN) : world, UNKNOWN]],
   unary_expression: (evaluator, node, world) =>
     inTurn(evaluator, node.children, world).map(([after, [value = UNKNOWN]]) => [after, unary(node.operator, value)]),
   comma_expression: (evaluator, node, world) =>

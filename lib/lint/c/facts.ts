@@ -15,7 +15,17 @@ export const NOT_ZERO = "!0";
 export type Facts = ReadonlyMap<string, Value>;
 
 const CONSTANTS: ReadonlyMap<string, number> = new Map(
-  Object.entries({ NULL: 0, FALSE: 0, B_FALSE: 0, false: 0, DDI_SUCCESS: 0, TRUE: 1, B_TRUE: 1, true: 1 }),
+  Object.entries({
+    NULL: 0,
+    FALSE: 0,
+    B_FALSE: 0,
+    false: 0,
+    DDI_SUCCESS: 0,
+    DDI_FAILURE: -1,
+    TRUE: 1,
+    B_TRUE: 1,
+    true: 1,
+  }),
 );
 
 const ERRNO_NAMES = new Set(

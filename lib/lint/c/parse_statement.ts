@@ -115,6 +115,8 @@ function macroShape(cursor: Cursor): "statement" | "loop" | undefined {
   }
   // `(*f)(x)` may go on across a line, but a macro in capitals returns no function.
   if (!isWord(next) && /^[a-z]/.test(text) && !/each/.test(text)) return undefined;
+  // A declaration is no body of a loop.
+  if (startsType(next) || (isName(next) && isName(cursor.textAt(after + 1)))) return "statement";
   return indent > (cursor.indentOf(first) ?? Infinity) || /FOR_?EACH/i.test(text) ? "loop" : "statement";
 }
 

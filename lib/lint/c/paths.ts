@@ -4,7 +4,7 @@
 // `goto out` with an error code are followed as they would run, and paths that cannot happen raise no alarm.
 import { controlFlow, type Point } from "./control_flow.ts";
 import { evaluate, type Evaluator, isPlace, onEach, type World } from "./evaluate.ts";
-import { compare, type Facts, mentions, NOT_ZERO, truthOf, UNKNOWN, type Value } from "./facts.ts";
+import { compare, mentions, NOT_ZERO, truthOf, UNKNOWN, type Value } from "./facts.ts";
 import { bare, type Node, spelling } from "./syntax.ts";
 import type { CFunction } from "./unit.ts";
 
@@ -16,7 +16,7 @@ export interface Follower extends Evaluator {
 type Branch = Extract<Point, { kind: "branch" }>;
 
 /** No more than this many paths are followed through one point in one state, so that no input takes long. */
-const MOST_PATHS = 48;
+const MOST_PATHS = 32;
 const MOST_VISITS = 200_000;
 
 function keyOf({ facts }: World): string {
@@ -74,13 +74,17 @@ function successors(follower: Follower, point: Point, world: World, rest: (node:
   return [];
 }
 
-/** Starts each path in the empty state, knowing `facts`. Returns false if it had to leave some out. */
-export function followPaths(within: CFunction, follower: Follower, facts: Facts = new Map()): boolean {
+/** Returns false if it had to leave some out. */
+export function followPaths(
+  within: CFunction,
+  follower: Follower,
+  start: World = { state: "", facts: new Map() },
+): boolean {
   const body = within.body().node;
   const entry = within.unit.remember(body, () => controlFlow(body));
   const rest = (node: Node): string => body.source.slice(node.end, body.end);
   const seen = new Map<Point, Map<string, Set<string>>>();
-  const pending: [Point, World][] = [[entry, { state: "", facts }]];
+  const pending: [Point, World][] = [[entry, start]];
   let isComplete = true;
   for (let visits = 0, next = pending.pop(); next; next = pending.pop()) {
     const [point, world] = next;

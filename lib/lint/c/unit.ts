@@ -26,6 +26,8 @@ export interface CFunction {
   readonly signature?: Signature;
   /** The names in its body. */
   words(): ReadonlySet<string>;
+  /** Those of them that a parenthesis follows. */
+  called(): ReadonlySet<string>;
   body(): Body;
   /** Where code starts that does not parse. Asking does not keep the tree. */
   skipped(): readonly number[];
@@ -86,6 +88,13 @@ function functionOf(unit: Unit, tokens: Tokens, start: number, signature: Signat
     signature,
     text: unit.source.slice(bodyStart, last + 1),
     words: once(() => new Set(tokens.texts.filter(isWord))),
+    called: once(() =>
+      new Set(
+        tokens.texts.filter((text, at, texts) =>
+          texts[at + 1] === "(" && isWord(text) && texts[at - 1] !== "->" && texts[at - 1] !== "."
+        ),
+      )
+    ),
     body: once(() => {
       const node = parse();
       return { node, calls: node.all("call_expression").map(callOf) };
@@ -191,7 +200,7 @@ export function callsTo(unit: Unit, ...names: readonly string[]): Site[] {
 }
 
 export function callsWithin(within: CFunction, names: readonly string[]): Site[] {
-  const body = names.some((name) => within.text.includes(name)) ? within.body() : undefined;
+  const body = names.some((name) => within.called().has(name)) ? within.body() : undefined;
   return body?.calls.filter(({ name }) => names.includes(name)).map((call) => ({ ...call, within })) ?? [];
 }
 

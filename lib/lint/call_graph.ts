@@ -1,0 +1,78 @@
+// Who calls whom among the files of a directory.
+import { mentions } from "./c/facts.ts";
+import type { Call } from "./c/syntax.ts";
+import type { CFunction, Site } from "./c/unit.ts";
+import type { Directory } from "./directory.ts";
+
+export function nameOf(within: CFunction): string {
+  return within.signature?.name ?? "";
+}
+
+export function chainText(names: readonly string[]): string {
+  return names.join(" -> ");
+}
+
+/** The other functions that name this one, or a table that has it. */
+export function usersOf(directory: Directory, used: CFunction): CFunction[] {
+  const name = nameOf(used);
+  return name === "" ? [] : directory.unitsUsing(used).flatMap((unit) => {
+    const names = [name, ...unit.tables().entries().filter(([, words]) => words.has(name)).map(([table]) => table)];
+    return unit.functions.filter((other) =>
+      nameOf(other) !== name && names.some((word) => mentions(other.text, word) && other.words().has(word))
+    );
+  });
+}
+
+/** The functions in the tables that this one names, such as a table of ioctl commands. */
+function tabled(directory: Directory, within: CFunction): CFunction[] {
+  const { unit } = within;
+  const tables = unit.remember(
+    tabled,
+    () =>
+      [...unit.tables()].map(([name, words]) =>
+        [name, [...words].filter((word) => directory.mayDefine(word, unit))] as const
+      ).filter(([, names]) => names.length > 0),
+  );
+  return tables.flatMap(([name, names]) => mentions(within.text, name) && within.words().has(name) ? names : [])
+    .flatMap((name) => directory.formsOf(name, unit));
+}
+
+export function isIndirect({ name }: Call): boolean {
+  return /\W/.test(name);
+}
+
+/** What a call may run: each form of the function that it names or, through a pointer, each fitting one of a table. */
+export function calleesOf(directory: Directory, within: CFunction, call: Call): readonly CFunction[] {
+  return isIndirect(call)
+    ? tabled(directory, within).filter(({ signature }) => signature?.parameters.length === call.args.length)
+    : directory.formsOf(call.name, within.unit);
+}
+
+export function sitesOf(directory: Directory, callee: CFunction): Site[] {
+  return usersOf(directory, callee).flatMap((within) =>
+    within.body().calls.filter((call) =>
+      call.name === nameOf(callee) || (isIndirect(call) && calleesOf(directory, within, call).includes(callee))
+    )
+      .map((call) => ({ ...call, within }))
+  );
+}
+
+/** Makes the test of whether a function has one of these words in it, or calls one that has, however deep. */
+export function reaching(wanted: readonly string[]): (directory: Directory, start: CFunction) => boolean {
+  const known = new WeakMap<CFunction, boolean>();
+  return (directory, start) => {
+    const met = new Set([start]);
+    for (const within of known.has(start) ? [] : met) {
+      if (known.get(within) === false) continue;
+      if (known.get(within) || wanted.some((word) => within.called().has(word))) {
+        known.set(start, true);
+        return true;
+      }
+      for (const name of within.called()) for (const callee of directory.formsOf(name, within.unit)) met.add(callee);
+      for (const callee of tabled(directory, within)) met.add(callee);
+    }
+    if (known.has(start)) return known.get(start) === true;
+    for (const within of met) known.set(within, false);
+    return false;
+  };
+}
