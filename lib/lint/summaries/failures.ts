@@ -1,0 +1,68 @@
+// What a function returns when a copy fails, in it or in a helper.
+import type { Effect } from "../c/evaluate.ts";
+import { type Facts, isErrno, mentions, UNKNOWN, type Value } from "../c/facts.ts";
+import { followPaths } from "../c/paths.ts";
+import { isIgnored } from "../c/syntax.ts";
+import type { CFunction } from "../c/unit.ts";
+import { calleesOf, nameOf } from "../call_graph.ts";
+import type { Directory } from "../directory.ts";
+import { COPIES, factsGiven, mayCopy, Summaries, valueAt } from "./copies.ts";
+
+export interface Failure {
+  /** Where the call stands that failed, and what it gave. */
+  readonly at: number;
+  readonly given: Value;
+  /** The names called, from that call down to the copy. */
+  readonly chain: readonly string[];
+  readonly value: Value;
+  readonly returnedAt: number;
+}
+
+const PASSED_ON = "passed on";
+
+/** Lets each copy fail in turn. The state is then the number of that failure, until EFAULT is passed on somehow. */
+function summarise(directory: Directory, summaries: Summaries<Failure[]>, within: CFunction, facts: Facts): Failure[] {
+  const { unit } = within;
+  const [started, failures] = [new Map<string, Pick<Failure, "at" | "given" | "chain">>(), new Map<string, Failure>()];
+  followPaths(within, {
+    macros: directory.headersOf(unit).macros,
+    needsOnlyValues: true,
+    onCall(call, { state }, values) {
+      const { name, node } = call;
+      const failing = (given: Value, chain: readonly string[]): Effect => {
+        const key = `${node.start} ${given}`;
+        if (!started.has(key)) started.set(key, { at: node.start, given, chain });
+        return { state: key, value: given };
+      };
+      const mayFail = state === "" && !isIgnored(call) && !/^\(\s*void\s*\)/.test(node.parent?.text ?? "");
+      if (COPIES.includes(name)) {
+        return [{ state, value: 0 }, ...mayFail && valueAt(call, values, 3) !== "FKIOCTL" ? [failing(-1, [name])] : []];
+      }
+      const forms = mayFail ? calleesOf(directory, within, call).filter((form) => mayCopy(directory, form)) : [];
+      const inner = forms.flatMap((form) =>
+        (summaries.of(form, factsGiven(form, call, values)) ?? []).map(({ value, chain }) =>
+          [value, failing(value, [nameOf(form), ...chain])] as const
+        )
+      );
+      return [{ state }, ...new Map(inner).values()];
+    },
+    onConstant: (value, state) => value === "EFAULT" && state !== "" ? PASSED_ON : state,
+    onLeave(node, value = UNKNOWN, { state }) {
+      const failure = started.get(state);
+      // An earlier error may rightly take precedence; so another error number counts only if the failure itself chose it.
+      const isChosen = (error: string): boolean =>
+        error === "EFAULT" || error === failure?.given || mentions(unit.source.slice(failure?.at, node.end), error);
+      if (failure && (typeof value === "number" || value === "-EFAULT" || (isErrno(value) && isChosen(value)))) {
+        failures.set(`${state} ${value} ${node.start}`, { ...failure, value, returnedAt: node.start });
+      }
+    },
+  }, { state: "", facts });
+  return [...failures.values()];
+}
+
+export function failureSummaries(directory: Directory): Summaries<Failure[]> {
+  const summaries: Summaries<Failure[]> = new Summaries((within, facts) =>
+    summarise(directory, summaries, within, facts)
+  );
+  return summaries;
+}
