@@ -1,23 +1,25 @@
 // Runs the rules over files and directories, one file at a time, so that memory does not grow with their number.
-import { Files } from "../change/files.ts";
-import { targetAt } from "../change/target.ts";
-import { isAofPath } from "../formats/aof.ts";
-import { realPath, statusOf } from "../storage/host_files.ts";
-import { byPlace, diagnose, type Diagnostic, type Place } from "../text/diagnostic.ts";
-import { collecting, Refusal } from "../text/errors.ts";
-import { LIMITS } from "../text/limits.ts";
-import { basename, dirname, join } from "../text/paths.ts";
-import { plainText, type TextFile } from "../text/text_file.ts";
-import { outline } from "./c/unit.ts";
+import { byPlace, diagnose, type Diagnostic, isError, type Place } from "../text/diagnostic.ts";
+import { collecting } from "../text/errors.ts";
+import { dirname } from "../text/paths.ts";
+import type { TextFile } from "../text/text_file.ts";
+import type { Definitions } from "./c/conditionals.ts";
 import { detectDialects } from "./dialect.ts";
-import { type HeaderReader, headerReader } from "./headers.ts";
-import { type DriverPackage, isPackageFile, readPackage, readText, sourcesIn } from "./package.ts";
+import { Directory } from "./directory.ts";
+import { headerReader } from "./headers.ts";
+import { type DriverPackage, readPackage, readText } from "./package.ts";
 import type { Dialect, Report, Rule, Source } from "./rule.ts";
 import { RULES } from "./rules.ts";
+import type { Task } from "./tasks.ts";
 
-export interface Task {
-  readonly kind: "source" | "package";
-  readonly path: string;
+/** Plain data, so that it can go to another thread. */
+export interface Settings {
+  readonly dialect?: Dialect;
+  readonly definitions?: Definitions;
+  /** Where headers are looked for. */
+  readonly searched?: readonly string[];
+  /** The names of the rules that run; by default all do. */
+  readonly rules?: readonly string[];
 }
 
 export interface Linted {
@@ -26,38 +28,9 @@ export interface Linted {
   readonly skipped: readonly Place[];
   /** No dialect could be told, so no rule ran. */
   readonly isUnjudged?: boolean;
-}
-
-function tasksAt(given: string): Task[] {
-  const path = given.replace(/(?<=.)\/+$/, "");
-  const taskFor = (file: string): Task[] =>
-    /\.c$/i.test(file)
-      ? [{ kind: "source", path: file }]
-      : isPackageFile(basename(file))
-      ? [{ kind: "package", path: dirname(file) }]
-      : isAofPath(file)
-      ? [{ kind: "package", path: dirname(dirname(file)) }]
-      : [];
-  const real = realPath(path, "read it");
-  const below = statusOf(real)?.kind === "directory" &&
-    new Files(targetAt("/", { stateDirectory: "/" }), "outside").walk(real, (name) => name.startsWith("."));
-  const tasks = below
-    ? below.flatMap((file) => taskFor(join(path, file.slice(real.length))))
-    : path.endsWith(".h")
-    ? [{ kind: "source" as const, path }]
-    : taskFor(path);
-  if (tasks.length === 0) {
-    throw new Refusal(
-      below ? "holds no C file and no driver package" : "is neither a C file nor part of a driver package",
-      { file: path },
-    );
-  }
-  return tasks;
-}
-
-/** The C files and package directories at or below these paths, each once. */
-export function findTasks(paths: readonly string[]): Task[] {
-  return [...new Map(paths.flatMap(tasksAt).map((task) => [`${task.kind} ${task.path}`, task])).values()];
+  readonly functions?: number;
+  /** The functions that the rules ran on, and of which nothing was skipped. */
+  readonly checked?: number;
 }
 
 /** `drvkit-ignore RULE` in a comment silences that rule on its own line or, if the comment stands alone, on the next. */
@@ -79,9 +52,10 @@ function findingsOf(
     ...diagnose(severity ?? rule.severity, message, typeof at === "number" ? placeAt(at) : at),
     rule: rule.name,
   }));
-  const isPerPath = (rule: string): boolean => ["copy-efault", "driver-info-reused"].includes(rule);
+  const isPerPath = (rule: string): boolean =>
+    ["copy-efault", "copy-flags", "copy-lock-held", "copy-in-streams", "driver-info-reused"].includes(rule);
   const distinct = new Map(
-    findings.toReversed().map((
+    findings.toSorted((a, b) => Number(isError(b)) - Number(isError(a))).reverse().map((
       finding,
     ) => [
       [finding.file, finding.line, finding.column, finding.rule, isPerPath(finding.rule) || finding.message].join("\0"),
@@ -96,64 +70,71 @@ function findingsOf(
   return [...distinct.values()].reverse().filter((finding) => !isSilenced(finding, lineAbove(finding))).sort(byPlace);
 }
 
-interface Tools {
-  readonly readHeaders: HeaderReader;
-  readonly packageAt: (directory: string) => DriverPackage | undefined;
-  readonly dialect?: Dialect;
+interface Folder {
+  readonly directory: Directory;
+  readonly driverPackage?: DriverPackage;
 }
 
-function lintSource({ readHeaders, packageAt, dialect }: Tools, path: string): Linted {
-  const file = readText(path);
-  const text = plainText(file);
-  if (text.length > LIMITS.sourceBytes) {
-    throw new Refusal(`is larger than the limit of ${LIMITS.sourceBytes / 1024 / 1024} MiB for a C file`, {
-      file: path,
-    });
-  }
-  if (text.includes("\0")) return { findings: [], skipped: [{ file: path, line: 1 }] };
-  const unit = outline(file);
-  const { headers, macros } = readHeaders(path, unit);
-  const driverPackage = packageAt(dirname(path));
-  const dialects = dialect ? [dialect] : detectDialects(unit, headers, driverPackage);
-  const source: Source = {
-    unit,
-    headers,
-    macros,
-    dialects,
-    package: driverPackage,
-    siblings: () => sourcesIn(dirname(path), path),
-  };
-  const rules = dialects.length === 0
-    ? []
-    : RULES.filter((rule) => dialects.every((one) => rule.dialects.includes(one)));
-  const reports = rules.flatMap((rule) => [...rule.inSource?.(source) ?? []].map((report) => [rule, report] as const));
+function lintSource(
+  { directory, driverPackage }: Folder,
+  rules: readonly Rule[],
+  dialect: Dialect | undefined,
+  path: string,
+): Linted {
+  const unit = directory.unitAt(path);
+  if (!unit) return { findings: [], skipped: [{ file: path, line: 1 }] };
+  const { headers, macros } = directory.headersOf(unit);
+  const dialects = dialect ? [dialect] : detectDialects(unit, headers, driverPackage, directory);
+  const source: Source = { unit, headers, macros, dialects, package: driverPackage, directory };
+  const reports = rules.filter((rule) => dialects.length > 0 && dialects.every((one) => rule.dialects.includes(one)))
+    .flatMap((rule) => [...rule.inSource?.(source) ?? []].map((report) => [rule, report] as const));
+  const skipped = new Set([...unit.skipped, ...unit.functions.flatMap((within) => within.skipped())]);
+  const functions = new Set(unit.functions.map(({ bodyStart }) => bodyStart)).size;
+  const flawed = new Set(
+    unit.functions.filter((within) => within.skipped().length > 0 || skipped.has(within.bodyStart)).map((
+      { bodyStart },
+    ) => bodyStart),
+  ).size;
   return {
-    findings: findingsOf(reports, unit.placeAt, file),
-    skipped: [...new Set([...unit.skipped, ...unit.functions.flatMap((within) => within.skipped())])].map(unit.placeAt),
+    findings: findingsOf(reports, unit.placeAt, unit.file),
+    skipped: [...skipped].sort((a, b) => a - b).map(unit.placeAt),
     isUnjudged: dialects.length === 0,
+    functions,
+    checked: dialects.length === 0 ? 0 : functions - flawed,
   };
 }
 
-function lintPackage(driverPackage: DriverPackage | undefined, path: string): Linted {
-  const reports = RULES.flatMap((rule) =>
+function lintPackage({ driverPackage }: Folder, rules: readonly Rule[], path: string): Linted {
+  const reports = rules.flatMap((rule) =>
     [...(driverPackage && rule.inPackage?.(driverPackage)) ?? []].map((report) => [rule, report] as const)
   );
   return { findings: findingsOf(reports, () => ({ file: path })), skipped: [] };
 }
 
 /** Returns the function that lints one task. A file that cannot be read becomes a finding. */
-export function linter(dialect?: Dialect): (task: Task) => Linted {
-  // Tasks come in the order of their paths, so the last directory is the only one worth remembering.
-  let last: { directory: string; found?: DriverPackage } | undefined;
-  const packageAt = (directory: string): DriverPackage | undefined =>
-    (last = last?.directory === directory ? last : { directory, found: readPackage(directory) }).found;
-  const tools = { readHeaders: headerReader(), packageAt, dialect };
+export function linter(
+  { dialect, definitions = new Map(), searched = [], rules: names }: Settings = {},
+): (task: Task) => Linted {
+  const rules = RULES.filter(({ name }) => names?.includes(name) ?? true);
+  const readHeaders = headerReader(searched, definitions);
+  // Tasks come in the order of their paths, so only the directories above the last one can come again.
+  const folders = new Map<string, Folder>();
+  const folderAt = (path: string): Folder => {
+    for (const other of folders.keys()) if (!path.startsWith(other)) folders.delete(other);
+    const folder = folders.get(path) ??
+      { directory: new Directory(path, definitions, readHeaders), driverPackage: readPackage(path) };
+    folders.set(path, folder);
+    return folder;
+  };
   return ({ kind, path }) => {
     const unreadable: Diagnostic[] = [];
-    const linted = collecting(
-      unreadable,
-      () => kind === "source" ? lintSource(tools, path) : lintPackage(packageAt(path), path),
-    );
+    const linted = collecting(unreadable, () => {
+      if (kind === "package") return lintPackage(folderAt(path), rules, path);
+      const folder = folderAt(dirname(path));
+      const found = lintSource(folder, rules, dialect, path);
+      folder.directory.release(path);
+      return found;
+    });
     return linted ?? { findings: unreadable.map((fault) => ({ ...fault, rule: "unreadable" })), skipped: [] };
   };
 }

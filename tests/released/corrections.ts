@@ -9,4 +9,6 @@ export const CORRECTIONS = [
     was: /remove that row first/g,
     is: "that may be the root disk, and drvkit scsi move --from ad --to ADAPTER takes it to another adapter",
   },
+  // Drivers that were shipped, and work, break these two rules.
+  { line: /lint --sarif/, was: /("id":"header-(?:ddi-last|after-ddi)".*?"level":)"error"/g, is: '$1"warning"' },
 ];

@@ -5,7 +5,8 @@ import { followPaths } from "../c/paths.ts";
 import { addressed, type Call, isIgnored, spelling } from "../c/syntax.ts";
 import { callersOf, callsWithin, type CFunction } from "../c/unit.ts";
 import { variableAt } from "../c/variables.ts";
-import { mayHide, nameOf } from "../roles.ts";
+import { nameOf } from "../call_graph.ts";
+import { mayHide } from "../roles.ts";
 import { DDI, eachCall, type Report, type Rule, shared, type Source } from "../rule.ts";
 
 const MEMBERS = ["cm_key", "cm_param", "cm_val", "cm_vallen", "cm_n"];

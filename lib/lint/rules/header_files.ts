@@ -1,6 +1,8 @@
 // The rules of the page on header files.
+import { mentions } from "../c/facts.ts";
+import type { Header } from "../headers.ts";
 import { functionNamed } from "../roles.ts";
-import { DDI, type Dialect, DIALECTS, type Header, type Report, type Rule, type Source } from "../rule.ts";
+import { DDI, type Dialect, DIALECTS, type Report, type Rule, type Source } from "../rule.ts";
 
 const SCO: readonly Dialect[] = [...DDI, "oddi"];
 
@@ -10,7 +12,8 @@ function meet(a: Header, b: Header): boolean {
 }
 
 /** System headers with the earlier ones that they meet. One that was included before has no effect, and is left out. */
-function inOrder({ headers }: Source): { header: Header; earlier: Header[] }[] {
+function inOrder(source: Source): { header: Header; earlier: Header[] }[] {
+  const headers = source.headers.filter(({ isNested }) => !isNested);
   return headers.flatMap((header, index) => {
     const earlier = header.kind === "system" ? headers.slice(0, index).filter((other) => meet(other, header)) : [];
     return header.kind === "system" && !earlier.some(({ path }) => path === header.path) ? [{ header, earlier }] : [];
@@ -54,19 +57,59 @@ const REQUIRED: readonly (readonly [header: string, dialects: readonly Dialect[]
   ["udi.h", ["udi"], "udi_instance_attr_get"],
 ];
 
+/** System headers that are known to bring none of those above. Any other may, and most of Solaris's do. */
+const LEAVES = new Set([
+  "types.h",
+  "param.h",
+  "errno.h",
+  "file.h",
+  "open.h",
+  "stat.h",
+  "fcntl.h",
+  "ioctl.h",
+  "cmn_err.h",
+  "debug.h",
+]);
+const SCO_LEAVES = new Set([
+  "ddi.h",
+  "f_ddi.h",
+  "ddi_i386at.h",
+  "kmem.h",
+  "confmgr.h",
+  "cm_i386.h",
+  "resmgr.h",
+  "moddefs.h",
+  "conf.h",
+  "cred.h",
+  "uio.h",
+  "hpci.h",
+  "sysmacros.h",
+  "dir.h",
+  "signal.h",
+  "user.h",
+  "ciintr.h",
+  "pci.h",
+]);
+
 function* missingHeaders({ unit, headers, macros, dialects }: Source): Generator<Report> {
-  // A header that cannot be read may include anything, and a header file leaves its includes to its user.
-  if (headers.some(({ kind }) => kind === "unknown") || !unit.file.name.endsWith(".c")) return;
+  const unseen = headers.filter(({ text }) => text === undefined);
+  const isHarmless = ({ kind, name, isNested, guards }: Header): boolean =>
+    (isNested && guards.length > 0) ||
+    (kind === "system" && (LEAVES.has(name) || (!dialects.includes("solaris") && SCO_LEAVES.has(name))));
+  // A header file leaves its includes to its user.
+  if (!unseen.every(isHarmless) || !unit.file.name.endsWith(".c")) return;
+  const severity = unseen.length === 0 && headers.some(({ kind }) => kind === "system") ? "error" : "warning";
   for (const [header, where, calls] of REQUIRED) {
     if (
       !dialects.every((dialect) => where.includes(dialect)) ||
       headers.some(({ name }) => `/${header}`.endsWith(`/${name}`))
     ) continue;
-    const [first] = calls.split(" ").flatMap((name) => {
+    const [first] = calls.split(" ").flatMap((name): (Report & { at: number })[] => {
       const at = macros.has(name) ? undefined : unit.firstUse(name, true);
-      return at === undefined || functionNamed(unit, name)
+      return at === undefined || functionNamed(unit, name) ||
+          headers.some(({ kind, text = "" }) => kind === "system" && mentions(text, name))
         ? []
-        : [{ at, message: `${name} needs <${header}>, which is not included` }];
+        : [{ at, severity, message: `${name} needs <${header}>, which is not included` }];
     }).sort((a, b) => a.at - b.at);
     if (first) yield first;
   }
@@ -88,7 +131,7 @@ export const HEADER_FILES: readonly Rule[] = [
   },
   {
     name: "header-ddi-last",
-    severity: "error",
+    severity: "warning",
     dialects: ["ddi7"],
     reason:
       "Before DDI 8, sys/ddi.h replaces macros of the other system headers by functions, so none may follow it but f_ddi.h, cm_i386.h and ddi_i386at.h.",
@@ -103,7 +146,7 @@ export const HEADER_FILES: readonly Rule[] = [
   },
   {
     name: "header-after-ddi",
-    severity: "error",
+    severity: "warning",
     dialects: DDI,
     reason: "sys/f_ddi.h and sys/ddi_i386at.h refine what sys/ddi.h declares, so they follow it.",
     example: "#include <sys/ddi.h>\n#include <sys/f_ddi.h>",
@@ -134,7 +177,9 @@ export const HEADER_FILES: readonly Rule[] = [
       "sys/ddi_i386at.h holds the AT-specific calls that DDI 8 has dropped. Ask the resource manager about the hardware.",
     example: "#include <sys/confmgr.h>\n#include <sys/ddi.h>",
     inSource: ({ headers }) =>
-      headers.filter(({ name, guards }) => name === "ddi_i386at.h" && guards.length === 0).map(({ place }) => ({
+      headers.filter(({ name, guards, isNested }) => name === "ddi_i386at.h" && !isNested && guards.length === 0).map((
+        { place },
+      ) => ({
         at: place,
         message: "<sys/ddi_i386at.h> must not be used in a DDI 8 driver",
       })),

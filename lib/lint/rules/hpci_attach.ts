@@ -3,6 +3,7 @@ import { followPaths } from "../c/paths.ts";
 import { bare, type Node, spelling } from "../c/syntax.ts";
 import { callersOf, callsTo, type Site } from "../c/unit.ts";
 import { numberOf } from "../c/variables.ts";
+import { sourcesIn } from "../package.ts";
 import { DDI, type Report, type Rule, type Source } from "../rule.ts";
 
 /** A comparison that tells -1 from every identifier, 0 included. One with a macro or a variable is trusted. */
@@ -65,7 +66,7 @@ function* underOtherSubfunctions(source: Source): Generator<Report> {
 function detaches(source: Source): boolean {
   return source.unit.firstUse("hpci_detach", false) !== undefined ||
     [...source.macros.values()].some((text) => text.includes("hpci_detach")) ||
-    [...source.siblings()].some((text) => text.includes("hpci_detach") && !text.includes("hpci_attach"));
+    sourcesIn(source.directory.path).some(([, text]) => text.includes("hpci_detach") && !text.includes("hpci_attach"));
 }
 
 const EXAMPLE =

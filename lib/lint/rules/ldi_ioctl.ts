@@ -2,30 +2,27 @@
 import { addressed, bare, type Node } from "../c/syntax.ts";
 import type { Site } from "../c/unit.ts";
 import { bufferAt, variableAt } from "../c/variables.ts";
-import { ioctlParameters } from "../roles.ts";
-import { eachCall, type Rule } from "../rule.ts";
+import { chainText, nameOf } from "../call_graph.ts";
+import { isIoctl, parametersOf } from "../roles.ts";
+import { eachCall, type Rule, type Source } from "../rule.ts";
+import { originOf, reachOf } from "../summaries/ioctl_values.ts";
 
 /** The operands of `a | b | c`. */
-function flagsIn(expression: Node): string[] {
+function flagsIn(expression: Node): Node[] {
   const node = bare(expression);
-  return node.type === "binary_expression" && node.operator === "|" ? node.children.flatMap(flagsIn) : [node.text];
+  return node.type === "binary_expression" && node.operator === "|" ? node.children.flatMap(flagsIn) : [node];
 }
 
 /** A number other than 0 may be FKIOCTL spelt out, and a variable or a macro may hold anything. */
-function isKnownFlag(flag: string): boolean {
-  return /^(0|F(READ|WRITE|EXCL|NDELAY|NONBLOCK|NATIVE|KIOCTL))$/.test(flag);
+function isKnownFlag({ text }: Node): boolean {
+  return /^(0|F(READ|WRITE|EXCL|NDELAY|NONBLOCK|NATIVE|KIOCTL))$/.test(text);
 }
 
-function isUnchanged({ within }: Site, name: string): boolean {
-  return !new RegExp(`\\b${name}\\s*[|&]?=(?!=)`).test(within.text);
-}
-
-function kernelFault(site: Site): string | undefined {
+function kernelFault(site: Site, { directory }: Source): string | undefined {
   const { within, args: [, command, argument, mode] } = site;
   if (!command || !argument || !mode) return undefined;
-  const own = ioctlParameters(within)?.mode;
   const lacksFlag = flagsIn(mode).every((flag) =>
-    flag !== "FKIOCTL" && (isKnownFlag(flag) || (flag === own && isUnchanged(site, flag)))
+    flag.text !== "FKIOCTL" && (isKnownFlag(flag) || originOf(directory, within, flag) === "mode")
   );
   let base = addressed(argument);
   while (base?.type === "field_expression" && base.operator === ".") base = base.children[0];
@@ -36,13 +33,14 @@ function kernelFault(site: Site): string | undefined {
   return lacksFlag && reason ? `${reason}, so the mode of ldi_ioctl needs FKIOCTL` : undefined;
 }
 
-function modeFault(site: Site): string | undefined {
-  const { within, args: [, , argument, mode] } = site;
-  const ioctl = ioctlParameters(within);
-  const isPassedOn = ioctl && argument && bare(argument).text === ioctl.arg && isUnchanged(site, ioctl.arg);
-  return isPassedOn && mode && flagsIn(mode).every(isKnownFlag)
-    ? `the user's ${ioctl.arg} is passed on without ${ioctl.mode}, which tells its data model and address space`
-    : undefined;
+function modeFault({ within, args: [, , argument, mode] }: Site, { directory }: Source): string | undefined {
+  if (!argument || !mode || !flagsIn(mode).every(isKnownFlag) || originOf(directory, within, argument) !== "arg") {
+    return undefined;
+  }
+  const chain = reachOf(directory, within)?.chain.map(nameOf) ?? [];
+  return `the user's ${bare(argument).text} is passed on without ${
+    isIoctl(directory, within) ? parametersOf(within)[3] : "the ioctl's mode"
+  }, which tells its data model and address space${chain.length > 1 ? ` (${chainText(chain)})` : ""}`;
 }
 
 export const LDI_IOCTL: readonly Rule[] = [

@@ -46,10 +46,20 @@ function missingFiles({ directory, names, bcfgs }: DriverPackage): Report[] {
   const forNetconfig = names.includes(AOF_FOLDER) && names.includes("Master")
     ? [{ name: "lkcfg", at: { file: join(directory, "Master"), line: 1 } }]
     : [];
-  return [...listed, ...listed.length > 0 ? [] : halves, ...forNetconfig].filter(({ name }) => !names.includes(name))
-    .map((
-      { name, at },
-    ) => ({ at, message: `the package needs ${name}, which is not in its directory` }));
+  // The objects of a source directory are still to be built.
+  const isBuiltLater = (name: string): boolean =>
+    name.endsWith(".o") && names.some((name) => /\.(c|mk)$|^makefile/i.test(name));
+  const absent = [...listed, ...listed.length > 0 ? [] : halves, ...forNetconfig].filter(({ name }) =>
+    !names.includes(name) && !isBuiltLater(name)
+  );
+  return absent.filter(({ name }, index) => absent.findIndex((other) => other.name === name) === index).map((
+    { name, at },
+  ) => ({
+    at,
+    // Packages are shipped with lists that name more than they have.
+    severity: [...pair, "lkcfg"].includes(name) ? undefined : "warning",
+    message: `the package needs ${name}, which is not in its directory`,
+  }));
 }
 
 function* disagreeingIds({ drvmap, bcfgs }: DriverPackage): Generator<Report> {
@@ -80,9 +90,14 @@ const GUESSED_LETTERS = "PRS";
 function declaredEntries({ svr5, openServer }: DriverPackage): { name: string; at: Place }[] {
   if (svr5?.module && usesDdi8(svr5)) return [{ name: "_load", at: placeOf(svr5.module) }];
   if (svr5?.module) {
-    const { prefix } = svr5.module;
+    const { prefix, flags } = svr5.module;
+    const isInStreamtab = (word: string): boolean =>
+      flags.includes("S") && /^(open|close|read|write|ioctl)$/.test(word);
     return svr5.directives.filter(({ name }) => name === "entry").flatMap(({ words, line }) =>
-      words.map((word) => ({ name: prefix + word, at: placeIn(svr5.text, line) }))
+      words.filter((word) => !isInStreamtab(word)).map((word) => ({
+        name: prefix + word,
+        at: placeIn(svr5.text, line),
+      }))
     );
   }
   // A STREAMS driver's open and close are reached through its streamtab, and may be static or have any name.

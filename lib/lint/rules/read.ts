@@ -2,20 +2,21 @@
 import { mentions } from "../c/facts.ts";
 import type { CFunction } from "../c/unit.ts";
 import { tableEntries } from "../c/variables.ts";
-import { functionNamed, functionsHeaded, nameOf, typesOf } from "../roles.ts";
+import { nameOf } from "../call_graph.ts";
+import { fills, typesOf } from "../roles.ts";
 import type { Rule, Source } from "../rule.ts";
 import { nameOffset, returnedValues } from "./results.ts";
 
 /** The cb_ops table says which it is. In a file without one, it is the read that nothing here calls and that looks the part. */
-function readEntries({ unit }: Source): CFunction[] {
-  const listed = tableEntries(unit, "cb_ops", 5, "cb_read");
-  if (listed.length > 0) return listed.flatMap((name) => functionNamed(unit, name) ?? []);
-  return functionsHeaded(unit, "read").filter((within) => {
+function readEntries({ unit, directory }: Source): CFunction[] {
+  const hasTable = tableEntries(unit, "cb_ops", 5, "cb_read").length > 0;
+  return unit.functions.filter((within) => {
     const [name, types] = [nameOf(within), typesOf(within)];
+    if ((hasTable || types.some((type) => /\buio/.test(type))) && fills(directory, within, "read")) return true;
     const looksThePart = types[0] === "dev_t"
       ? !types.some((type) => type.includes("aio_req"))
       : types[0] === "int" && /\buio/.test(types[1] ?? "") && !within.signature?.isStatic;
-    return name.endsWith("read") && looksThePart &&
+    return !hasTable && name.endsWith("read") && looksThePart &&
       !unit.functions.some((other) => other !== within && mentions(other.text, name));
   });
 }

@@ -3,15 +3,16 @@ import { usesDdi8 } from "../../formats/svr5_master.ts";
 import { placeIn } from "../../text/text_file.ts";
 import { isErrno, mentions } from "../c/facts.ts";
 import { callsWithin, type CFunction } from "../c/unit.ts";
+import { nameOf } from "../call_graph.ts";
 import { type DriverPackage, sourcesIn } from "../package.ts";
-import { functionsHeaded, nameOf, typesOf } from "../roles.ts";
+import { typesOf } from "../roles.ts";
 import { DDI, type Report, type Rule, type Source } from "../rule.ts";
 import { nameOffset, returnedValues } from "./results.ts";
 
 /** A routine of that name that the driver calls itself is a helper, not the entry point. */
 function verifyRoutines({ unit, package: driverPackage }: Source): CFunction[] {
   const prefix = driverPackage?.svr5?.module?.prefix ?? "-";
-  return functionsHeaded(unit, "_verify").filter((within) => {
+  return unit.functions.filter((within) => {
     const name = nameOf(within);
     if (prefix !== "-") return name === `${prefix}_verify`;
     return name.endsWith("_verify") && typesOf(within).join() === "rm_key_t" &&
@@ -36,7 +37,7 @@ function* drvmapAgainstPackage({ svr5, drvmap, symbols, directory }: DriverPacka
   const routine = `${svr5.module.prefix}_verify`;
   const sources = symbols
     ? []
-    : [...sourcesIn(directory)].filter((source) =>
+    : [...sourcesIn(directory)].map(([, text]) => text).filter((source) =>
       mentions(source, `${svr5.module?.prefix}_load`) || mentions(source, routine)
     );
   const at = placeIn(text, driver.line);
