@@ -13,7 +13,15 @@ function invokedAs(): string {
 }
 
 const watched = Deno.env.get("DRVKIT_WATCHDOG");
-const status = watched
-  ? import("./cmd/cli/watchdog.ts").then(({ watch }) => watch(watched))
-  : run(COMMANDS, invokedAs(), Deno.args, standardIo());
-status.then((code) => Deno.exit(code));
+if (self.name === "lint") {
+  // A second thread runs this same file, which is the only one whose place is known in every kind of build.
+  self.addEventListener(
+    "message",
+    async (event) => (await import("./cmd/lint/threads.ts")).serve(event as MessageEvent),
+  );
+} else {
+  const status = watched
+    ? import("./cmd/cli/watchdog.ts").then(({ watch }) => watch(watched))
+    : run(COMMANDS, invokedAs(), Deno.args, standardIo());
+  status.then((code) => Deno.exit(code));
+}

@@ -12,7 +12,7 @@ export function parseModern(spec: CommandSpec, words: readonly string[]): Argume
   for (const { flag, operands } of spec.options) {
     command.option(operands ? `${flag} <${operands}>` : flag);
     command.on(
-      `option:${flag.slice(2)}`,
+      `option:${flag.replace(/^--?/, "")}`,
       (value?: string) => options.push({ flag, values: value === undefined ? [] : [value] }),
     );
   }

@@ -1,26 +1,22 @@
 // `drvkit lint`.
-import { findTasks, linter } from "../../lib/lint/lint.ts";
-import { type Dialect, DIALECTS } from "../../lib/lint/rule.ts";
-import { RULES, RULES_BY_PAGE } from "../../lib/lint/rules.ts";
+import { Baseline } from "../../lib/lint/baseline.ts";
+import { RULES_BY_PAGE } from "../../lib/lint/rules.ts";
+import { findTasks } from "../../lib/lint/tasks.ts";
 import { capped } from "../../lib/text/cap.ts";
-import { counted, diagnose, type Diagnostic, isError, quoted } from "../../lib/text/diagnostic.ts";
+import { counted, diagnose, type Diagnostic, isError } from "../../lib/text/diagnostic.ts";
 import { UsageError } from "../../lib/text/errors.ts";
-import { suggestion } from "../../lib/text/suggest.ts";
 import { type Context, diagnosticData, printDiagnostics, printLines, type Report, tell } from "../cli/context.ts";
 import type { Stream } from "../cli/io.ts";
 import { type Arguments, given, valueOf } from "../cli/spec.ts";
 import { sarif } from "./sarif.ts";
+import { noSuchRule, settingsOf } from "./settings.ts";
+import { lintAll } from "./threads.ts";
 
 function explain(name: string): Report {
   const [page, rules = []] =
     Object.entries(RULES_BY_PAGE).find(([, rules]) => rules.some((rule) => rule.name === name)) ?? [];
   const rule = rules.find((rule) => rule.name === name);
-  const names = RULES.map((rule) => rule.name);
-  if (!rule) {
-    throw new UsageError(
-      `there is no rule ${quoted(name)}${suggestion(name, names) || `; there are ${names.join(", ")}`}`,
-    );
-  }
+  if (!rule) throw new UsageError(noSuchRule(name));
   const { severity, dialects, reason, example } = rule;
   return {
     data: { rule: name, severity, dialects, page, reason, example },
@@ -35,14 +31,6 @@ function explain(name: string): Report {
       `To silence one finding: /* drvkit-ignore ${name} */`,
     ],
   };
-}
-
-function dialectOf(word: string | undefined): Dialect | undefined {
-  const dialect = DIALECTS.find((name) => name === word?.toLowerCase());
-  if (word !== undefined && !dialect) {
-    throw new UsageError(`--dialect takes one of ${DIALECTS.join(", ")}${suggestion(word, DIALECTS)}`);
-  }
-  return dialect;
 }
 
 /** Says how far a long run has got: on a terminal in one line that is overwritten, and in a log now and then. */
@@ -63,79 +51,109 @@ function progress(stream: Stream, total: number): { show(done: number): void; cl
 
 const MOST_NOTES = 20;
 
-export function lint(context: Context, args: Arguments): Report {
-  const rule = valueOf(args, "--explain");
-  if (rule !== undefined) return explain(rule);
-  if (args.operands.length === 0) throw new UsageError("needs a C file or a directory");
-  if (context.json && given(args, "--sarif")) throw new UsageError("--json and --sarif cannot be given together");
-  const lintOne = linter(dialectOf(valueOf(args, "--dialect")));
-  const tasks = findTasks(args.operands);
-  const isStreamed = !context.json && !given(args, "--sarif");
-  const meter = progress(context.io.err, tasks.length);
-  const [kept, notes]: [Diagnostic[], Diagnostic[]] = [[], []];
-  const inHeaders = new Set<string>();
-  const summary = {
-    files: tasks.filter(({ kind }) => kind === "source").length,
-    packages: tasks.filter(({ kind }) => kind === "package").length,
-    errors: 0,
-    warnings: 0,
-    skipped: 0,
-    withoutDialect: 0,
-  };
-  for (const [done, task] of tasks.entries()) {
-    meter.show(done);
-    const { findings, skipped, isUnjudged } = lintOne(task);
-    // A fault in a header is met by every file that includes it.
-    const fresh = findings.filter(({ file, line, rule }) =>
-      task.kind === "package" || file === task.path || inHeaders.size < inHeaders.add(`${file}:${line}:${rule}`).size
-    );
-    for (const finding of fresh) summary[isError(finding) ? "errors" : "warnings"]++;
-    summary.skipped += skipped.length;
-    summary.withoutDialect += Number(isUnjudged ?? false);
-    if (notes.length < MOST_NOTES) {
-      notes.push(
-        ...skipped.slice(0, MOST_NOTES).map(({ file, line }) =>
-          diagnose("note", "this code does not parse, and is skipped", { file, line })
-        ),
-      );
-    }
-    if (notes.length < MOST_NOTES && isUnjudged) {
-      notes.push(
-        diagnose(
-          "note",
-          "neither a Master file nor its includes tell its dialect, so it is not checked; --dialect names one",
-          { file: task.path },
-        ),
-      );
-    }
-    if (fresh.length > 0) meter.clear();
-    const { shown = [], omissions = [] } = Object.groupBy(capped(fresh), ({ rule }) => rule ? "shown" : "omissions");
-    notes.push(...omissions);
-    if (isStreamed) {
-      printDiagnostics(
-        context,
-        context.io.out,
-        shown.map((finding) => ({ ...finding, line: finding.line ?? 1, source: undefined })),
-      );
-    } else for (const finding of shown) kept.push(finding);
-  }
-  meter.clear();
-  tell(context, notes);
-  const { files, packages, errors, warnings, skipped, withoutDialect } = summary;
+type Summary = Record<
+  "files" | "packages" | "errors" | "warnings" | "skipped" | "withoutDialect" | "functions" | "checked" | "accepted",
+  number
+>;
+
+function summaryLines(summary: Summary, baseline: Baseline | undefined, outdated: number): string[] {
+  const { files, packages, errors, warnings, skipped, withoutDialect, functions, checked, accepted } = summary;
+  const stale = outdated > 0 ? `; it lists ${outdated} more, which --write-baseline would take out` : "";
   const gaps = [
     skipped > 0 && `; ${counted(skipped, "part")} skipped for not parsing`,
     withoutDialect > 0 && `; ${counted(withoutDialect, "file")} of no known dialect`,
   ].filter(Boolean).join("");
-  if (!context.json) {
-    printLines(context.io.err, [
-      `${counted(files, "C file")} and ${counted(packages, "package")}: ${counted(errors, "error")}, ${
-        counted(warnings, "warning")
-      }${gaps}`,
-    ]);
+  return [
+    ...functions > 0
+      ? [
+        `${checked} of ${counted(functions, "function")} checked in full (${
+          Math.floor(1000 * checked / functions) / 10
+        }%)`,
+      ]
+      : [],
+    ...baseline
+      ? [
+        `${counted(accepted, "finding")} ${
+          baseline.isWritten ? `written to ${baseline.path}` : `accepted by ${baseline.path}${stale}`
+        }`,
+      ]
+      : [],
+    `${counted(files, "C file")} and ${counted(packages, "package")}: ${counted(errors, "error")}, ${
+      counted(warnings, "warning")
+    }${gaps}`,
+  ];
+}
+
+export async function lint(context: Context, args: Arguments): Promise<Report> {
+  const rule = valueOf(args, "--explain");
+  if (rule !== undefined) return explain(rule);
+  if (args.operands.length === 0) throw new UsageError("needs a C file or a directory");
+  if (context.json && given(args, "--sarif")) throw new UsageError("--json and --sarif cannot be given together");
+  const [settings, isWritten] = [settingsOf(args), given(args, "--write-baseline")];
+  if (isWritten && settings.baseline === undefined) throw new UsageError("--write-baseline needs --baseline FILE");
+  const baseline = settings.baseline === undefined ? undefined : new Baseline(settings.baseline, isWritten);
+  const tasks = findTasks(args.operands);
+  const isStreamed = !context.json && !given(args, "--sarif");
+  const meter = progress(context.io.err, tasks.length);
+  const [kept, skips, unjudged, omitted]: [Diagnostic[], Diagnostic[], Diagnostic[], Diagnostic[]] = [[], [], [], []];
+  const inHeaders = new Set<string>();
+  const files = tasks.filter(({ kind }) => kind === "source").length;
+  const counts = { errors: 0, warnings: 0, functions: 0, checked: 0, accepted: 0 };
+  let done = 0;
+  for await (const [task, { findings, skipped, isUnjudged, functions = 0, checked = 0 }] of lintAll(tasks, settings)) {
+    meter.show(++done);
+    baseline?.noteLinted(task.path);
+    // A fault in a header is met by every file that includes it.
+    const distinct = findings.filter(({ file, line, rule }) =>
+      task.kind === "package" || file === task.path || inHeaders.size < inHeaders.add(`${file}:${line}:${rule}`).size
+    );
+    const fresh = distinct.filter((finding) => !baseline?.accepts(finding));
+    for (const finding of fresh) counts[isError(finding) ? "errors" : "warnings"]++;
+    counts.accepted += distinct.length - fresh.length;
+    counts.functions += functions;
+    counts.checked += checked;
+    for (const { file, line, column } of skipped) {
+      skips.push(diagnose("note", "this code does not parse, and is skipped", { file, line, column }));
+    }
+    if (isUnjudged) {
+      const message =
+        "neither a Master file nor its includes tell its dialect, so it is not checked; --dialect names one";
+      unjudged.push(diagnose("note", message, { file: task.path }));
+    }
+    if (fresh.length > 0) meter.clear();
+    const { shown = [], omissions = [] } = Object.groupBy(capped(fresh), ({ rule }) => rule ? "shown" : "omissions");
+    omitted.push(...omissions);
+    if (!isStreamed) kept.push(...shown);
+    else {printDiagnostics(
+        context,
+        context.io.out,
+        shown.map((finding) => ({ ...finding, line: finding.line ?? 1, source: undefined })),
+      );}
   }
+  meter.clear();
+  const outdated = baseline?.outdated(settings.rules) ?? 0;
+  if (isWritten) baseline?.write(settings.rules);
+  tell(context, [
+    ...skips.slice(0, MOST_NOTES).map((note) => ({ ...note, column: undefined })),
+    ...unjudged.slice(0, MOST_NOTES),
+    ...omitted,
+  ]);
+  const summary = {
+    files,
+    packages: tasks.length - files,
+    ...counts,
+    skipped: skips.length,
+    withoutDialect: unjudged.length,
+  };
+  if (!context.json) printLines(context.io.err, summaryLines(summary, baseline, outdated));
   return {
-    data: { ...summary, findings: kept.map(diagnosticData) },
-    lines: given(args, "--sarif") ? [JSON.stringify(sarif(kept))] : [],
-    status: errors > 0 ? 1 : 0,
+    data: {
+      ...summary,
+      findings: kept.map(diagnosticData),
+      skippedParts: skips.map(({ file, line, column }) => ({ file, line, column })),
+      filesWithoutDialect: unjudged.map(({ file }) => file),
+    },
+    lines: given(args, "--sarif") ? [JSON.stringify(sarif(kept, [...skips, ...unjudged]))] : [],
+    status: counts.errors > 0 ? 1 : 0,
   };
 }

@@ -1,34 +1,39 @@
 // Findings in SARIF 2.1.0, which CI systems show beside the code.
 import manifest from "../../package.json" with { type: "json" };
 import { RULES } from "../../lib/lint/rules.ts";
-import type { Diagnostic } from "../../lib/text/diagnostic.ts";
+import type { Diagnostic, Place } from "../../lib/text/diagnostic.ts";
 
 function uriOf(path: string): string {
   return (path.startsWith("/") ? "file://" : "") +
     path.replace(/^\.\//, "").split("/").map(encodeURIComponent).join("/");
 }
 
-export function sarif(findings: readonly Diagnostic[]): object {
+function locationsOf({ file = "", line = 1, column = 1 }: Partial<Place>): object[] {
+  return [{
+    physicalLocation: { artifactLocation: { uri: uriOf(file) }, region: { startLine: line, startColumn: column } },
+  }];
+}
+
+/** `notes` tell what was not checked, and are no results. */
+export function sarif(findings: readonly Diagnostic[], notes: readonly Diagnostic[]): object {
   const rules = RULES.map(({ name, severity, reason, example }) => ({
     id: name,
     shortDescription: { text: reason },
     help: { text: `${reason}\n\n${example}` },
     defaultConfiguration: { level: severity },
   }));
-  const results = findings.map(({ rule, severity, message, file = "", line = 1, column = 1 }) => ({
-    ruleId: rule,
-    level: severity,
-    message: { text: message },
-    locations: [{
-      physicalLocation: { artifactLocation: { uri: uriOf(file) }, region: { startLine: line, startColumn: column } },
-    }],
-  }));
+  const entryOf = (finding: Diagnostic): object => ({
+    level: finding.severity,
+    message: { text: finding.message },
+    locations: locationsOf(finding),
+  });
   return {
     version: "2.1.0",
     runs: [{
       tool: { driver: { name: "drvkit", version: manifest.version, rules } },
       columnKind: "utf16CodeUnits",
-      results,
+      results: findings.map((finding) => ({ ruleId: finding.rule, ...entryOf(finding) })),
+      invocations: [{ executionSuccessful: true, toolExecutionNotifications: notes.map(entryOf) }],
     }],
   };
 }

@@ -11,7 +11,7 @@ Deno.test("the example drivers and the sample system's packages are clean", () =
   assert.deepEqual(drvkit(["lint", `${TOP}/examples/drivers`, sampleTree().path("etc/inst")]), {
     status: 0,
     out: "",
-    err: "5 C files and 7 packages: 0 errors, 0 warnings\n",
+    err: "21 of 21 functions checked in full (100%)\n5 C files and 7 packages: 0 errors, 0 warnings\n",
   });
 });
 
@@ -64,8 +64,10 @@ Deno.test("a comment silences one finding of the rule that it names", () => {
 Deno.test("a rule runs only in its dialect, and a file of no known dialect is counted", () => {
   const path = scratchFile("a.c", "#include <sys/types.h>\n#include <sys/ddi.h>\n#include <sys/kmem.h>\n");
   assert.deepEqual(
-    [[], ["--dialect", "ddi7"], ["--dialect=ddi8"]].map((options) => drvkit(["lint", ...options, path]).status),
-    [0, 1, 0],
+    [[], ["--dialect", "ddi7"], ["--dialect=ddi8"]].map((options) =>
+      drvkit(["lint", ...options, path]).out.includes("header-ddi-last")
+    ),
+    [false, true, false],
   );
   assert.match(
     drvkit(["lint", scratchFile("a.c", "int x;\n")]).err,
