@@ -1,11 +1,14 @@
 // The journal: the plan being carried out, written before its first action so that a crash can be rolled back.
+import { confine } from "../storage/confine.ts";
 import { removeIfPresent, replaceFile } from "../storage/entries.ts";
+import type { Entry } from "../storage/volume.ts";
 import { asWarning, diagnose, type Diagnostic } from "../text/diagnostic.ts";
-import { attempt, Refusal } from "../text/errors.ts";
+import { attempt, collecting, Refusal } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { join } from "../text/paths.ts";
 import { rollBackFiles } from "./apply_files.ts";
 import { driverOf, rollBackSteps } from "./apply_steps.ts";
+import { differ, isLarge, restored } from "./bases.ts";
 import { Files } from "./files.ts";
 import { type ChangeRecord, parseRecord, printRecord } from "./record.ts";
 import { isSealed } from "./seal.ts";
@@ -31,7 +34,7 @@ export function kindOfTarget(target: Target): ChangeRecord["target"] {
 export function readRecord(target: Target, path: string): ChangeRecord | undefined {
   const state = new Files(target, "state");
   const bytes = state.read(path, LIMITS.recordBytes);
-  const record = bytes && parseRecord(state.name(path), bytes);
+  const record = bytes && parseRecord(state.name(path), bytes, (difference) => restored(state, path, difference));
   if (record && record.target !== kindOfTarget(target)) {
     throw new Refusal(
       `this change was made to a ${record.target}, not a ${
@@ -56,16 +59,40 @@ export function readJournal(target: Target): ChangeRecord | undefined {
 }
 
 /** A record holds the content of files, so it is no more readable than the least readable of them. */
-function modeFor(record: ChangeRecord): number {
+function modeFor(record: Pick<ChangeRecord, "edits">): number {
   const isPrivate = record.edits.flatMap(({ before, after }) => [before, after])
     .some((entry) => entry?.kind === "file" && entry.mode !== undefined && !(entry.mode & 0o004));
   return isPrivate ? 0o600 : 0o644;
 }
 
-function store(target: Target, path: string, record: ChangeRecord): void {
-  const bytes = printRecord(record);
+function store(target: Target, path: string, record: ChangeRecord, bytes = printRecord(record)): void {
   if (bytes.length > LIMITS.recordBytes) throw new Refusal("the change is too large to be recorded, so it is not made");
-  replaceFile(target.volumes.state, path, bytes, modeFor(record));
+  replaceFile(target.volumes.state, confine(target.volumes.state, path), bytes, modeFor(record));
+}
+
+function hasLargeFile({ edits }: ChangeRecord): boolean {
+  return edits.some(({ before, after }) => isLarge(before) || isLarge(after));
+}
+
+export function storeCompactly(target: Target, path: string, record: ChangeRecord): void {
+  const edits = record.edits.map((edit) => {
+    let differenceOf: ReturnType<typeof differ> | undefined;
+    const [before = null, after = null] = [edit.before, edit.after].map((entry: Entry | null) => {
+      if (!isLarge(entry)) return entry;
+      const { bytes, ...ownership } = entry;
+      differenceOf ??= differ(target, edit, modeFor({ edits: [edit] }));
+      return { ...ownership, kind: "difference" as const, ...differenceOf(bytes) };
+    });
+    return { ...edit, before, after };
+  });
+  store(target, path, record, printRecord(record, hasLargeFile(record) ? edits : undefined));
+}
+
+/** A journal has its files whole, so that recovery needs nothing else. If this fails, its entry just stays that way. */
+export function shrinkEntry(target: Target, path: string, record: ChangeRecord): void {
+  if (hasLargeFile(record)) {
+    collecting([], () => attempt("shrink it", path, () => storeCompactly(target, path, record)));
+  }
 }
 
 export function writeJournal(target: Target, record: ChangeRecord): void {

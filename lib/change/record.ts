@@ -1,7 +1,9 @@
 // A plan as it is stored: first as the journal, then, by one rename, as an entry of the history.
 import * as v from "valibot";
 import { Count, parseState, printState } from "../formats/document.ts";
+import type { Entry as Content } from "../storage/volume.ts";
 import { fromUtf8, utf8 } from "../text/bytes.ts";
+import type { Difference } from "./bases.ts";
 import type { Plan } from "./plan.ts";
 
 export interface ChangeRecord extends Plan {
@@ -13,6 +15,8 @@ export interface ChangeRecord extends Plan {
   readonly scope?: { readonly boot: string; readonly network: string };
   /** Proof that this user's drvkit wrote the edits outside the root; see seal.ts. */
   readonly seal?: string;
+  /** Once it is read: the bases that its large files rest on. */
+  readonly bases?: readonly string[];
 }
 
 const Bytes = v.union([
@@ -32,6 +36,12 @@ const Bytes = v.union([
 const ownership = { mode: v.optional(Count), uid: v.optional(Count), gid: v.optional(Count) };
 const Entry = v.nullable(v.variant("kind", [
   v.object({ kind: v.literal("file"), bytes: Bytes, ...ownership }),
+  v.object({
+    kind: v.literal("difference"),
+    base: v.pipe(v.string(), v.regex(/^[\da-f]+-\d+\.gz$/)),
+    delta: v.optional(Bytes),
+    ...ownership,
+  }),
   v.object({ kind: v.literal("directory"), ...ownership }),
   v.object({ kind: v.literal("link"), target: v.string() }),
 ]));
@@ -73,11 +83,40 @@ export function storable(value: unknown): unknown {
   return Object.fromEntries(fields.map(([name, field]) => [name, storable(field)]));
 }
 
-export function printRecord({ edits, patches, ...rest }: ChangeRecord): Uint8Array {
-  return printState({ ...rest, edits: storable(edits), patches: storable(patches) });
+type StoredEdits = v.InferOutput<typeof Stored>["edits"];
+
+/** `edits` may have differences in place of the record's files, which needs format 2. */
+export function printRecord(
+  { edits: whole, patches, bases: _, ...rest }: ChangeRecord,
+  edits?: StoredEdits,
+): Uint8Array {
+  return printState({ ...rest, edits: storable(edits ?? whole), patches: storable(patches) }, edits ? 2 : 1);
 }
 
-/** A record may come with a tree, so it is checked like any other input. */
-export function parseRecord(file: string, bytes: Uint8Array): ChangeRecord {
-  return parseState(file, bytes, Stored);
+/** A record may come with a tree, so it is checked like any other input. A large file is restored when it is asked for. */
+export function parseRecord(
+  file: string,
+  bytes: Uint8Array,
+  restore: (difference: Difference) => Uint8Array,
+): ChangeRecord {
+  const record = parseState(file, bytes, Stored);
+  const bases: string[] = [];
+  const contentOf = (stored: StoredEdits[number]["before"]): Content | null => {
+    if (stored?.kind !== "difference") return stored;
+    const { base, delta, ...ownership } = stored;
+    let bytes: Uint8Array | undefined;
+    bases.push(base);
+    return {
+      ...ownership,
+      kind: "file",
+      get bytes(): Uint8Array {
+        return bytes ??= restore({ base, delta });
+      },
+    };
+  };
+  return {
+    ...record,
+    bases,
+    edits: record.edits.map((edit) => ({ ...edit, before: contentOf(edit.before), after: contentOf(edit.after) })),
+  };
 }

@@ -6,8 +6,8 @@ import { suggestion } from "../text/suggest.ts";
 import { fromUtf8, utf8 } from "../text/bytes.ts";
 import { decodeText, plainText } from "../text/text_file.ts";
 
-/** The version of every file in the state directory. Raising it needs a migration from each earlier one. */
-export const STATE_FORMAT = 1;
+/** The newest version of a file in the state directory. Each is written in the oldest that can hold it. */
+const STATE_FORMAT = 2;
 
 export function parseJson(file: string, text: string): unknown {
   try {
@@ -55,8 +55,8 @@ export function parseState<T>(file: string, bytes: Uint8Array, schema: v.Generic
   return validate(file, value, schema);
 }
 
-export function printState(content: object): Uint8Array {
-  return utf8(`${JSON.stringify({ format: STATE_FORMAT, ...content }, null, 1)}\n`);
+export function printState(content: object, format = 1): Uint8Array {
+  return utf8(`${JSON.stringify({ format, ...content }, null, 1)}\n`);
 }
 
 /** A whole number from 0 up. */

@@ -5,9 +5,9 @@ import { scratch, tool, TOP, treeAt } from "../support/drvkit.ts";
 import { namespace } from "../support/namespace.ts";
 import { testWith } from "../support/rigs.ts";
 
-function fixture(name) {
+function fixture(name, format = 1) {
   const copy = `${scratch()}/${name}`;
-  tool("cp", ["-r", `${TOP}/tests/fixtures/state-1/${name}`, copy]);
+  tool("cp", ["-r", `${TOP}/tests/fixtures/state-${format}/${name}`, copy]);
   return copy;
 }
 
@@ -49,6 +49,19 @@ testWith("namespace ethtool", "a host's state in format 1 is applied and undone"
   assert.deepEqual([frames(), space.run("devcfg -d /hw/net/if_tun -g", { env }).out], ["0", ""]);
 });
 
+Deno.test("a tree in state format 2 opens whole: differences, an undo of several changes, and a pruned start", () => {
+  const tree = treeAt(fixture("tree", 2));
+  assert.deepEqual(tree.json("history").changes.map(({ id, undone }) => [id, undone]), [[2, false], [3, true], [
+    4,
+    true,
+  ], [5, false]]);
+  assert.match(tree.ok("history 4"), /^-NBUF\t300\n\+NBUF\t400$/m);
+  tree.ok("undo");
+  assert.equal(tree.ok("configure -y NBUF"), "100\n");
+  assert.match(tree.ok("diff"), /^\+NBUF\t100$/m);
+  tree.refuses("undo", /nothing to undo/);
+});
+
 Deno.test("a newer format is refused with a clear message, and left as it is", () => {
   const commands = {
     "resmgr.json": "ndcfg resput 1 UNIT=1",
@@ -57,7 +70,7 @@ Deno.test("a newer format is refused with a clear message, and left as it is", (
   };
   for (const [name, command] of Object.entries(commands)) {
     const tree = treeAt(fixture("tree"));
-    tree.write(`var/lib/drvkit/${name}`, '{"format": 2, "new": true}');
-    tree.refuses(command, /written by a newer drvkit in state format 2; this one reads up to format 1/);
+    tree.write(`var/lib/drvkit/${name}`, '{"format": 3, "new": true}');
+    tree.refuses(command, /written by a newer drvkit in state format 3; this one reads up to format 2/);
   }
 });

@@ -1,0 +1,93 @@
+// Keeps the history small: a large file is stored once, packed, and each of its versions as a difference from that.
+//
+// A difference never rests on another, so reading one takes the same time however long the history is, and a lost
+// entry costs no other.
+// deno-lint-ignore-file no-process-global -- importing node:zlib would slow every start.
+import { applyDelta, createDelta, getDeltaTargetSize } from "fossil-delta";
+import { confine } from "../storage/confine.ts";
+import { replaceFile } from "../storage/entries.ts";
+import type { Entry } from "../storage/volume.ts";
+import { sameBytes, utf8 } from "../text/bytes.ts";
+import { attempt, collecting, Refusal } from "../text/errors.ts";
+import { LIMITS } from "../text/limits.ts";
+import { join } from "../text/paths.ts";
+import { Files } from "./files.ts";
+import type { FileEdit } from "./plan.ts";
+import type { Target } from "./target.ts";
+
+export const BASES = "history/bases";
+
+/** A smaller file stands in its entry as it is, where a person can read it. */
+const SMALL = 4096;
+/** A larger one is a program, of which two builds have too little in common to be worth comparing. */
+const LARGEST_COMPARED = 32 * 1024 * 1024;
+
+export interface Difference {
+  /** A file in BASES. */
+  readonly base: string;
+  /** In Fossil's delta format, which has a checksum of the result. Absent if there is no difference. */
+  readonly delta?: Uint8Array;
+}
+
+export function isLarge(entry: Entry | null): entry is Entry & { kind: "file" } {
+  return entry?.kind === "file" && entry.bytes.length > SMALL;
+}
+
+function readBase(state: Files, base: string): Uint8Array {
+  const [path, name] = [join(BASES, base), state.name(join(BASES, base))];
+  const packed = state.read(path, LIMITS.recordBytes);
+  if (!packed) throw new Refusal("the history needs this file, which is gone", { file: name });
+  return attempt(
+    "unpack it",
+    name,
+    () =>
+      new Uint8Array(process.getBuiltinModule("node:zlib").gunzipSync(packed, { maxOutputLength: LIMITS.editedBytes })),
+  );
+}
+
+export function restored(state: Files, entry: string, { base, delta }: Difference): Uint8Array {
+  const bytes = readBase(state, base);
+  return !delta ? bytes : attempt(`restore a file from ${base}`, state.name(entry), () => {
+    if (getDeltaTargetSize(delta) > LIMITS.editedBytes) throw new Error("it would be too large");
+    return applyDelta(bytes, delta);
+  });
+}
+
+/** Returns what stores the versions of one file. It starts a new base when the difference from the last has grown large. */
+export function differ(target: Target, { area, path }: FileEdit, mode: number): (bytes: Uint8Array) => Difference {
+  const [zlib, state, volume] = [
+    process.getBuiltinModule("node:zlib"),
+    new Files(target, "state"),
+    target.volumes.state,
+  ];
+  // A private file must not rest on a base that others can read, nor the reverse.
+  const prefix = `${zlib.crc32(utf8(`${area} ${path} ${mode}`)).toString(16)}-`;
+  let count = Math.max(
+    0,
+    ...state.list(BASES).filter((name) => name.startsWith(prefix)).map((name) =>
+      parseInt(name.slice(prefix.length)) || 0
+    ),
+  );
+  const nameOf = (): string => `${prefix}${count}.gz`;
+  let known = count === 0 ? undefined : collecting([], () => readBase(state, nameOf()));
+  return (bytes) => {
+    if (known && sameBytes(known, bytes)) return { base: nameOf() };
+    const delta = known && Math.max(known.length, bytes.length) <= LARGEST_COMPARED
+      ? createDelta(known, bytes)
+      : undefined;
+    // This spreads the cost of a base over about as many entries as its differences add up to.
+    const isSmall = delta && delta.length <= 8 * Math.sqrt(bytes.length);
+    if (known && isSmall && sameBytes(applyDelta(known, delta), bytes)) return { base: nameOf(), delta };
+    [known, count] = [bytes, count + 1];
+    const directory = confine(volume, BASES, true);
+    if (!volume.stat(directory)) volume.create(directory, { kind: "directory" });
+    volume.flush(confine(volume, "history", true));
+    replaceFile(
+      volume,
+      join(directory, nameOf()),
+      zlib.gzipSync(bytes, { level: bytes.length > LARGEST_COMPARED ? 0 : 4 }),
+      mode,
+    );
+    return { base: nameOf() };
+  };
+}
