@@ -6,7 +6,7 @@ import { removeIfPresent } from "../storage/entries.ts";
 import { openLockFile } from "../storage/lock_file.ts";
 import { attempt, errorCode, Refusal } from "../text/errors.ts";
 import { join } from "../text/paths.ts";
-import { listHistory } from "./history.ts";
+import { newestEntry } from "./history.ts";
 import { hasJournal, PENDING } from "./journal.ts";
 import { pause } from "./lock.ts";
 import type { SignalGuard } from "./signals.ts";
@@ -67,9 +67,9 @@ export function isAwaitingConfirmation(target: Target): boolean {
 
 /** True only once the change is in the history: its process may yet die between the decision and the commit. */
 export async function confirmPending(target: Target): Promise<boolean> {
-  const before = listHistory(target).at(-1)?.id;
+  const before = newestEntry(target)?.id;
   if (!isAwaitingConfirmation(target) || !decide(target)) return false;
-  const isCommitted = (): boolean => listHistory(target).at(-1)?.id !== before;
+  const isCommitted = (): boolean => newestEntry(target)?.id !== before;
   const deadline = performance.now() + target.lockSeconds * 1000;
   while (hasJournal(target) && !isCommitted() && performance.now() < deadline) await pause(20);
   return isCommitted();

@@ -7,7 +7,7 @@ import { driverOf, rollBackSteps, takeStep, verifySteps } from "./apply_steps.ts
 import { type Draft, newDraft, planOf } from "./draft.ts";
 import { commitJournal } from "./history.ts";
 import { inspect, type Notify } from "./inspect.ts";
-import { dropJournal, hasJournal, kindOfTarget, recover, writeJournal } from "./journal.ts";
+import { dropJournal, hasJournal, kindOfTarget, recover, shrinkEntry, writeJournal } from "./journal.ts";
 import { lockIfFree, openForWriting, waitFor } from "./lock.ts";
 import { isEmpty, type Plan } from "./plan.ts";
 import { sealOf } from "./seal.ts";
@@ -28,8 +28,8 @@ export interface Change<T> {
   /** It may run before the lock is taken, and again under it; so it must not prompt or print. */
   readonly plan: (draft: Draft) => T | Promise<T>;
   readonly dryRun?: boolean;
-  /** The history entry that the plan takes back, given the planner's value. */
-  readonly undoes?: (value: T) => number;
+  /** The history entries that the plan takes back, given the planner's value. */
+  readonly undoes?: (value: T) => readonly number[];
   readonly confirmation?: Confirmation;
   /** It makes the target, so the history starts after it: no run of undos ends in an empty directory. */
   readonly origin?: boolean;
@@ -113,9 +113,10 @@ async function carryOut<T>(
     await signals.check(true);
     checkpoint("commit");
     if (change.origin) dropJournal(target);
-    const id = change.origin ? undefined : commitJournal(target, change.undoes?.(planned.value));
+    const entry = change.origin ? undefined : commitJournal(target, change.undoes?.(planned.value));
+    if (entry) shrinkEntry(target, entry.path, { ...heading, seal, ...plan, steps });
     for (const step of steps) driverOf(target, step).remember?.(target, step);
-    return { ...planned, plan: { ...plan, steps }, id, isIncomplete: readBack.some(isError), diagnostics };
+    return { ...planned, plan: { ...plan, steps }, id: entry?.id, isIncomplete: readBack.some(isError), diagnostics };
   } catch (error) {
     throw new Refusal([...diagnosticsOf(error), ...rollBack(target, plan, written)]);
   }

@@ -2,7 +2,7 @@
 import type { Entry } from "../storage/volume.ts";
 import { Refusal } from "../text/errors.ts";
 import type { Draft } from "./draft.ts";
-import { listHistory } from "./history.ts";
+import { wholeHistory } from "./history.ts";
 import { readRecord } from "./journal.ts";
 import { type FileEdit, type Patch, sameEntry } from "./plan.ts";
 
@@ -22,9 +22,10 @@ function beforePatch(entry: Entry | null, { sizeBefore, sizeAfter, hunks }: Patc
 export function netChange({ target, root }: Draft): FileEdit[] {
   const originals = new Map<string, Entry | null>();
   const isInRoot = ({ area }: { area: string }): boolean => area === "root";
-  for (const { path } of listHistory(target).reverse()) {
+  for (const { path } of wholeHistory(target).reverse()) {
     const { edits = [], patches = [] } = readRecord(target, path) ?? {};
-    for (const patch of patches.filter(isInRoot)) {
+    for (const { path, before } of edits.filter(isInRoot)) originals.set(path, before);
+    for (const patch of patches.filter(isInRoot).reverse()) {
       originals.set(
         patch.path,
         beforePatch(
@@ -33,7 +34,6 @@ export function netChange({ target, root }: Draft): FileEdit[] {
         ),
       );
     }
-    for (const { path, before } of edits.filter(isInRoot)) originals.set(path, before);
   }
   return [...originals].map(([path, before]): FileEdit => ({
     area: "root",

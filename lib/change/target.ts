@@ -10,6 +10,8 @@ import type { Area, HostStep, Located, Values } from "./plan.ts";
 
 /** Reads and writes one kind of host step. */
 export interface StepDriver {
+  /** Its steps make or remove what other steps act on, so those of an earlier change cannot be planned beside them. */
+  readonly reshapes?: boolean;
   /** Refuses, before anything changes, if a privilege or facility is missing. */
   check(step: HostStep): void;
   /**

@@ -1,13 +1,13 @@
-// Plans the inverse of the newest change that has not been undone.
+// Plans the inverse of the newest changes that have not been undone.
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { Refusal } from "../text/errors.ts";
 import { basename, join } from "../text/paths.ts";
 import { progressOf } from "./apply_files.ts";
 import { describeDifference, driverOf, mismatches } from "./apply_steps.ts";
 import { type Draft, warn } from "./draft.ts";
-import { type HistoryEntry, listHistory } from "./history.ts";
+import { standingChanges, wholeHistory } from "./history.ts";
 import { readRecord } from "./journal.ts";
-import { type FileEdit, type HostStep, invertPatch, invertStep, sameEntry, visible } from "./plan.ts";
+import { type FileEdit, type HostStep, invertPatch, invertStep, type Located, sameEntry, visible } from "./plan.ts";
 import type { ChangeRecord } from "./record.ts";
 import { isSealed } from "./seal.ts";
 import { nameOf, type Target } from "./target.ts";
@@ -50,15 +50,38 @@ function handOver(draft: Draft, id: number, edits: readonly FileEdit[]): void {
   }
 }
 
-function restoreSteps(draft: Draft, record: ChangeRecord, force: boolean): Diagnostic[] {
+/** The steps of several changes, oldest first, with those on one subject made one: only the present can be read. */
+function stepsOf(target: Target, records: readonly ChangeRecord[]): HostStep[] {
+  const lists = records.map(({ steps }) => steps.filter(({ guard }) => !guard)).filter((steps) => steps.length > 0);
+  if (lists.length <= 1) return lists.flat();
+  const reshaping = lists.flat().find((step) => driverOf(target, step).reshapes);
+  if (reshaping) {
+    throw new Refusal(
+      `one of these changes binds or rebuilds ${reshaping.subject}, so they can only be undone one at a time`,
+    );
+  }
+  return [...Map.groupBy(lists.flat(), ({ kind, subject }) => `${kind} ${subject}`).values()]
+    .map((steps) =>
+      steps.reduce((earlier, { from, to }) => ({
+        ...earlier,
+        from: { ...from, ...earlier.from },
+        to: { ...earlier.to, ...to },
+      }))
+    );
+}
+
+function restoreSteps(draft: Draft, records: readonly ChangeRecord[], force: boolean): Diagnostic[] {
   const { target } = draft;
   const scope = target.host?.scope();
   const conflicts: Diagnostic[] = [];
-  for (const step of record.steps) driverOf(target, step);
-  if (record.scope && record.scope.boot === scope?.boot && record.scope.network !== scope.network) {
+  if (
+    records.some((record) =>
+      record.scope && record.scope.boot === scope?.boot && record.scope.network !== scope.network
+    )
+  ) {
     conflicts.push(diagnose("error", "the change was made in another network namespace"));
   }
-  for (const step of record.steps.filter(({ guard }) => !guard).reverse()) {
+  for (const step of stepsOf(target, records).reverse()) {
     const present = driverOf(target, step).read(step);
     if (!present) {
       warn(draft, `${step.subject} is gone, so there is nothing to restore on it`);
@@ -86,23 +109,46 @@ function restoreSteps(draft: Draft, record: ChangeRecord, force: boolean): Diagn
 /** How the history names what `drvkit apply` did. That only repeated earlier changes, so it is none of its own. */
 export const APPLYING = "apply ";
 
-function lastChange(target: Target): [HistoryEntry, ChangeRecord] {
-  for (const entry of listHistory(target).reverse()) {
-    const record = entry.undoes === undefined && !entry.undone && readRecord(target, entry.path);
-    if (record && !record.summary.startsWith(APPLYING)) return [entry, record];
+/** Newest first: all that came after change `to`, or without that the last one. */
+function changesToUndo(target: Target, to: number | undefined): (Undone & { record: ChangeRecord })[] {
+  if (to !== undefined) {
+    const entries = wholeHistory(target);
+    const [named, [first]] = [entries.find(({ id }) => id === to), entries];
+    if (first?.isRemnant && to < first.id) {
+      throw new Refusal(`the changes up to ${first.id} have been pruned, and cannot be undone`);
+    }
+    if (!named && to > 0) throw new Refusal(`the history has no change ${to}`);
+    if (named?.undone) throw new Refusal(`change ${to} has been undone, so there is no going back to it`);
   }
-  throw new Refusal("there is nothing to undo");
+  const changes = [];
+  for (const { id, path } of standingChanges(target)) {
+    if (id <= (to ?? 0)) break;
+    const record = readRecord(target, path);
+    if (record && !record.summary.startsWith(APPLYING)) changes.push({ id, summary: record.summary, record });
+    if (to === undefined && changes.length > 0) break;
+  }
+  if (changes.length === 0) {
+    throw new Refusal(to ? `there is nothing to undo after change ${to}` : "there is nothing to undo");
+  }
+  return changes;
 }
 
-/** With `force`, later edits are overwritten; the history keeps what they held. */
-export async function planUndo(draft: Draft, force: boolean): Promise<Undone> {
+/** Returns the conflicts. */
+async function restoreFiles(draft: Draft, id: number, record: ChangeRecord, force: boolean): Promise<Diagnostic[]> {
   const { target } = draft;
-  const [entry, record] = lastChange(target);
   const sealed = await isSealed(record);
   const trusted = ({ area }: { area: string }): boolean => sealed || area !== "outside";
   const edits = record.edits.filter(trusted);
-
-  const changed: (FileEdit | ChangeRecord["patches"][number])[] = edits.filter((edit) => editedSince(draft, edit));
+  const isSame = (a: Located) => (b: Located): boolean => a.area === b.area && a.path === b.path;
+  const twice = edits.find((edit) => draft.patches.some(isSame(edit))) ??
+    record.patches.find((patch) => [...draft.patches, ...draft[patch.area].edits()].some(isSame(patch)));
+  if (twice) {
+    throw new Refusal(
+      `was patched in place and changed again, so change ${id} can only be undone by itself; undo --to ${id} goes that far`,
+      { file: nameOf(target, twice) },
+    );
+  }
+  const changed: Located[] = edits.filter((edit) => editedSince(draft, edit));
   for (const patch of record.patches.filter(trusted)) {
     const progress = progressOf(target, patch);
     if (progress === "after") draft.patches.push(invertPatch(patch));
@@ -110,17 +156,27 @@ export async function planUndo(draft: Draft, force: boolean): Promise<Undone> {
     else if (force) warn(draft, `${nameOf(target, patch)} has been rebuilt since, and is left as it is`);
     else changed.push(patch);
   }
-  const conflicts = [
-    ...changed.map((item) =>
-      diagnose("error", `has been edited since change ${entry.id}`, { file: nameOf(target, item) })
-    ),
-    ...restoreSteps(draft, record, force),
-  ];
-  if (conflicts.length > 0 && !force) {
-    const advice = `"${record.summary}" was not undone; undo --force goes back regardless, and loses the later edits`;
-    throw new Refusal([...conflicts, diagnose("note", advice)]);
+  if (changed.length === 0 || force) {
+    restoreEdits(draft, edits);
+    handOver(draft, id, record.edits.filter((edit) => !trusted(edit)));
   }
-  restoreEdits(draft, edits);
-  handOver(draft, entry.id, record.edits.filter((edit) => !trusted(edit)));
-  return { id: entry.id, summary: record.summary };
+  return changed.map((item) => diagnose("error", `has been edited since change ${id}`, { file: nameOf(target, item) }));
+}
+
+/** Gives the changes newest first. With `force`, later edits are overwritten; the history keeps what they held. */
+export async function planUndo(draft: Draft, force: boolean, to?: number): Promise<Undone[]> {
+  const changes = changesToUndo(draft.target, to);
+  const conflicts: Diagnostic[] = [];
+  for (const { id, record } of changes) {
+    if (conflicts.length === 0 || force) conflicts.push(...await restoreFiles(draft, id, record, force));
+  }
+  conflicts.push(...restoreSteps(draft, changes.map(({ record }) => record).reverse(), force));
+  if (conflicts.length > 0 && !force) {
+    const what = changes.length === 1 ? `"${changes[0]?.summary}" was not undone` : "nothing was undone";
+    throw new Refusal([
+      ...conflicts,
+      diagnose("note", `${what}; undo --force goes back regardless, and loses the later edits`),
+    ]);
+  }
+  return changes.map(({ id, summary }) => ({ id, summary }));
 }

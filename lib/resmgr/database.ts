@@ -125,6 +125,11 @@ export function databaseAfter(name: string, edits: readonly FileEdit[]): Databas
   return after?.kind === "file" ? parseState(name, after.bytes, Stored) : undefined;
 }
 
+/** The reverse of `databaseAfter`. */
+export function editLeaving(database: Database): FileEdit {
+  return { area: "state", path: FILE, before: null, after: { kind: "file", bytes: printState(database) } };
+}
+
 /** Through the schema, so that fields always come in one order and the same content is the same bytes. */
 export function saveDatabase(draft: Draft, database: Database): void {
   const stored = v.parse(Stored, { ...database, entries: database.entries.toSorted((a, b) => a.key - b.key) });

@@ -1,10 +1,11 @@
 // Every entry that drvkit has ever changed. The history knows them all, those that were removed or undone too.
 import type { Draft } from "../change/draft.ts";
-import { listHistory } from "../change/history.ts";
+import { wholeHistory } from "../change/history.ts";
 import { readRecord } from "../change/journal.ts";
+import type { FileEdit } from "../change/plan.ts";
 import { asWarning, type Diagnostic } from "../text/diagnostic.ts";
 import { collecting } from "../text/errors.ts";
-import { type Database, databaseAfter, type Entry } from "./database.ts";
+import { type Database, databaseAfter, editLeaving, EMPTY, type Entry } from "./database.ts";
 
 /** Each state that a changed entry has had, once; those of `present` come last. */
 export function changedEntries(draft: Draft, present: Database): Entry[] {
@@ -15,7 +16,7 @@ export function changedEntries(draft: Draft, present: Database): Entry[] {
       if (entry.changes.length > 0 || entry.installation) states.set(JSON.stringify(entry), entry);
     }
   };
-  for (const { path } of listHistory(draft.target)) {
+  for (const { path } of wholeHistory(draft.target)) {
     add(
       collecting(unreadable, () => databaseAfter(draft.state.name(path), readRecord(draft.target, path)?.edits ?? [])),
     );
@@ -26,4 +27,10 @@ export function changedEntries(draft: Draft, present: Database): Entry[] {
     message: `what this change set is not taken back on the target: ${fault.message}`,
   })));
   return [...states.values()];
+}
+
+/** What a pruned history must keep, for `changedEntries` to give the same. */
+export function remnantOfEntries(draft: Draft): FileEdit[] {
+  const entries = changedEntries(draft, EMPTY);
+  return entries.length > 0 ? [editLeaving({ ...EMPTY, entries })] : [];
 }

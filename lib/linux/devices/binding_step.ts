@@ -53,6 +53,7 @@ export function bind(device: string, module: string): void {
 }
 
 export const BINDING_DRIVER: StepDriver = {
+  reshapes: true,
   check(step) {
     requireCapability("CAP_SYS_ADMIN", `changing the driver of ${basename(step.subject)}`);
     requireSysfsAccess(`changing the driver of ${basename(step.subject)}`);

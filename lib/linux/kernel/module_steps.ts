@@ -54,6 +54,7 @@ export function loadStep(name: string, options: readonly string[]): HostStep {
 }
 
 export const MODULE_DRIVER: StepDriver = {
+  reshapes: true,
   check(step) {
     requireCapability("CAP_SYS_MODULE", `loading the module ${step.subject}`);
     requireSysfsAccess(`loading the module ${step.subject}`);

@@ -77,6 +77,7 @@ export function snapshotIn(values: Values): Snapshot | undefined {
 }
 
 export const ADAPTER_DRIVER: StepDriver = {
+  reshapes: true,
   check(step) {
     requireCapability("CAP_NET_ADMIN", `changing the interface of ${basename(step.subject)}`);
     snapshotIn(step.to);

@@ -50,6 +50,7 @@ function setMember(bond: string, name: string, joins: boolean): void {
 }
 
 export const BOND_DRIVER: StepDriver = {
+  reshapes: true,
   check(step) {
     requireCapability("CAP_NET_ADMIN", `changing the bond ${step.subject}`);
     requireSysfsAccess(`changing the bond ${step.subject}`);
