@@ -22,15 +22,20 @@ export function lockExists(target: Target): boolean {
   return status !== undefined;
 }
 
+/** The time allowed starts again with each change that another makes, since a queue that moves is worth waiting in. */
 export async function waitFor(target: Target, lock: LockFile, exclusive: boolean): Promise<void> {
-  const deadline = performance.now() + target.lockSeconds * 1000;
+  const start = performance.now();
+  let [since, lastChange]: [number, number?] = [start];
   while (!attempt("lock it", lockPath(target), () => lock.tryLock(exclusive))) {
-    if (performance.now() >= deadline) {
+    const changed = target.volumes.state.stat("history")?.modified;
+    if (changed !== lastChange) [since, lastChange] = [performance.now(), changed];
+    if (performance.now() - since >= target.lockSeconds * 1000) {
       throw new Refusal(`another drvkit still holds the lock after ${target.lockSeconds} seconds; try again later`, {
         file: lockPath(target),
       });
     }
-    await pause(5 + Math.random() * 20);
+    // Many that ask often would take the processor from the one that has the lock.
+    await pause(5 + Math.random() * Math.min(20 + (performance.now() - start) / 8, 1000));
   }
   target.volumes.root.refresh?.();
 }

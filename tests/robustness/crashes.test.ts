@@ -129,18 +129,15 @@ testWith("namespace ethtool", "devcfg -s on real interfaces survives SIGKILL at 
   });
 });
 
-Deno.test("20 processes that each set another tunable at once all have their way", async () => {
+Deno.test("200 processes that each set another tunable at once all have their way", async () => {
   const tree = sampleTree();
   fs.rmSync(tree.path("var"), { recursive: true });
-  const settings = tree.json("configure -x").tunables.filter(({ value, max }) => value < max).slice(0, 20).map((
-    { name, max },
-  ) => [name, max]);
-  assert.equal(settings.length, 20);
-  (await Promise.all(
-    settings.map((pair) => start(EXECUTABLE, ["--root", tree.root, "configure", pair.join("=")]).done),
-  )).forEach(succeeded);
-  for (const [name, value] of settings) assert.deepEqual(tree.rows("cf.d/stune", name), [`${name} ${value}`]);
-  assert.equal(tree.json("history").changes.length, 20);
+  const names = Array.from({ length: 200 }, (_, index) => `WRITER${index}`);
+  tree.append("etc/conf/cf.d/mtune", names.map((name) => `${name} 1 1 9\n`).join(""));
+  (await Promise.all(names.map((name) => start(EXECUTABLE, ["--root", tree.root, "configure", `${name}=7`]).done)))
+    .forEach(succeeded);
+  for (const name of names) assert.deepEqual(tree.rows("cf.d/stune", name), [`${name} 7`]);
+  assert.deepEqual(tree.json("history").changes.map(({ id }) => id - 1), [...names.keys()]);
 });
 
 testWith("root mounts", "on a disk with any amount of room, a change happens whole or not at all", () => {
