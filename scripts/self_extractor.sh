@@ -32,6 +32,16 @@ require_limits() {
 }
 require_limits $(ulimit -v; ulimit -d)
 
+# Removes what other versions have unpacked, unless a process has it in its command line.
+clean_cache() {
+  [ -r /proc/self/cmdline ] || return
+  for old in "$cache"/app-* "$cache"/deno-*; do
+    case ${old##*/} in "${app##*/}" | "${runtime##*/}" | *.* | *'*') continue ;; esac
+    printf '%s\n' "$old" | grep -qsFf - /proc/[0-9]*/cmdline || rm -rf "$old"
+  done
+  printf '%s\n' "$cache/" | grep -qsFf - /proc/[0-9]*/cmdline || rm -rf "$cache/code"
+}
+
 self=$0
 case $self in */*) ;; *) self=./$self ;; esac
 base=${XDG_CACHE_HOME:-${HOME:-/nonexistent}/.cache}
@@ -51,6 +61,7 @@ if [ ! -f "$app/main.js" ] || [ ! -f "$runtime" ]; then
   [ -x "$runtime" ] && "$runtime" $options --no-code-cache "$installer" "$app" 2>/dev/null
   rm -f "$installer"
   [ -f "$app/main.js" ] || fail "cannot run from $cache; it needs glibc, and a file system that has room and lets programs run"
+  clean_cache
 fi
 DRVKIT_ARGV0=$self exec "$runtime" $options "$app/main.js" "$@"
 exit 1

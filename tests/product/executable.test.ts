@@ -50,6 +50,24 @@ Deno.test("the single file runs from anywhere, with a bare PATH and a hostile di
   if (isSelfExtracting()) assert.equal(fs.statSync(`${home}/.cache/drvkit`).mode & 0o777, 0o700);
 });
 
+Deno.test(
+  { name: "a new version clears the cache of older ones that are not running", ignore: !isSelfExtracting() },
+  async () => {
+    const home = scratch();
+    fs.mkdirSync(`${home}/drvkit`, { mode: 0o700 });
+    for (const name of ["app-old/main.js", "deno-old", "app-busy/main.js"]) write(`${home}/drvkit/${name}`, "");
+    const busy = start("tail", ["-f", `${home}/drvkit/app-busy/main.js`]);
+    try {
+      succeeded(exec(EXECUTABLE, "--version", { env: { XDG_CACHE_HOME: home } }));
+      assert.deepEqual(fs.readdirSync(`${home}/drvkit`).filter((name) => /old|busy/.test(name)), ["app-busy"]);
+      succeeded(exec(EXECUTABLE, "--version", { env: { XDG_CACHE_HOME: home } }));
+    } finally {
+      Deno.kill(busy.child.pid, "SIGTERM");
+      await busy.done;
+    }
+  },
+);
+
 Deno.test({ name: "a cache that others can write to is not used", ignore: !isSelfExtracting() }, () => {
   const [cache, temporary] = [scratch(), scratch()];
   for (const directory of [`${cache}/drvkit`, `${temporary}/drvkit-${Deno.uid()}`]) {
