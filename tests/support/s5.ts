@@ -13,7 +13,7 @@ export function fileSystem(blocks, files = {}, type = "S51K") {
     name.length > 14 ? [slot(0xffff, name.slice(0, 14)), ...slots(inode, name.slice(14))] : [slot(inode, name)];
   function add(node, parent) {
     const number = nextInode++;
-    const [mode, content] = typeof node === "string"
+    const [mode, content] = typeof node === "string" || Buffer.isBuffer(node)
       ? [0o100644, Buffer.from(node)]
       : "link" in node
       ? [0o120777, Buffer.from(node.link)]

@@ -1,0 +1,52 @@
+// Makes the Nth file operation of this process fail. It sits beneath lib/storage, so an overlay's own writes fail too.
+// deno-lint-ignore-file explicit-module-boundary-types
+const WRITING = ["renameSync", "removeSync", "mkdirSync", "symlinkSync", "chmodSync", "chownSync"];
+const READING = ["lstatSync", "readDirSync", "readFileSync", "readLinkSync"];
+const FILE = Deno.FsFile.prototype;
+const OPERATIONS = [
+  ...[...WRITING, ...READING, "openSync"].map((name) => [Deno, name]),
+  ...["writeSync", "syncSync", "syncDataSync", "truncateSync", "readSync"].map((name) => [FILE, name]),
+];
+
+function errorOf(code) {
+  const [text, number] = code === "ENOSPC" ? ["No space left on device", 28] : ["Input/output error", 5];
+  return Object.assign(new Error(`${text} (os error ${number})`), { code });
+}
+
+/** The faults that can befall an operation. A crash before a read leaves what one before the next write leaves. */
+function faultsOf(name, args) {
+  if (name === "writeSync") return ["crash", "ENOSPC", "EIO", "short write"];
+  const isReading = READING.includes(name) || name === "readSync" || (name === "openSync" && !args[1]?.write);
+  return isReading ? ["EIO"] : ["crash", "ENOSPC", "EIO"];
+}
+
+/**
+ * Runs `action` with a fault at one operation, or with none. After a crash no operation has any effect, and after a short
+ * write the disk is full. Gives the result, and every fault that could have been planted.
+ */
+export async function withFault(fault, action) {
+  const possible = [];
+  let [count, hasStruck] = [0, false];
+  const originals = OPERATIONS.map(([owner, name]) => owner[name]);
+  OPERATIONS.forEach(([owner, name], index) => {
+    owner[name] = function (...args) {
+      const real = (...given) => originals[index].apply(this, given);
+      const at = count++;
+      possible.push(...faultsOf(name, args).map((kind) => ({ at, kind, name })));
+      if (hasStruck && fault.kind === "crash") throw errorOf("EIO");
+      if (hasStruck && fault.kind === "short write" && name === "writeSync") throw errorOf("ENOSPC");
+      if (at !== fault?.at) return real(...args);
+      hasStruck = true;
+      const half = name === "writeSync" && /crash|short/.test(fault.kind)
+        ? real(args[0].subarray(0, args[0].length >> 1))
+        : undefined;
+      if (fault.kind === "short write") return half;
+      throw errorOf(fault.kind);
+    };
+  });
+  try {
+    return { result: await action(), possible, hasStruck };
+  } finally {
+    OPERATIONS.forEach(([owner, name], index) => owner[name] = originals[index]);
+  }
+}
