@@ -7,8 +7,10 @@ import { dirname, join } from "node:path";
 import { EXECUTABLE, scratch, start, succeeded, tool, until, write } from "./drvkit.ts";
 import { LAB, testWith } from "./rigs.ts";
 
+export const LAB_NEEDS = "lab qemu-system-x86_64 busybox cpio ethtool lspci ip modprobe setpriv tc bridge sysctl";
+
 const MODULES = "e1000 e1000e pcnet32 8139cp 8139too bonding llc2 8021q virtio_pci virtio_net parport_pc " +
-  "bridge macvlan vxlan vrf sch_htb vfio-pci vfio_iommu_type1 pci-stub virtio_blk sysv vmxnet3";
+  "bridge macvlan vxlan vrf sch_htb vfio-pci vfio_iommu_type1 pci-stub virtio_blk sysv vmxnet3 crc32c_generic ext4";
 
 /** Runs each line of the console as a script, and answers with its status and both of its outputs. */
 const INIT = `#!/bin/busybox sh
@@ -85,7 +87,7 @@ function initramfs({ unpacks, systemd, udev }) {
 }
 
 /** Card number i is in PCI slot 3 + i, on the hub given, with a MAC address that ends in i. */
-async function boot(cards, { machine: extra = "", kernel: given = "", ...options }) {
+export async function boot(cards, { machine: extra = "", kernel: given = "", ...options }) {
   const { image, kernel } = initramfs(options);
   const parameters = options.systemd ? `${given} rdinit=/usr/lib/systemd/systemd systemd.show_status=0` : given;
   const socket = join(scratch(), "monitor");
@@ -134,8 +136,9 @@ async function boot(cards, { machine: extra = "", kernel: given = "", ...options
         text += new TextDecoder().decode(buffer.subarray(0, await connection.read(buffer)));
       }
     },
-    async stop() {
-      Deno.kill(qemu.child.pid, "SIGTERM");
+    console: () => qemu.seen.out,
+    async stop(signal = "SIGTERM") {
+      Deno.kill(qemu.child.pid, signal);
       await qemu.done;
     },
   };
@@ -148,7 +151,7 @@ async function boot(cards, { machine: extra = "", kernel: given = "", ...options
  */
 export function labTest(name, cards, steps, options = {}) {
   testWith(
-    "lab qemu-system-x86_64 busybox cpio ethtool lspci ip modprobe setpriv tc bridge sysctl",
+    LAB_NEEDS,
     name,
     async (test) => {
       const guest = await boot(cards, options);
