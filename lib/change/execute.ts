@@ -1,7 +1,7 @@
 // The one executor: plan, lock, journal, apply, read back, and then commit or roll back.
 import type { LockFile } from "../storage/lock_file.ts";
 import { diagnose, type Diagnostic, isError } from "../text/diagnostic.ts";
-import { attempt, diagnosticsOf, Refusal } from "../text/errors.ts";
+import { attempt, diagnosticsOf, Refusal, refuseErrors } from "../text/errors.ts";
 import { applyPatch, type Checkpoint, prepareEdits, rollBackFiles, switchEdits, verifyFiles } from "./apply_files.ts";
 import { driverOf, rollBackSteps, takeStep, verifySteps } from "./apply_steps.ts";
 import { type Draft, newDraft, planOf } from "./draft.ts";
@@ -123,6 +123,8 @@ async function carryOut<T>(
 }
 
 function outcomeOf<T>(value: T, draft: Draft): Outcome<T> {
+  // What was planned without a file that is there would be another change than the one asked for.
+  refuseErrors([draft.root, draft.state, draft.outside].flatMap(({ failedReads }) => failedReads));
   return { value, plan: planOf(draft), diagnostics: draft.diagnostics };
 }
 

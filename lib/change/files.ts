@@ -2,12 +2,30 @@
 import { resolveConfined } from "../storage/confine.ts";
 import { readEntry, readRegular, requireRegular, STAGED_SUFFIX } from "../storage/entries.ts";
 import type { Entry, Kind, OpenFile, Status, Volume } from "../storage/volume.ts";
-import { attempt, Refusal } from "../text/errors.ts";
+import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
+import { attempt, reasonOf, Refusal } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { basename, dirname, join } from "../text/paths.ts";
 import { decodeText, encodeText, type TextFile } from "../text/text_file.ts";
 import { type Area, type FileEdit, sameEntry } from "./plan.ts";
 import { baseOf, nameOf, type Target } from "./target.ts";
+
+function watched(volume: Volume, onFailure: (path: string, reason: string) => void): Volume {
+  const watch = <T>(path: string, read: () => T): T => {
+    try {
+      return read();
+    } catch (error) {
+      if (reasonOf(error).endsWith("input/output error")) onFailure(path, "cannot read it: input/output error");
+      throw error;
+    }
+  };
+  return {
+    ...volume,
+    stat: (path) => watch(path, () => volume.stat(path)),
+    list: (path) => watch(path, () => [...Iterator.from(volume.list(path)).take(2 * LIMITS.files)]),
+    read: (path, limit) => watch(path, () => volume.read(path, limit)),
+  };
+}
 
 /** Nothing here writes to the disk: changes collect as edits for the executor. */
 export class Files {
@@ -21,10 +39,16 @@ export class Files {
   readonly #statuses = new Map<string, Status | undefined>();
   readonly #listedKinds = new Map<string, Kind>();
 
+  /** Reads that the disk itself has failed. A planner may have passed over them, as over a file that it cannot parse. */
+  readonly failedReads: Diagnostic[] = [];
+
   constructor(target: Target, area: Area, unfinished: readonly FileEdit[] = []) {
     this.#target = target;
     this.#area = area;
-    this.#volume = target.volumes[area];
+    this.#volume = watched(
+      target.volumes[area],
+      (path, reason) => this.failedReads.push(diagnose("error", reason, { file: this.name(path) })),
+    );
     this.#committed = new Map(unfinished.filter((edit) => edit.area === area).map((edit) => [edit.path, edit.before]));
   }
 
