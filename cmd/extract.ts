@@ -6,6 +6,7 @@ import { attempt, UsageError } from "../lib/text/errors.ts";
 import { choices } from "../lib/text/suggest.ts";
 import { type Context, read, type Report, tell } from "./cli/context.ts";
 import { openFileRoot } from "./cli/file_root.ts";
+import { meterOn } from "./cli/progress.ts";
 import type { Arguments } from "./cli/spec.ts";
 import { absolute, isFileRoot, movedState } from "./cli/targets.ts";
 
@@ -18,12 +19,16 @@ export async function extract(context: Context, { operands: [directory = "", ...
   if (directory === "") throw new UsageError("extract needs a directory to copy to");
   const { target, warnings, fault } = await openFileRoot(root, movedState(), io.err);
   const to = dryRun ? undefined : directoryVolume(absolute(directory));
-  const copying = { from: target.volumes.root, to, keepsOwners: Deno.uid() === 0 };
+  using meter = meterOn(io.err);
+  const progress = (files: number, bytes: number): void =>
+    meter.show(() => `copied ${counted(files, "file")}, ${Math.floor(bytes / 1e6)} MB`);
+  const copying = { from: target.volumes.root, to, keepsOwners: Deno.uid() === 0, progress };
   const { paths: copied, skipped, faults } = await read(
     context,
     target,
     () => attempt("make the directory", directory, () => copyOut(copying, paths.length > 0 ? paths : [""])),
   );
+  meter.clear();
   const leftOut = skipped.length > 0
     ? [diagnose("note", `device nodes and pipes are left out: ${choices(skipped, 4)}`)]
     : [];

@@ -41,7 +41,10 @@ export function usesColour(stream: Stream): boolean {
 }
 
 export function printLines(stream: Stream, lines: readonly string[]): void {
-  if (lines.length > 0) stream.write(`${lines.map(escapeControls).join("\n")}\n`);
+  // In pieces, which stay in the processor's cache.
+  for (let at = 0; at < lines.length; at += 1000) {
+    stream.write(`${lines.slice(at, at + 1000).map(escapeControls).join("\n")}\n`);
+  }
 }
 
 export function printDiagnostics(context: Context, stream: Stream, diagnostics: readonly Diagnostic[]): void {

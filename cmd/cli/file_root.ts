@@ -7,8 +7,9 @@ import { openBytes, type Opening, openSource } from "../../lib/storage/open_sour
 import { overlayVolume } from "../../lib/storage/overlay.ts";
 import type { Diagnostic } from "../../lib/text/diagnostic.ts";
 import { collecting, Refusal } from "../../lib/text/errors.ts";
-import { join } from "../../lib/text/paths.ts";
+import { basename, join } from "../../lib/text/paths.ts";
 import type { Stream } from "./io.ts";
+import { meterOn } from "./progress.ts";
 
 /** A line at each tenth, once the wait has become noticeable. */
 function progressOn(stream: Stream | undefined, file: string): Opening["progress"] {
@@ -64,11 +65,18 @@ export async function openFileRoot(given: string, movedState: string | undefined
   const [, path = given, digits] = statusOf(given) ? [] : /^(.*):(\d+)$/s.exec(given) ?? [];
   const opening = openingOf(path, movedState, screen);
   const [{ file }, bytes] = [opening, await openBytes(opening)];
+  using meter = meterOn(screen);
+  let isOpening = true;
+  const readAt: typeof bytes.readAt = (offset, length) => {
+    if (isOpening) meter.show(() => `reading ${basename(file)}: ${Math.floor(100 * offset / bytes.size())}%`);
+    return bytes.readAt(offset, length);
+  };
   const { source, warnings, fault, number } = openSource(
-    bytes,
+    { size: () => bytes.size(), readAt },
     file,
     digits === undefined ? undefined : Number(digits),
   );
+  isOpening = false;
   // Each area has changes of its own, and the usual one has the same ones by either name.
   const isUsual = digits === undefined || collecting([], () => openSource(bytes, file))?.number === number;
   const stateDirectory = isUsual ? opening.stateDirectory : join(opening.stateDirectory, `area-${number}`);

@@ -6,7 +6,7 @@ import { capped } from "../../lib/text/cap.ts";
 import { counted, diagnose, type Diagnostic, isError } from "../../lib/text/diagnostic.ts";
 import { UsageError } from "../../lib/text/errors.ts";
 import { type Context, diagnosticData, printDiagnostics, printLines, type Report, tell } from "../cli/context.ts";
-import type { Stream } from "../cli/io.ts";
+import { meterOn } from "../cli/progress.ts";
 import { type Arguments, given, valueOf } from "../cli/spec.ts";
 import { sarif } from "./sarif.ts";
 import { noSuchRule, settingsOf } from "./settings.ts";
@@ -30,22 +30,6 @@ function explain(name: string): Report {
       "",
       `To silence one finding: /* drvkit-ignore ${name} */`,
     ],
-  };
-}
-
-/** Says how far a long run has got: on a terminal in one line that is overwritten, and in a log now and then. */
-function progress(stream: Stream, total: number): { show(done: number): void; clear(): void } {
-  let [due, isShown] = [performance.now() + (stream.isTerminal ? 300 : 5000), false];
-  return {
-    show(done): void {
-      if (performance.now() < due) return;
-      [due, isShown] = [performance.now() + (stream.isTerminal ? 100 : 5000), stream.isTerminal];
-      stream.write(stream.isTerminal ? `\rlint: ${done} of ${total}` : `lint: ${done} of ${total}\n`);
-    },
-    clear(): void {
-      if (isShown) stream.write("\r\x1b[K");
-      isShown = false;
-    },
   };
 }
 
@@ -94,14 +78,15 @@ export async function lint(context: Context, args: Arguments): Promise<Report> {
   const baseline = settings.baseline === undefined ? undefined : new Baseline(settings.baseline, isWritten);
   const tasks = findTasks(args.operands);
   const isStreamed = !context.json && !given(args, "--sarif");
-  const meter = progress(context.io.err, tasks.length);
+  using meter = meterOn(context.io.err, true);
   const [kept, skips, unjudged, omitted]: [Diagnostic[], Diagnostic[], Diagnostic[], Diagnostic[]] = [[], [], [], []];
   const inHeaders = new Set<string>();
   const files = tasks.filter(({ kind }) => kind === "source").length;
   const counts = { errors: 0, warnings: 0, functions: 0, checked: 0, accepted: 0 };
   let done = 0;
   for await (const [task, { findings, skipped, isUnjudged, functions = 0, checked = 0 }] of lintAll(tasks, settings)) {
-    meter.show(++done);
+    done++;
+    meter.show(() => `lint: ${done} of ${tasks.length}`);
     baseline?.noteLinted(task.path);
     // A fault in a header is met by every file that includes it.
     const distinct = findings.filter(({ file, line, rule }) =>

@@ -14,6 +14,8 @@ export interface Copying {
   readonly to?: Volume;
   /** Without this the copies are the user's own, and lose their set-ID bits. */
   readonly keepsOwners: boolean;
+  /** Called before each file, and each piece of a large one. */
+  readonly progress?: (files: number, bytes: number) => void;
 }
 
 export interface Copied {
@@ -25,11 +27,13 @@ export interface Copied {
 }
 
 /** The copies have the same paths as the originals. */
-export function copyOut({ from, to, keepsOwners }: Copying, paths: readonly string[]): Copied {
+export function copyOut({ from, to, keepsOwners, progress }: Copying, paths: readonly string[]): Copied {
   const result: Copied = { paths: [], skipped: [], faults: [] };
   const [seen, directories] = [new Set<string>(), new Set<number>()];
   const ownership = ({ mode = 0o644, uid, gid }: Status): Ownership =>
     keepsOwners ? { mode, uid, gid } : { mode: mode & 0o1777 };
+
+  let bytesDone = 0;
 
   function makeDirectory(path: string): void {
     if (!to || path === "") return;
@@ -50,6 +54,7 @@ export function copyOut({ from, to, keepsOwners }: Copying, paths: readonly stri
     try {
       using copy = isSmall ? undefined : target.open(path, true);
       for (let at = 0; copy && at < status.size; at += PIECE) {
+        progress?.(result.paths.length, bytesDone + at);
         const piece = source.readAt(at, PIECE);
         if (piece.some(Boolean)) copy.writeAt(at, piece);
       }
@@ -74,10 +79,12 @@ export function copyOut({ from, to, keepsOwners }: Copying, paths: readonly stri
       makeDirectory(path);
       for (const name of [...from.list(path)].map(({ name }) => name).sort()) visit(join(path, name), depth + 1);
     } else if (status.kind === "file" || status.kind === "link") {
+      progress?.(result.paths.length, bytesDone);
       if (depth === 0) makeDirectory(dirname(path));
       if (to && status.kind === "file") copyFile(to, path, status);
       else to?.create(path, { kind: "link", target: from.readLink(path) });
       result.paths.push(path);
+      bytesDone += status.size;
     } else result.skipped.push(path);
   }
 

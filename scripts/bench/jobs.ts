@@ -44,6 +44,18 @@ function kitWithRows(rows: number): Side {
   return drvkit(`--root kit${rows} check`, /^0 errors, /m);
 }
 
+function changeAfter(entries: number): Side {
+  const [root, history] = [`past${entries}`, `past${entries}/var/lib/drvkit/history`];
+  init(`${root} --sample`);
+  shell(`'${DRVKIT}' --root ${root} configure NBUF=100 2>&1`);
+  const entry = Deno.readFileSync(`${history}/000001.json`);
+  Deno.removeSync(`${history}/000001.json`);
+  for (let id = 1; id <= entries; id++) Deno.writeFileSync(`${history}/${String(id).padStart(6, "0")}.json`, entry);
+  shell("sync");
+  const prepare = (): void => Deno.writeTextFileSync(`${root}/etc/conf/cf.d/stune`, "NBUF\t100\n");
+  return { ...drvkit(`--root ${root} --json configure NBUF=200`, /"changed":true/), prepare };
+}
+
 /** Functions with two regions, a subsystem, an interrupt and three capabilities. */
 function dump(count: number): string {
   const config = new Uint8Array(256);
@@ -130,6 +142,12 @@ export const JOBS: readonly Job[] = [
     beside: "an empty script under deno run",
     rounds: 41,
     setUp: () => [drvkit("ndcfg pcivendor 0x8086", /Intel/), emptyScript()],
+  },
+  {
+    name: "a change after 10,000 others",
+    beside: "the same with no history",
+    rounds: 21,
+    setUp: () => [changeAfter(10_000), changeAfter(0)],
   },
   {
     name: "devcfg on 500 interfaces",
