@@ -16,6 +16,7 @@ import { asWarning } from "../../lib/text/diagnostic.ts";
 import { Refusal, UsageError } from "../../lib/text/errors.ts";
 import type { Report } from "../cli/context.ts";
 import { type Arguments, integerOption, valueOf, valuesOf } from "../cli/spec.ts";
+import { majorsReport } from "./majors_report.ts";
 import { driverRequest, rangeOption } from "./request.ts";
 
 /** The kit, for an answer that a malformed row could bear on: so those are shown. */
@@ -102,12 +103,7 @@ export const QUERIES: Readonly<Record<string, Query>> = {
     answer(draft, layout, args): Report {
       const kit = kitToQuery(draft, layout);
       const majors = valuesOf(args, "-j")?.map((word) => majorFor(kit, word)) ?? [];
-      return {
-        data: { major: majors[0] ?? null, nextMajor: majors[1] },
-        // Install scripts compare the output with these very words.
-        lines: majors.map((major) => String(major ?? "No such device")),
-        status: majors.includes(undefined) ? 1 : 0,
-      };
+      return majorsReport(majors);
     },
   },
   "-t": {

@@ -21,6 +21,7 @@ import {
 import { nameFault, noSuchKey } from "../../../lib/tunables/judge.ts";
 import type { Report } from "../../cli/context.ts";
 import { allValuesOf, type Arguments, given, integer, integerOption, valueOf } from "../../cli/spec.ts";
+import { majorsReport } from "../majors_report.ts";
 import { rangeOption } from "../request.ts";
 
 /** Linux keeps character majors below this. */
@@ -149,11 +150,7 @@ export const QUERIES: Readonly<Record<string, Query>> = {
       const taken = new Set(MAJOR_KINDS.flatMap(majorClaims).map(({ start }) => start));
       const majors = allValuesOf(args, "-j")
         .map((word) => word === "NEXTMAJOR" ? firstFree(1, taken) : claims.find(({ name }) => name === word)?.start);
-      return {
-        data: { major: majors[0] ?? null, nextMajor: majors[1] },
-        lines: majors.map((major) => String(major ?? "No such device")),
-        status: majors.includes(undefined) ? 1 : 0,
-      };
+      return majorsReport(majors);
     },
   },
   "-t": {
