@@ -50,6 +50,12 @@ Deno.test("a fault in a helper of another file is told with its chain", () => {
   );
 });
 
+Deno.test("flags of 0 in a callback whose callers are not known are a warning", () => {
+  const callback = "static int fetch(req_t *r) { return ddi_copyin(r->from, r->to, 4, 0); }\n";
+  assert.deepEqual(said(callback), []);
+  assert.match(said(`${callback}static ops_t ops = { 1, fetch };`)[0], /^warning copy-flags/);
+});
+
 Deno.test("what only looks like a fault across helpers stays silent", () => {
   const hold =
     "static int hold(soft_t *s) { mutex_enter(&s->lock); if (s->gone) { mutex_exit(&s->lock); return ENXIO; } return 0; }\n";

@@ -1,6 +1,7 @@
 // The `#if`s of a file, and a few consistent choices of their arms which between them take every arm that can be taken.
 import { parseCInteger } from "../../text/numbers.ts";
 import { Cursor } from "./cursor.ts";
+import { compare } from "./facts.ts";
 import { type Directive, lex } from "./lexer.ts";
 import { expression } from "./parse_expression.ts";
 import { bare, type Node } from "./syntax.ts";
@@ -66,15 +67,6 @@ export function conditionalsOf(directives: readonly Directive[], tokenCount: num
   return { arms, armAfter };
 }
 
-const COMPARISONS: Readonly<Record<string, (a: number, b: number) => boolean>> = {
-  "==": (a, b) => a === b,
-  "!=": (a, b) => a !== b,
-  "<": (a, b) => a < b,
-  "<=": (a, b) => a <= b,
-  ">": (a, b) => a > b,
-  ">=": (a, b) => a >= b,
-};
-
 /** Truth values for the questions that tests ask: whether a macro is set, or any comparison, by its text. */
 class Choice {
   readonly #truths = new Map<string, boolean>([["__cplusplus", false]]);
@@ -119,7 +111,7 @@ class Choice {
     }
     const [own, a, b] = [this.#numberOf(test), this.#numberOf(first), this.#numberOf(second)];
     if (own !== undefined) return (own !== 0) === truth;
-    const known = a === undefined || b === undefined ? undefined : COMPARISONS[operator]?.(a, b);
+    const known = a === undefined || b === undefined ? undefined : compare(operator, a, b);
     return known === undefined ? this.#assume(text.replaceAll(" ", ""), truth) : known === truth;
   }
 

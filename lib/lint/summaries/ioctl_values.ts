@@ -48,6 +48,12 @@ function isDelegate(within: CFunction): boolean {
   return /ioctl/.test(nameOf(within)) && typesOf(within).includes("intptr_t") && likelyMode(within) !== undefined;
 }
 
+/** A function in a table of the driver's own, whose callers cannot be told. What has a uio or a buffer serves a read or a write. */
+function isCallback(within: CFunction): boolean {
+  return !typesOf(within).some((type) => /\b(uio|aio_req|buf|queue|dev_info|dev)(_t)?\b/.test(type)) &&
+    within.unit.tables().values().some((words) => words.has(nameOf(within)));
+}
+
 export interface Reach {
   /** From an ioctl down to the function. */
   readonly chain: readonly CFunction[];
@@ -58,12 +64,13 @@ export interface Reach {
 /** How a function comes to run for an ioctl. One that is passed on as a pointer may run in another context. */
 export function reachOf(directory: Directory, within: CFunction): Reach | undefined {
   const met = new Map<CFunction, Reach>([[within, { chain: [within], isCertain: true }]]);
-  let likely: Reach | undefined;
+  let [byPointer, likely]: (Reach | undefined)[] = [];
   for (const [callee, { chain, isCertain }] of met) {
     const isRoot = isIoctl(directory, callee) || isDelegate(callee);
     if (isRoot && isCertain) return { chain, isCertain };
     const users = chain.length < DEEPEST_CHAIN ? usersOf(directory, callee) : [];
-    if (isRoot || /ioc/.test(nameOf(callee)) || (users.length === 0 && likelyMode(callee))) {
+    if (isRoot) byPointer ??= { chain, isCertain };
+    if (isCallback(callee) || /ioc/.test(nameOf(callee)) || (users.length === 0 && likelyMode(callee))) {
       likely ??= { chain, isCertain: false };
     }
     for (const user of users.filter((user) => !met.has(user))) {
@@ -72,7 +79,7 @@ export function reachOf(directory: Directory, within: CFunction): Reach | undefi
       met.set(user, { chain: [user, ...chain], isCertain: isCertain && isCalled });
     }
   }
-  return likely;
+  return byPointer ?? likely;
 }
 
 export type Origin = "arg" | "mode" | "other";
