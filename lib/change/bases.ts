@@ -1,4 +1,4 @@
-// Keeps the history small: a large file is stored once, packed, and each of its versions as a difference from that.
+// Keeps the history small: a large file is stored once, and each of its versions as a difference from that.
 //
 // A difference never rests on another, so reading one takes the same time however long the history is, and a lost
 // entry costs no other.
@@ -10,22 +10,25 @@ import type { Entry } from "../storage/volume.ts";
 import { sameBytes, utf8 } from "../text/bytes.ts";
 import { attempt, collecting, Refusal } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
-import { join } from "../text/paths.ts";
+import { dirname, join } from "../text/paths.ts";
 import { Files } from "./files.ts";
 import type { FileEdit } from "./plan.ts";
 import type { Target } from "./target.ts";
 
 export const BASES = "history/bases";
+export const BASE_NAME = /^[\da-f]+-\d+(\.gz)?$/;
 
 /** A smaller file stands in its entry as it is, where a person can read it. */
 const SMALL = 4096;
+/** Up to this size a base is not packed, since loading the packer takes as long as a whole command. */
+const LARGEST_PLAIN = 64 * 1024;
 /** A larger one is a program, of which two builds have too little in common to be worth comparing. */
 const LARGEST_COMPARED = 32 * 1024 * 1024;
 
 export interface Difference {
   /** A file in BASES. */
   readonly base: string;
-  /** In Fossil's delta format, which has a checksum of the result. Absent if there is no difference. */
+  /** In Fossil's delta format, which has a checksum of the result. Absent if a packed base is the same. */
   readonly delta?: Uint8Array;
 }
 
@@ -37,7 +40,7 @@ function readBase(state: Files, base: string): Uint8Array {
   const [path, name] = [join(BASES, base), state.name(join(BASES, base))];
   const packed = state.read(path, LIMITS.recordBytes);
   if (!packed) throw new Refusal("the history needs this file, which is gone", { file: name });
-  return attempt(
+  return !base.endsWith(".gz") ? packed : attempt(
     "unpack it",
     name,
     () =>
@@ -53,41 +56,49 @@ export function restored(state: Files, entry: string, { base, delta }: Differenc
   });
 }
 
+function hashOf(text: string): string {
+  return utf8(text).reduce((hash, byte) => Math.imul(hash ^ byte, 0x1000193) >>> 0, 0x811c9dc5).toString(16);
+}
+
+function writeBase({ volumes: { state } }: Target, name: string, bytes: Uint8Array, mode: number): void {
+  const directory = confine(state, BASES, true);
+  if (!state.stat(directory)) state.create(directory, { kind: "directory" });
+  state.flush(dirname(directory));
+  const level = bytes.length > LARGEST_COMPARED ? 0 : 4;
+  replaceFile(
+    state,
+    join(directory, name),
+    name.endsWith(".gz") ? process.getBuiltinModule("node:zlib").gzipSync(bytes, { level }) : bytes,
+    mode,
+  );
+}
+
 /** Returns what stores the versions of one file. It starts a new base when the difference from the last has grown large. */
 export function differ(target: Target, { area, path }: FileEdit, mode: number): (bytes: Uint8Array) => Difference {
-  const [zlib, state, volume] = [
-    process.getBuiltinModule("node:zlib"),
-    new Files(target, "state"),
-    target.volumes.state,
-  ];
+  const state = new Files(target, "state");
   // A private file must not rest on a base that others can read, nor the reverse.
-  const prefix = `${zlib.crc32(utf8(`${area} ${path} ${mode}`)).toString(16)}-`;
-  let count = Math.max(
-    0,
-    ...state.list(BASES).filter((name) => name.startsWith(prefix)).map((name) =>
-      parseInt(name.slice(prefix.length)) || 0
-    ),
-  );
-  const nameOf = (): string => `${prefix}${count}.gz`;
-  let known = count === 0 ? undefined : collecting([], () => readBase(state, nameOf()));
+  const prefix = `${hashOf(`${area} ${path} ${mode}`)}-`;
+  const numberOf = (name: string): number => parseInt(name.slice(prefix.length)) || 0;
+  let base =
+    state.list(BASES).filter((name) => name.startsWith(prefix) && BASE_NAME.test(name)).sort((a, b) =>
+      numberOf(a) - numberOf(b)
+    ).at(-1) ?? "";
+  let known = base === "" ? undefined : collecting([], () => readBase(state, base));
+  // An unpacked base has no checksum of its own, so it always gets a delta.
+  const same = (bytes: Uint8Array): Difference => ({
+    base,
+    delta: base.endsWith(".gz") ? undefined : createDelta(bytes, bytes),
+  });
   return (bytes) => {
-    if (known && sameBytes(known, bytes)) return { base: nameOf() };
+    if (known && sameBytes(known, bytes)) return same(bytes);
     const delta = known && Math.max(known.length, bytes.length) <= LARGEST_COMPARED
       ? createDelta(known, bytes)
       : undefined;
     // This spreads the cost of a base over about as many entries as its differences add up to.
     const isSmall = delta && delta.length <= 8 * Math.sqrt(bytes.length);
-    if (known && isSmall && sameBytes(applyDelta(known, delta), bytes)) return { base: nameOf(), delta };
-    [known, count] = [bytes, count + 1];
-    const directory = confine(volume, BASES, true);
-    if (!volume.stat(directory)) volume.create(directory, { kind: "directory" });
-    volume.flush(confine(volume, "history", true));
-    replaceFile(
-      volume,
-      join(directory, nameOf()),
-      zlib.gzipSync(bytes, { level: bytes.length > LARGEST_COMPARED ? 0 : 4 }),
-      mode,
-    );
-    return { base: nameOf() };
+    if (known && isSmall && sameBytes(applyDelta(known, delta), bytes)) return { base, delta };
+    [known, base] = [bytes, `${prefix}${numberOf(base) + 1}${bytes.length > LARGEST_PLAIN ? ".gz" : ""}`];
+    writeBase(target, base, bytes, mode);
+    return same(bytes);
   };
 }

@@ -90,6 +90,13 @@ export function storeCompactly(target: Target, path: string, record: ChangeRecor
 
 /** A journal has its files whole, so that recovery needs nothing else. If this fails, its entry just stays that way. */
 export function shrinkEntry(target: Target, path: string, record: ChangeRecord): void {
+  // Beside many steps, the files that save them are not what makes an entry large.
+  const sizes = record.edits.flatMap(({ before, after }) =>
+    [before, after].filter(isLarge).map(({ bytes }) => bytes.length)
+  );
+  if (record.steps.length > 0 && sizes.reduce((sum, size) => sum + size, 0) < 2 * JSON.stringify(record.steps).length) {
+    return;
+  }
   if (hasLargeFile(record)) {
     collecting([], () => attempt("shrink it", path, () => storeCompactly(target, path, record)));
   }

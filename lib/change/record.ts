@@ -3,7 +3,7 @@ import * as v from "valibot";
 import { Count, parseState, printState } from "../formats/document.ts";
 import type { Entry as Content } from "../storage/volume.ts";
 import { fromUtf8, utf8 } from "../text/bytes.ts";
-import type { Difference } from "./bases.ts";
+import { BASE_NAME, type Difference } from "./bases.ts";
 import type { Plan } from "./plan.ts";
 
 export interface ChangeRecord extends Plan {
@@ -38,7 +38,7 @@ const Entry = v.nullable(v.variant("kind", [
   v.object({ kind: v.literal("file"), bytes: Bytes, ...ownership }),
   v.object({
     kind: v.literal("difference"),
-    base: v.pipe(v.string(), v.regex(/^[\da-f]+-\d+\.gz$/)),
+    base: v.pipe(v.string(), v.regex(BASE_NAME)),
     delta: v.optional(Bytes),
     ...ownership,
   }),

@@ -44,6 +44,9 @@ Deno.test("a large file that was edited by hand is still restored by force, and 
   tree.refuses("undo", /has been edited since/);
   tree.ok("undo --force");
   assert.deepEqual(tree.state(), before);
+  const [base] = fs.readdirSync(damaged.path(`${HISTORY}/bases`));
+  damaged.write(`${HISTORY}/bases/${base}`, damaged.read(`${HISTORY}/bases/${base}`).replace("remark", "REMARK"));
+  damaged.refuses("undo", /cannot restore a file from .*checksum/);
   fs.rmSync(damaged.path(`${HISTORY}/bases`), { recursive: true });
   damaged.refuses("undo", /bases\/.*the history needs this file/);
   damaged.ok("configure NBUF=200");
