@@ -45,15 +45,15 @@ function kitWithRows(rows: number): Side {
 }
 
 function changeAfter(entries: number): Side {
-  const [root, history] = [`past${entries}`, `past${entries}/var/lib/drvkit/history`];
+  const [root, state] = [`past${entries}`, `state${entries}`];
+  const command = ["env", `DRVKIT_STATE_DIR=${state}`, DRVKIT, "--root", root, "--json", "configure", "NBUF=200"];
   init(`${root} --sample`);
-  shell(`'${DRVKIT}' --root ${root} configure NBUF=100 2>&1`);
-  const entry = Deno.readFileSync(`${history}/000001.json`);
-  Deno.removeSync(`${history}/000001.json`);
-  for (let id = 1; id <= entries; id++) Deno.writeFileSync(`${history}/${String(id).padStart(6, "0")}.json`, entry);
+  shell(command.map((word) => `'${word}'`).join(" "));
+  const nameOf = (id: number): string => `${state}/history/${String(id).padStart(6, "0")}.json`;
+  for (let id = 2; id <= entries; id++) Deno.copyFileSync(nameOf(1), nameOf(id));
   shell("sync");
   const prepare = (): void => Deno.writeTextFileSync(`${root}/etc/conf/cf.d/stune`, "NBUF\t100\n");
-  return { ...drvkit(`--root ${root} --json configure NBUF=200`, /"changed":true/), prepare };
+  return { argv: command, expect: /"changed":true/, prepare };
 }
 
 /** Functions with two regions, a subsystem, an interrupt and three capabilities. */
@@ -145,9 +145,9 @@ export const JOBS: readonly Job[] = [
   },
   {
     name: "a change after 10,000 others",
-    beside: "the same with no history",
+    beside: "the same after one",
     rounds: 21,
-    setUp: () => [changeAfter(10_000), changeAfter(0)],
+    setUp: () => [changeAfter(10_000), changeAfter(1)],
   },
   {
     name: "devcfg on 500 interfaces",
