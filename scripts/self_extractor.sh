@@ -34,7 +34,7 @@ require_limits $(ulimit -v; ulimit -d)
 
 # Removes what other versions have unpacked, unless a process has it in its command line.
 clean_cache() {
-  [ -r /proc/self/cmdline ] || return
+  grep -qs . /proc/$$/cmdline || return
   for old in "$cache"/app-* "$cache"/deno-*; do
     case ${old##*/} in "${app##*/}" | "${runtime##*/}" | *.* | *'*') continue ;; esac
     printf '%s\n' "$old" | grep -qsFf - /proc/[0-9]*/cmdline || rm -rf "$old"
