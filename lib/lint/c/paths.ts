@@ -17,6 +17,7 @@ type Branch = Extract<Point, { kind: "branch" }>;
 
 /** No more than this many paths are followed through one point in one state, so that no input takes long. */
 const MOST_PATHS = 32;
+/** A visit counts as one, and more for what its path carries. */
 const MOST_VISITS = 200_000;
 
 function keyOf({ facts }: World): string {
@@ -99,7 +100,8 @@ export function followPaths(
       }
       seen.set(point, states.set(world.state, paths.add(key)));
     }
-    if (++visits > MOST_VISITS) return false;
+    visits += 1 + world.facts.size / 4 + world.state.length / 16;
+    if (visits > MOST_VISITS) return false;
     pending.push(...successors(follower, point, world, rest));
   }
   return isComplete;
