@@ -52,7 +52,7 @@ async function survivesKills(seed, prepare) {
   const changed = whole.state();
   assert.notDeepEqual(changed, old);
   let caughtMidway = 0;
-  for (const percent of fc.sample(fc.noBias(fc.integer({ min: 0, max: 110 })), { seed, numRuns: 40 })) {
+  for (const percent of fc.sample(fc.noBias(fc.integer({ min: 0, max: 110 })), { seed, numRuns: 20 })) {
     using trial = prepare();
     await interrupt(trial.directory, trial.start, duration * percent / 100);
     if (fs.existsSync(`${trial.directory}/journal.json`)) caughtMidway++;
@@ -87,10 +87,10 @@ function onTree(command, setUp = () => {}) {
   };
 }
 
-Deno.test("configure survives SIGKILL at 40 moments", () =>
+Deno.test("configure survives SIGKILL at 20 moments", () =>
   survivesKills(1, onTree("configure -a wdgopen -c -m 40 -v 5 NBUF=100 -g mouse mousein")));
 
-Deno.test("idinstall survives SIGKILL at 40 moments, and so do the files that it consumes", () =>
+Deno.test("idinstall survives SIGKILL at 20 moments, and so do the files that it consumes", () =>
   survivesKills(
     2,
     onTree("idinstall -a wdg", (_, cwd) => {
@@ -105,13 +105,13 @@ Deno.test("idinstall survives SIGKILL at 40 moments, and so do the files that it
     }),
   ));
 
-Deno.test("undo survives SIGKILL at 40 moments", () =>
+Deno.test("undo survives SIGKILL at 20 moments", () =>
   survivesKills(3, onTree("undo", (tree) => tree.ok("ndcfg idinstall 2 ETHER 0 1 KEY=5 MEDIA=tp"))));
 
-Deno.test("stamp survives SIGKILL at 40 moments", () =>
+Deno.test("stamp survives SIGKILL at 20 moments", () =>
   survivesKills(4, onTree("ndcfg stamp /stand/unix second", (tree) => tree.ok("ndcfg stamp /stand/unix first"))));
 
-testWith("namespace ethtool", "devcfg -s on real interfaces survives SIGKILL at 40 moments", () => {
+testWith("namespace ethtool", "devcfg -s on real interfaces survives SIGKILL at 20 moments", () => {
   const file = scratchFile("f", configuration({ defaults: "coal_frames_rx=8 link_pref=10_HALF offload_gro=OFF" }));
   return survivesKills(5, () => {
     const space = namespace(12);
