@@ -1,5 +1,8 @@
 // The findings that a code base has accepted. Each is known by its file, its rule and its code, and not by its line.
-import { realPath, replaceFile, statusOf } from "../storage/host_files.ts";
+import { directoryVolume } from "../storage/directory.ts";
+import { replaceFile } from "../storage/entries.ts";
+import { realPath, statusOf } from "../storage/host_files.ts";
+import { utf8 } from "../text/bytes.ts";
 import { type Diagnostic, escapeControls } from "../text/diagnostic.ts";
 import { attempt, collecting, Refusal } from "../text/errors.ts";
 import { basename, dirname, join, within } from "../text/paths.ts";
@@ -89,6 +92,12 @@ export class Baseline {
   /** What it has on other files and other rules stays. */
   write(rules: readonly string[] | undefined): void {
     const entries = [...this.#entries.filter((entry) => !this.#wasLookedFor(entry, rules)), ...this.#met].sort();
-    attempt("write it", this.path, () => replaceFile(this.path, `${[HEADING, ...entries].join("\n")}\n`));
+    const real = statusOf(this.path) ? realPath(this.path, "write it") : join(this.#top, basename(this.path));
+    const bytes = utf8(`${[HEADING, ...entries].join("\n")}\n`);
+    attempt(
+      "write it",
+      this.path,
+      () => replaceFile(directoryVolume(dirname(real)), basename(real), bytes, statusOf(real)?.mode),
+    );
   }
 }

@@ -113,18 +113,6 @@ export function createPrivately(path: string, text: string): void {
   }
 }
 
-/** Writes a file that the user has named, so that it is never half there. */
-export function replaceFile(path: string, text: string): void {
-  const real = statusOf(path) ? Deno.realPathSync(path) : path;
-  const fresh = `${real}.${Deno.pid}.new`;
-  try {
-    Deno.writeTextFileSync(fresh, text, { mode: statusOf(real)?.mode });
-    Deno.renameSync(fresh, real);
-  } finally {
-    if (statusOf(fresh)) Deno.removeSync(fresh);
-  }
-}
-
 /** Gives the event loop a turn. A timer would too, but the runtime takes 10 ms to load its timers. */
 export async function letEventsIn(): Promise<void> {
   await Deno.lstat("/");
