@@ -10,12 +10,7 @@ import {
   TYPEOF_WORDS,
 } from "./cursor.ts";
 import { assignment, initializer } from "./parse_expression.ts";
-import type { Node } from "./syntax.ts";
-
-function named(field: string, node: Node): Node {
-  node.field = field;
-  return node;
-}
+import { named, type Node } from "./syntax.ts";
 
 /** Whether a declarator starts at `at`, and no operand of a multiplication or a call. */
 function isDeclarator(cursor: Cursor, at: number): boolean {

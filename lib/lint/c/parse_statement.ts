@@ -3,11 +3,10 @@ import { type Cursor, isName, NO_PARSE, startsType, STATEMENT_WORDS } from "./cu
 import { isWord } from "./lexer.ts";
 import { declaration, startsDeclaration } from "./parse_declaration.ts";
 import { argumentList, assignment, expression } from "./parse_expression.ts";
-import type { Node } from "./syntax.ts";
+import { named, type Node } from "./syntax.ts";
 
-function named(field: string, node: Node | undefined): Node[] {
-  if (node) node.field = field;
-  return node ? [node] : [];
+function optional(field: string, node: Node | undefined): Node[] {
+  return node ? [named(field, node)] : [];
 }
 
 /** A condition that does not parse leaves the statement's branches to be checked. */
@@ -44,14 +43,14 @@ function forStatement(cursor: Cursor, first: number): Node {
   const part = (field: string, end: string): Node[] => {
     const node = cursor.peek() === end ? undefined : expression(cursor);
     cursor.expect(end);
-    return named(field, node);
+    return optional(field, node);
   };
   const head = cursor.attempt(() => {
     cursor.at++;
-    const start = startsDeclaration(cursor) ? named("initializer", declaration(cursor)) : part("initializer", ";");
+    const start = startsDeclaration(cursor) ? optional("initializer", declaration(cursor)) : part("initializer", ";");
     return [...start, ...part("condition", ";"), ...part("update", ")")];
-  }) ?? named("condition", condition(cursor));
-  return cursor.node("for_statement", first, [...head, ...named("body", statement(cursor))]);
+  }) ?? optional("condition", condition(cursor));
+  return cursor.node("for_statement", first, [...head, ...optional("body", statement(cursor))]);
 }
 
 /** A chain of `else if` is read in a loop, so that its length is no depth. */
@@ -91,7 +90,7 @@ function keywordStatement(cursor: Cursor, isInBlock: boolean): Node {
   if (word === "case" || word === "default") {
     let value = word === "case" ? assignment(cursor) : undefined;
     if (cursor.take("...")) value = (assignment(cursor), cursor.node("macro_argument", first + 1));
-    return labelled(cursor, "case_statement", first, named("value", value), isInBlock);
+    return labelled(cursor, "case_statement", first, optional("value", value), isInBlock);
   }
   if (word === "else") throw NO_PARSE;
   return terminated(cursor, `${word}_statement`, first, cursor.peek() === ";" ? [] : [expression(cursor)]);

@@ -36,6 +36,11 @@ export class Node {
   }
 }
 
+export function named(field: string, node: Node): Node {
+  node.field = field;
+  return node;
+}
+
 /** The type of a statement or an expression that does not parse. */
 export const SKIPPED = "skipped";
 
