@@ -70,8 +70,11 @@ function store(target: Target, path: string, record: ChangeRecord, bytes = print
   replaceFile(target.volumes.state, confine(target.volumes.state, path), bytes, modeFor(record));
 }
 
-function hasLargeFile({ edits }: ChangeRecord): boolean {
-  return edits.some(({ before, after }) => isLarge(before) || isLarge(after));
+function largeBytes({ edits }: ChangeRecord): number {
+  return edits.flatMap(({ before, after }) => [before, after]).filter(isLarge).reduce(
+    (sum, { bytes }) => sum + bytes.length,
+    0,
+  );
 }
 
 export function storeCompactly(target: Target, path: string, record: ChangeRecord): void {
@@ -85,19 +88,13 @@ export function storeCompactly(target: Target, path: string, record: ChangeRecor
     });
     return { ...edit, before, after };
   });
-  store(target, path, record, printRecord(record, hasLargeFile(record) ? edits : undefined));
+  store(target, path, record, printRecord(record, largeBytes(record) > 0 ? edits : undefined));
 }
 
 /** A journal has its files whole, so that recovery needs nothing else. If this fails, its entry just stays that way. */
 export function shrinkEntry(target: Target, path: string, record: ChangeRecord): void {
   // Beside many steps, the files that save them are not what makes an entry large.
-  const sizes = record.edits.flatMap(({ before, after }) =>
-    [before, after].filter(isLarge).map(({ bytes }) => bytes.length)
-  );
-  if (record.steps.length > 0 && sizes.reduce((sum, size) => sum + size, 0) < 2 * JSON.stringify(record.steps).length) {
-    return;
-  }
-  if (hasLargeFile(record)) {
+  if (largeBytes(record) >= 2 * JSON.stringify(record.steps).length) {
     collecting([], () => attempt("shrink it", path, () => storeCompactly(target, path, record)));
   }
 }
