@@ -7,10 +7,10 @@ import { openLockFile } from "../storage/lock_file.ts";
 import { attempt, errorCode, Refusal } from "../text/errors.ts";
 import { join } from "../text/paths.ts";
 import { newestEntry } from "./history.ts";
-import { hasJournal, PENDING } from "./journal.ts";
 import { pause } from "./lock.ts";
 import type { SignalGuard } from "./signals.ts";
 import type { Target } from "./target.ts";
+import { hasJournal, PENDING } from "./traces.ts";
 
 function pendingPath(target: Target): string {
   return join(target.stateDirectory, PENDING);

@@ -7,13 +7,13 @@ import { driverOf, rollBackSteps, takeStep, verifySteps } from "./apply_steps.ts
 import { type Draft, newDraft, planOf } from "./draft.ts";
 import { commitJournal } from "./history.ts";
 import { inspect, type Notify } from "./inspect.ts";
-import { dropJournal, hasJournal, kindOfTarget, recover, shrinkEntry, writeJournal } from "./journal.ts";
+import { dropJournal, kindOfTarget, recover, shrinkEntry, writeJournal } from "./journal.ts";
 import { lockIfFree, openForWriting, waitFor } from "./lock.ts";
 import { isEmpty, type Plan } from "./plan.ts";
 import { sealOf } from "./seal.ts";
 import { guardSignals, type SignalGuard } from "./signals.ts";
 import type { Target } from "./target.ts";
-import { takeNotice } from "./watchdog.ts";
+import { hasJournal, takeNotice } from "./traces.ts";
 
 export interface Confirmation {
   /** Runs before the first write, and starts what will roll back if this process cannot. */

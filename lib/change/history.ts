@@ -5,8 +5,8 @@ import { fromUtf8, utf8 } from "../text/bytes.ts";
 import { attempt, collecting } from "../text/errors.ts";
 import { join } from "../text/paths.ts";
 import { Files } from "./files.ts";
-import { JOURNAL } from "./journal.ts";
 import type { Target } from "./target.ts";
+import { JOURNAL } from "./traces.ts";
 
 export const HISTORY = "history";
 /** Names the newest entry, so that a long history need not be listed. It is checked before it is believed. */

@@ -2,10 +2,10 @@
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { Refusal } from "../text/errors.ts";
 import { type Draft, newDraft } from "./draft.ts";
-import { hasJournal, readJournal, recover } from "./journal.ts";
+import { readJournal, recover } from "./journal.ts";
 import { lockExists, openForReading, openForWriting, waitFor } from "./lock.ts";
 import type { Target } from "./target.ts";
-import { takeNotice } from "./watchdog.ts";
+import { hasJournal, takeNotice } from "./traces.ts";
 
 export interface Inspection<T> {
   readonly value: T;

@@ -13,17 +13,10 @@ import { Files } from "./files.ts";
 import { type ChangeRecord, parseRecord, printRecord } from "./record.ts";
 import { isSealed } from "./seal.ts";
 import type { Target } from "./target.ts";
-
-export const JOURNAL = "journal.json";
-/** There while a change waits to be confirmed. */
-export const PENDING = "pending";
+import { hasJournal, JOURNAL, PENDING } from "./traces.ts";
 
 function journalPath(target: Target): string {
   return join(target.stateDirectory, JOURNAL);
-}
-
-export function hasJournal(target: Target): boolean {
-  return target.volumes.state.stat(JOURNAL) !== undefined;
 }
 
 export function kindOfTarget(target: Target): ChangeRecord["target"] {

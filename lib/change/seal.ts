@@ -7,13 +7,7 @@ import { utf8 } from "../text/bytes.ts";
 import { join } from "../text/paths.ts";
 import type { Plan } from "./plan.ts";
 import { type ChangeRecord, storable } from "./record.ts";
-
-/** Where drvkit keeps what belongs to the user and not to a target. */
-export function personalDirectory(): string | undefined {
-  const home = Deno.env.get("HOME");
-  const base = Deno.env.get("XDG_STATE_HOME") || (home && join(home, ".local/state"));
-  return base ? join(base, "drvkit") : undefined;
-}
+import { personalDirectory } from "./target.ts";
 
 function userKey(create: boolean): Uint8Array<ArrayBuffer> | undefined {
   const directory = personalDirectory();

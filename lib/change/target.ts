@@ -113,3 +113,10 @@ export function nameOf(target: Target, { area, path }: Located): string {
     ? full.slice(target.root.length + 1)
     : full;
 }
+
+/** Where drvkit keeps what belongs to the user and not to a target. */
+export function personalDirectory(): string | undefined {
+  const home = Deno.env.get("HOME");
+  const base = Deno.env.get("XDG_STATE_HOME") || (home && join(home, ".local/state"));
+  return base ? join(base, "drvkit") : undefined;
+}

@@ -1,27 +1,14 @@
 // The rollback of a change whose own process has died or hangs, by another one that has no terminal to report to.
-import { removeIfPresent, replaceFile } from "../storage/entries.ts";
+import { replaceFile } from "../storage/entries.ts";
 import { utf8 } from "../text/bytes.ts";
-import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
-import { attempt, collecting, diagnosticsOf } from "../text/errors.ts";
-import { Files } from "./files.ts";
-import { hasJournal, PENDING, recover } from "./journal.ts";
+import { diagnosticsOf } from "../text/errors.ts";
+import { recover } from "./journal.ts";
 import { openForWriting, pause, waitFor } from "./lock.ts";
 import type { Target } from "./target.ts";
-
-const NOTICE = "notice";
+import { hasJournal, NOTICE, PENDING } from "./traces.ts";
 
 /** How long after its deadline a process that still waits is taken to hang. */
 const GRACE_SECONDS = 5;
-
-/** What the watchdog did, for the next command to tell. It is told once. */
-export function takeNotice(target: Target): Diagnostic[] {
-  const { state } = target.volumes;
-  const bytes = collecting([], () => state.stat(NOTICE) && new Files(target, "state").read(NOTICE));
-  if (!bytes) return [];
-  collecting([], () => attempt("remove it", NOTICE, () => removeIfPresent(state, NOTICE)));
-  const lines = new TextDecoder().decode(bytes).split("\n").filter(Boolean);
-  return lines.map((line, index) => diagnose(index === 0 ? "note" : "warning", line));
-}
 
 /** `ended` settles when the process `pid` has finished its change or died. */
 export async function watchOver(target: Target, pid: number, seconds: number, ended: Promise<unknown>): Promise<void> {
