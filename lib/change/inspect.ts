@@ -2,7 +2,6 @@
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { Refusal } from "../text/errors.ts";
 import { type Draft, newDraft } from "./draft.ts";
-import { readJournal, recover } from "./journal.ts";
 import { lockExists, openForReading, openForWriting, waitFor } from "./lock.ts";
 import type { Target } from "./target.ts";
 import { hasJournal, takeNotice } from "./traces.ts";
@@ -20,7 +19,7 @@ async function tryToRecover(target: Target, notify: Notify): Promise<void> {
   try {
     using lock = openForWriting(target);
     await waitFor({ ...target, lockSeconds: 0 }, lock, true);
-    notify(await recover(target));
+    notify(await (await import("./journal.ts")).recover(target));
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
   }
@@ -40,7 +39,7 @@ export async function inspect<T>(
   using lock = openForReading(target);
   if (lock) await waitFor(target, lock, false);
   if (mayRecover) notify(takeNotice(target));
-  const unfinished = hasJournal(target) ? readJournal(target) : undefined;
+  const unfinished = hasJournal(target) ? (await import("./journal.ts")).readJournal(target) : undefined;
   const draft = newDraft(target, unfinished?.edits);
   if (unfinished) {
     draft.diagnostics.push(
