@@ -1,6 +1,6 @@
 // Reading a target without ever seeing half a change.
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
-import { Refusal } from "../text/errors.ts";
+import { collecting, Refusal } from "../text/errors.ts";
 import { type Draft, newDraft } from "./draft.ts";
 import { lockExists, openForReading, openForWriting, waitFor } from "./lock.ts";
 import type { Target } from "./target.ts";
@@ -16,8 +16,12 @@ export type Notify = (diagnostics: readonly Diagnostic[]) => void;
 
 /** Rolls back a crashed change if this user can; a read-only mount or a change still in progress rules that out. */
 async function tryToRecover(target: Target, notify: Notify): Promise<void> {
+  using lock = collecting([], () => openForWriting(target));
+  if (!lock) return;
+  // The writer may yet finish, or die.
+  await waitFor(target, lock, false);
+  if (!hasJournal(target)) return;
   try {
-    using lock = openForWriting(target);
     await waitFor({ ...target, lockSeconds: 0 }, lock, true);
     notify(await (await import("./journal.ts")).recover(target));
   } catch (error) {

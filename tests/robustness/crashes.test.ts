@@ -14,6 +14,7 @@ import {
   start,
   succeeded,
   tool,
+  until,
   write,
 } from "../support/drvkit.ts";
 import { configuration, namespace } from "../support/namespace.ts";
@@ -167,6 +168,25 @@ testWith("root mounts", "on a disk with any amount of room, a change happens who
     );
     if (status) assert.match(fs.readFileSync(`${copies}/err${pages}`, "utf8"), /no space left on device/);
   });
+});
+
+testWith("flock", "a reader that waits for a writer which then dies rolls its change back", async () => {
+  const tree = sampleTree();
+  const before = tree.read("etc/conf/cf.d/stune");
+  tree.ok("configure NBUF=100");
+  fs.renameSync(tree.path("var/lib/drvkit/history/000001.json"), tree.path("var/lib/drvkit/journal.json"));
+  const lock = tree.path("var/lib/drvkit/lock");
+  const writer = start("flock", [lock, "sh", "-c", "echo locked; read end"]);
+  await until(() => writer.seen.out !== "", "the lock");
+  const reader = start(EXECUTABLE, `--root ${tree.root} configure -y NBUF`);
+  try {
+    await until(() => exec("ls", `-l /proc/${reader.child.pid}/fd`).out.includes(lock), "the reader");
+  } finally {
+    writer.child.stdin.end();
+  }
+  await writer.done;
+  assert.match((await reader.done).err, /rolled back an interrupted change/);
+  assert.equal(tree.read("etc/conf/cf.d/stune"), before);
 });
 
 testWith(
