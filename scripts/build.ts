@@ -74,6 +74,7 @@ function compile(target: string | undefined): string | undefined {
     "--no-lock",
     "--no-npm",
     "--no-check",
+    "--v8-flags=--max-semi-space-size=1",
     ...includes,
     ...target ? ["--target", target] : [],
   ];

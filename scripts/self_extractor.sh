@@ -10,7 +10,7 @@ is_private() {
   [ -O "${1%/*}" ] || [ -k "${1%/*}" ] || return
   [ -d "$1" ] || mkdir -m 700 "$1" 2>/dev/null
   [ -d "$1" ] && [ ! -h "$1" ] && [ -O "$1" ] || return
-  case $(ls -ldn "$1") in drwx--[-S]---*) ;; *) false ;; esac
+  case $(LC_ALL=C ls -ldn "$1") in drwx--[-S]---*) ;; *) false ;; esac
 }
 
 # Each file comes into place by a rename, so a reader never sees half of one, and two first runs do no harm.
@@ -54,7 +54,7 @@ fi
 runtime=$cache/deno-@RUNTIME@
 app=$cache/app-@APP@
 export DENO_DIR="$cache/code" DENO_NO_UPDATE_CHECK=1 DENO_NO_PACKAGE_JSON=1
-options="run -A -q --no-config --no-lock --no-npm --no-remote"
+options="run -A -q --no-config --no-lock --no-npm --no-remote --v8-flags=--max-semi-space-size=1"
 if [ ! -f "$app/main.js" ] || [ ! -f "$runtime" ]; then
   installer=$cache/install-$$.js
   @UNPACK@
