@@ -2,7 +2,7 @@
 import { attempt } from "../text/errors.ts";
 import { join } from "../text/paths.ts";
 import { unstagedPath } from "./entries.ts";
-import { kindOf, openFile, statusOf, writeAll } from "./host_files.ts";
+import { kindOf, openFile, readAt, statusOf, writeAll } from "./host_files.ts";
 import type { Entry, Ownership, Volume } from "./volume.ts";
 
 const SMALL = new Uint8Array(1 << 14);
@@ -12,8 +12,12 @@ function read(path: string, limit: number): Uint8Array | undefined {
   using file = Deno.openSync(path);
   const count = file.readSync(SMALL) ?? 0;
   const isWhole = count < SMALL.length && file.readSync(SMALL.subarray(count)) === null;
-  if ((isWhole ? count : file.statSync().size) > limit) return undefined;
-  return isWhole ? SMALL.slice(0, count) : Deno.readFileSync(path);
+  if (isWhole) return count > limit ? undefined : SMALL.slice(0, count);
+  const { size } = file.statSync();
+  if (size > limit) return undefined;
+  // Deno.readFileSync fills a buffer and then a copy of it, but only it copes with a size that is wrong, as in /proc.
+  const bytes = readAt(file, 0, size + 1);
+  return bytes.length === size ? bytes : Deno.readFileSync(path);
 }
 
 function setOwnership(path: string, { mode, uid, gid }: Ownership): void {

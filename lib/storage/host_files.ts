@@ -38,22 +38,25 @@ export function writeAll(stream: { writeSync(bytes: Uint8Array): number }, bytes
   for (let written = 0; written < bytes.length;) written += stream.writeSync(bytes.subarray(written));
 }
 
-export function openFile(path: string, forWriting = false): OpenFile {
+/** Fewer bytes come only at the end of the file. */
+export function readAt(file: Deno.FsFile, offset: number, length: number): Uint8Array {
+  const bytes = new Uint8Array(length);
+  file.seekSync(offset, Deno.SeekMode.Start);
+  let filled = 0;
+  while (filled < length) {
+    const count = file.readSync(bytes.subarray(filled));
+    if (!count) break;
+    filled += count;
+  }
+  return bytes.subarray(0, filled);
+}
+
+export function openFile(path: string | URL, forWriting = false): OpenFile {
   const file = Deno.openSync(path, { read: true, write: forWriting });
   return {
     // A block device has no size but its end.
     size: () => file.statSync().size || file.seekSync(0, Deno.SeekMode.End),
-    readAt(offset, length): Uint8Array {
-      const bytes = new Uint8Array(length);
-      file.seekSync(offset, Deno.SeekMode.Start);
-      let filled = 0;
-      while (filled < length) {
-        const count = file.readSync(bytes.subarray(filled));
-        if (!count) break;
-        filled += count;
-      }
-      return bytes.subarray(0, filled);
-    },
+    readAt: (offset, length) => readAt(file, offset, length),
     writeAt(offset, bytes): void {
       file.seekSync(offset, Deno.SeekMode.Start);
       writeAll(file, bytes);
