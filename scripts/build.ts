@@ -5,7 +5,7 @@
 //   --target TRIPLE     compile for another kind of host
 import { COMMANDS } from "../cmd/commands.ts";
 import { manName, manPage } from "../cmd/man.ts";
-import { ASSETS } from "../data/assets.ts";
+import { pciIndex, readPciIds } from "../data/assets.ts";
 import { concatenate, utf8 } from "../lib/text/bytes.ts";
 import { say } from "./say.ts";
 
@@ -46,7 +46,8 @@ function bundle(): void {
   mustRun(Deno.execPath(), ["bundle", "--code-splitting", "--outdir", APP, "main.ts"]);
   const pieces = appFiles().map((name) => `${APP}/${name}`);
   for (const [pattern, replacement] of REWRITES) rewrite(pieces, pattern, replacement);
-  for (const [name, source] of Object.entries(ASSETS)) Deno.writeFileSync(`${APP}/${name}`, Deno.readFileSync(source));
+  Deno.writeFileSync(`${APP}/pci.ids`, readPciIds());
+  Deno.writeTextFileSync(`${APP}/pci.index`, pciIndex());
 }
 
 function appFiles(): string[] {
@@ -60,7 +61,7 @@ async function writeManPages(): Promise<void> {
   }
 }
 
-/** This command loads one of the bundle's pieces and one of its data files, which a compiled file must both carry. */
+/** This command loads one of the bundle's pieces and its data files, which a compiled file must all carry. */
 function works(executable: string): boolean {
   return new TextDecoder().decode(run(executable, ["ndcfg", "pcivendor", "0x8086"]).stdout).startsWith("Intel");
 }

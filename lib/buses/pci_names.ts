@@ -14,7 +14,9 @@ function sectionOf(key: string): ReadonlyMap<string, string> {
   const names = new Map<string, string>();
   let device = "";
   for (const table of pciTables().toReversed()) {
-    for (const [, tabs = "", id = "", name = ""] of table.section(key).matchAll(ENTRY)) {
+    const text = table.section(key);
+    for (let entry; (entry = ENTRY.exec(text));) {
+      const { 1: tabs = "", 2: id = "", 3: name = "" } = entry;
       if (tabs.length < 2) device = tabs ? id.toLowerCase() : "";
       names.set(tabs.length < 2 ? device : `${device} ${id.toLowerCase()}`, name);
     }
@@ -25,7 +27,7 @@ function sectionOf(key: string): ReadonlyMap<string, string> {
 
 /** Only the vendor's own line is parsed. */
 export function knownVendor(vendor: number): string | undefined {
-  return pciTables().map((table) => /^\w+ +(.*\S)/.exec(table.section(hex(vendor, 4)))?.[1]).find(Boolean);
+  return pciTables().map((table) => /^\w+ +(.*\S)/.exec(table.section(hex(vendor, 4), 1024))?.[1]).find(Boolean);
 }
 
 /** Like the others below, this gives the number where the table has no name. */
@@ -38,7 +40,7 @@ export function deviceName(vendor: number, device: number): string {
 }
 
 export function subsystemName(vendor: number, device: number, subvendor: number, subdevice: number): string {
-  const name = sectionOf(hex(vendor, 4)).get([device, subvendor, subdevice].map((id) => hex(id, 4)).join(" "));
+  const name = sectionOf(hex(vendor, 4)).get(`${hex(device, 4)} ${hex(subvendor, 4)} ${hex(subdevice, 4)}`);
   return `${vendorName(subvendor)} ${name ?? `Device ${hex(subdevice, 4)}`}`;
 }
 

@@ -1,7 +1,7 @@
 // The PCI ID tables at hand: the embedded one, the host's, and the one that DRVKIT_PCI_IDS names.
 // deno-lint-ignore-file no-process-global -- importing node:zlib would slow every start.
-import { readAsset } from "../../data/assets.ts";
-import { readNamedFile, readStart, statusOf } from "../storage/host_files.ts";
+import { PCI_IDS, pciIndex, readPciIds } from "../../data/assets.ts";
+import { openFile, readNamedFile, readStart, statusOf } from "../storage/host_files.ts";
 import { attempt, collecting, Refusal } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { decodeLeniently } from "../text/stray_bytes.ts";
@@ -12,49 +12,32 @@ export interface PciTable {
   /** As in 2026-10-24; empty if its heading has none. */
   readonly date: string;
   text(): string;
-  /** The lines of one vendor or class; empty if it has none. */
-  section(key: string): string;
+  /** The lines of one vendor or class; empty if it has none. With `wanted`, it may stop after so many bytes. */
+  section(key: string, wanted?: number): string;
 }
 
 const HOST_PATHS = ["/usr/share/misc", "/usr/share/hwdata"].flatMap((at) => [`${at}/pci.ids`, `${at}/pci.ids.gz`]);
 const HEADING_BYTES = 1024;
-const [NEWLINE, TAB, HASH] = [0x0a, 0x09, 0x23];
 
 function dateOf(bytes: Uint8Array): string {
   const heading = decodeLeniently(bytes.subarray(0, HEADING_BYTES));
   return /^#\s*(?:Version|Date):\s*(\d{4})[.-](\d\d)[.-](\d\d)/m.exec(heading)?.slice(1).join("-") ?? "";
 }
 
-/** The start of the first vendor or class line at or after `offset`. */
-function headAfter(bytes: Uint8Array, offset: number): number {
-  let at = offset;
-  while (at < bytes.length && (bytes[at - 1] !== NEWLINE || bytes[at] === TAB || bytes[at] === HASH)) {
-    at = bytes.indexOf(NEWLINE, at) + 1 || bytes.length;
-  }
-  return at;
-}
-
-/** Finds a section without decoding the table: vendors are in order, and the classes follow them. */
-function bisect(bytes: Uint8Array, key: string): Uint8Array {
-  const keyAt = (head: number): string => String.fromCharCode(...bytes.subarray(head, head + 4));
-  const rank = (head: string): string => head.startsWith("C ") || head === "" ? `z${head || "z"}` : head;
-  let [low, high] = [0, bytes.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    const head = headAfter(bytes, middle);
-    if (rank(keyAt(head)) < rank(key)) low = head + 1;
-    else high = middle;
-  }
-  const start = headAfter(bytes, low);
-  return bytes.subarray(start, keyAt(start) === key ? headAfter(bytes, start + 1) : start);
+function readEmbedded(offset: number, length: number): Uint8Array {
+  using file = openFile(PCI_IDS);
+  return file.readAt(offset, length);
 }
 
 function embeddedTable(): PciTable {
-  const bytes = readAsset("pci.ids");
+  const index = `\n${pciIndex()}`;
   return {
-    date: dateOf(bytes),
-    text: () => decodeLeniently(bytes),
-    section: (key) => decodeLeniently(bisect(bytes, key)),
+    date: dateOf(readEmbedded(0, HEADING_BYTES)),
+    text: () => decodeLeniently(readPciIds()),
+    section(key, wanted = Infinity) {
+      const [, offset, length] = new RegExp(`\\n${key} (\\d+) (\\d+)`).exec(index) ?? [];
+      return offset ? decodeLeniently(readEmbedded(Number(offset), Math.min(Number(length), wanted))) : "";
+    },
   };
 }
 
