@@ -1,7 +1,7 @@
 // Byte strings.
 
 const encoder = new TextEncoder();
-const strict = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
 export function utf8(text: string): Uint8Array<ArrayBuffer> {
   return encoder.encode(text);
@@ -9,11 +9,9 @@ export function utf8(text: string): Uint8Array<ArrayBuffer> {
 
 /** The text, if the bytes are well-formed UTF-8. */
 export function fromUtf8(bytes: Uint8Array): string | undefined {
-  try {
-    return strict.decode(bytes);
-  } catch {
-    return undefined;
-  }
+  // The decoder's own strict mode takes many times as long. A U+FFFD marks a fault, unless the bytes spell it.
+  const text = decoder.decode(bytes);
+  return !text.includes("\ufffd") || sameBytes(utf8(text), bytes) ? text : undefined;
 }
 
 /** One character for each code unit. TextDecoder would not do: its "latin1" is Windows-1252, and it mends UTF-16. */

@@ -28,7 +28,8 @@ export function faultsOf(file: TextFile): Faults {
 /** Nothing in a file tells one code page from another, so its user is told. Comments, after `#`, do not matter. */
 export function encodingWarning(file: Pick<TextFile, "name" | "lines">): Diagnostic[] {
   const index = file.lines.findIndex(({ text, bytes }) => bytes && !/^\s*#/.test(text));
-  const [stray] = strayBytes(file.lines[index]?.bytes ?? new Uint8Array());
+  const bytes = index < 0 ? undefined : file.lines[index]?.bytes;
+  const stray = bytes && strayBytes(bytes)[0];
   const message = "this line is not UTF-8, so it is read as Latin-1; if it looks wrong, save the file as UTF-8";
   return stray ? [diagnose("warning", message, placeIn(file, index + 1, stray.column))] : [];
 }

@@ -1,7 +1,8 @@
 // POSIX path arithmetic. Importing node:path instead would add half again to the start-up time.
 
 export function join(...parts: string[]): string {
-  return parts.filter((part) => part !== "").join("/").replace(/\/{2,}/g, "/");
+  const joined = parts.filter((part) => part !== "").join("/");
+  return joined.includes("//") ? joined.replace(/\/{2,}/g, "/") : joined;
 }
 
 export function basename(path: string): string {

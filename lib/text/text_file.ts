@@ -45,12 +45,17 @@ function fromUtf16(bytes: Uint8Array, little: boolean): string {
   return fromCodeUnits(new Uint16Array(bytes.length / 2).map((_, index) => view.getUint16(index * 2, little)));
 }
 
+function lineEndAt(text: string, at: number): string {
+  if (text.charAt(at) !== "\r") return text.charAt(at);
+  return text.startsWith("\r\n", at) ? "\r\n" : text.startsWith("\r\r\n", at) ? "\r\r\n" : "\r";
+}
+
 function splitLines(name: string, text: string): Line[] {
   const lines: Line[] = [];
-  const ends = /\r\r\n|\r\n?|\n/g;
+  const breaks = /[\r\n]/g;
   for (let start = 0; start < text.length;) {
-    const found = ends.exec(text);
-    const stop = found?.index ?? text.length;
+    breaks.lastIndex = start;
+    const stop = breaks.test(text) ? breaks.lastIndex - 1 : text.length;
     if (stop - start > LIMITS.lineLength) {
       throw new Refusal(`the line is longer than the limit of ${LIMITS.lineLength} characters`, {
         file: name,
@@ -60,7 +65,7 @@ function splitLines(name: string, text: string): Line[] {
     if (lines.length === LIMITS.lines) {
       throw new Refusal(`the file has more than the limit of ${LIMITS.lines} lines`, { file: name });
     }
-    const end = found?.[0] ?? "";
+    const end = lineEndAt(text, stop);
     lines.push({ text: text.slice(start, stop), end });
     start = stop + end.length;
   }

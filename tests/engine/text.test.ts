@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
-import { utf8 } from "../../lib/text/bytes.ts";
+import { fromUtf8, utf8 } from "../../lib/text/bytes.ts";
 import { formatDiagnostic } from "../../lib/text/diagnostic.ts";
 import { Refusal } from "../../lib/text/errors.ts";
 import { decodeText, editLines, encodeText } from "../../lib/text/text_file.ts";
@@ -73,4 +73,19 @@ Deno.test("a diagnostic has its place, its source line and a caret, with control
     "  a\\x07\tb",
     "       \t^",
   ]);
+});
+
+Deno.test("bytes count as UTF-8 just when the runtime's strict decoder takes them, a real U+FFFD included", () => {
+  const strict = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+  const pieces = fc.constantFrom([0xef, 0xbf, 0xbd], [0xef, 0xbb, 0xbf], [0xf0, 0x9f, 0x98], [0xed, 0xa0], [0x80], [
+    65,
+  ]);
+  fc.assert(
+    fc.property(fc.array(pieces, { maxLength: 4 }), (parts) => {
+      const bytes = new Uint8Array(parts.flat());
+      if (fromUtf8(bytes) === undefined) assert.throws(() => strict.decode(bytes), TypeError);
+      else assert.equal(fromUtf8(bytes), strict.decode(bytes));
+    }),
+    { numRuns: 2000 },
+  );
 });
