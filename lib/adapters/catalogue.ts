@@ -85,17 +85,17 @@ export function withLoaded(catalogue: Catalogue, loaded: readonly Loaded[]): Cat
   const all = new Map(catalogue.all);
   let next = [...all.values()].filter(({ index }) => index !== undefined).length;
   const keyOf = ({ file, offer }: Loaded): string => `${file.path}\0${offer?.aliases ? offer.bus : file.area}`;
-  for (
-    const [key, item] of [...new Map(loaded.map((item) => [keyOf(item), item]))].sort(([a], [b]) => a < b ? -1 : 1)
-  ) {
-    all.set(key, { ...item, index: all.get(key)?.index ?? (item.offer && next++) });
+  const fresh = new Map(loaded.map((item) => [keyOf(item), item]));
+  for (const [key, { file, offer, diagnostics }] of [...fresh].sort((a, b) => a[0] < b[0] ? -1 : 1)) {
+    all.set(key, { file, offer, diagnostics, index: all.get(key)?.index ?? (offer && next++) });
   }
-  const usable = [...all.values()].flatMap(({ index = 0, offer }) => offer ? [[index, offer] as const] : []);
-  return {
-    all,
-    offers: new Map(usable.sort(([a], [b]) => a - b)),
-    rejects: [...all.values()].filter(({ offer }) => !offer),
-  };
+  const usable: [number, Offer][] = [];
+  const rejects: Loaded[] = [];
+  for (const item of all.values()) {
+    if (item.offer) usable.push([item.index ?? 0, item.offer]);
+    else rejects.push(item);
+  }
+  return { all, offers: new Map(usable.sort((a, b) => a[0] - b[0])), rejects };
 }
 
 export function offerAt({ offers }: Catalogue, index: string): Offer {

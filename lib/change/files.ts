@@ -97,7 +97,7 @@ export class Files {
     const planned = this.#overlaid(real);
     if (planned === null) return undefined;
     if (planned?.kind === "file") return planned.bytes;
-    const kind = this.#listedKinds.get(real) ?? this.#status(real)?.kind;
+    const kind = this.#kindOnDisk(real);
     return kind && readRegular(this.#volume, real, kind, this.name(path), limit);
   }
 
@@ -112,7 +112,7 @@ export class Files {
     if (this.#kindAt(real) !== "directory") return [];
     const names = new Set<string>();
     attempt("list it", this.name(path), () => {
-      for (const entry of this.#status(real)?.kind === "directory" ? this.#volume.list(real) : []) {
+      for (const entry of this.#kindOnDisk(real) === "directory" ? this.#volume.list(real) : []) {
         if (names.size === LIMITS.files) throw new Error(`it has more than the limit of ${LIMITS.files} entries`);
         if (!entry.name.endsWith(STAGED_SUFFIX)) names.add(entry.name);
         this.#listedKinds.set(join(real, entry.name), entry.kind);
@@ -238,7 +238,10 @@ export class Files {
 
   #kindAt(real: string): Kind | undefined {
     const planned = this.#overlaid(real);
-    if (planned !== undefined) return planned?.kind;
+    return planned === undefined ? this.#kindOnDisk(real) : planned?.kind;
+  }
+
+  #kindOnDisk(real: string): Kind | undefined {
     return this.#listedKinds.get(real) ?? this.#status(real)?.kind;
   }
 
