@@ -57,6 +57,7 @@ export async function move(context: Context, args: Arguments): Promise<Report> {
     return { data: { disk: named(disk), network: network ? named(network) : null, actions, ...rest, caveat: CAVEAT } };
   });
   const steps = plan?.steps.flatMap(({ action, reason }) => [action, `  because ${reason}`]) ?? [];
-  const preview = report.lines?.length ? ["", ...report.lines] : [];
+  const lines = [...report.lines ?? []];
+  const preview = lines.length > 0 ? ["", ...lines] : [];
   return { ...report, lines: [...steps, ...preview, ...plan ? remainingLines(plan) : []] };
 }

@@ -29,8 +29,8 @@ export interface Context {
 export interface Report {
   /** The JSON document; undefined if the command has printed its own. */
   readonly data?: object;
-  /** What goes to the standard output otherwise. */
-  readonly lines?: readonly string[];
+  /** What goes to the standard output otherwise. It is gone through once, so a long listing need not be kept whole. */
+  readonly lines?: Iterable<string>;
   /** Content that goes out exactly as it is. */
   readonly raw?: readonly Uint8Array[];
   readonly status?: number;
@@ -40,11 +40,14 @@ export function usesColour(stream: Stream): boolean {
   return stream.isTerminal && !Deno.env.get("NO_COLOR") && Deno.env.get("TERM") !== "dumb";
 }
 
-export function printLines(stream: Stream, lines: readonly string[]): void {
-  // In pieces, which stay in the processor's cache.
-  for (let at = 0; at < lines.length; at += 1000) {
-    stream.write(`${lines.slice(at, at + 1000).map(escapeControls).join("\n")}\n`);
-  }
+export function printLines(stream: Stream, lines: Iterable<string>): void {
+  let piece: string[] = [];
+  const flush = (): void => {
+    if (piece.length > 0) stream.write(`${piece.join("\n")}\n`);
+    piece = [];
+  };
+  for (const line of lines) if (piece.push(escapeControls(line)) === 1000) flush();
+  flush();
 }
 
 export function printDiagnostics(context: Context, stream: Stream, diagnostics: readonly Diagnostic[]): void {

@@ -55,6 +55,27 @@ function driverOf({ entry }: Found): string | undefined {
   return entry.listed || entry.changes.length > 0 ? driverAt(entry) : undefined;
 }
 
+function fieldsOf(found: Found): Fields {
+  const driver = driverOf(found);
+  const { fields } = longForm(found);
+  if (driver) fields.unshift(["driver", driver]);
+  fields.unshift(["key", String(found.entry.key)]);
+  return fields;
+}
+
+function* longText(boards: readonly Found[]): Generator<string> {
+  for (const found of boards) {
+    if (found !== boards[0]) yield "";
+    yield Object.values(shortRow(found)).slice(0, -1).filter(Boolean).join(" ");
+    for (const field of fieldsOf(found)) yield `\t${field[0]}: ${field[1]}`;
+  }
+}
+
+function longRows(found: Found): Row[] {
+  const fields: Fields = [["id", String(shortRow(found).id ?? "")], ...fieldsOf(found)];
+  return fields.map(([field, value]) => ({ location: found.board.location, field, value }));
+}
+
 function longListing(call: Call, bus: Bus): Result {
   const boards = boardsOn(call, bus);
   if (call.context.json) {
@@ -64,22 +85,7 @@ function longListing(call: Call, bus: Bus): Result {
       },
     };
   }
-  const [rows, text]: [Row[], string[]] = [[], []];
-  for (const found of boards) {
-    const [short, driver] = [shortRow(found), driverOf(found)];
-    const fields: Fields = [["key", String(short.key)], ...longForm(found).fields];
-    if (driver) fields.splice(1, 0, ["driver", driver]);
-    if (call.session.tcl || call.session.tabs) {
-      for (const [field = "", value = ""] of [["id", String(short.id ?? "")], ...fields]) {
-        rows.push({ location: found.board.location, field, value });
-      }
-    } else {
-      text.push(Object.values(short).slice(0, -1).filter(Boolean).join(" "));
-      for (const [field, value] of fields) text.push(`\t${field}: ${value}`);
-      text.push("");
-    }
-  }
-  return { rows, text: text.slice(0, -1) };
+  return call.session.tcl || call.session.tabs ? { rows: boards.flatMap(longRows) } : { text: longText(boards) };
 }
 
 function listings(name: string, bus: Bus, title: string): Command[] {

@@ -8,12 +8,12 @@ function cell(value: Row[string]): string {
   return typeof value === "boolean" ? (value ? "Y" : "N") : value === null ? "" : String(value);
 }
 
-export function render(session: Session, { rows = [], text }: Result, isTerminal: boolean): readonly string[] {
+export function render(session: Session, { rows = [], text }: Result, isTerminal: boolean): Iterable<string> {
   const heading = session.headings && rows[0] ? [Object.keys(rows[0]).map((name) => name.toUpperCase())] : [];
   const usesText = text && (rows.length === 0 || !(session.tcl || session.tabs));
   if (usesText && !session.tcl) return text;
   const table = usesText
-    ? text.map((line) => [line])
+    ? Array.from(text, (line) => [line])
     : [...heading, ...rows.map((row) => Object.values(row).map(cell))];
   // One line for every command, even an empty one, so that a program on the other end of a pipe can keep in step.
   if (session.tcl) return [table.map((row) => `{${tclList(row)}}`).join(" ")];

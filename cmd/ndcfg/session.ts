@@ -24,7 +24,7 @@ export interface Session {
 export interface Result {
   readonly rows?: readonly Row[];
   /** Shown in place of the rows, unless tabs, Tcl or JSON were asked for. */
-  readonly text?: readonly string[];
+  readonly text?: Iterable<string>;
   /** More fields for the JSON document. */
   readonly data?: object;
   readonly status?: number;
