@@ -11,13 +11,14 @@ import { hex } from "../../lib/text/numbers.ts";
 
 export type Fields = [field: string, value: string][];
 
-function idsOf(board: Board): [vendor: number, device: number] {
+function idsOf(board: Board): { vendor: number; device: number } {
   const id = Number(board.id) || 0;
-  return [id >>> 16, id & 0xffff];
+  return { vendor: id >>> 16, device: id & 0xffff };
 }
 
 export function pciShort(board: Board, key: number): Row {
-  const [[vendor, device], code] = [idsOf(board), classOf(board)];
+  const { vendor, device } = idsOf(board);
+  const code = classOf(board);
   const isNameOnly = board.id === undefined && board.name !== undefined;
   return {
     address: board.location || null,
@@ -30,47 +31,45 @@ export function pciShort(board: Board, key: number): Row {
 }
 
 function flagsText({ value, flags }: Flags): string {
-  return [hex(value, 4), ...flags].join(" ");
+  return flags.reduce((text, flag) => `${text} ${flag}`, hex(value, 4));
 }
 
-/** The fields that have a value. */
-function known(values: Readonly<Record<string, string | false | undefined>>): Fields {
-  return Object.entries(values).flatMap(([field, value]) => value ? [[field, value]] : []);
-}
-
-function identityFields(board: Board, facts: Omit<ListedFunction, "capabilities">): Fields {
+function addIdentity(fields: Fields, board: Board, facts: Omit<ListedFunction, "capabilities">): void {
   const { classCode, programmingInterface, revision, subsystem } = facts;
-  return known({
-    class: classCode !== undefined && `${hex(classCode, 4)} ${className(classCode)}`,
-    interface: programmingInterface !== undefined && hex(programmingInterface, 2),
-    revision: revision !== undefined && hex(revision, 2),
-    subsystem: subsystem &&
-      `${hex(subsystem.vendor, 4)}:${hex(subsystem.device, 4)} ${
-        subsystemName(...idsOf(board), subsystem.vendor, subsystem.device)
-      }`,
-  });
+  if (classCode !== undefined) fields.push(["class", `${hex(classCode, 4)} ${className(classCode)}`]);
+  if (programmingInterface !== undefined) fields.push(["interface", hex(programmingInterface, 2)]);
+  if (revision !== undefined) fields.push(["revision", hex(revision, 2)]);
+  if (!subsystem) return;
+  const { vendor, device } = idsOf(board);
+  const name = subsystemName(vendor, device, subsystem.vendor, subsystem.device);
+  fields.push(["subsystem", `${hex(subsystem.vendor, 4)}:${hex(subsystem.device, 4)} ${name}`]);
 }
 
-function resourceFields({ interrupt, regions = [] }: Pick<ListedFunction, "interrupt" | "regions">): Fields {
-  return [
-    ...known({ interrupt: interrupt && `${interrupt.pin ? `pin ${interrupt.pin}, ` : ""}IRQ ${interrupt.line}` }),
-    ...regions.map(({ index, space, address, bits, prefetchable }): Fields[number] => [
+function addResources(
+  fields: Fields,
+  { interrupt, regions = [] }: Pick<ListedFunction, "interrupt" | "regions">,
+): void {
+  if (interrupt) fields.push(["interrupt", `${interrupt.pin ? `pin ${interrupt.pin}, ` : ""}IRQ ${interrupt.line}`]);
+  for (const { index, space, address, bits, prefetchable } of regions) {
+    fields.push([
       `region ${index}`,
       space === "io"
         ? `I/O ports at ${address}`
         : `memory at ${address}, ${bits}-bit${prefetchable ? ", prefetchable" : ""}`,
-    ]),
-  ];
+    ]);
+  }
 }
 
-function headerFields(board: Board, header: PciHeader): Fields {
-  const { classCode, rom, bridge } = header;
-  const fields: Fields = [
-    ...identityFields(board, { ...header, classCode: classCode >> 8, programmingInterface: classCode & 0xff }),
-    ["command", flagsText(header.command)],
-    ["status", flagsText(header.status)],
-    ...resourceFields(header),
-  ];
+function addHeader(fields: Fields, board: Board, header: PciHeader): void {
+  const { classCode, revision, subsystem, rom, bridge } = header;
+  addIdentity(fields, board, {
+    classCode: classCode >> 8,
+    programmingInterface: classCode & 0xff,
+    revision,
+    subsystem,
+  });
+  fields.push(["command", flagsText(header.command)], ["status", flagsText(header.status)]);
+  addResources(fields, header);
   if (rom) fields.push(["expansion ROM", `at ${rom.address}${rom.enabled ? "" : ", disabled"}`]);
   if (bridge) {
     fields.push([
@@ -83,30 +82,35 @@ function headerFields(board: Board, header: PciHeader): Fields {
   for (const { kind, start, end, enabled } of bridge?.windows ?? []) {
     fields.push([`${kind} window`, enabled ? `${start}-${end}` : "disabled"]);
   }
-  return fields;
 }
 
-function capabilityFields(title: string, { capabilities, fault }: CapabilityList): Fields {
-  const fields: Fields = capabilities.map((
-    { offset, name, version },
-  ) => [`${title} ${hex(offset)}`, version === undefined ? name : `${name}, version ${version}`]);
-  return fault ? [...fields, [`${title} fault`, fault]] : fields;
+function addCapabilities(fields: Fields, title: string, { capabilities, fault }: CapabilityList): void {
+  for (const { offset, name, version } of capabilities) {
+    fields.push([`${title} ${hex(offset)}`, version === undefined ? name : `${name}, version ${version}`]);
+  }
+  if (fault) fields.push([`${title} fault`, fault]);
 }
 
-function featureFields({ link, msi, msix, sriov }: Features): Fields {
-  const state = ({ enabled }: { enabled: boolean }): string => enabled ? "enabled" : "disabled";
-  const mode = (speed: number, width: number): string => `${speed ? `${speed} GT/s` : "unknown speed"}, x${width}`;
-  const now = link && (link.width > 0 ? mode(link.speed, link.width) : "down");
-  const best = link && link.bestWidth > 0 && `; at best ${mode(link.bestSpeed, link.bestWidth)}`;
-  return known({
-    "link": link && `${now}${link.downgraded ? " (downgraded)" : ""}${best || ""}`,
-    "MSI": msi && `${state(msi)}, ${msi.vectors} of ${counted(msi.mostVectors, "vector")}`,
-    "MSI-X": msix && `${state(msix)}, ${counted(msix.vectors, "vector")}`,
-    "SR-IOV": sriov &&
-      `${state(sriov)}, ${sriov.functions} of ${
-        counted(sriov.mostFunctions, "virtual function")
-      }, device ${sriov.device}`,
-  });
+function stateText({ enabled }: { enabled: boolean }): string {
+  return enabled ? "enabled" : "disabled";
+}
+
+function modeText(speed: number, width: number): string {
+  return `${speed ? `${speed} GT/s` : "unknown speed"}, x${width}`;
+}
+
+function addFeatures(fields: Fields, { link, msi, msix, sriov }: Features): void {
+  if (link) {
+    const now = link.width > 0 ? modeText(link.speed, link.width) : "down";
+    const best = link.bestWidth > 0 ? `; at best ${modeText(link.bestSpeed, link.bestWidth)}` : "";
+    fields.push(["link", `${now}${link.downgraded ? " (downgraded)" : ""}${best}`]);
+  }
+  if (msi) fields.push(["MSI", `${stateText(msi)}, ${msi.vectors} of ${counted(msi.mostVectors, "vector")}`]);
+  if (msix) fields.push(["MSI-X", `${stateText(msix)}, ${counted(msix.vectors, "vector")}`]);
+  if (sriov) {
+    const most = counted(sriov.mostFunctions, "virtual function");
+    fields.push(["SR-IOV", `${stateText(sriov)}, ${sriov.functions} of ${most}, device ${sriov.device}`]);
+  }
 }
 
 function listedLong(board: Board, listed: ListedFunction): { fields: Fields; data(): object } {
@@ -121,15 +125,18 @@ function listedLong(board: Board, listed: ListedFunction): { fields: Fields; dat
   };
   const missing = (["ID", "class", "subsystem", "command", "status", "interrupt", "regions", "capabilities"] as const)
     .filter((name) => lacks[name] === undefined);
+  const fields: Fields = [];
+  addIdentity(fields, board, listed);
+  addResources(fields, listed);
+  for (const { offset, name } of capabilities) fields.push([`capability ${hex(offset)}`, name]);
+  addFeatures(fields, listed);
+  if (linuxDriver) fields.push(["Linux driver", linuxDriver]);
+  fields.push([
+    "configuration",
+    `not recorded, and the listing is missing ${missing.join(", ")}; import an lspci -xxx dump`,
+  ]);
   return {
-    fields: [
-      ...identityFields(board, listed),
-      ...resourceFields(listed),
-      ...capabilities.map(({ offset, name }): Fields[number] => [`capability ${hex(offset)}`, name]),
-      ...featureFields(listed),
-      ...known({ "Linux driver": linuxDriver }),
-      ["configuration", `not recorded, and the listing is missing ${missing.join(", ")}; import an lspci -xxx dump`],
-    ],
+    fields,
     data: () => ({
       ...listed,
       classCode: classCode === undefined
@@ -149,16 +156,14 @@ export function pciLong(board: Board): { fields: Fields; data(): object } {
   const extended = extendedCapabilities(config, standard);
   const features = decodeFeatures(config, standard.capabilities, extended.capabilities);
   const isCut = config.length < 256 && header.status.flags.includes("capabilities");
-  const fields: Fields = [
-    ...headerFields(board, header),
-    ...capabilityFields("capability", standard),
-    ...capabilityFields("extended capability", extended),
-    ...featureFields(features),
-  ];
+  const fields: Fields = [];
+  addHeader(fields, board, header);
+  addCapabilities(fields, "capability", standard);
+  addCapabilities(fields, "extended capability", extended);
+  addFeatures(fields, features);
   if (isCut) {
     fields.push(["capabilities", `only the first ${config.length} bytes can be seen; it takes root to read the rest`]);
   }
-  const faults = [standard.fault, extended.fault].filter(Boolean);
   return {
     fields,
     data: () => ({
@@ -167,7 +172,7 @@ export function pciLong(board: Board): { fields: Fields; data(): object } {
       capabilities: standard.capabilities,
       extendedCapabilities: extended.capabilities,
       ...features,
-      faults,
+      faults: [standard.fault, extended.fault].filter(Boolean),
     }),
   };
 }

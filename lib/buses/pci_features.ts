@@ -44,6 +44,7 @@ export function decodeFeatures(
   standard: readonly Capability[],
   extended: readonly Capability[],
 ): Features {
+  const view = viewOf(config);
   /** `decode` gets the capability's 16-bit words by their offsets, if the dump has its first `size` bytes. */
   const read = <T>(
     list: readonly Capability[],
@@ -52,7 +53,7 @@ export function decodeFeatures(
     decode: (word: (at: number) => number) => T,
   ): T | undefined => {
     const { offset = Infinity } = list.find((capability) => capability.id === id) ?? {};
-    return offset + size <= config.length ? decode((at) => viewOf(config).getUint16(offset + at, true)) : undefined;
+    return offset + size <= config.length ? decode((at) => view.getUint16(offset + at, true)) : undefined;
   };
   return {
     link: read(standard, PCI_EXPRESS, 0x14, (word) => {

@@ -113,8 +113,9 @@ function subsystemOf(config: Uint8Array, headerType: number): PciHeader["subsyst
     : undefined;
   const offset = headerType === ENDPOINT ? 0x2c : headerType === CARDBUS ? 0x40 : capability && capability.offset + 4;
   if (offset === undefined || offset + 4 > config.length) return undefined;
-  const vendor = viewOf(config).getUint16(offset, true);
-  return vendor === 0 || vendor === 0xffff ? undefined : { vendor, device: viewOf(config).getUint16(offset + 2, true) };
+  const view = viewOf(config);
+  const vendor = view.getUint16(offset, true);
+  return vendor === 0 || vendor === 0xffff ? undefined : { vendor, device: view.getUint16(offset + 2, true) };
 }
 
 /** Undefined if the bytes do not even cover the header. */
