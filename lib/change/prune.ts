@@ -1,6 +1,8 @@
 // Takes the oldest changes out of the history, and keeps of them only what each file was before the first.
 import { confine } from "../storage/confine.ts";
-import { attempt } from "../text/errors.ts";
+import { removeIfPresent } from "../storage/entries.ts";
+import { asWarning, diagnose, type Diagnostic } from "../text/diagnostic.ts";
+import { attempt, collecting } from "../text/errors.ts";
 import { join } from "../text/paths.ts";
 import { BASES } from "./bases.ts";
 import { type Draft, newDraft } from "./draft.ts";
@@ -10,6 +12,7 @@ import type { Notify } from "./inspect.ts";
 import { kindOfTarget, readRecord, recover, storeCompactly } from "./journal.ts";
 import { openForWriting, waitFor } from "./lock.ts";
 import type { FileEdit, Patch } from "./plan.ts";
+import type { ChangeRecord } from "./record.ts";
 import type { Target } from "./target.ts";
 
 /** So many of the newest, or those made since a time in milliseconds. */
@@ -33,6 +36,20 @@ function originsUpTo(target: Target, last: number): { edits: FileEdit[]; patches
     for (const edit of record?.edits.filter(isFirst) ?? []) edits.set(edit.path, { ...edit, after: null });
   }
   return { edits: [...edits.values()], patches };
+}
+
+function writeRemnant(target: Target, path: string, record: ChangeRecord): void {
+  const { state } = target.volumes;
+  attempt("write it, so nothing was pruned", join(target.stateDirectory, path), () => {
+    try {
+      storeCompactly(target, path, record);
+    } catch (error) {
+      // It is in place already if only the flush failed.
+      removeIfPresent(state, confine(state, path));
+      state.flush(confine(state, HISTORY, true));
+      throw error;
+    }
+  });
 }
 
 function sweep(target: Target): void {
@@ -68,13 +85,12 @@ export async function prune(
       target: kindOfTarget(target),
     };
     const record = { ...heading, edits: [...edits, ...alsoKeep(newDraft(target))], patches, steps: [] };
-    const path = join(HISTORY, entryName(last, "-pruned"));
-    attempt(
-      "write it, so nothing was pruned",
-      join(target.stateDirectory, path),
-      () => storeCompactly(target, path, record),
-    );
+    writeRemnant(target, join(HISTORY, entryName(last, "-pruned")), record);
   }
-  sweep(target);
+  const failures: Diagnostic[] = [];
+  collecting(failures, () => sweep(target));
+  if (failures.length > 0) {
+    notify([...failures.map(asWarning), diagnose("note", "pruned changes still take up room; prune again to free it")]);
+  }
   return pruned;
 }
