@@ -1,7 +1,7 @@
 // Takes, reads back and takes back the host steps of a plan.
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { reasonOf, Refusal, refuseErrors } from "../text/errors.ts";
-import { type HostStep, type Values, visible } from "./plan.ts";
+import { type HostStep, RESTORING, type Values, visible } from "./plan.ts";
 import type { StepDriver, Target } from "./target.ts";
 
 export function driverOf(target: Target, step: HostStep): StepDriver {
@@ -59,10 +59,14 @@ export function verifySteps(target: Target, steps: readonly HostStep[]): Diagnos
   ];
 }
 
+function startOf({ from }: HostStep): Values {
+  return { ...from, [RESTORING]: "yes" };
+}
+
 /** How the subject of a step differs from what it was before it. */
 function unrestored(target: Target, step: HostStep, reason = ""): Diagnostic[] {
   try {
-    return driverOf(target, step).audit?.(step.subject, step.from) ??
+    return driverOf(target, step).audit?.(step.subject, startOf(step)) ??
       mismatches(target, step, step.from).map((difference) =>
         diagnose("error", `could not restore ${describeDifference(step, difference)}${reason}`)
       );
@@ -83,7 +87,7 @@ export function rollBackSteps(target: Target, steps: readonly HostStep[], writte
     try {
       const isHidden = visible(step.from).length === 0;
       if (isKnown || isHidden || unrestored(target, step).length > 0) {
-        driverOf(target, step).write(step.subject, step.from);
+        driverOf(target, step).write(step.subject, startOf(step));
       }
     } catch (error) {
       reasons.set(step, ` (${reasonOf(error)})`);

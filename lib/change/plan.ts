@@ -78,6 +78,9 @@ export function sameEntry(a: Entry | null, b: Entry | null): boolean {
   return a?.kind === b?.kind;
 }
 
+/** Marks values that the kernel itself has shown, which must come back exactly. */
+export const RESTORING = "~restoring";
+
 /** The settings that are compared and shown. */
 export function visible(values: Values): [name: string, value: string][] {
   return Object.entries(values).filter(([name]) => !name.startsWith("~"));

@@ -102,6 +102,16 @@ test("keys that a write moves are reported, and come back with undo, a timeout a
   assert.equal(value(host, "net.ipv4.conf.tap1.arp_ignore"), "1");
 });
 
+test("an undo that was cut off is taken back in the kernel as well as in the file", (host) => {
+  host.ok("configure net.ipv4.conf.tap0.arp_ignore=1 net.ipv4.ip_forward=1");
+  const changed = state(host);
+  host.ok("undo");
+  assert.notEqual(state(host), changed);
+  host.sh("cd $DRVKIT_STATE_DIR; mv history/000002-undoes-1.json journal.json");
+  assert.equal(host.json("history").changes.length, 1);
+  assert.equal(state(host), changed);
+});
+
 test("--temporary, --at-boot, --unset and --load touch only their side, and only our file", (host) => {
   const other = "# theirs\nnet/ipv4/tcp_fin_timeout=50\n";
   host.write("/etc/sysctl.d/99-zz.conf", other);

@@ -1,5 +1,5 @@
 // The host step that sets keys. Its `from` also has the keys that the writes may move.
-import { type HostStep, type Values, visible } from "../../change/plan.ts";
+import { type HostStep, RESTORING, type Values, visible } from "../../change/plan.ts";
 import type { StepDriver } from "../../change/target.ts";
 import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
 import { collecting, Refusal, refuseErrors } from "../../text/errors.ts";
@@ -12,8 +12,6 @@ import { isRounding, isSameValue } from "./values.ts";
 export const SYSCTL = "sysctl";
 const SUBJECT = "kernel";
 
-/** Marks values that the kernel itself has shown, which must come back exactly. */
-const RESTORING = "~restoring";
 /** Names the relatives that the change did not move. Taking it back might, as with an interface's own forwarding. */
 const KEPT = "~kept";
 /** The old values of keys that cannot be set back, as JSON. */
@@ -49,8 +47,9 @@ function write(_: string, values: Values): void {
   });
   const set = ([key, value]: readonly [string, string]): true => {
     const found = readKey(key);
-    const isGone = found === undefined && values[RESTORING] && !kindOfKey(key);
-    if (!isGone && !(typeof found === "string" && isSameValue(key, found, value))) writeKey(key, value);
+    // A key that has gone has nothing to restore, and an action would only be done once more.
+    const isMoot = found === undefined && values[RESTORING] && (kindOfKey(key) ?? "action") === "action";
+    if (!isMoot && !(typeof found === "string" && isSameValue(key, found, value))) writeKey(key, value);
     return true;
   };
   const pairs = inOrder([...visible(values), ...kept]);
