@@ -1,6 +1,6 @@
 // Takes, reads back and takes back the host steps of a plan.
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
-import { reasonOf, Refusal, refuseErrors } from "../text/errors.ts";
+import { collecting, reasonOf, Refusal, refuseErrors } from "../text/errors.ts";
 import { type HostStep, RESTORING, type Values, visible } from "./plan.ts";
 import type { StepDriver, Target } from "./target.ts";
 
@@ -94,12 +94,15 @@ export function rollBackSteps(target: Target, steps: readonly HostStep[], writte
     }
   };
   for (const [index, step] of [...steps.entries()].reverse()) if (!step.guard) restore(step, index < written);
+  // Where several steps moved one subject, only the first one's starting point is what has to be there now.
+  const firsts = [
+    ...new Map(steps.toReversed().map((step) => [`${step.kind} ${step.subject} ${Object.keys(step.from)}`, step]))
+      .values(),
+  ];
+  // Nothing comes after a rollback, so a write that has failed gets a second turn.
+  for (const step of firsts.filter((step) => reasons.has(step))) restore(step, false);
   // Taking a step back can disturb a guarded value just as taking it did.
   for (const step of steps.filter(({ guard }) => guard)) restore(step, false);
-  for (const step of steps) driverOf(target, step).settle?.(step.subject, step.from);
-  // Where several steps moved one subject, only the first one's starting point is what has to be there now.
-  const firsts = new Map(
-    steps.toReversed().map((step) => [`${step.kind} ${step.subject} ${Object.keys(step.from)}`, step]),
-  );
-  return [...firsts.values()].reverse().flatMap((step) => unrestored(target, step, reasons.get(step)));
+  for (const step of steps) collecting([], () => driverOf(target, step).settle?.(step.subject, step.from));
+  return firsts.toReversed().flatMap((step) => unrestored(target, step, reasons.get(step)));
 }
