@@ -1,6 +1,6 @@
 // Plans the inverse of the newest changes that have not been undone.
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
-import { Refusal } from "../text/errors.ts";
+import { collecting, Refusal } from "../text/errors.ts";
 import { basename, join } from "../text/paths.ts";
 import { progressOf } from "./apply_files.ts";
 import { describeDifference, driverOf, mismatches } from "./apply_steps.ts";
@@ -82,9 +82,13 @@ function restoreSteps(draft: Draft, records: readonly ChangeRecord[], force: boo
     conflicts.push(diagnose("error", "the change was made in another network namespace"));
   }
   for (const step of stepsOf(target, records).reverse()) {
-    const present = driverOf(target, step).read(step);
+    const driver = driverOf(target, step);
+    const faults: Diagnostic[] = [];
+    const present = collecting(faults, () => driver.read(step));
     if (!present) {
-      warn(draft, `${step.subject} is gone, so there is nothing to restore on it`);
+      conflicts.push(...faults);
+      if (!faults[0]) warn(draft, `${step.subject} is gone, so there is nothing to restore on it`);
+      else if (force) warn(draft, `${faults[0].message}; it is left as it is`);
       continue;
     }
     const moved = mismatches(target, step, step.to);
@@ -98,7 +102,7 @@ function restoreSteps(draft: Draft, records: readonly ChangeRecord[], force: boo
       from: { ...step.to, ...Object.fromEntries(now) },
       to: { ...step.from, ...force && { "~forced": "yes" } },
     };
-    const { record, hazards = [], losses = [] } = driverOf(target, step).forecast?.(inverse, draft.steps) ?? {};
+    const { record, hazards = [], losses = [] } = driver.forecast?.(inverse, draft.steps) ?? {};
     conflicts.push(...hazards.map((hazard) => diagnose("error", hazard)));
     for (const message of [...force ? hazards : [], ...losses]) warn(draft, message);
     draft.steps.push(...record ? [{ ...record, guard: true }] : [], inverse);

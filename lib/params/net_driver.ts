@@ -41,10 +41,12 @@ export function netPath(driver: string): string {
 }
 
 function offered(device: string): { name: string; allowed: string }[] {
-  return SUBJECTS.flatMap((subject) => {
-    const present = collecting([], () => subject.group.read(device));
-    return present ? subject.offered(device, present).map(([name, allowed]) => ({ name, allowed })) : [];
-  });
+  return SUBJECTS.flatMap((subject) =>
+    collecting([], () => {
+      const present = subject.group.read(device);
+      return present && subject.offered(device, present).map(([name, allowed]) => ({ name, allowed }));
+    }) ?? []
+  );
 }
 
 /** An address counts only if someone has chosen it: a file with a card's own could not go to another host. */

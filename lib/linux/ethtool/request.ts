@@ -1,7 +1,7 @@
 // The SIOCETHTOOL ioctl. Every structure that it takes starts with the number of the command.
 import type { Values } from "../../change/plan.ts";
 import { cString, utf8 } from "../../text/bytes.ts";
-import { call, ERRNO, openSocket, type Socket, SystemError } from "../system/libc.ts";
+import { call, openSocket, type Socket, unlessAbsent } from "../system/libc.ts";
 import { ETHTOOL } from "./layout.ts";
 
 const SIOCETHTOOL = 0x8946n;
@@ -42,12 +42,7 @@ export function request(name: string, command: number, words: Uint32Array): Uint
 
 /** Like `request`, but undefined where the driver does not have the command or the interface is gone. */
 export function query(name: string, command: number, words: Uint32Array): Uint32Array | undefined {
-  try {
-    return request(name, command, words);
-  } catch (error) {
-    if (error instanceof SystemError && error.errno !== ERRNO.EPERM) return undefined;
-    throw error;
-  }
+  return unlessAbsent(name, () => request(name, command, words));
 }
 
 /** One of the kernel's or a driver's lists of names; empty if it has none such. */

@@ -1,10 +1,9 @@
 // All of an interface's ethtool settings at once.
 import { type Values, visible } from "../../change/plan.ts";
 import { collecting } from "../../text/errors.ts";
-import { ERRNO, SystemError } from "../system/libc.ts";
 import { FEATURES, featuresOf } from "./features.ts";
 import { GROUPS, writeGroup } from "./groups.ts";
-import { onOff } from "./request.ts";
+import { type Group, onOff } from "./request.ts";
 import { defaultPattern } from "./rss.ts";
 
 /** By kind of step. */
@@ -13,19 +12,15 @@ export type Settings = Readonly<Record<string, Values>>;
 /** What a driver lets the user choose. Fixed features, a default RSS table and the outcome of a negotiation are none. */
 export function chosenSettings(name: string): Settings {
   const fixed = new Set(featuresOf(name)?.filter(({ changeable }) => !changeable).map(({ label }) => label));
-  return Object.fromEntries(GROUPS.map((group) => {
-    try {
-      const values = group.read(name) ?? {};
-      const isChoice = ([label, value]: [string, string]): boolean =>
-        !fixed.has(label) && !(label === "rss_table" && value === defaultPattern(name)) &&
-        !(label === "flow_ctrl" && values.flow_autoneg === "ON");
-      return [group.kind, Object.fromEntries(visible(values).filter(isChoice))];
-    } catch (error) {
-      // A dry run without privileges cannot read wake-on-LAN.
-      if (error instanceof SystemError && error.errno === ERRNO.EPERM) return [group.kind, {}];
-      throw error;
-    }
-  }));
+  const chosenOf = (group: Group): Values => {
+    const values = group.read(name) ?? {};
+    const isChoice = ([label, value]: [string, string]): boolean =>
+      !fixed.has(label) && !(label === "rss_table" && value === defaultPattern(name)) &&
+      !(label === "flow_ctrl" && values.flow_autoneg === "ON");
+    return Object.fromEntries(visible(values).filter(isChoice));
+  };
+  // A dry run without privileges cannot read wake-on-LAN, and a card's firmware may fail one query and answer the rest.
+  return Object.fromEntries(GROUPS.map((group) => [group.kind, collecting([], () => chosenOf(group)) ?? {}]));
 }
 
 /** The same, with each feature as it was asked for: one that waits for another is on, though it is not active. */
@@ -50,7 +45,8 @@ export function unmetSettings(name: string, settings: Settings): [label: string,
 export function restoreSettings(name: string, settings: Settings): void {
   for (const group of GROUPS) {
     const wanted = settings[group.kind] ?? {};
-    const differing = unmet(wanted, group === FEATURES ? requestedSettings(name)[group.kind] : group.read(name));
+    const present = group === FEATURES ? requestedSettings(name)[group.kind] : collecting([], () => group.read(name));
+    const differing = unmet(wanted, present);
     // The two labels of the link, like those of pause, only make sense together.
     const values = Object.keys(wanted).length <= 2 ? wanted : Object.fromEntries(differing);
     if (differing.length > 0) collecting([], () => writeGroup(group, name, values));

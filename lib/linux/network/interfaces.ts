@@ -1,7 +1,6 @@
 // The network interfaces of the current namespace.
 import { concatenate, cString, utf8, viewOf } from "../../text/bytes.ts";
-import { collecting } from "../../text/errors.ts";
-import { failingAs } from "../system/libc.ts";
+import { failingAs, unlessAbsent } from "../system/libc.ts";
 import { ask, attribute, attributeList, attributesOf, FLAG, numberIn, u32 } from "./netlink.ts";
 
 export interface Interface {
@@ -105,20 +104,20 @@ export function listInterfaces(): Interface[] {
 }
 
 /** Asks for just one, which stays quick among thousands. */
-function fetch(index: number, ...attributes: Uint8Array[]): Interface | undefined {
+function fetch(title: string, index: number, ...attributes: Uint8Array[]): Interface | undefined {
   const request = concatenate([u32(0), u32(index), new Uint8Array(8), FILTER, ...attributes]);
-  return collecting([], () => ask(GET_LINK, FLAG.acknowledge, request))?.map(interfaceFrom)[0];
+  return unlessAbsent(title, () => ask(GET_LINK, FLAG.acknowledge, request))?.map(interfaceFrom)[0];
 }
 
 /** Undefined if it has gone. */
 export function refreshed({ index }: Pick<Interface, "index">): Interface | undefined {
-  return fetch(index);
+  return fetch(`interface ${index}`, index);
 }
 
 /** By its name or an altname. Only an altname can be long. */
 export function interfaceNamed(name: string | undefined): Interface | undefined {
   const bytes = utf8(`${name}\0`);
-  return name ? fetch(0, attribute(bytes.length > NAME_BYTES ? ALTNAME : ATTRIBUTE.name, bytes)) : undefined;
+  return name ? fetch(name, 0, attribute(bytes.length > NAME_BYTES ? ALTNAME : ATTRIBUTE.name, bytes)) : undefined;
 }
 
 export interface InterfaceChange {

@@ -25,11 +25,15 @@ export const ERRNO = {
   EPERM: 1,
   ENOENT: 2,
   EINTR: 4,
+  EIO: 5,
+  ENOMEM: 12,
   EACCES: 13,
   EEXIST: 17,
   ENODEV: 19,
   EINVAL: 22,
   EOPNOTSUPP: 95,
+  ENOBUFS: 105,
+  ETIMEDOUT: 110,
 } as const;
 
 /** A system call failed. The message is the reason alone; callers add what was being done. */
@@ -39,6 +43,19 @@ export class SystemError extends Refusal {
     const text = library().calls.strerror(errno);
     const general = text ? Deno.UnsafePointerView.getCString(text) : `error ${errno}`;
     super((reason || general).replace(/^.(?![A-Z])/, (first) => first.toLowerCase()));
+  }
+}
+
+/** The kernel has many ways to say that it lacks something. These say that a request has broken down. */
+const BREAKDOWNS: readonly number[] = [ERRNO.EIO, ERRNO.ENOMEM, ERRNO.ENOBUFS, ERRNO.ETIMEDOUT];
+
+/** Undefined where there is no such interface, or it has no such thing. A breakdown must not pass for that. */
+export function unlessAbsent<T>(subject: string, request: () => T): T | undefined {
+  try {
+    return request();
+  } catch (error) {
+    if (!(error instanceof SystemError) || error.errno === ERRNO.EPERM) throw error;
+    if (BREAKDOWNS.includes(error.errno)) throw new Refusal(`${subject} cannot be read: ${error.message}`);
   }
 }
 
