@@ -3,10 +3,35 @@
 const WRITING = ["renameSync", "removeSync", "mkdirSync", "symlinkSync", "chmodSync", "chownSync"];
 const READING = ["lstatSync", "readDirSync", "readFileSync", "readLinkSync"];
 const FILE = Deno.FsFile.prototype;
+/** The calls into libc that can change a running kernel. */
+export const KERNEL = { ioctl: undefined, send: undefined, pwrite: undefined };
 const OPERATIONS = [
+  ...Object.keys(KERNEL).map((name) => [KERNEL, name]),
   ...[...WRITING, ...READING, "openSync"].map((name) => [Deno, name]),
   ...["writeSync", "syncSync", "syncDataSync", "truncateSync", "readSync"].map((name) => [FILE, name]),
 ];
+
+/** Makes those calls count as operations too. It must come before libc is first opened. */
+export function interceptKernel() {
+  const dlopen = Deno.dlopen;
+  Deno.dlopen = (path, declared) => {
+    const symbols = { ...dlopen(path, declared).symbols };
+    const errno = new Int32Array(Deno.UnsafePointerView.getArrayBuffer(symbols.__errno_location(), 4));
+    for (const name of Object.keys(KERNEL)) {
+      KERNEL[name] = symbols[name];
+      symbols[name] = (...args) => {
+        try {
+          return KERNEL[name](...args);
+        } catch (error) {
+          if (error.code !== "EIO") throw error;
+          errno[0] = 5;
+          return -1;
+        }
+      };
+    }
+    return { symbols };
+  };
+}
 
 function errorOf(code) {
   const [text, number] = code === "ENOSPC" ? ["No space left on device", 28] : ["Input/output error", 5];
@@ -15,6 +40,7 @@ function errorOf(code) {
 
 /** The faults that can befall an operation. A crash before a read leaves what one before the next write leaves. */
 function faultsOf(name, args) {
+  if (name in KERNEL) return ["crash", "EIO"];
   if (name === "writeSync") return ["crash", "ENOSPC", "EIO", "short write"];
   const isReading = READING.includes(name) || name === "readSync" || (name === "openSync" && !args[1]?.write);
   return isReading ? ["EIO"] : ["crash", "ENOSPC", "EIO"];
