@@ -38,7 +38,7 @@ function installSystemd(root) {
     .filter((path) => fs.existsSync(path));
 }
 
-function initramfs({ unpacks, systemd, udev }) {
+function initramfs({ unpacks, systemd, udev, files: given }) {
   const root = scratch();
   const copy = (from, to = from) => fs.chmodSync(write(join(root, to), fs.readFileSync(from)), 0o755);
   const where = (name) => tool("sh", ["-c", `command -v ${name}`]).trim();
@@ -46,6 +46,7 @@ function initramfs({ unpacks, systemd, udev }) {
   fs.chmodSync(join(root, "tmp"), 0o1777);
   fs.chmodSync(write(join(root, "init"), INIT), 0o755);
   write(join(root, "etc/passwd"), "root:x:0:0::/root:/bin/sh\nuser:x:1000:1000::/tmp:/bin/sh\n");
+  for (const [path, content] of Object.entries(given?.() ?? {})) write(join(root, path), content);
   copy("/bin/busybox");
   copy(EXECUTABLE, "usr/local/bin/drvkit");
   // Unpacking takes the emulator half a minute, so only a guest that is to show it does that for itself.
@@ -106,8 +107,8 @@ export async function boot(cards, { machine: extra = "", kernel: given = "", ...
   ]);
   let isOver = false;
   qemu.done.then(() => isOver = true);
-  const answer = async () => {
-    await until(() => isOver || /@@[^@]+@@/.test(qemu.seen.out), () => `the guest: ${qemu.seen.out}`, 600);
+  const answer = async (seconds = 600) => {
+    await until(() => isOver || /@@[^@]+@@/.test(qemu.seen.out), () => `the guest: ${qemu.seen.out}`, seconds);
     if (isOver) throw new Error(`the guest has stopped: ${qemu.seen.out}${qemu.seen.err}`);
     const [, reply] = /@@([^@]+)@@/.exec(qemu.seen.out);
     qemu.seen.out = "";
@@ -115,16 +116,16 @@ export async function boot(cards, { machine: extra = "", kernel: given = "", ...
   };
   await answer();
   const guest = {
-    async run(script) {
+    async run(script, seconds) {
       qemu.child.stdin.write(`${Buffer.from(script).toString("base64")}\n`);
-      const [status, out, err] = (await answer()).split(" ");
+      const [status, out, err] = (await answer(seconds)).split(" ");
       return {
         status: Number(status),
         out: Buffer.from(out, "base64").toString(),
         err: Buffer.from(err, "base64").toString(),
       };
     },
-    sh: async (script) => succeeded(await guest.run(script)),
+    sh: async (script, seconds) => succeeded(await guest.run(script, seconds)),
     json: async (args) => JSON.parse(await guest.sh(`drvkit --json ${args}`)),
     shows: (script, pattern) =>
       until(async () => pattern.test((await guest.run(script)).out), `${pattern} from ${script}`),
@@ -147,7 +148,8 @@ export async function boot(cards, { machine: extra = "", kernel: given = "", ...
 
 /**
  * One guest for a series of steps, each of which starts where the last one ended. The options are `machine` and
- * `kernel`, more arguments for QEMU and for Linux, and the switches `systemd`, `udev` and `unpacks`.
+ * `kernel`, more arguments for QEMU and for Linux; `files`, a function that gives more files by their paths; and
+ * the switches `systemd`, `udev` and `unpacks`.
  */
 export function labTest(name, cards, steps, options = {}) {
   testWith(
