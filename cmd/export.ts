@@ -3,16 +3,18 @@ import { netChange } from "../lib/change/net_change.ts";
 import type { FileEdit, Plan } from "../lib/change/plan.ts";
 import { planData, previewLines } from "../lib/change/preview.ts";
 import type { Target } from "../lib/change/target.ts";
-import { statusOf, writeAll } from "../lib/storage/host_files.ts";
+import { directoryVolume } from "../lib/storage/directory.ts";
+import { addFile } from "../lib/storage/entries.ts";
+import { statusOf } from "../lib/storage/host_files.ts";
 import { counted, diagnose } from "../lib/text/diagnostic.ts";
 import { attempt, Refusal, UsageError } from "../lib/text/errors.ts";
-import { basename } from "../lib/text/paths.ts";
+import { basename, dirname } from "../lib/text/paths.ts";
 import { shellWord } from "../lib/text/quote.ts";
 import { CARRIERS } from "../lib/transfer/carriers.ts";
 import { planUpdate } from "../lib/transfer/update.ts";
 import { type Context, read, type Report, tell } from "./cli/context.ts";
 import type { Arguments } from "./cli/spec.ts";
-import { openTarget } from "./cli/targets.ts";
+import { absolute, openTarget } from "./cli/targets.ts";
 
 function openRoot(context: Context): Promise<Target> {
   if (context.root === undefined) throw new UsageError("--root is needed, to name the system that was changed");
@@ -40,15 +42,12 @@ export async function exportUpdate(context: Context, { operands: [out = ""] }: A
   const { edits, parcel } = await read(context, target, planUpdate);
   const [bytes, commands, { dryRun }] = [carrier.pack(parcel), carrier.commands(shellWord(basename(out))), context];
   if (!dryRun) {
-    attempt("write it", out, () => {
-      using file = Deno.openSync(out, { write: true, createNew: true });
-      try {
-        writeAll(file, bytes);
-      } catch (error) {
-        Deno.removeSync(out);
-        throw error;
-      }
-    });
+    const volume = directoryVolume(absolute(dirname(out)));
+    attempt(
+      "write it",
+      out,
+      () => addFile(volume, basename(out), (staged) => volume.create(staged, { kind: "file", bytes })),
+    );
   }
   return {
     data: {

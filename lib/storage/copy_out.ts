@@ -4,6 +4,7 @@ import { attempt, collecting, Refusal } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { dirname, join } from "../text/paths.ts";
 import { confine } from "./confine.ts";
+import { addFile } from "./entries.ts";
 import type { Ownership, Status, Volume } from "./volume.ts";
 
 const PIECE = 1 << 22;
@@ -43,28 +44,25 @@ export function copyOut({ from, to, keepsOwners, progress }: Copying, paths: rea
     to.create(path, { kind: "directory", ...owner, mode: mode | 0o700 });
   }
 
-  function copyFile(target: Volume, path: string, status: Status): void {
+  function copyFile(path: string, status: Status, target: Volume, staged: string): void {
     using source = from.open(path, false);
     const [owner, isSmall] = [ownership(status), status.size <= PIECE];
-    target.create(path, {
+    target.create(staged, {
       kind: "file",
       ...owner,
       ...isSmall ? { bytes: source.readAt(0, status.size) } : { bytes: new Uint8Array(), mode: 0o600 },
     });
-    try {
-      using copy = isSmall ? undefined : target.open(path, true);
-      for (let at = 0; copy && at < status.size; at += PIECE) {
+    if (!isSmall) {
+      using copy = target.open(staged, true);
+      for (let at = 0; at < status.size; at += PIECE) {
         progress?.(result.paths.length, bytesDone + at);
         const piece = source.readAt(at, PIECE);
         if (piece.some(Boolean)) copy.writeAt(at, piece);
       }
-      copy?.resize(status.size);
-    } catch (error) {
-      target.remove(path);
-      throw error;
+      copy.resize(status.size);
+      target.setMode(staged, owner.mode ?? 0o644);
     }
-    if (!isSmall) target.setMode(path, owner.mode ?? 0o644);
-    if (status.modified !== undefined) target.setTime?.(path, status.modified);
+    if (status.modified !== undefined) target.setTime?.(staged, status.modified);
   }
 
   function copy(path: string, depth: number): void {
@@ -81,7 +79,7 @@ export function copyOut({ from, to, keepsOwners, progress }: Copying, paths: rea
     } else if (status.kind === "file" || status.kind === "link") {
       progress?.(result.paths.length, bytesDone);
       if (depth === 0) makeDirectory(dirname(path));
-      if (to && status.kind === "file") copyFile(to, path, status);
+      if (to && status.kind === "file") addFile(to, path, (staged) => copyFile(path, status, to, staged));
       else to?.create(path, { kind: "link", target: from.readLink(path) });
       result.paths.push(path);
       bytesDone += status.size;

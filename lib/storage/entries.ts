@@ -68,3 +68,25 @@ export function replaceFile(volume: Volume, path: string, bytes: Uint8Array, mod
   }
   volume.flush(dirname(path));
 }
+
+/** So many characters of a name leave room for what staging adds, even at four bytes each. */
+const STAGED_NAME = /^.{0,60}/su;
+
+/** Adds a file that `make` creates at the path that it is given, so that none but a whole one has the real name. */
+export function addFile(volume: Volume, path: string, make: (staged: string) => void): void {
+  const staged = stagedPath(join(dirname(path), STAGED_NAME.exec(basename(path))?.[0] ?? ""));
+  const requireAbsent = (): void => {
+    if (volume.stat(path)) throw new Error("file exists");
+  };
+  requireAbsent();
+  removeIfPresent(volume, staged);
+  try {
+    make(staged);
+    // A large file takes long to make.
+    requireAbsent();
+    volume.rename(staged, path);
+  } catch (error) {
+    removeIfPresent(volume, staged);
+    throw error;
+  }
+}

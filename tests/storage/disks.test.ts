@@ -15,7 +15,7 @@ const LONG = "a name of more than twice fourteen bytes";
 const kit = (rest = {}) => ({ etc: { conf: { "cf.d": { mtune: "NBUF 0 24 9000\n", stune: "NBUF 100\n", ...rest } } } });
 /** A volume that takes small files and forgets them. */
 const SINK = {
-  ...Object.fromEntries(["makeTop", "stat", "create", "remove"].map((method) => [method, () => {}])),
+  ...Object.fromEntries(["makeTop", "stat", "create", "rename", "remove"].map((method) => [method, () => {}])),
   open() {
     throw new Refusal("too large for this test");
   },
