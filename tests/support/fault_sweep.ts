@@ -1,11 +1,11 @@
 // A fault at each operation of a change, and of the recovery from it. DRVKIT_FAULTS=all tries every one of a change,
-// and 400 of its recoveries; otherwise a seeded few of each, and the failure of every request to the kernel.
+// and 400 of its recoveries; otherwise a seeded few of each, and more of the requests to the kernel.
 // deno-lint-ignore-file explicit-module-boundary-types
 import assert from "node:assert/strict";
 import { isDeepStrictEqual } from "node:util";
 import fc from "fast-check";
 import { scratch, tool } from "./drvkit.ts";
-import { KERNEL, withFault } from "./faults.ts";
+import { withFault } from "./faults.ts";
 
 const IS_FULL = Deno.env.get("DRVKIT_FAULTS") === "all";
 
@@ -55,8 +55,13 @@ export async function sweep(command, { run, state, save }) {
     others,
     ({ at }) => crashes.some((crash) => crash.at === at) ? "writes" : "reads",
   );
-  const requests = others.filter(({ name }) => name in KERNEL);
-  const share = new Set([...some(crashes, 3, 1), ...some(writes, 4, 2), ...some(reads, 2, 3), ...requests]);
+  const requests = others.filter(({ toKernel }) => toKernel);
+  const share = new Set([
+    ...some(crashes, 3, 1),
+    ...some(writes, 4, 2),
+    ...some(reads, 2, 3),
+    ...some(requests, 24, 6),
+  ]);
   for (const fault of IS_FULL ? possible : share) {
     restart();
     const { result: { status }, hasStruck } = await withFault(fault, () => run(command));

@@ -4,9 +4,10 @@ const WRITING = ["renameSync", "removeSync", "mkdirSync", "symlinkSync", "chmodS
 const READING = ["lstatSync", "readDirSync", "readFileSync", "readLinkSync"];
 const FILE = Deno.FsFile.prototype;
 /** The calls into libc that can change a running kernel. */
-export const KERNEL = { ioctl: undefined, send: undefined, pwrite: undefined };
+const KERNEL = { ioctl: undefined, send: undefined, pwrite: undefined };
 const OPERATIONS = [
   ...Object.keys(KERNEL).map((name) => [KERNEL, name]),
+  [Deno.Command.prototype, "outputSync"],
   ...[...WRITING, ...READING, "openSync"].map((name) => [Deno, name]),
   ...["writeSync", "syncSync", "syncDataSync", "truncateSync", "readSync"].map((name) => [FILE, name]),
 ];
@@ -38,9 +39,19 @@ function errorOf(code) {
   return Object.assign(new Error(`${text} (os error ${number})`), { code });
 }
 
+const attributes = new WeakSet();
+
+function isAttribute(path) {
+  return /^\/(sys|proc)\//.test(path);
+}
+
+/** A call into libc, a write to sysfs or procfs, or a run of modprobe. No disk is behind these, so none can be full. */
+function isRequest(name, owner) {
+  return name in KERNEL || name === "outputSync" || (name === "writeSync" && attributes.has(owner));
+}
+
 /** The faults that can befall an operation. A crash before a read leaves what one before the next write leaves. */
 function faultsOf(name, args) {
-  if (name in KERNEL) return ["crash", "EIO"];
   if (name === "writeSync") return ["crash", "ENOSPC", "EIO", "short write"];
   const isReading = READING.includes(name) || name === "readSync" || (name === "openSync" && !args[1]?.write);
   return isReading ? ["EIO"] : ["crash", "ENOSPC", "EIO"];
@@ -57,13 +68,20 @@ export async function withFault(fault, action) {
   OPERATIONS.forEach(([owner, name], index) => {
     owner[name] = function (...args) {
       const real = (...given) => originals[index].apply(this, given);
-      const at = count++;
-      possible.push(...faultsOf(name, args).map((kind) => ({ at, kind, name })));
+      // A look at sysfs changes nothing, and how many there are depends on how long a driver takes.
+      if (owner === Deno && isAttribute(args[0])) {
+        const result = real(...args);
+        if (name === "openSync") attributes.add(result);
+        return result;
+      }
+      const [at, toKernel] = [count++, isRequest(name, this)];
+      const kinds = toKernel ? ["crash", "EIO"] : faultsOf(name, args);
+      possible.push(...kinds.map((kind) => ({ at, kind, name, toKernel })));
       if (hasStruck && fault.kind === "crash") throw errorOf("EIO");
-      if (hasStruck && fault.kind === "short write" && name === "writeSync") throw errorOf("ENOSPC");
+      if (hasStruck && fault.kind === "short write" && kinds.includes("short write")) throw errorOf("ENOSPC");
       if (at !== fault?.at) return real(...args);
       hasStruck = true;
-      const half = name === "writeSync" && /crash|short/.test(fault.kind)
+      const half = kinds.includes("short write") && /crash|short/.test(fault.kind)
         ? real(args[0].subarray(0, args[0].length >> 1))
         : undefined;
       if (fault.kind === "short write") return half;
