@@ -13,7 +13,7 @@ async function sweepCopy(root, command) {
   const { result, possible } = await withFault(undefined, () => runHere(root, command(first)));
   assert.equal(result.status, 0, result.err);
   const whole = snapshot(first);
-  const writes = possible.filter(({ at }) => possible.some((other) => other.at === at && other.kind === "crash"));
+  const writes = possible.filter(({ isWrite }) => isWrite);
   assert.ok(writes.some(({ kind }) => kind === "short write"));
   for (const fault of writes) {
     const out = scratch();

@@ -51,10 +51,7 @@ export async function sweep(command, { run, state, save }) {
     count++;
   };
   const { crashes, others } = Object.groupBy(possible, ({ kind }) => kind === "crash" ? "crashes" : "others");
-  const { reads, writes } = Object.groupBy(
-    others,
-    ({ at }) => crashes.some((crash) => crash.at === at) ? "writes" : "reads",
-  );
+  const { reads, writes } = Object.groupBy(others, ({ isWrite }) => isWrite ? "writes" : "reads");
   const requests = others.filter(({ toKernel }) => toKernel);
   const share = new Set([
     ...some(crashes, 3, 1),
@@ -77,9 +74,7 @@ export async function sweep(command, { run, state, save }) {
     const backToCrash = save();
     const recovery = await withFault(undefined, () => run("history"));
     const expected = await state();
-    const writing = recovery.possible.filter(({ at }) =>
-      recovery.possible.some((other) => other.at === at && other.kind === "crash")
-    );
+    const writing = recovery.possible.filter(({ isWrite }) => isWrite);
     for (const second of some(writing, IS_FULL ? 40 : 4, 5)) {
       backToCrash();
       await withFault(second, () => run("history"));

@@ -76,7 +76,7 @@ export async function withFault(fault, action) {
       }
       const [at, toKernel] = [count++, isRequest(name, this)];
       const kinds = toKernel ? ["crash", "EIO"] : faultsOf(name, args);
-      possible.push(...kinds.map((kind) => ({ at, kind, name, toKernel })));
+      possible.push(...kinds.map((kind) => ({ at, kind, name, toKernel, isWrite: kinds.includes("crash") })));
       if (hasStruck && fault.kind === "crash") throw errorOf("EIO");
       if (hasStruck && fault.kind === "short write" && kinds.includes("short write")) throw errorOf("ENOSPC");
       if (at !== fault?.at) return real(...args);
