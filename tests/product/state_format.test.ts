@@ -1,8 +1,8 @@
 // tests/fixtures/state-1 holds what drvkit 0.1.0 wrote, in state format 1. It must never be regenerated: every later
 // version has to open it, whole.
 import assert from "node:assert/strict";
-import { scratch, tool, TOP, treeAt } from "../support/drvkit.ts";
-import { namespace } from "../support/namespace.ts";
+import { exec, scratch, succeeded, tool, TOP, treeAt } from "../support/drvkit.ts";
+import { namespace, privateHost } from "../support/namespace.ts";
 import { testWith } from "../support/rigs.ts";
 
 function fixture(name, format = 1) {
@@ -73,4 +73,40 @@ Deno.test("a newer format is refused with a clear message, and left as it is", (
     tree.write(`var/lib/drvkit/${name}`, '{"format": 3, "new": true}');
     tree.refuses(command, /written by a newer drvkit in state format 3; this one reads up to format 2/);
   }
+});
+
+function released(name) {
+  const copy = `${scratch()}/${name}`;
+  tool("cp", ["-r", `${TOP}/tests/fixtures/release-3a4d0eb/${name}`, copy]);
+  return copy;
+}
+
+Deno.test("an overlay that 3a4d0eb made opens whole, takes further changes, and is undone", () => {
+  const backup = treeAt(`${released("overlay")}/backup.tgz`);
+  assert.deepEqual([backup.ok("configure -y NBUF"), backup.ok("configure -j snd")], ["2000\n", "41\n"]);
+  backup.ok("configure NBUF=3000");
+  assert.match(backup.ok("diff"), /^\+NBUF\t3000$/m);
+  backup.ok("undo --to 0");
+  assert.equal(backup.ok("diff"), "");
+});
+
+Deno.test("an update that 3a4d0eb exported installs what its overlay has", () => {
+  const cwd = released("overlay");
+  const machine = treeAt(scratch());
+  tool("tar", ["-xf", "backup.tgz", "-C", machine.root], { cwd });
+  succeeded(exec("sh", ["update.sh"], { cwd, env: { ROOT: machine.root } }));
+  assert.equal(machine.ok("configure -x"), treeAt(`${cwd}/backup.tgz`).ok("configure -x"));
+});
+
+testWith("host ethtool", "a host's state that 3a4d0eb made is applied and undone", async () => {
+  await using host = await privateHost();
+  const stored = released("host");
+  const options = { env: { DRVKIT_STATE_DIR: `${stored}/state` } };
+  const live = () =>
+    host.sh("cat /proc/sys/net/ipv4/ip_default_ttl /sys/class/net/tap0/mtu /sys/class/net/tap0/tx_*len");
+  host.sh(`cp ${stored}/90-drvkit.conf /etc/sysctl.d`);
+  host.ok("apply", options);
+  assert.equal(live(), "65\n1400\n77\n");
+  host.ok("undo --to 0", options);
+  assert.equal(live(), "64\n1500\n1000\n");
 });

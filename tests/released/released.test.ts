@@ -1,19 +1,25 @@
 import assert from "node:assert/strict";
 import { dirname } from "node:path";
 import { COMMANDS } from "../../cmd/commands.ts";
-import { ENVIRONMENT, exec, EXECUTABLE, scratch } from "../support/drvkit.ts";
-import { namespace } from "../support/namespace.ts";
+import { ENVIRONMENT, exec, EXECUTABLE, scratch, TOP } from "../support/drvkit.ts";
+import { namespace, privateHost } from "../support/namespace.ts";
 import { testWith } from "../support/rigs.ts";
 import { assertCompatible, FORMS, replay } from "./replay.ts";
 import { NAMESPACE_SCRIPT, TREE_SCRIPTS } from "./scripts.ts";
+import * as second from "./scripts_3a4d0eb.ts";
 
 const PATH = `${dirname(EXECUTABLE)}:${ENVIRONMENT.PATH}`;
+const FIXTURES = `${TOP}/tests/fixtures/release-3a4d0eb`;
+const RECORDINGS = [
+  ...Object.entries(TREE_SCRIPTS).map(([name, lines]) => [`0.1.0/${name}`, lines]),
+  ...Object.entries(second.TREE_SCRIPTS).map(([name, lines]) => [`3a4d0eb/${name}`, lines]),
+];
 
 for (const form of FORMS) {
-  for (const [name, lines] of Object.entries(TREE_SCRIPTS)) {
+  for (const [name, lines] of RECORDINGS) {
     Deno.test(`${name} gives what the release gave (${form})`, async () => {
       const cwd = scratch();
-      const env = { PATH, HOME: cwd, DRVKIT_ROOT: `${cwd}/sys` };
+      const env = { PATH, FIXTURES, HOME: cwd, DRVKIT_ROOT: `${cwd}/sys` };
       await replay(name, form, lines, (line) => exec("sh", ["-c", line], { cwd, env }), cwd);
     });
   }
@@ -22,18 +28,27 @@ for (const form of FORMS) {
     using space = namespace(2);
     const cwd = space.env.DRVKIT_STATE_DIR;
     const shell = (line) => space.exec(["sh", "-c", line], { cwd, env: { ...space.env, PATH } });
-    await replay("namespace", form, NAMESPACE_SCRIPT, shell, cwd);
+    await replay("0.1.0/namespace", form, NAMESPACE_SCRIPT, shell, cwd);
+  });
+
+  testWith("host ethtool", `tunables and a whole host's file give what the release gave (${form})`, async () => {
+    await using host = await privateHost();
+    const cwd = host.env.DRVKIT_STATE_DIR;
+    const shell = (line) => host.exec(["sh", "-c", `cd ${cwd}; ${line}`], { env: { ...host.env, PATH } });
+    await replay("3a4d0eb/host", form, second.HOST_SCRIPT, shell, cwd);
   });
 }
 
 Deno.test("the scripts run every command of the release", () => {
   const { help, lines } = Object.groupBy(
-    Object.values(TREE_SCRIPTS).flat(),
+    RECORDINGS.flatMap(([, lines]) => lines),
     (line) => line.includes("--help") ? "help" : "lines",
   );
   const released = COMMANDS.filter(({ name }) => help.some((line) => line.includes(`drvkit ${name} `)));
-  assert.equal(released.length, 21);
-  for (const { name } of released) assert.ok(lines.some((line) => line.includes(`drvkit ${name}`)), name);
+  assert.equal(released.length, 29);
+  for (const { name } of released) {
+    assert.ok(lines.some((line) => new RegExp(`drvkit (--root \\S+ )?${name}`).test(line)), name);
+  }
 });
 
 Deno.test("added fields and new diagnostics pass the comparison, and nothing else does", () => {

@@ -61,8 +61,8 @@ function fieldsOf(document) {
   return new Set(Object.keys(JSON.parse(document)));
 }
 
-/** `shell` runs one line in `directory`, and gives its status and outputs. */
-export async function replay(name, form, lines, shell, directory) {
+/** `recording` is RELEASE/SCRIPT. `shell` runs one line in `directory`, and gives its status and outputs. */
+export async function replay(recording, form, lines, shell, directory) {
   const results = [];
   for (const line of lines) {
     const isCompared = /(?<!\/)\bdrvkit( |$)|^links\//.test(line);
@@ -72,7 +72,7 @@ export async function replay(name, form, lines, shell, directory) {
     if (isCompared) results.push({ line, status, out: steady(out, directory), err: steady(err, directory) });
     else assert.equal(status, 0, `${line}: ${err}`);
   }
-  const path = `${TOP}/tests/fixtures/release-0.1.0/${name}.${form}.jsonl`;
+  const path = `${TOP}/tests/fixtures/release-${recording}.${form}.jsonl`;
   if (Deno.env.get("DRVKIT_RECORD") && !fs.existsSync(path)) {
     write(path, results.map((result) => `${JSON.stringify(result)}\n`).join(""));
   }

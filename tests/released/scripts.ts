@@ -1,7 +1,8 @@
 // The command lines whose results each release has to keep. The lines of a script share one directory, and each is
 // run by sh. Those that call drvkit are compared; the others only prepare. Scripts may be added but never changed.
 
-const lines = (text) => text.trim().split("\n").map((line) => line.trim());
+// deno-lint-ignore explicit-module-boundary-types
+export const lines = (text) => text.trim().split("\n").map((line) => line.trim());
 const SAMPLE = "drvkit init sys --sample";
 const NOTHING = "drvkit init sys";
 const PACKAGE = String.raw`mkdir pkg; cd pkg; echo 'wdg ocrw icH wdg 0 0 1 2 -1' >Master; echo code >Driver.o; ` +
