@@ -37,6 +37,7 @@ export const COMMANDS: readonly CommandSpec[] = [
       option("--sample=unixware", "fill it as UnixWare 7 is, with network driver packages and hardware"),
     ],
     changes: true,
+    withoutRoot: "makes the directory that is its operand",
     load: async () => (await import("./init.ts")).init,
   },
   {
@@ -94,6 +95,7 @@ export const COMMANDS: readonly CommandSpec[] = [
     name: "collect",
     summary: "print a script that packs, on the old machine, all that drvkit reads",
     options: [],
+    withoutRoot: "prints the same script for every system",
     load: async () => (await import("./collect.ts")).collect,
   },
   {
@@ -101,6 +103,7 @@ export const COMMANDS: readonly CommandSpec[] = [
     summary: "show a disk image's partitions, divisions, file systems and geometry",
     operands: "FILE",
     options: [],
+    withoutRoot: "reads the image that is its operand",
     load: async () => (await import("./disk.ts")).disk,
   },
   {
@@ -143,6 +146,7 @@ export const COMMANDS: readonly CommandSpec[] = [
       option("--sarif", "print the findings as SARIF, for a CI system"),
       option("--explain RULE", "give the reason for a rule, and a right example"),
     ],
+    withoutRoot: "reads the paths of this host that are its operands",
     load: async () => (await import("./lint/lint.ts")).lint,
   },
   {
@@ -217,6 +221,7 @@ export const COMMANDS: readonly CommandSpec[] = [
     operands: "DIR",
     options: [],
     changes: true,
+    withoutRoot: "makes its links in a directory of this host",
     load: async () => (await import("./link.ts")).link,
   },
 ];

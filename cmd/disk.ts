@@ -1,9 +1,10 @@
 // `drvkit disk FILE`.
-import { isArchive } from "../lib/storage/archive/archive.ts";
-import { SECTOR } from "../lib/storage/disk/layout.ts";
-import { obstacleOf, openBytes, requireLayout } from "../lib/storage/open_source.ts";
+import { archiveFormatOf } from "../lib/storage/archive/archive.ts";
+import { obstacleOf, truncationWarning } from "../lib/storage/disk/areas.ts";
+import { readLayout, SECTOR } from "../lib/storage/disk/layout.ts";
+import { openContent, unknownKind } from "../lib/storage/open_source.ts";
 import { alignColumns } from "../lib/text/columns.ts";
-import { diagnose } from "../lib/text/diagnostic.ts";
+import { asWarning, diagnose } from "../lib/text/diagnostic.ts";
 import { Refusal } from "../lib/text/errors.ts";
 import { hex } from "../lib/text/numbers.ts";
 import { type Context, type Report, tell } from "./cli/context.ts";
@@ -13,11 +14,13 @@ import { movedState } from "./cli/targets.ts";
 
 export async function disk(context: Context, { operands: [given = ""] }: Arguments): Promise<Report> {
   const opening = openingOf(given, movedState(), context.io.err);
-  const bytes = await openBytes(opening);
-  if (isArchive(bytes.readAt(0, SECTOR))) {
+  const { bytes, faults } = await openContent(opening);
+  if (archiveFormatOf(bytes)) {
     throw new Refusal("is an archive and no disk; --root opens it", { file: given });
   }
-  const { geometry, partitions, areas: found } = requireLayout(bytes, given);
+  const layout = readLayout(bytes, given);
+  const { geometry, partitions, areas: found } = layout;
+  if (found.size === 0) throw new Refusal([...faults, unknownKind(given)]);
   const areas = [...found].map(([number, area]) => {
     const { kind, index, slot = null, start = null, size, fileSystem = null, superblock } = area;
     return {
@@ -32,11 +35,9 @@ export async function disk(context: Context, { operands: [given = ""] }: Argumen
       obstacle: obstacleOf(area, given) ?? null,
     };
   });
-  const end = Math.max(0, ...partitions.map(({ start, size }) => start + size));
   tell(context, [
-    ...end > bytes.size()
-      ? [diagnose("warning", `the image ends at byte ${bytes.size()}, but its partitions at ${end}; it is truncated`)]
-      : [],
+    ...faults.map(asWarning),
+    ...truncationWarning(bytes, layout),
     ...[...Map.groupBy(areas, ({ obstacle }) => obstacle)].flatMap(([obstacle, own]) =>
       obstacle ? [diagnose("note", `area ${own.map(({ number }) => number).join(", ")}: ${obstacle}`)] : []
     ),

@@ -17,6 +17,8 @@ export interface Context {
   readonly root?: string;
   readonly json: boolean;
   readonly dryRun: boolean;
+  /** A backup that has lost files may be the root. */
+  readonly acceptsDamage: boolean;
   /** A change is rolled back unless it is confirmed within so many seconds. */
   readonly confirmSeconds?: number;
   readonly linkSeconds?: number;

@@ -1,11 +1,11 @@
 // A root that is a file: an archive or a disk image, with drvkit's changes laid over it.
 import { type Target, targetAt } from "../../lib/change/target.ts";
-import { isArchive } from "../../lib/storage/archive/archive.ts";
-import { type Geometry, readLayout, SECTOR } from "../../lib/storage/disk/layout.ts";
+import { archiveFormatOf } from "../../lib/storage/archive/archive.ts";
+import { type Geometry, readLayout } from "../../lib/storage/disk/layout.ts";
 import { realPath, statusOf } from "../../lib/storage/host_files.ts";
-import { openBytes, type Opening, openSource } from "../../lib/storage/open_source.ts";
+import { openContent, type Opened, type Opening, openSource } from "../../lib/storage/open_source.ts";
 import { overlayVolume } from "../../lib/storage/overlay.ts";
-import type { Diagnostic } from "../../lib/text/diagnostic.ts";
+import type { Bytes } from "../../lib/storage/source.ts";
 import { collecting, Refusal } from "../../lib/text/errors.ts";
 import { basename, join } from "../../lib/text/paths.ts";
 import type { Stream } from "./io.ts";
@@ -47,42 +47,40 @@ export async function imageAt(
   file: string,
   movedState: string | undefined,
 ): Promise<{ size: number; geometry?: Geometry } | undefined> {
-  const bytes = await openBytes(openingOf(file, movedState));
-  return isArchive(bytes.readAt(0, SECTOR))
-    ? undefined
-    : { size: bytes.size(), geometry: readLayout(bytes, file).geometry };
+  const { bytes } = await openContent(openingOf(file, movedState));
+  const layout = archiveFormatOf(bytes) ? undefined : readLayout(bytes, file);
+  return layout?.areas.size ? { size: Math.max(bytes.size(), layout.end), geometry: layout.geometry } : undefined;
 }
 
-export interface FileRoot {
+export interface FileRoot extends Pick<Opened, "diagnostics" | "disk"> {
   readonly target: Target;
-  readonly warnings: readonly Diagnostic[];
-  /** The archive is damaged, and the root has only the files before that place. */
-  readonly fault?: Refusal;
 }
 
 /** `given` is FILE, or FILE:NUMBER for one area of a disk. */
 export async function openFileRoot(given: string, movedState: string | undefined, screen?: Stream): Promise<FileRoot> {
   const [, path = given, digits] = statusOf(given) ? [] : /^(.*):(\d+)$/s.exec(given) ?? [];
   const opening = openingOf(path, movedState, screen);
-  const [{ file }, bytes] = [opening, await openBytes(opening)];
+  const { file } = opening;
+  const content = await openContent(opening);
+  const size = content.bytes.size();
   using meter = meterOn(screen);
   let isOpening = true;
-  const readAt: typeof bytes.readAt = (offset, length) => {
-    if (isOpening) meter.show(() => `reading ${basename(file)}: ${Math.floor(100 * offset / bytes.size())}%`);
-    return bytes.readAt(offset, length);
+  const watched: Bytes = {
+    size: () => size,
+    readAt(offset, length) {
+      if (isOpening) meter.show(() => `reading ${basename(file)}: ${Math.floor(100 * offset / size)}%`);
+      return content.bytes.readAt(offset, length);
+    },
   };
-  const { source, warnings, fault, number } = openSource(
-    { size: () => bytes.size(), readAt },
-    file,
-    digits === undefined ? undefined : Number(digits),
-  );
+  const number = digits === undefined ? undefined : Number(digits);
+  const { source, diagnostics, disk } = openSource({ ...content, bytes: watched }, file, number);
   isOpening = false;
   // Each area has changes of its own, and the usual one has the same ones by either name.
-  const isUsual = digits === undefined || collecting([], () => openSource(bytes, file))?.number === number;
+  const isUsual = number === undefined || collecting([], () => openSource(content, file))?.disk?.number === number;
   const stateDirectory = isUsual ? opening.stateDirectory : join(opening.stateDirectory, `area-${number}`);
   const target = targetAt(file, { stateDirectory, volume: overlayVolume(source, stateDirectory, file) });
   const unwritable = opening.isDevice && !movedState
     ? `${file} is a device; set DRVKIT_STATE_DIR to a directory for the changes`
     : undefined;
-  return { target: { ...target, unwritable }, warnings, fault };
+  return { target: { ...target, unwritable }, diagnostics, disk };
 }

@@ -5,6 +5,7 @@ export const GLOBAL_OPTIONS: readonly OptionSpec[] = [
   option("--root DIR", "work on this tree, archive or disk image and not on this host; DRVKIT_ROOT does the same"),
   option("--dry-run", "show what would change, and change nothing"),
   option("--json", "print the result as one JSON document"),
+  option("--accept-damage", "work on a backup that has lost files, which may make the answers wrong"),
   option("--help", "show how a command is used"),
 ];
 
@@ -14,6 +15,9 @@ export interface GlobalOptions {
   readonly dryRun: boolean;
   readonly json: boolean;
   readonly help: boolean;
+  readonly acceptsDamage: boolean;
+  /** The root comes from the command line, and not from the environment. */
+  readonly isRootNamed: boolean;
   /** All the other words. */
   readonly words: readonly string[];
 }
@@ -29,14 +33,29 @@ export function takeGlobalOptions(argv: readonly string[]): GlobalOptions {
   const pending = [...argv];
   const words: string[] = [];
   const flags = new Set<string>();
-  let root = Deno.env.get("DRVKIT_ROOT") || undefined;
+  let root: string | undefined;
   while (pending.length > 0) {
     const [flag, value] = pending.splice(0, globalOptionLength(pending, 0));
     if (flag === undefined) words.push(...pending.splice(0, pending[0] === "--" ? Infinity : 1));
     else if (flag.startsWith("--root")) root = value ?? flag.slice("--root=".length);
     else flags.add(flag);
   }
-  return { root, dryRun: flags.has("--dry-run"), json: flags.has("--json"), help: flags.has("--help"), words };
+  return {
+    root: root ?? (Deno.env.get("DRVKIT_ROOT") || undefined),
+    isRootNamed: root !== undefined,
+    dryRun: flags.has("--dry-run"),
+    json: flags.has("--json"),
+    help: flags.has("--help"),
+    acceptsDamage: flags.has("--accept-damage"),
+    words,
+  };
+}
+
+/** The place of the first word that is neither an option of every command nor the value of one. */
+export function commandIndex(argv: readonly string[]): number {
+  let index = 0;
+  while (globalOptionLength(argv, index) > 0) index += globalOptionLength(argv, index);
+  return index;
 }
 
 /** Of every command that can change a host. */

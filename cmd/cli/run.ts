@@ -1,13 +1,13 @@
 // Picks the command, runs it, and turns whatever happens into output and an exit status.
 import manifest from "../../package.json" with { type: "json" };
-import { quoted } from "../../lib/text/diagnostic.ts";
+import { diagnose, quoted } from "../../lib/text/diagnostic.ts";
 import { UsageError } from "../../lib/text/errors.ts";
 import { basename } from "../../lib/text/paths.ts";
 import { shellWord } from "../../lib/text/quote.ts";
 import { suggestion } from "../../lib/text/suggest.ts";
 import { parseClassic } from "./classic_parser.ts";
-import { type Context, failure, printLines, printReport, type Report } from "./context.ts";
-import { CONFIRM_WITHIN, type GlobalOptions, LINK_WAIT, takeGlobalOptions } from "./global_options.ts";
+import { type Context, failure, printLines, printReport, type Report, tell } from "./context.ts";
+import { commandIndex, CONFIRM_WITHIN, type GlobalOptions, LINK_WAIT, takeGlobalOptions } from "./global_options.ts";
 import { helpFor } from "./help.ts";
 import type { Io } from "./io.ts";
 import { type CommandSpec, integerOption } from "./spec.ts";
@@ -60,7 +60,7 @@ async function dispatch(
 }
 
 function contextOf(invokedAs: string, io: Io, spec: CommandSpec | undefined, options: GlobalOptions): Context {
-  const { root, json, dryRun, words } = options;
+  const { root, json, dryRun, acceptsDamage, words } = options;
   const program = spec?.name ?? "drvkit";
   return {
     io,
@@ -70,6 +70,7 @@ function contextOf(invokedAs: string, io: Io, spec: CommandSpec | undefined, opt
     root,
     json,
     dryRun,
+    acceptsDamage,
     told: [],
   };
 }
@@ -78,13 +79,16 @@ function contextOf(invokedAs: string, io: Io, spec: CommandSpec | undefined, opt
 export async function run(commands: Commands, invokedAs: string, argv: readonly string[], io: Io): Promise<number> {
   const linked = commandNamed(commands, basename(invokedAs));
   const spec = linked?.classic ? linked : commandNamed(commands, takeGlobalOptions(argv).words[0]);
-  const rest = spec && !linked?.classic ? argv.toSpliced(argv.indexOf(spec.name), 1) : argv;
+  const rest = spec && !linked?.classic ? argv.toSpliced(commandIndex(argv), 1) : argv;
   let options = takeGlobalOptions(rest);
   let context = contextOf(invokedAs, io, spec, options);
   try {
     if (spec?.shield) {
       options = takeGlobalOptions(spec.shield(rest));
       context = contextOf(invokedAs, io, spec, options);
+    }
+    if (spec?.withoutRoot && options.isRootNamed && !options.help) {
+      tell(context, [diagnose("warning", `--root has no effect here: ${spec.name} ${spec.withoutRoot}`)]);
     }
     const report = !spec
       ? await withoutCommand(commands, options)

@@ -34,6 +34,8 @@ export interface CommandSpec {
   readonly classic?: boolean;
   /** It may change something, so its JSON always has `changed`. */
   readonly changes?: boolean;
+  /** What it does in place of working on a root, to tell a user who has named one. */
+  readonly withoutRoot?: string;
   /** Rewrites its arguments before any option is looked for, to put a `--` before words that are only text. */
   readonly shield?: (words: readonly string[]) => readonly string[];
   /** The exit status of any failure, where a manual has given 1 another meaning. */

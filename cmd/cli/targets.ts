@@ -3,7 +3,7 @@ import { personalDirectory, realRoot, type Target, targetAt } from "../../lib/ch
 import { inConf, type Layout, layoutAt } from "../../lib/linkkit/layout.ts";
 import { confine } from "../../lib/storage/confine.ts";
 import { realPath, statusOf } from "../../lib/storage/host_files.ts";
-import { diagnose } from "../../lib/text/diagnostic.ts";
+import { asWarning, diagnose, isError } from "../../lib/text/diagnostic.ts";
 import { attempt, collecting, Refusal } from "../../lib/text/errors.ts";
 import { basename, dirname, join, within } from "../../lib/text/paths.ts";
 import { type Context, tell } from "./context.ts";
@@ -42,15 +42,16 @@ export async function openTarget(context: Context): Promise<Target> {
   const { root, linkSeconds } = context;
   if (root === undefined) return { ...await hostTarget(), linkSeconds };
   if (!isFileRoot(root)) return treeAt(realRoot(root));
-  const { target, warnings, fault } = await (await import("./file_root.ts")).openFileRoot(
+  const { target, diagnostics } = await (await import("./file_root.ts")).openFileRoot(
     root,
     movedState(),
     context.io.err,
   );
-  if (fault) {
-    throw new Refusal([...fault.diagnostics, diagnose("note", "drvkit extract rescues the files before that place")]);
+  if (diagnostics.some(isError) && !context.acceptsDamage) {
+    const advice = "drvkit extract rescues every file that is whole; --accept-damage works on those as the root";
+    throw new Refusal([...diagnostics, diagnose("note", advice)]);
   }
-  tell(context, warnings);
+  tell(context, diagnostics.map(asWarning));
   return target;
 }
 

@@ -6,10 +6,10 @@ import { wholeHistory } from "./history.ts";
 import { readRecord } from "./journal.ts";
 import { type FileEdit, type Patch, sameEntry } from "./plan.ts";
 
-function beforePatch(entry: Entry | null, { sizeBefore, sizeAfter, hunks }: Patch): Entry | null {
-  // A file that has been rebuilt since has nothing of the patch left.
-  if (entry?.kind !== "file" || entry.bytes.length !== sizeAfter) return entry;
-  const bytes = new Uint8Array(Math.max(sizeBefore, sizeAfter));
+/** What a file was before a patch, however far that has got. */
+export function beforePatch(entry: Entry | null, { sizeBefore, sizeAfter, hunks }: Patch): Entry | null {
+  if (entry?.kind !== "file") return entry;
+  const bytes = new Uint8Array(Math.max(sizeBefore, sizeAfter, entry.bytes.length));
   bytes.set(entry.bytes);
   for (const { offset, before } of hunks.toReversed()) {
     if (offset + before.length > bytes.length) throw new Refusal("the history has a patch that lies outside its file");
@@ -26,13 +26,10 @@ export function netChange({ target, root }: Draft): FileEdit[] {
     const { edits = [], patches = [] } = readRecord(target, path) ?? {};
     for (const { path, before } of edits.filter(isInRoot)) originals.set(path, before);
     for (const patch of patches.filter(isInRoot).reverse()) {
-      originals.set(
-        patch.path,
-        beforePatch(
-          originals.has(patch.path) ? originals.get(patch.path) ?? null : root.entry(patch.path, false),
-          patch,
-        ),
-      );
+      const patched = originals.has(patch.path) ? originals.get(patch.path) ?? null : root.entry(patch.path, false);
+      // A file that has been rebuilt since has nothing of the patch left.
+      const isRebuilt = patched?.kind === "file" && patched.bytes.length !== patch.sizeAfter;
+      originals.set(patch.path, isRebuilt ? patched : beforePatch(patched, patch));
     }
   }
   return [...originals].map(([path, before]): FileEdit => ({

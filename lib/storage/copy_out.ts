@@ -2,15 +2,15 @@
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { attempt, collecting, Refusal } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
-import { dirname, join } from "../text/paths.ts";
-import { confine } from "./confine.ts";
+import { dirname, join, relativePath } from "../text/paths.ts";
+import { confine, resolveConfined } from "./confine.ts";
 import { addFile } from "./entries.ts";
 import type { Ownership, Status, Volume } from "./volume.ts";
 
 const PIECE = 1 << 22;
 
 export interface Copying {
-  readonly from: Volume;
+  readonly from: Pick<Volume, "stat" | "list" | "readLink" | "open">;
   /** Absent for a dry run. */
   readonly to?: Volume;
   /** Without this the copies are the user's own, and lose their set-ID bits. */
@@ -24,13 +24,19 @@ export interface Copied {
   readonly paths: string[];
   /** Device nodes, FIFOs and sockets, which are left out. */
   readonly skipped: string[];
+  /** The links on the way to a path that was asked for. Their copies are relative, so that the path leads to the file. */
+  readonly ways: string[];
+  /** Where copied links lead that have not been copied themselves. */
+  readonly uncopiedTargets: string[];
   readonly faults: Diagnostic[];
 }
 
 /** The copies have the same paths as the originals. */
 export function copyOut({ from, to, keepsOwners, progress }: Copying, paths: readonly string[]): Copied {
-  const result: Copied = { paths: [], skipped: [], faults: [] };
-  const [seen, directories] = [new Set<string>(), new Set<number>()];
+  const result: Copied = { paths: [], skipped: [], ways: [], uncopiedTargets: [], faults: [] };
+  const seen = new Set<string>();
+  const directories = new Set<number>();
+  const links: string[] = [];
   const ownership = ({ mode = 0o644, uid, gid }: Status): Ownership =>
     keepsOwners ? { mode, uid, gid } : { mode: mode & 0o1777 };
 
@@ -81,19 +87,54 @@ export function copyOut({ from, to, keepsOwners, progress }: Copying, paths: rea
       if (depth === 0) makeDirectory(dirname(path));
       if (to && status.kind === "file") addFile(to, path, (staged) => copyFile(path, status, to, staged));
       else to?.create(path, { kind: "link", target: from.readLink(path) });
+      if (status.kind === "link") links.push(path);
       result.paths.push(path);
       bytesDone += status.size;
     } else result.skipped.push(path);
   }
 
-  function visit(path: string, depth: number): void {
-    if (paths.length > 1 && seen.size === seen.add(path).size) return;
+  function trying<T>(path: string, action: () => T): T | undefined {
     const faults: Diagnostic[] = [];
-    collecting(faults, () => attempt("copy it", path, () => copy(path, depth)));
-    result.faults.push(...faults.map(({ message }) => diagnose("error", message, { file: `/${path}` })));
+    const value = collecting(faults, () => attempt("copy it", path, action));
+    result.faults.push(...faults.map(({ message }) => diagnose("error", message, { file: join("/", path) })));
+    return value;
+  }
+
+  function visit(path: string, depth: number): void {
+    if (seen.has(path)) return;
+    seen.add(path);
+    trying(path, () => copy(path, depth));
+  }
+
+  function copyWay(link: string): void {
+    const target = relativePath(dirname(link), confine(from, link, true));
+    makeDirectory(dirname(link));
+    const isThere = to?.stat(link)?.kind === "link" && to.readLink(link) === target;
+    if (!isThere) to?.create(link, { kind: "link", target });
+    result.ways.push(link);
+    seen.add(link);
+  }
+
+  /** Returns the real path. */
+  function makeWayTo(path: string): string {
+    const passed = new Set<string>();
+    const real = resolveConfined(path, true, (inside) => {
+      if (from.stat(inside)?.kind !== "link") return undefined;
+      passed.add(inside);
+      return from.readLink(inside);
+    });
+    if (!from.stat(real) && passed.size > 0) throw new Refusal(`it leads to /${real}, and there is no such file`);
+    for (const link of passed) if (!seen.has(link)) copyWay(link);
+    return real;
   }
 
   to?.makeTop();
-  for (const path of paths) visit(confine(from, path, true), 0);
+  // All the ways come first, or one path's directory would bring a link on another's way as it is.
+  const reals = paths.flatMap((path) => trying(path, () => makeWayTo(path)) ?? []);
+  for (const real of reals) visit(real, 0);
+  const targets = links.flatMap((link) => collecting([], () => confine(from, link, true)) ?? []);
+  result.uncopiedTargets.push(
+    ...targets.filter((target) => !seen.has(target) && collecting([], () => from.stat(target))),
+  );
   return result;
 }

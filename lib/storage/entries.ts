@@ -74,7 +74,8 @@ const STAGED_NAME = /^.{0,60}/su;
 
 /** Adds a file that `make` creates at the path that it is given, so that none but a whole one has the real name. */
 export function addFile(volume: Volume, path: string, make: (staged: string) => void): void {
-  const staged = stagedPath(join(dirname(path), STAGED_NAME.exec(basename(path))?.[0] ?? ""));
+  const start = STAGED_NAME.exec(basename(path))?.[0] ?? "";
+  const staged = stagedPath(join(dirname(path), start.toWellFormed()));
   const requireAbsent = (): void => {
     if (volume.stat(path)) throw new Error("file exists");
   };

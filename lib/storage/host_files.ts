@@ -12,13 +12,23 @@ export function kindOf(found: Deno.DirEntry | Deno.FileInfo): Kind {
   return "isFifo" in found && found.isFifo ? "FIFO" : "isSocket" in found && found.isSocket ? "socket" : "device node";
 }
 
+export function statusFrom(found: Deno.FileInfo): Status {
+  return {
+    kind: kindOf(found),
+    size: found.size,
+    mode: (found.mode ?? 0o644) & 0o7777,
+    uid: found.uid ?? undefined,
+    gid: found.gid ?? undefined,
+    links: found.nlink ?? undefined,
+    inode: found.ino ?? undefined,
+    modified: found.mtime ? found.mtime.getTime() / 1000 : undefined,
+  };
+}
+
 /** Undefined if nothing is there. Does not follow a final link. */
 export function statusOf(path: string): Status | undefined {
   try {
-    const found = Deno.lstatSync(path);
-    const [uid, gid, links, inode] = [found.uid, found.gid, found.nlink, found.ino].map((value) => value ?? undefined);
-    const [mode, modified] = [(found.mode ?? 0o644) & 0o7777, found.mtime ? +found.mtime / 1000 : undefined];
-    return { kind: kindOf(found), size: found.size, mode, uid, gid, links, inode, modified };
+    return statusFrom(Deno.lstatSync(path));
   } catch (error) {
     if (["ENOENT", "ENOTDIR"].includes(errorCode(error) ?? "")) return undefined;
     throw new Refusal(`cannot look at it: ${reasonOf(error)}`, { file: path });

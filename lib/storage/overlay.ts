@@ -25,7 +25,8 @@ const Stored = v.object({
   entries: v.array(v.object({ path: v.string(), original: v.string(), now: Laid })),
 });
 type Laid = v.InferOutput<typeof Laid>;
-type Listed = v.InferOutput<typeof Stored>["entries"][number];
+type Stored = v.InferOutput<typeof Stored>;
+type Listed = Stored["entries"][number];
 
 function digestOf(parts: Iterable<string | Uint8Array>): string {
   const hash = process.getBuiltinModule("node:crypto").createHash("sha256");
@@ -41,18 +42,38 @@ function* describe(volume: Source, path: string): Generator<string | Uint8Array>
   for (let at = 0; kind === "file" && at < size; at += PIECE) yield volume.open(path).readAt(at, PIECE);
 }
 
+/** The first entry at whose path the source no longer has what it had. */
+function firstChanged(source: Source, { entries }: Stored): Listed | undefined {
+  return entries.find(({ path, original }) => digestOf(describe(source, path)) !== original);
+}
+
 /** `directory` holds the overlay, and is made by the first write. `name` is what messages call the source. */
-export function overlayVolume(source: Source, directory: string, name: string): Volume {
+export function overlayVolume(present: Source, directory: string, name: string): Volume {
   const store = directoryVolume(directory);
-  let [loaded, fingerprint]: [Map<string, Listed>?, string?] = [];
+  let source = present;
+  let loaded: Map<string, Listed> | undefined;
+  let fingerprint: string | undefined;
   const sourceDigest = (): string => fingerprint ??= digestOf(source.fingerprint());
+
+  /** An earlier release may have read the same bytes otherwise. Its reading is kept only if the changes need it. */
+  function acceptEarlierReading(stored: Stored): boolean {
+    const earlier = present.earlierReadings?.().find((reading) =>
+      digestOf(reading.fingerprint()) === stored.source && !firstChanged(reading, stored)
+    );
+    if (earlier && firstChanged(present, stored)) {
+      source = earlier;
+      fingerprint = stored.source;
+    }
+    return earlier !== undefined;
+  }
 
   function entries(): Map<string, Listed> {
     if (loaded) return loaded;
-    const [kind, file] = [store.stat(LIST)?.kind, join(directory, LIST)];
+    const kind = store.stat(LIST)?.kind;
+    const file = join(directory, LIST);
     const stored = kind && parseState(file, readRegular(store, LIST, kind, file), Stored);
-    const moved = stored?.entries.find(({ path, original }) => digestOf(describe(source, path)) !== original);
-    if (moved || (stored?.entries.length && stored.source !== sourceDigest())) {
+    const moved = stored && firstChanged(source, stored);
+    if (stored?.entries.length && (moved || stored.source !== sourceDigest()) && !acceptEarlierReading(stored)) {
       throw new Refusal([
         diagnose(
           "error",
@@ -106,7 +127,7 @@ export function overlayVolume(source: Source, directory: string, name: string): 
     return laid ? { ...laid, size, modified } : undefined;
   }
 
-  function present(path: string): Status {
+  function required(path: string): Status {
     const status = stat(path);
     if (!status) throw systemError("ENOENT");
     return status;
@@ -114,7 +135,7 @@ export function overlayVolume(source: Source, directory: string, name: string): 
 
   /** What stands at a path, taken into the overlay if it is still the source's. */
   function own(path: string): Laid {
-    const { kind, mode, uid, gid } = present(path);
+    const { kind, mode, uid, gid } = required(path);
     return entries().get(path)?.now ?? keep(
       kind === "link"
         ? { kind, target: source.readLink(path) }
@@ -128,7 +149,7 @@ export function overlayVolume(source: Source, directory: string, name: string): 
     refresh: () => loaded = undefined,
     stat,
     list(path) {
-      present(path);
+      required(path);
       const laid = [...entries().values()].filter((entry) => dirname(entry.path) === path);
       const below = source.stat(path)?.kind === "directory" ? [...source.list(path)] : [];
       return [
@@ -137,7 +158,7 @@ export function overlayVolume(source: Source, directory: string, name: string): 
       ];
     },
     read(path, limit) {
-      present(path);
+      required(path);
       const content = contentOf(entries().get(path)?.now);
       return content ? store.read(content, limit) : source.read(path, limit);
     },
@@ -152,7 +173,7 @@ export function overlayVolume(source: Source, directory: string, name: string): 
     },
     makeTop() {},
     create(path, entry) {
-      present(dirname(path));
+      required(dirname(path));
       if (stat(path)) throw systemError("EEXIST");
       lay([path, keep(entry)]);
     },
@@ -162,7 +183,7 @@ export function overlayVolume(source: Source, directory: string, name: string): 
     },
     rename: (from, to) => lay([to, own(from)], [from, null]),
     remove(path) {
-      if (present(path).kind === "directory" && [...volume.list(path)].length > 0) throw systemError("ENOTEMPTY");
+      if (required(path).kind === "directory" && [...volume.list(path)].length > 0) throw systemError("ENOTEMPTY");
       lay([path, null]);
     },
     flush() {},

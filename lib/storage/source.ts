@@ -16,6 +16,16 @@ export interface Source extends Pick<Volume, "stat" | "list" | "read" | "readLin
   open(path: string): OpenFile;
   /** Changes when its files do, and not when they are merely packed or copied anew. */
   fingerprint(): Iterable<string | Uint8Array>;
+  /** The same bytes as earlier releases have read them, for the overlays that those have made. */
+  earlierReadings?(): readonly Source[];
+}
+
+/** A stretch of other bytes. */
+export function bytesIn(bytes: Bytes, start: number, size: number): Bytes {
+  return {
+    size: () => size,
+    readAt: (offset, length) => bytes.readAt(start + offset, Math.max(0, Math.min(length, size - offset))),
+  };
 }
 
 export function systemError(code: "ENOENT" | "EEXIST" | "ENOTEMPTY"): Error {
@@ -28,19 +38,27 @@ export function damage(file: string, offset: number, cause: string): Refusal {
   return new Refusal(`at byte ${offset}: ${cause}`, { file });
 }
 
+export function readOnly(bytes: Bytes): OpenFile {
+  const refuse = (): never => {
+    throw new Refusal("an archive or image is never written");
+  };
+  return { ...bytes, writeAt: refuse, resize: refuse, [Symbol.dispose](): void {} };
+}
+
+export function nodeAt(top: Node, path: string): Node | undefined {
+  let node: Node | undefined = top;
+  for (const name of path.split("/")) {
+    if (name !== "") node = node?.kind === "directory" ? node.children().get(name) : undefined;
+  }
+  return node;
+}
+
 export function sourceOf(top: Node, fingerprint: Source["fingerprint"]): Source {
-  const find = (path: string): Node | undefined =>
-    path.split("/").filter(Boolean).reduce<Node | undefined>(
-      (node, name) => node?.kind === "directory" ? node.children().get(name) : undefined,
-      top,
-    );
+  const find = (path: string): Node | undefined => nodeAt(top, path);
   const at = (path: string): Node => {
     const node = find(path);
     if (!node) throw systemError("ENOENT");
     return node;
-  };
-  const refuse = (): never => {
-    throw new Refusal("an archive or image is never written");
   };
   return {
     fingerprint,
@@ -53,14 +71,11 @@ export function sourceOf(top: Node, fingerprint: Source["fingerprint"]): Source 
     readLink: (path) => at(path).linkTarget(),
     open(path): OpenFile {
       const node = at(path);
-      return {
+      return readOnly({
         size: () => node.size,
-        readAt: (offset, length) =>
-          offset >= node.size ? new Uint8Array() : node.readAt(offset, Math.min(length, node.size - offset)),
-        writeAt: refuse,
-        resize: refuse,
-        [Symbol.dispose](): void {},
-      };
+        // Even a read of no bytes goes to the node, which may know that the file is lost and not empty.
+        readAt: (offset, length) => node.readAt(offset, Math.max(0, Math.min(length, node.size - offset))),
+      });
     },
   };
 }

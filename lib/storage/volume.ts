@@ -24,6 +24,8 @@ export interface Status extends Ownership {
   /** How many names the file has, and the number that they share. */
   readonly links?: number;
   readonly inode?: number;
+  /** Of a device node in a disk image. */
+  readonly minor?: number;
   /** In seconds since 1970. */
   readonly modified?: number;
 }

@@ -44,13 +44,13 @@ export function where(place: Place): string {
 }
 
 // deno-lint-ignore no-control-regex
-const CONTROLS = /[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
+const CONTROLS = /[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\udc80-\udcff]/gu;
 
-/** Spells out whatever could steer a terminal or start a new line. Tabs stay. */
+/** Spells out whatever could steer a terminal or start a new line, and the stray bytes of a name. Tabs stay. */
 export function escapeControls(text: string): string {
   if (text.search(CONTROLS) < 0) return text;
   return text.replace(CONTROLS, (character) => {
-    const code = character.charCodeAt(0).toString(16);
+    const code = character.charCodeAt(0).toString(16).replace(/^dc/, "");
     return code.length <= 2 ? `\\x${code.padStart(2, "0")}` : `\\u${code}`;
   });
 }

@@ -21,3 +21,12 @@ export function within(directory: string, path: string): string | undefined {
   if (path === directory) return "";
   return path.startsWith(prefix) ? path.slice(prefix.length) : undefined;
 }
+
+/** The way from a directory to a path. Both start at the same top, and are free of links and dots. */
+export function relativePath(directory: string, path: string): string {
+  const from = directory.split("/").filter(Boolean);
+  const to = path.split("/").filter(Boolean);
+  let shared = 0;
+  while (shared < from.length && from[shared] === to[shared]) shared++;
+  return [...from.slice(shared).map(() => ".."), ...to.slice(shared)].join("/") || ".";
+}

@@ -3,7 +3,7 @@
 import { fromCodeUnits, fromUtf8, latin1, utf8 } from "./bytes.ts";
 
 /** Over text that has a character for each byte: one well-formed sequence beyond ASCII, or else one stray byte. */
-const BEYOND_ASCII = new RegExp(
+export const BEYOND_ASCII = new RegExp(
   [
     "[\xc2-\xdf][\x80-\xbf]",
     "(?:\xe0[\xa0-\xbf]|[\xe1-\xec\xee\xef][\x80-\xbf]|\xed[\x80-\x9f])[\x80-\xbf]",

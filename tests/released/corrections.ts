@@ -11,4 +11,12 @@ export const CORRECTIONS = [
   },
   // Drivers that were shipped, and work, break these two rules.
   { line: /lint --sarif/, was: /("id":"header-(?:ddi-last|after-ddi)".*?"level":)"error"/g, is: '$1"warning"' },
+  // An update now has each old file too, to compare it byte for byte.
+  { line: /export update/, was: /"size":\d+,/, is: "" },
+  // Division 1 is the swap space, and no file system.
+  {
+    line: /drvkit disk/,
+    was: /its file system, if it has one, is not known; [^"\n]*/g,
+    is: "it is by its number for swap space, and holds no files that drvkit knows of",
+  },
 ];

@@ -35,7 +35,7 @@ Deno.test("the division with the link kit is found wherever the divisions start,
     assert.deepEqual([disk.ok("configure -y NBUF"), disk.ok("configure NBUF=300")], ["200\n", ""]);
     assert.equal(treeAt(`${disk.root}:2`).ok("configure -y NBUF"), "300\n");
     assert.equal(treeAt(`${disk.root}:0`).ok("--dry-run extract nowhere"), "# copy unix\n");
-    failed(treeAt(`${disk.root}:1`).run("check"), /area 1 \(division 1\) cannot be read: .*HTFS/);
+    failed(treeAt(`${disk.root}:1`).run("check"), /area 1 \(division 1\) cannot be read: .*swap space/);
   }
 });
 
@@ -116,7 +116,7 @@ testWith("cpio compress", "no damage to a source gives anything but files or a r
       try {
         const bytes = bytesOf(original[0] === 0x1f ? Buffer.concat([...uncompress(bytesOf(image), "fuzz")]) : image);
         const { faults } = copyOut({
-          from: overlayVolume(openSource(bytes, "fuzz").source, nowhere, "fuzz"),
+          from: overlayVolume(openSource({ bytes, faults: [] }, "fuzz").source, nowhere, "fuzz"),
           to: SINK,
           keepsOwners: false,
         }, [""]);

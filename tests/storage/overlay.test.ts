@@ -1,4 +1,5 @@
 import { readArchive } from "../../lib/storage/archive/archive.ts";
+import { CPIO } from "../../lib/storage/archive/cpio.ts";
 import { overlayVolume } from "../../lib/storage/overlay.ts";
 import { scratch } from "../support/drvkit.ts";
 import { testContract } from "./contract.ts";
@@ -8,6 +9,7 @@ testContract("an overlay", () => {
   const { source } = readArchive(
     { size: () => empty.length, readAt: (at, length) => empty.subarray(at, at + length) },
     "empty",
+    CPIO,
   );
   return overlayVolume(source, `${scratch()}/state`, "empty");
 });

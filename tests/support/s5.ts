@@ -4,7 +4,7 @@ import { Buffer } from "node:buffer";
 
 const [BLOCK, FIRST_DATA, TIME] = [1024, 34, 900_000_000];
 
-/** `files` gives each name its text, `{ link }`, or the files of a directory. Each must fit into the direct blocks. */
+/** `files` gives each name its text, `{ link }`, `{ minor }`, or the files of a directory. Each must fit into the direct blocks. */
 export function fileSystem(blocks, files = {}, type = "S51K") {
   const image = Buffer.alloc(blocks * BLOCK);
   let [nextBlock, nextInode] = [FIRST_DATA, 2];
@@ -15,6 +15,8 @@ export function fileSystem(blocks, files = {}, type = "S51K") {
     const number = nextInode++;
     const [mode, content] = typeof node === "string" || Buffer.isBuffer(node)
       ? [0o100644, Buffer.from(node)]
+      : "minor" in node
+      ? [0o60600, Buffer.alloc(0)]
       : "link" in node
       ? [0o120777, Buffer.from(node.link)]
       : [
@@ -31,6 +33,7 @@ export function fileSystem(blocks, files = {}, type = "S51K") {
     image.writeUInt32LE(content.length, at + 8);
     content.copy(image, nextBlock * BLOCK);
     for (let index = 0; index * BLOCK < content.length; index++) image.writeUIntLE(nextBlock++, at + 12 + 3 * index, 3);
+    if (node.minor) image.writeUInt8(node.minor, at + 12);
     return number;
   }
   add(files, 2);

@@ -1,143 +1,128 @@
 // An archive as a source: its headers are read once, and a file's content when it is asked for.
-import { quoted } from "../../text/diagnostic.ts";
-import { Refusal } from "../../text/errors.ts";
+import { asWarning, diagnose, type Diagnostic, isError, quoted } from "../../text/diagnostic.ts";
+import { collecting } from "../../text/errors.ts";
 import { LIMITS } from "../../text/limits.ts";
-import { basename, dirname, join } from "../../text/paths.ts";
-import { resolveConfined } from "../confine.ts";
-import { type Bytes, damage, type Node, type Source, sourceOf } from "../source.ts";
-import type { Kind } from "../volume.ts";
-import { cpioMembers, isCpioHeader } from "./cpio.ts";
-import type { Member } from "./member.ts";
-import { BLOCK, isTarHeader, tarMembers } from "./tar.ts";
+import { asLatin1, nameBytes } from "../../text/names.ts";
+import { type Bytes, damage, type Source, sourceOf } from "../source.ts";
+import { CPIO, isCpioHeader } from "./cpio.ts";
+import type { Archive, Held } from "./held.ts";
+import type { ArchiveFormat, Member } from "./member.ts";
+import { scanArchive } from "./scan.ts";
+import { findRecord } from "./search.ts";
+import { BLOCK, isTarHeader, TAR } from "./tar.ts";
+import { MemberTree } from "./tree.ts";
 
-interface Archive {
-  readonly bytes: Bytes;
-  readonly file: string;
+/** By its first header. */
+export function archiveFormatOf(bytes: Bytes): ArchiveFormat | undefined {
+  const start = bytes.readAt(0, BLOCK);
+  if (isTarHeader(start)) return TAR;
+  return isCpioHeader(start) ? CPIO : undefined;
 }
 
-const NONE: ReadonlyMap<string, Node> = new Map();
+/** How far a file of no known kind is searched for a header. */
+const SEARCHED_BYTES = 1 << 28;
 
-/** A class, and without its name, since there may be hundreds of thousands. */
-class Held implements Node {
-  kind: Kind = "directory";
-  size = 0;
-  mode? = 0o755;
-  uid? = 0;
-  gid? = 0;
-  modified?: number;
-  below?: Map<string, Held>;
-  #offset = 0;
-  #rare?: Pick<Member, "target" | "sum" | "obstacle">;
-
-  constructor(private readonly archive: Archive) {}
-
-  take({ kind, size, mode, uid, gid, modified, offset, target, sum, obstacle }: Member): this {
-    Object.assign(this, { kind, size, mode, uid, gid, modified });
-    this.#offset = offset;
-    this.#rare = (target ?? sum ?? obstacle) === undefined ? undefined : { target, sum, obstacle };
-    return this;
-  }
-
-  children(): ReadonlyMap<string, Node> {
-    return this.below ?? NONE;
-  }
-
-  linkTarget(): string {
-    return this.#rare?.target ?? "";
-  }
-
-  readAt(offset: number, length: number): Uint8Array {
-    const [{ bytes, file }, { sum, obstacle } = {}] = [this.archive, this.#rare];
-    if (obstacle) throw damage(file, this.#offset, `the file here cannot be read: ${obstacle}`);
-    const content = bytes.readAt(this.#offset + offset, length);
-    if (sum !== undefined && length === this.size && content.reduce((total, byte) => (total + byte) >>> 0, 0) !== sum) {
-      throw damage(file, this.#offset, "the file here has a wrong checksum; the archive is damaged");
-    }
-    return content;
-  }
+/** For an archive whose start is lost: the format of the first header that can be found. */
+export function searchForFormat(bytes: Bytes): ArchiveFormat | undefined {
+  const limit = Math.min(bytes.size(), SEARCHED_BYTES);
+  const tar = findRecord(bytes, TAR, 0, limit);
+  const cpio = findRecord(bytes, CPIO, 0, tar?.start ?? limit);
+  // One cpio header may be chance, but not one that leads to another.
+  const isCpio = cpio && (cpio.isEnd || CPIO.recordAt(bytes, cpio.next));
+  return isCpio ? CPIO : tar && TAR;
 }
 
-function* describe(node: Node, path: string): Generator<string> {
-  if (node.kind !== "directory") yield `${JSON.stringify([path, node.size, node.modified, node.linkTarget()])}\n`;
+/** What a fingerprint has of a symbolic link, besides its target. */
+type LinkDetails = (link: Held) => [size: number, modified: number | undefined];
+
+/** tar gives a link no size and cpio that of its target, and few programs restore its time. */
+const NO_DETAILS: LinkDetails = () => [0, 0];
+
+function* describe(node: Held, path: string, detailsOf: LinkDetails): Generator<string> {
+  if (node.kind !== "directory") {
+    const details = node.kind === "link" ? detailsOf(node) : [node.storedSize, node.modified];
+    yield `${JSON.stringify([path, ...details, node.linkTarget()])}\n`;
+  }
   for (const name of [...node.children().keys()].sort()) {
-    yield* describe(node.children().get(name) as Node, `${path}/${name}`);
+    yield* describe(node.below?.get(name) as Held, `${path}/${name}`, detailsOf);
   }
 }
 
-export function isArchive(start: Uint8Array): boolean {
-  return isTarHeader(start.subarray(0, BLOCK)) || isCpioHeader(start);
+/** The archive as the release 3a4d0eb read it: up to the first gap or end mark, and with names in Latin-1. */
+function earlierReadings(archive: Archive, format: ArchiveFormat): Source[] {
+  const tree = new MemberTree(archive);
+  const linkSizes = new Map<string, number>();
+  for (const finding of scanArchive(archive.bytes, format)) {
+    if (finding.kind !== "member") break;
+    const { name, target, sameAs } = finding.member;
+    if (target !== undefined) linkSizes.set(asLatin1(target), nameBytes(target).length);
+    tree.add({
+      ...finding.member,
+      name: asLatin1(name),
+      target: target && asLatin1(target),
+      sameAs: sameAs && asLatin1(sameAs),
+      isPacked: false,
+    });
+  }
+  const { node } = tree.root();
+  const asTar: LinkDetails = (link) => [0, link.modified];
+  const asCpio: LinkDetails = (link) => [linkSizes.get(link.linkTarget()) ?? 0, link.modified];
+  return [asTar, asCpio].map((detailsOf) => sourceOf(node, () => describe(node, "", detailsOf)));
 }
 
-/** The source has all that stands before the `fault`, if there is one. Its top may be a `folder` of the archive. */
-export function readArchive(bytes: Bytes, file: string): { source: Source; folder?: string; fault?: Refusal } {
+const OTHER_PACKINGS: Readonly<Record<string, string>> = { "1fa0": "Z", "1f1e": "z" };
+
+/** A member whose content is not the file that it names gets a name that says so, and a fault. */
+function truthfullyNamed({ bytes }: Archive, member: Member): { member: Member; fault?: string } {
+  const { name, piece, isPacked, offset, size } = member;
+  const renamed = (suffix: string, what: string): { member: Member; fault: string } => ({
+    member: { ...member, name: `${name}.${suffix}`, isPacked: false },
+    fault: `${quoted(name)} ${what}; it appears as ${quoted(`${name}.${suffix}`)}`,
+  });
+  if (piece) return renamed(piece, "is split over several volumes, and this is only one piece");
+  if (!isPacked) return { member };
+  // Where the mark is only garbage, the content has no such magic, or the name says that it is meant to be packed.
+  const magic = size < 3 || /\.[zZ]$/.test(name) ? "" : bytes.readAt(offset, 2).toHex();
+  const suffix = OTHER_PACKINGS[magic];
+  if (suffix) return renamed(suffix, "is packed in a way that gunzip undoes");
+  return { member: { ...member, isPacked: magic === "1f9d" } };
+}
+
+export interface ReadArchive {
+  readonly source: Source;
+  /** Each error names a place where something is lost. The source has all the rest. */
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export function readArchive(bytes: Bytes, file: string, format: ArchiveFormat): ReadArchive {
   const archive = { bytes, file };
-  const top = new Held(archive);
-  const source = sourceOf(top, () => describe(top, ""));
-  // A member lands where unpacking it inside the root would put it: through the links before it, and never outside.
-  const placeOf = (name: string): string =>
-    resolveConfined(name, false, (path) => source.stat(path)?.kind === "link" ? source.readLink(path) : undefined);
-  const directoryAt = (path: string): Held =>
-    path.split("/").filter(Boolean).reduce((parent, name) => {
-      const found = (parent.below ??= new Map()).get(name);
-      const child = found?.kind === "directory" ? found : new Held(archive);
-      parent.below.set(name, child);
-      return child;
-    }, top);
-  const linked = new Map<string, Held>();
+  const tree = new MemberTree(archive);
+  const diagnostics: Diagnostic[] = [];
+  const faultAt = (offset: number, cause: string): readonly Diagnostic[] => damage(file, offset, cause).diagnostics;
   let count = 0;
-  let last: { directory: string; node: Held } | undefined;
-
-  function nodeFor(member: Member): Held {
-    const { sameAs, identity, size } = member;
-    if (sameAs !== undefined) {
-      const first = source.stat(placeOf(sameAs));
-      if (first instanceof Held && first.kind !== "directory") return first;
-      return new Held(archive).take({
-        ...member,
-        obstacle: `it is a link to ${quoted(sameAs)}, which the archive lacks`,
-      });
-    }
-    const shared = identity === undefined ? undefined : linked.get(identity);
-    if (shared && shared.modified === member.modified && (size === 0 || shared.size === 0)) {
-      return size > 0 ? shared.take(member) : shared;
-    }
-    const node = new Held(archive).take(member);
-    if (identity !== undefined) linked.set(identity, node);
-    return node;
-  }
-
-  /** A copy of a system is often packed with the directory that it was copied into. */
-  function rooted(node: Node = top, folder = ""): { source: Source; folder?: string } {
-    if (node.children().get("etc")?.children().has("conf")) {
-      return folder ? { source: sourceOf(node, () => describe(node, "")), folder } : { source };
-    }
-    const [only, other] = node.children();
-    return only && !other ? rooted(only[1], join(folder, only[0])) : { source };
-  }
-
-  try {
-    for (const member of (isTarHeader(bytes.readAt(0, BLOCK)) ? tarMembers : cpioMembers)(bytes, file)) {
+  // What follows an end mark may be the rest of an older archive on the same floppy.
+  let isPastEnd = false;
+  for (const finding of scanArchive(bytes, format)) {
+    if (finding.kind === "end") isPastEnd = true;
+    else if (finding.kind !== "member") {
+      const found = faultAt(finding.offset, finding.cause);
+      diagnostics.push(...finding.kind === "gap" ? found : found.map(asWarning));
+    } else {
+      const { member, fault } = truthfullyNamed(archive, finding.member);
+      if (fault) diagnostics.push(...faultAt(member.offset, fault));
       if (++count > LIMITS.members || member.name.split("/").length > LIMITS.memberDepth) {
-        throw damage(
-          file,
-          member.offset,
-          `it passes the limit of ${LIMITS.members} members or ${LIMITS.memberDepth} levels`,
-        );
+        const limits = `${LIMITS.members} members or ${LIMITS.memberDepth} levels`;
+        diagnostics.push(...faultAt(member.offset, `it passes the limit of ${limits}`));
+        break;
       }
-      const [directory, name] = [dirname(member.name), basename(member.name)];
-      if (member.kind === "directory" || /^\.{0,2}$/.test(name)) {
-        if (member.kind === "directory") {
-          directoryAt(placeOf(member.name.replace(/\/+$/, ""))).take({ ...member, size: 0 });
-        }
-        continue;
-      }
-      // Most members lie beside the one before them.
-      if (last?.directory !== directory) last = { directory, node: directoryAt(placeOf(`${directory}/.`)) };
-      (last.node.below ??= new Map()).set(name, nodeFor(member));
+      collecting(diagnostics, () => tree.add(member, isPastEnd));
     }
-    return rooted();
-  } catch (error) {
-    if (error instanceof Refusal) return { ...rooted(), fault: error };
-    throw error;
   }
+  if (diagnostics.some(isError)) tree.distrustEmptyLinks();
+  const { node, folder } = tree.root();
+  if (folder) {
+    diagnostics.push(diagnose("note", `all of it lies in ${quoted(folder)}, which is taken as the root`, { file }));
+  }
+  const source = sourceOf(node, () => describe(node, "", NO_DETAILS));
+  return { source: { ...source, earlierReadings: () => earlierReadings(archive, format) }, diagnostics };
 }

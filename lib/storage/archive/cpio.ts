@@ -1,94 +1,147 @@
-// The members of a cpio archive: binary in both byte orders, odc, newc and crc.
-import { viewOf } from "../../text/bytes.ts";
-import { quoted } from "../../text/diagnostic.ts";
-import { type Bytes, damage, kindOfMode } from "../source.ts";
-import { LONGEST_HEADING, type Member, textIn } from "./member.ts";
+// The records of a cpio archive: binary in both byte orders, odc, newc and crc.
+import { fromCodeUnits, viewOf } from "../../text/bytes.ts";
+import { nameIn } from "../../text/names.ts";
+import { type Bytes, kindOfMode } from "../source.ts";
+import { type ArchiveFormat, type ArchiveRecord, LONGEST_HEADING, type Member, roundedUp } from "./member.ts";
 
 const LONGEST_HEADER = 110;
+const LONGEST_NAME = 1 << 16;
+const BINARY_MAGIC = 0o70707;
+const TRAILER = "TRAILER!!!";
 
 interface Header {
   readonly length: number;
   /** The name and the content each end on a multiple of this. */
   readonly alignment: number;
-  readonly fields: Readonly<Record<"mode" | "uid" | "gid" | "modified" | "nameSize" | "size", number>>;
+  readonly mode: number;
+  readonly uid: number;
+  readonly gid: number;
+  readonly modified: number;
+  readonly nameSize: number;
+  readonly size: number;
+  readonly links?: number;
   readonly identity?: string;
   readonly sum?: number;
 }
 
-function digitsIn(bytes: Uint8Array, widths: readonly number[], radix: 8 | 16): number[] {
-  let at = 6;
-  return widths.map((width) =>
-    Number(`0${radix === 8 ? "o" : "x"}${String.fromCharCode(...bytes.subarray(at, at += width))}`)
-  );
+function odcHeader(text: string): Header {
+  const field = (at: number, digits: number): number => parseInt(text.slice(at, at + digits), 8);
+  return {
+    length: 76,
+    alignment: 1,
+    mode: field(18, 6),
+    uid: field(24, 6),
+    gid: field(30, 6),
+    modified: field(48, 11),
+    nameSize: field(59, 6),
+    size: field(65, 11),
+  };
 }
 
-function headerIn(bytes: Uint8Array): Header | undefined {
-  const magic = String.fromCharCode(...bytes.subarray(0, 6));
-  if (magic === "070707" && bytes.length >= 76) {
-    const [, , mode = 0, uid = 0, gid = 0, , , modified = 0, nameSize = 0, size = 0] = digitsIn(bytes, [
-      6,
-      6,
-      6,
-      6,
-      6,
-      6,
-      6,
-      11,
-      6,
-      11,
-    ], 8);
-    return { length: 76, alignment: 1, fields: { mode, uid, gid, modified, nameSize, size } };
-  }
-  if (/^07070[12]$/.test(magic) && bytes.length >= 110) {
-    const [inode, mode = 0, uid = 0, gid = 0, links = 0, modified = 0, size = 0, major, minor, , , nameSize = 0, sum] =
-      digitsIn(bytes, Array(13).fill(8), 16);
-    const identity = links > 1 ? `${major} ${minor} ${inode}` : undefined;
-    return {
-      length: 110,
-      alignment: 4,
-      fields: { mode, uid, gid, modified, nameSize, size },
-      identity,
-      sum: magic === "070702" ? sum : undefined,
-    };
-  }
-  const isLittle = bytes.length < 26
-    ? undefined
-    : [true, false].find((order) => viewOf(bytes).getUint16(0, order) === 0o70707);
-  if (isLittle === undefined) return undefined;
-  const word = (index: number): number => viewOf(bytes).getUint16(index * 2, isLittle);
+function newHeader(text: string): Header {
+  const field = (index: number): number => parseInt(text.slice(6 + 8 * index, 14 + 8 * index), 16);
+  const links = field(4);
+  return {
+    length: 110,
+    alignment: 4,
+    mode: field(1),
+    uid: field(2),
+    gid: field(3),
+    modified: field(5),
+    size: field(6),
+    nameSize: field(11),
+    links,
+    identity: links > 1 ? `${field(7)} ${field(8)} ${field(0)}` : undefined,
+    sum: text.startsWith("070702") ? field(12) : undefined,
+  };
+}
+
+function binaryHeader(bytes: Uint8Array): Header | undefined {
+  if (bytes.length < 26) return undefined;
+  const view = viewOf(bytes);
+  const isLittleEndian = view.getUint16(0, true) === BINARY_MAGIC;
+  const word = (index: number): number => view.getUint16(index * 2, isLittleEndian);
   const long = (index: number): number => word(index) * 65536 + word(index + 1);
+  if (word(0) !== BINARY_MAGIC) return undefined;
   return {
     length: 26,
     alignment: 2,
-    fields: { mode: word(3), uid: word(4), gid: word(5), modified: long(8), nameSize: word(10), size: long(11) },
+    mode: word(3),
+    uid: word(4),
+    gid: word(5),
+    modified: long(8),
+    nameSize: word(10),
+    size: long(11),
   };
+}
+
+function headerIn(bytes: Uint8Array): Header | undefined {
+  const text = fromCodeUnits(bytes.subarray(0, LONGEST_HEADER));
+  if (/^070707[0-7]{70}/.test(text)) return odcHeader(text);
+  if (/^07070[12][\da-f]{104}/i.test(text)) return newHeader(text);
+  return binaryHeader(bytes);
 }
 
 export function isCpioHeader(start: Uint8Array): boolean {
   return headerIn(start) !== undefined;
 }
 
-export function* cpioMembers(bytes: Bytes, file: string): Generator<Member> {
-  const total = bytes.size();
-  const truncated = (where: string): Error =>
-    damage(file, total, `the archive ends ${where}; it is truncated, or goes on in another volume`);
-  for (let at = 0;;) {
-    const header = headerIn(bytes.readAt(at, LONGEST_HEADER));
-    if (!header && at + LONGEST_HEADER > total) throw truncated("before its trailer");
-    if (!header || Object.values(header.fields).some(Number.isNaN) || header.fields.nameSize > LONGEST_HEADING) {
-      throw damage(file, at, "a cpio header should start here, and does not; the archive is damaged");
-    }
-    const { length, alignment, identity, sum, fields: { mode, nameSize, size, ...rest } } = header;
-    const aligned = (offset: number): number => Math.ceil(offset / alignment) * alignment;
-    const [name, offset, kind] = [
-      textIn(bytes.readAt(at + length, nameSize)),
-      aligned(at + length + nameSize),
-      kindOfMode(mode),
-    ];
-    if (name === "TRAILER!!!") return;
-    if (offset + size > total) throw truncated(`inside ${quoted(name)}`);
-    const target = kind === "link" ? textIn(bytes.readAt(offset, Math.min(size, LONGEST_HEADING))) : undefined;
-    yield { name, kind, size, offset, mode: mode & 0o7777, ...rest, target, ...kind === "file" && { identity, sum } };
-    at = aligned(offset + size);
-  }
+/** SCO's cpio puts a size that does not fit the header into the name field, after the name's NUL. */
+function largeSizeIn(nameField: Uint8Array): number | undefined {
+  const rest = fromCodeUnits(nameField.subarray(nameField.indexOf(0) + 1));
+  const digits = /^size=([\da-f]{16})/i.exec(rest)?.[1];
+  return digits === undefined ? undefined : parseInt(digits, 16);
 }
+
+function recordAt(bytes: Bytes, start: number): ArchiveRecord | undefined {
+  const header = headerIn(bytes.readAt(start, LONGEST_HEADER));
+  if (!header || header.nameSize < 2 || header.nameSize > LONGEST_NAME) return undefined;
+  const { length, alignment, mode, uid, gid, modified, nameSize, links, identity, sum } = header;
+  const nameField = bytes.readAt(start + length, nameSize);
+  const largeSize = largeSizeIn(nameField);
+  // Some programs pad the name with further NULs. Anything else after the first one is a sign of damage.
+  const isEnded = nameField.length === nameSize && !nameField.subarray(nameField.indexOf(0)).some(Boolean);
+  if (!isEnded && largeSize === undefined) return undefined;
+  const name = nameIn(nameField);
+  // Alignment counts from the header, which damage before it may have shifted.
+  const offset = start + roundedUp(length + nameSize, alignment);
+  if (name === TRAILER) return { start, next: offset, isEnd: true };
+  const size = largeSize ?? header.size;
+  // No checksum covers a header, so these are the only signs that it is none.
+  if (name === "" || mode >> 12 === 0 || !Number.isSafeInteger(offset + size)) return undefined;
+  const kind = kindOfMode(mode);
+  const member: Member = {
+    name,
+    kind,
+    size,
+    offset,
+    mode: mode & 0o7777,
+    uid,
+    gid,
+    modified,
+    target: kind === "link" ? nameIn(bytes.readAt(offset, Math.min(size, LONGEST_HEADING))) : undefined,
+    ...kind === "file" && { links, identity, sum },
+  };
+  return { start, next: offset + roundedUp(size, alignment), member };
+}
+
+function startsInText(window: Uint8Array, index: number): boolean {
+  return window[index] === 0x30 && window[index + 1] === 0x37 && window[index + 2] === 0x30 &&
+    window[index + 3] === 0x37;
+}
+
+function startsInBinary(window: Uint8Array, index: number): boolean {
+  const first = window[index];
+  if (first !== 0xc7 && first !== 0x71) return false;
+  const header = binaryHeader(window.subarray(index, index + 26));
+  if (!header || header.nameSize > 256) return false;
+  // Two bytes of magic turn up in any large file, so the name has to look like one too.
+  const name = window.subarray(index + 26, index + 26 + header.nameSize - 1);
+  return name.every((byte) => byte >= 0x20);
+}
+
+export const CPIO: ArchiveFormat = {
+  name: "cpio",
+  recordAt,
+  mayStartAt: (window, index) => startsInText(window, index) || startsInBinary(window, index),
+};

@@ -1,5 +1,5 @@
-// One entry of an archive, as the reader of its format reports it.
-import { decodeLeniently } from "../../text/stray_bytes.ts";
+// What the reader of an archive format reports.
+import type { Bytes } from "../source.ts";
 import type { Status } from "../volume.ts";
 
 export interface Member extends Status {
@@ -15,13 +15,34 @@ export interface Member extends Status {
   readonly sum?: number;
   /** Why its content cannot be read, if it cannot. */
   readonly obstacle?: string;
+  /** It is only a part of a file that is split over volumes. This tells which, in words that fit a file name. */
+  readonly piece?: string;
+  /** SCO's tar has marked its content as compressed. */
+  readonly isPacked?: boolean;
 }
 
-/** Up to the first NUL. Old systems wrote names in their own code page. */
-export function textIn(bytes: Uint8Array): string {
-  const end = bytes.indexOf(0);
-  return end === 0 ? "" : decodeLeniently(end < 0 ? bytes : bytes.subarray(0, end));
+/** A header with what belongs to it. */
+export interface ArchiveRecord {
+  readonly start: number;
+  /** Where the next record should start. */
+  readonly next: number;
+  /** Absent for the end mark and for a volume's label. */
+  readonly member?: Member;
+  readonly isEnd?: boolean;
+}
+
+export interface ArchiveFormat {
+  readonly name: "tar" | "cpio";
+  /** Undefined if no sound record starts there. */
+  recordAt(bytes: Bytes, at: number): ArchiveRecord | undefined;
+  /** A quick first test, for a search through damaged data. */
+  mayStartAt(window: Uint8Array, index: number): boolean;
 }
 
 /** The longest name, link target or extended header. */
 export const LONGEST_HEADING = 1 << 20;
+
+/** The first multiple of `unit` from `offset` on. */
+export function roundedUp(offset: number, unit: number): number {
+  return Math.ceil(offset / unit) * unit;
+}

@@ -1,13 +1,12 @@
 // A packed source cannot be read from the middle. It is unpacked once, into drvkit's state, for all later commands.
-// deno-lint-ignore-file no-process-global -- importing node:zlib would slow every start.
-import { attempt, errorCode, reasonOf, Refusal } from "../../text/errors.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
+import { attempt, Refusal } from "../../text/errors.ts";
 import { LIMITS } from "../../text/limits.ts";
 import { join } from "../../text/paths.ts";
 import { namesIn, statusOf, writeAll } from "../host_files.ts";
-import { type Bytes, damage } from "../source.ts";
+import { type Bytes, bytesIn } from "../source.ts";
+import { gunzip } from "./gzip.ts";
 import { uncompress } from "./lzw.ts";
-
-const PIECE = 1 << 16;
 
 /** Told how many of the packed bytes have been read. */
 export type Progress = (done: number, total: number) => void;
@@ -16,42 +15,41 @@ export function isPacked([first, second]: Uint8Array): boolean {
   return first === 0x1f && (second === 0x8b || second === 0x9d);
 }
 
-async function* gunzip(bytes: Bytes, file: string): AsyncGenerator<Uint8Array> {
-  const { Readable } = process.getBuiltinModule("node:stream");
-  const stream = process.getBuiltinModule("node:zlib").createGunzip({ chunkSize: 1 << 18 });
-  const pieces = function* (): Generator<Uint8Array> {
-    for (let at = 0; at < bytes.size(); at += PIECE) yield bytes.readAt(at, PIECE);
-  };
-  Readable.from(pieces()).on("error", (error) => stream.destroy(error)).pipe(stream);
+/** What formatting leaves on a floppy, and what XMODEM fills its last block with. Zeros do no harm. */
+const FILLERS = [0xf6, 0xe5, 0x1a];
+const LONGEST_PADDING = 1 << 22;
+
+/** `compress` writes no end mark, so such padding would be taken for more packed data. */
+function withoutPadding(bytes: Bytes): Bytes {
+  const start = Math.max(0, bytes.size() - LONGEST_PADDING);
+  const tail = bytes.readAt(start, LONGEST_PADDING);
+  const filler = FILLERS.find((byte) => tail.subarray(-4).every((found) => found === byte));
+  return filler === undefined ? bytes : bytesIn(bytes, 0, start + tail.findLastIndex((byte) => byte !== filler) + 1);
+}
+
+/** Ends at a damaged place, and adds that to `faults`. */
+async function* piecesOf(bytes: Bytes, file: string, faults: Diagnostic[]): AsyncGenerator<Uint8Array> {
   try {
-    yield* stream;
+    yield* bytes.readAt(1, 1)[0] === 0x8b ? gunzip(bytes, file) : uncompress(withoutPadding(bytes), file);
   } catch (error) {
-    if (!errorCode(error)?.startsWith("Z_")) throw error;
-    const isCut = errorCode(error) === "Z_BUF_ERROR";
-    throw isCut
-      ? damage(file, bytes.size(), "the packed data ends too early; it is truncated")
-      : damage(file, stream.bytesWritten, `the packed data is damaged here or soon after: ${reasonOf(error)}`);
+    if (!(error instanceof Refusal)) throw error;
+    faults.push(...error.diagnostics);
   }
 }
 
-/** What formatting leaves on a floppy, and what XMODEM fills its last block with. Zeros do no harm. */
-const FILLERS = [0xf6, 0xe5, 0x1a];
-
-/** The size without such padding, which would be taken for more packed data. */
-function unpaddedSize(bytes: Bytes): number {
-  const start = Math.max(0, bytes.size() - (1 << 22));
-  const tail = bytes.readAt(start, 1 << 22);
-  const filler = FILLERS.find((byte) => tail.subarray(-4).every((found) => found === byte));
-  return start + (filler === undefined ? tail.length : tail.findLastIndex((byte) => byte !== filler) + 1);
+export interface Unpacked {
+  /** Of the copy. */
+  readonly path: string;
+  /** If the packing is damaged, the copy has what stands before that place. */
+  readonly faults: readonly Diagnostic[];
 }
 
-/** Returns the path of the unpacked copy in `directory`. */
-export async function unpacked(bytes: Bytes, file: string, directory: string, progress: Progress): Promise<string> {
+export async function unpacked(bytes: Bytes, file: string, directory: string, progress: Progress): Promise<Unpacked> {
   const total = bytes.size();
   const { mtime, ctime } = Deno.statSync(file);
   const name = `unpacked-${total}-${mtime?.getTime()}-${ctime?.getTime()}`;
-  const path = join(directory, name);
-  if (statusOf(path)?.kind === "file") return path;
+  const whole = join(directory, name);
+  if (statusOf(whole)?.kind === "file") return { path: whole, faults: [] };
   const keeping = <T>(run: () => T): T =>
     attempt("keep the unpacked copy here; DRVKIT_STATE_DIR names another place", directory, run);
   const fresh = keeping(() => {
@@ -62,29 +60,30 @@ export async function unpacked(bytes: Bytes, file: string, directory: string, pr
     }
     return Deno.makeTempFileSync({ dir: directory, prefix: `${name}.` });
   });
-  const end = unpaddedSize(bytes);
   const watched: Bytes = {
-    size: () => end,
+    size: () => total,
     readAt(offset, length) {
       progress(offset, total);
-      return bytes.readAt(offset, Math.max(0, Math.min(length, end - offset)));
+      return bytes.readAt(offset, length);
     },
   };
   try {
     using copy = Deno.openSync(fresh, { write: true });
+    const faults: Diagnostic[] = [];
     let size = 0;
-    for await (const piece of (bytes.readAt(1, 1)[0] === 0x8b ? gunzip : uncompress)(watched, file)) {
-      if ((size += piece.length) > Math.max(LIMITS.unpackedBytes, total * LIMITS.unpackedRatio)) {
-        throw new Refusal(
-          `it unpacks to more than ${LIMITS.unpackedRatio} times its size; if that is right, unpack it first`,
-          { file },
-        );
+    for await (const piece of piecesOf(watched, file, faults)) {
+      size += piece.length;
+      if (size > Math.max(LIMITS.unpackedBytes, total * LIMITS.unpackedRatio)) {
+        const reason = `it unpacks to more than ${LIMITS.unpackedRatio} times its size`;
+        throw new Refusal(`${reason}; if that is right, unpack it first`, { file });
       }
       keeping(() => writeAll(copy, piece));
     }
     keeping(() => copy.syncSync());
+    // A later command must not take the rescued part for the whole.
+    const path = faults.length > 0 ? `${whole}.part` : whole;
     Deno.renameSync(fresh, path);
-    return path;
+    return { path, faults };
   } finally {
     if (statusOf(fresh)) Deno.removeSync(fresh);
   }

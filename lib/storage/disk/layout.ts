@@ -33,9 +33,13 @@ export interface Area {
   /** Absent if it is not recognised. */
   readonly fileSystem?: string;
   readonly superblock?: Superblock;
+  /** What it is for, if that is not to hold files. */
+  readonly purpose?: string;
 }
 
 export interface DiskLayout {
+  /** Where its tables say that the disk ends. The image ends earlier if it is truncated. */
+  readonly end: number;
   readonly geometry?: Geometry;
   readonly partitions: readonly Partition[];
   /** By the numbers that pick them. */
@@ -61,6 +65,19 @@ function contentAt(image: Bytes, start: number): Pick<Area, "start" | "fileSyste
   return { start, superblock, fileSystem: superblock?.type ?? foreign?.[0] };
 }
 
+/** By their tags. */
+const SLICE_PURPOSES: Readonly<Record<number, string>> = {
+  1: "the boot program",
+  3: "swap space",
+  8: "spare sectors",
+  9: "spare tracks",
+  13: "dumps",
+  14: "spare sectors",
+};
+
+/** The table has no names, but an installation puts these divisions at these numbers. */
+const DIVISION_PURPOSES: Readonly<Record<number, string>> = { 1: "swap space", 5: "fsck's scratch", 6: "fsck's log" };
+
 function slicesIn(image: Bytes, { start, slot }: Partition): Area[] | undefined {
   const label = viewAt(image, start + 29 * SECTOR, SECTOR);
   if (label.getUint32(4, true) !== 0xca5e600d || label.getUint32(156, true) !== 0x600ddeee) return undefined;
@@ -70,7 +87,14 @@ function slicesIn(image: Bytes, { start, slot }: Partition): Area[] | undefined 
       const [first, size] = [label.getUint32(at + 4, true) * SECTOR, label.getUint32(at + 8, true) * SECTOR];
       // Slice 0 is the whole partition.
       return index > 0 && size > 0 && label.getUint16(at + 2, true) & 0x200
-        ? [{ kind: "slice", index, slot, size, ...contentAt(image, first) }]
+        ? [{
+          kind: "slice",
+          index,
+          slot,
+          size,
+          purpose: SLICE_PURPOSES[label.getUint16(at, true)],
+          ...contentAt(image, first),
+        }]
         : [];
     },
   );
@@ -111,13 +135,15 @@ function divisionsIn(image: Bytes, file: string, { start, slot }: Partition, geo
   const guess = Math.ceil((first + spares * (geometry?.sectors ?? 0)) / cylinder) * cylinder;
   const base = [guess, guess + cylinder].find(fits) ??
     Array.from({ length: REACH }, (_, step) => first + step).find(fits);
-  return divisions.map(({ index, offset, size }) => ({
-    kind: "division",
-    index,
-    slot,
-    size,
-    ...base !== undefined && contentAt(image, base * SECTOR + offset),
-  }));
+  return divisions.map(({ index, offset, size }) => {
+    const content = base === undefined ? {} : contentAt(image, base * SECTOR + offset);
+    const purpose = content.fileSystem ? undefined : DIVISION_PURPOSES[index];
+    return { kind: "division", index, slot, size, purpose, ...content };
+  });
+}
+
+function endOf(parts: readonly Pick<Area, "start" | "size">[]): number {
+  return Math.max(0, ...parts.map(({ start = 0, size }) => start + size));
 }
 
 function partitionTable(image: Bytes): { partitions: Partition[]; geometry?: Geometry } {
@@ -134,12 +160,13 @@ function partitionTable(image: Bytes): { partitions: Partition[]; geometry?: Geo
     start: record.getUint32(at + 8, true) * SECTOR,
     size: record.getUint32(at + 12, true) * SECTOR,
   }));
+  const sectorsOfDisk = Math.max(image.size(), endOf(partitions)) / SECTOR;
   // A partition's last head and sector are the disk's, provided that it ends with a cylinder.
   const [geometry] = rows.flatMap((at) => {
     const [heads, sectors] = [record.getUint8(at + 5) + 1, record.getUint8(at + 6) & 63];
     const end = record.getUint32(at + 8, true) + record.getUint32(at + 12, true);
     return end % (heads * sectors) === 0
-      ? [{ cylinders: Math.floor(image.size() / SECTOR / heads / sectors), heads, sectors }]
+      ? [{ cylinders: Math.floor(sectorsOfDisk / heads / sectors), heads, sectors }]
       : [];
   });
   return { partitions, geometry };
@@ -158,7 +185,10 @@ function numbered(areas: readonly Area[]): Map<number, Area> {
 /** Without any area if the image is of no known kind. */
 export function readLayout(image: Bytes, file: string): DiskLayout {
   const [whole, size] = [contentAt(image, 0), image.size()];
-  if (whole.fileSystem) return { partitions: [], areas: numbered([{ kind: "image", index: 0, size, ...whole }]) };
+  if (whole.fileSystem) {
+    const end = whole.superblock ? whole.superblock.blocks * whole.superblock.blockSize : size;
+    return { end, partitions: [], areas: numbered([{ kind: "image", index: 0, size, ...whole }]) };
+  }
   const { partitions, geometry } = partitionTable(image);
   const areasOf = (partition: Partition): Area[] | undefined =>
     slicesIn(image, partition) ?? divisionsIn(image, file, partition, geometry);
@@ -176,5 +206,5 @@ export function readLayout(image: Bytes, file: string): DiskLayout {
   const alone = partitions.length === 0
     ? divisionsIn(image, file, { slot: 1, type: 0, isActive: true, start: 0, size })
     : undefined;
-  return { geometry, partitions, areas: numbered(alone ?? areas) };
+  return { end: endOf(alone ?? partitions), geometry, partitions, areas: numbered(alone ?? areas) };
 }

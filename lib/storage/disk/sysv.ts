@@ -1,6 +1,6 @@
 // The System V family of file systems: XENIX, S51K, AFS and EAFS.
 import { concatenate, viewOf } from "../../text/bytes.ts";
-import { textIn } from "../archive/member.ts";
+import { asLatin1, nameIn } from "../../text/names.ts";
 import { type Bytes, damage, kindOfMode, type Node, type Source, sourceOf } from "../source.ts";
 
 export interface Superblock {
@@ -47,6 +47,13 @@ export function superblockAt(image: Bytes, start: number): Superblock | undefine
 }
 
 export function readFileSystem(image: Bytes, file: string, superblock: Superblock): Source {
+  return {
+    ...readWith(nameIn, image, file, superblock),
+    earlierReadings: () => [readWith((bytes) => asLatin1(nameIn(bytes)), image, file, superblock)],
+  };
+}
+
+function readWith(decodeName: typeof nameIn, image: Bytes, file: string, superblock: Superblock): Source {
   const { type, start, blockSize, firstData, blocks } = superblock;
   const perBlock = blockSize / 4;
 
@@ -113,7 +120,7 @@ export function readFileSystem(image: Bytes, file: string, superblock: Superbloc
         const child = viewOf(content).getUint16(slot, true);
         pieces.push(content.subarray(slot + 2, slot + SLOT));
         if (child === CONTINUED && type.startsWith("E")) continue;
-        const name = textIn(concatenate(pieces));
+        const name = decodeName(concatenate(pieces));
         pieces = [];
         if (child !== 0 && !/^\.{0,2}$|\//.test(name)) children.set(name, nodeAt(child, above));
       }
@@ -128,10 +135,11 @@ export function readFileSystem(image: Bytes, file: string, superblock: Superbloc
       uid: inode.getUint16(4, true),
       gid: inode.getUint16(6, true),
       inode: number,
+      minor: kind === "device node" ? inode.getUint8(12) : undefined,
       modified: inode.getUint32(56, true),
       readAt,
       children: () => children ??= readChildren(),
-      linkTarget: () => textIn(readAt(0, Math.min(size, 4096))),
+      linkTarget: () => decodeName(readAt(0, Math.min(size, 4096))),
     };
   }
 

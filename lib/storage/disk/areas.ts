@@ -1,0 +1,83 @@
+// Chooses the area of a disk that is to be the root, and says why others cannot be read.
+import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
+import { collecting, Refusal } from "../../text/errors.ts";
+import { shellWord } from "../../text/quote.ts";
+import { confine } from "../confine.ts";
+import type { Bytes, Source } from "../source.ts";
+import type { Area, DiskLayout } from "./layout.ts";
+import { readFileSystem } from "./sysv.ts";
+
+const UNPUBLISHED =
+  "OpenServer 5's HTFS and DTFS have no published layout, so use drvkit collect on the running system";
+
+/** Why an area cannot be read, and what to do instead. */
+export function obstacleOf({ fileSystem, start, superblock, purpose, kind }: Area, file: string): string | undefined {
+  if (superblock) return undefined;
+  if (fileSystem) {
+    const options = `ro,loop,offset=${start}${fileSystem === "ufs" ? ",ufstype=sunx86" : ""}`;
+    return `it is ${fileSystem}, which Linux may read: mount -t ${fileSystem} -o ${options} ${shellWord(file)} /mnt`;
+  }
+  if (!purpose) return `its file system, if it has one, is not known; ${UNPUBLISHED}`;
+  return `it is ${kind === "division" ? "by its number " : ""}for ${purpose}, and holds no files that drvkit knows of`;
+}
+
+export function truncationWarning(bytes: Bytes, { end }: DiskLayout, file?: string): Diagnostic[] {
+  const message = `the image ends at byte ${bytes.size()}, but its partitions at ${end}; it is truncated`;
+  return end > bytes.size() ? [diagnose("warning", message, { file })] : [];
+}
+
+/** What only the root file system has: the link kit, or XENIX's kernel. */
+const SIGNS_OF_ROOT = ["etc/conf", "xenix"];
+
+function isRoot(source: Source): boolean {
+  return SIGNS_OF_ROOT.some((path) => collecting([], () => source.stat(confine(source, path, true))));
+}
+
+export interface OpenArea {
+  readonly source: Source;
+  /** Its number. */
+  readonly chosen: number;
+  readonly warnings: readonly Diagnostic[];
+}
+
+/** Without a number it takes the root file system, or else the only one that can be read. */
+export function openArea(bytes: Bytes, file: string, layout: DiskLayout, wanted?: number): OpenArea {
+  const named = [...layout.areas].filter(([number]) => wanted === undefined || number === wanted);
+  if (named.length === 0) {
+    const numbers = [...layout.areas.keys()].join(", ");
+    throw new Refusal(`has the areas ${numbers}, and no ${wanted}; drvkit disk lists them`, { file });
+  }
+  const faults: Diagnostic[] = [];
+  const readable = named.flatMap(([number, { superblock }]) => {
+    const source = superblock && collecting(faults, () => readFileSystem(bytes, file, superblock));
+    return superblock && source ? [{ superblock, source, number }] : [];
+  });
+  const roots = readable.filter(({ source }) => isRoot(source));
+  const candidates = roots.length > 0 ? roots : readable;
+  const forFiles = named.filter(([, area]) => !area.purpose);
+  const obstacles = (forFiles.length > 0 ? forFiles : named).filter(([, area]) => !area.superblock)
+    .map(([number, area]) => `area ${number} (${area.kind} ${area.index}) cannot be read: ${obstacleOf(area, file)}`);
+  const [chosen] = candidates;
+  if (!chosen) {
+    const cut = truncationWarning(bytes, layout, file);
+    throw new Refusal([...cut, ...faults, ...obstacles.map((text) => diagnose("error", text, { file }))]);
+  }
+  if (candidates.length > 1) {
+    const numbers = candidates.map(({ number }) => number).join(", ");
+    const example = shellWord(`${file}:${chosen.number}`);
+    throw new Refusal(`the areas ${numbers} could each be meant; pick one, as in --root ${example}`, { file });
+  }
+  const doubts: string[] = [];
+  if (!chosen.superblock.isClean) {
+    doubts.push("the file system was not cleanly unmounted, so recent changes may be missing or half made");
+  }
+  // The root may well be the one that cannot be read.
+  if (roots.length === 0) {
+    doubts.push(...obstacles.map((text) => `area ${chosen.number} is used, though it has no etc/conf; ${text}`));
+  }
+  const warnings = [
+    ...truncationWarning(bytes, layout, file),
+    ...doubts.map((text) => diagnose("warning", text, { file })),
+  ];
+  return { source: chosen.source, chosen: chosen.number, warnings };
+}
