@@ -39,7 +39,7 @@ export async function exportUpdate(context: Context, { operands: [out = ""] }: A
   // A backup or an image, which may be the only copy, has such a name too.
   if (statusOf(out)) throw new Refusal("is there already, and export replaces nothing", { file: out });
   const target = await openRoot(context);
-  const { edits, parcel } = await read(context, target, planUpdate);
+  const { edits, parcel } = await read(context, target, (draft) => planUpdate(draft, carrier));
   const [bytes, commands, { dryRun }] = [carrier.pack(parcel), carrier.commands(shellWord(basename(out))), context];
   if (!dryRun) {
     const volume = directoryVolume(absolute(dirname(out)));

@@ -1,12 +1,15 @@
 // The forms in which a few files travel to an old machine: a tar archive, that on a floppy image, or one shell script.
-import { concatenate, utf8 } from "../text/bytes.ts";
+import { concatenate, fromCodeUnits, utf8 } from "../text/bytes.ts";
 import { Refusal } from "../text/errors.ts";
+import { cutGuard, NEED, WHOLE } from "./bourne.ts";
 
 /** By name. All lie in the one directory. */
 export type Parcel = ReadonlyMap<string, Uint8Array>;
 
 export const DIRECTORY = "drvkit.upd";
-const [BLOCK, RECORD, FLOPPY] = [512, 10240, 1_474_560];
+const BLOCK = 512;
+const RECORD = 10240;
+const FLOPPY = 1_474_560;
 
 function padded(bytes: Uint8Array, unit: number): Uint8Array {
   return concatenate([bytes, new Uint8Array((unit - bytes.length % unit) % unit)]);
@@ -18,14 +21,11 @@ function tar(parcel: Parcel): Uint8Array {
     const header = new Uint8Array(BLOCK);
     const octal = (value: number, digits: number): string => value.toString(8).padStart(digits, "0");
     header.set(utf8(`${DIRECTORY}/${name}`));
-    header.set(
-      utf8(
-        `000600 \0${"000000 \0".repeat(2)}${octal(content.length, 11)} ${octal(Math.floor(Date.now() / 1000), 11)} ${
-          " ".repeat(8)
-        }`,
-      ),
-      100,
-    );
+    const owner = "000000 \0";
+    const modified = Math.floor(Date.now() / 1000);
+    header.set(utf8(`000600 \0${owner}${owner}${octal(content.length, 11)} ${octal(modified, 11)} `), 100);
+    // The checksum counts its own field as blanks.
+    header.fill(32, 148, 156);
     header.set(utf8(`${octal(header.reduce((sum, byte) => sum + byte, 0), 6)}\0`), 148);
     return [header, padded(content, BLOCK)];
   });
@@ -49,36 +49,61 @@ function uuencoded(bytes: Uint8Array): string[] {
     );
 }
 
-/** Short lines of ASCII travel as they are, and all else through uudecode. No line of either can end its here-document. */
+const END_OF_FILE = "end-of-file";
+
+/** Short lines of ASCII travel as they are. A line that starts with ~ would be a command to cu. */
+function plainLines(content: Uint8Array): string[] | undefined {
+  const lines = fromCodeUnits(content).split("\n");
+  const isPlain = (line: string): boolean => /^(?!~)[\t -~]{0,240}$/.test(line) && line !== END_OF_FILE;
+  return lines.pop() === "" && lines.every(isPlain) ? lines : undefined;
+}
+
+/**
+ * On UnixWare 2, uudecode runs as the user uucp. It gets a directory that anyone may write in, inside one that only root
+ * can enter.
+ */
+const DECODING = `${DIRECTORY}/decoding`;
+
+function unpacking(name: string, content: Uint8Array): string[] {
+  const lines = plainLines(content);
+  if (lines) return [`cat >${DIRECTORY}/${name} <<'${END_OF_FILE}' || exit 1`, ...lines, END_OF_FILE];
+  return [
+    `cd ${DECODING} && uudecode <<'${END_OF_FILE}' || exit 1`,
+    `begin 600 ${name}`,
+    ...uuencoded(content),
+    "`",
+    "end",
+    END_OF_FILE,
+    `cat ${name} >../${name} && rm -f ${name} && cd ../.. || exit 1`,
+  ];
+}
+
 function shellArchive(parcel: Parcel): Uint8Array {
-  const unpack = ([name, content]: [string, Uint8Array]): string[] => {
-    const lines = new TextDecoder("latin1").decode(content).split("\n");
-    return lines.pop() === "" && lines.every((line) => /^[\t -~]{0,240}$/.test(line))
-      ? [
-        `sed 's/^X//' >${DIRECTORY}/${name} <<'end-of-file' || exit 1`,
-        ...lines.map((line) => `X${line}`),
-        "end-of-file",
-      ]
-      : [
-        "uudecode <<'end-of-file' || exit 1",
-        `begin 600 ${DIRECTORY}/${name}`,
-        ...uuencoded(content),
-        "`",
-        "end",
-        "end-of-file",
-      ];
-  };
+  const needsDecoding = parcel.values().some((content) => !plainLines(content));
   return utf8([
-    ":",
+    cutGuard("This update"),
     `# An update made by drvkit. This unpacks it into ${DIRECTORY}, and runs its install script with the same arguments.`,
-    `test -d ${DIRECTORY} || mkdir ${DIRECTORY} || exit 1`,
-    ...[...parcel].flatMap(unpack),
+    NEED,
+    "{",
+    WHOLE,
+    // In an old shell, a function's arguments replace the script's for good.
+    "count=$# first=${1-}",
+    `need cat chmod mkdir rm sh${needsDecoding ? " uudecode" : ""}`,
+    "unset CDPATH",
+    `rm -rf ${DIRECTORY} && mkdir ${DIRECTORY} && chmod 700 ${DIRECTORY} || exit 1`,
+    ...needsDecoding ? [`mkdir ${DECODING} && chmod 777 ${DECODING} || exit 1`] : [],
+    ...[...parcel].flatMap(([name, content]) => unpacking(name, content)),
+    'case $count in 0) set x; shift ;; 1) set x "$first"; shift ;; *) set too many ;; esac',
     `sh ${DIRECTORY}/install \${1+"$@"}`,
+    "exit",
+    "}",
     "",
   ].join("\n"));
 }
 
 export interface Carrier {
+  /** Absent if it takes a parcel of any size. */
+  fits?(parcel: Parcel): boolean;
   pack(parcel: Parcel): Uint8Array;
   /** What to type on the old machine, given the file's name. */
   commands(name: string): string[];
@@ -89,6 +114,10 @@ const INSTALL = `sh ${DIRECTORY}/install`;
 /** By the ending of the file's name. */
 export const CARRIERS: Readonly<Record<string, Carrier>> = {
   ".tar": { pack: tar, commands: (name) => [`tar xf ${name}`, INSTALL] },
-  ".img": { pack: floppy, commands: () => ["tar xf /dev/rfd0", INSTALL] },
+  ".img": {
+    pack: floppy,
+    fits: (parcel) => tar(parcel).length <= FLOPPY,
+    commands: () => ["tar xf /dev/rfd0", INSTALL],
+  },
   ".sh": { pack: shellArchive, commands: (name) => [`sh ${name}`] },
 };

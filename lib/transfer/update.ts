@@ -2,14 +2,15 @@
 import type { Draft } from "../change/draft.ts";
 import { netChange } from "../change/net_change.ts";
 import type { FileEdit } from "../change/plan.ts";
+import { storable } from "../change/record.ts";
 import { loadDatabase } from "../resmgr/load.ts";
 import { changedEntries } from "../resmgr/past.ts";
 import { replayScript } from "../resmgr/script.ts";
 import { utf8 } from "../text/bytes.ts";
-import { escapeControls } from "../text/diagnostic.ts";
 import { Refusal } from "../text/errors.ts";
-import { DIRECTORY, type Parcel } from "./carriers.ts";
-import { installScript, payloadName } from "./install_script.ts";
+import { nameBytes } from "../text/names.ts";
+import { type Carrier, DIRECTORY, type Parcel } from "./carriers.ts";
+import { installScript, type Payload, payloadName } from "./install_script.ts";
 
 export interface Update {
   readonly edits: readonly FileEdit[];
@@ -23,12 +24,29 @@ function resourceScript(draft: Draft): string | undefined {
   return script === replayScript([], []) ? undefined : `${script}\n`;
 }
 
-export async function planUpdate(draft: Draft): Promise<Update> {
-  const [edits, resources] = [netChange(draft), resourceScript(draft)];
+/** Each file's new content, and its old one for the script to compare with. */
+function payloadsOf(edits: readonly FileEdit[], proof: Payload["proof"]): Payload[] {
+  return edits.flatMap(({ before, after }, index): Payload[] => {
+    const name = payloadName(index);
+    return [
+      ...after?.kind === "file" ? [{ name, bytes: after.bytes, proof }] : [],
+      ...before?.kind === "file" ? [{ name: `${name}.old`, bytes: before.bytes, proof: "none" as const }] : [],
+    ];
+  });
+}
+
+async function idOf(edits: readonly FileEdit[]): Promise<string> {
+  const digest = await crypto.subtle.digest("SHA-256", utf8(JSON.stringify(storable(edits))));
+  return new Uint8Array(digest).toHex().slice(0, 8);
+}
+
+export async function planUpdate(draft: Draft, carrier: Carrier): Promise<Update> {
+  const edits = netChange(draft);
+  const resources = resourceScript(draft);
   if (edits.length === 0 && !resources) {
     throw new Refusal("nothing differs from the original, so there is no update to make");
   }
-  const odd = edits.find(({ path }) => escapeControls(path) !== path);
+  const odd = edits.find(({ path }) => /\p{Cc}/u.test(path));
   if (odd) {
     throw new Refusal("the old shell's tools cannot be given a name with a control character", { file: odd.path });
   }
@@ -41,14 +59,18 @@ export async function planUpdate(draft: Draft): Promise<Update> {
       ? [`Relink with ${isUnixWare ? "/etc/conf/bin/idbuild -B" : "/etc/conf/cf.d/link_unix"}, and reboot.`]
       : [],
   ];
-  const id = new Uint8Array(await crypto.subtle.digest("SHA-256", utf8(installScript(edits, "", [])))).toHex().slice(
-    0,
-    8,
-  );
-  const parcel = new Map<string, Uint8Array>([
-    ["install", utf8(installScript(edits, id, advice))],
-    ...resources ? [["resmgr", utf8(resources)] as const] : [],
-    ...edits.flatMap(({ after }, index) => after?.kind === "file" ? [[payloadName(index), after.bytes] as const] : []),
-  ]);
-  return { edits, parcel };
+  const id = await idOf(edits);
+  const parcelWith = (proof: Payload["proof"]): Parcel => {
+    const payloads = payloadsOf(edits, proof);
+    const parcel = new Map([["install", nameBytes(installScript({ edits, payloads, id, advice, isUnixWare }))]]);
+    if (resources) parcel.set("resmgr", utf8(resources));
+    for (const { name, bytes, proof } of payloads) {
+      parcel.set(name, bytes);
+      if (proof === "twice") parcel.set(`${name}.2`, bytes);
+    }
+    return parcel;
+  };
+  // A second copy needs nothing but cmp to prove a file whole. cksum came only with OpenServer 5 and UnixWare 2.
+  const doubled = parcelWith("twice");
+  return { edits, parcel: carrier.fits?.(doubled) === false ? parcelWith("crc") : doubled };
 }
