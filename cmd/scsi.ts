@@ -39,10 +39,18 @@ function numbered({ scsiDevices }: LinkKit): [unit: number, row: ScsiRow][] {
   });
 }
 
+/** The machine decides where it is known to have the root disk, and otherwise the kit's own history does. */
+function startsFromScsi(draft: Draft, kit: LinkKit): boolean {
+  const situation = situationOf(draft, kit);
+  const { verdict, route } = rootDiskOf(situation);
+  const isKnown = verdict === "reachable" && situation.hardware?.source === "description";
+  return (isKnown ? route : situation.routes.home)?.kind === "scsi";
+}
+
 function list(draft: Draft, layout: Layout): Report {
   const kit = openTable(draft, layout);
   showFaults(draft, kit, scsiFaults(kit).map(diagnosticOf));
-  const root = situationOf(draft, kit).routes.home?.kind === "scsi" ? firstDisk(kit) : undefined;
+  const root = startsFromScsi(draft, kit) ? firstDisk(kit) : undefined;
   const devices = numbered(kit).map(([unit, row]) => {
     const { adapter, driver, number, id, lun, bus = null, line } = row;
     return { driver, unit, adapter, number, id, lun, bus, line, root: row === root };
@@ -109,7 +117,7 @@ function edit(draft: Draft, layout: Layout, args: Arguments): Report {
   if (verb === "add") return reportOf("is on", addDevice(draft, layout, deviceIn(words)));
   if (verb === "remove") {
     const row = rowIn(kit, words);
-    removeDevice(draft, layout, row, situationOf(draft, kit).routes.home?.kind === "scsi", given(args, "--force"));
+    removeDevice(draft, layout, row, startsFromScsi(draft, kit), given(args, "--force"));
     return reportOf("is no longer on", { devices: [row], switchedOn: [] });
   }
   return reportOf("is on", moveDevices(draft, layout, valueOf(args, "--from") ?? "", valueOf(args, "--to") ?? ""));

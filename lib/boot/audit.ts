@@ -5,7 +5,7 @@ import { diagnosticOf } from "../linkkit/finding.ts";
 import { isEnabled } from "../linkkit/kit.ts";
 import type { System } from "../linkkit/system.ts";
 import { asWarning, diagnose, type Diagnostic } from "../text/diagnostic.ts";
-import { bootStringFaults } from "./boot_string.ts";
+import { afterShutdown, bootStringFaults } from "./boot_string.ts";
 import { interruptFaults } from "./isa_cards.ts";
 import { type Kernel, kernelOf } from "./kernel.ts";
 import { describeSorted, sortDrivers, type SortedDrivers } from "./last_boot.ts";
@@ -23,11 +23,17 @@ export interface BootAudit {
 }
 
 function networkFaults({ kit, boot, hardware }: Situation): Diagnostic[] {
-  const lack = hardware && !hardware.foundDisks && whyAbsent(kit, boot, PCI_DRIVER);
-  const card = hardware?.devices.find(({ kind, isPci, drivers }) =>
-    kind === "network" && isPci && drivers.some((name) => isEnabled(kit, name))
-  );
-  return lack && card ? [{ severity: "error", message: `the ${card.name} is on PCI, and ${lack}`, rule: "card" }] : [];
+  const boots = [boot, afterShutdown(boot) ?? boot];
+  const lackOf = (driver: string): string | undefined => boots.map((one) => whyAbsent(kit, one, driver)).find(Boolean);
+  const fault = (message: string): Diagnostic[] => [{ severity: "error", message, rule: "card" }];
+  for (const { name, isPci, drivers } of hardware?.devices.filter(({ kind }) => kind === "network") ?? []) {
+    const driver = drivers.find((name) => isEnabled(kit, name));
+    if (driver === undefined) continue;
+    const busLack = isPci && !hardware?.foundDisks && lackOf(PCI_DRIVER);
+    if (busLack) return fault(`the ${name} is on PCI, and ${busLack}`);
+    if (lackOf(driver)) return fault(`the ${name} has no driver, since ${lackOf(driver)}`);
+  }
+  return [];
 }
 
 export function auditBoot(draft: Draft, situation: Situation, system: System): BootAudit {

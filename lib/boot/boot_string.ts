@@ -1,6 +1,6 @@
 // The boot string of a root: its two copies, what its words ask for, and what is wrong with them.
 import type { Draft } from "../change/draft.ts";
-import { type BootFile, type BootWord, parseBootFile } from "../formats/boot_file.ts";
+import { type BootFile, type BootWord, namesIn, parseBootFile } from "../formats/boot_file.ts";
 import { DISK_DRIVER, parseScsiWord, type ScsiDevice } from "../formats/mscsi.ts";
 import type { LinkKit } from "../linkkit/kit.ts";
 import { deviceFaults } from "../linkkit/scsi_rules.ts";
@@ -32,13 +32,29 @@ export function readBootString(draft: Draft): BootString {
 
 /** The last word `NAME=VALUE` of that name. */
 export function settingOf(words: readonly BootWord[], name: string): { word: BootWord; value: string } | undefined {
-  const word = words.findLast(({ text }) => text.startsWith(`${name}=`));
-  return word && { word, value: word.text.slice(name.length + 1) };
+  const word = words.findLast((word) => word.name === name && word.value !== undefined);
+  return word && { word, value: word.value ?? "" };
 }
 
 /** The drivers that the boot program loads from a floppy. */
 export function loadedDrivers({ words }: BootString): string[] {
-  return words.flatMap(({ text }) => /^link=(.*)/.exec(text)?.[1]?.split(",") ?? []);
+  return words.filter(({ name }) => name === "link").flatMap(namesIn);
+}
+
+/** The word that switches a driver off for the boot, although it is linked in. */
+export function disablingWord({ words }: BootString, driver: string): BootWord | undefined {
+  return words.find((word) => word.name === "disable" && namesIn(word).includes(driver));
+}
+
+function spelling({ words }: Pick<BootString, "words">): string {
+  return words.map(({ text }) => text).join(" ");
+}
+
+/** The boot string after the next shutdown, which copies BOOT_FILE over STAND_COPY. Undefined if it stays the same. */
+export function afterShutdown(boot: BootString): BootString | undefined {
+  const [used, lasting] = boot.copies;
+  const differs = used && lasting && spelling(used) !== spelling(lasting);
+  return differs ? { ...boot, copies: [lasting], words: lasting.words } : undefined;
 }
 
 /** The first disk that the string names, which takes the place of mscsi's. */
@@ -55,26 +71,31 @@ export function geometryIn({ words }: BootString): Geometry | undefined {
   return cylinders && heads && sectors ? { cylinders, heads, sectors } : undefined;
 }
 
-function wordFaults(kit: LinkKit, { text, place }: BootWord): Diagnostic[] {
+function wordFaults(kit: LinkKit, { text, name, value, place }: BootWord): Diagnostic[] {
+  if (value === undefined) return [];
   const device = parseScsiWord(text);
-  const [, name, value = ""] = /^(\w+)=(.*)/.exec(text) ?? [];
   if (device) return deviceFaults(kit, device).map(([, message]) => diagnose("error", message, place));
   if (name === "hd" && !ROOT_DRIVERS.includes(value)) {
     const message = `hd is ${quoted(value)}, and not one of ${ROOT_DRIVERS.join(", ")}`;
     return [diagnose("warning", message + suggestion(value, ROOT_DRIVERS), place)];
   }
-  return /^S(dsk|rom|tp|flp)$/.test(name ?? "")
+  return /^S(dsk|rom|tp|flp)$/.test(name)
     ? [diagnose("error", `expected ${name}=ADAPTER(NUMBER,BUS,ID,LUN), with no blank; BUS may be left out`, place)]
     : [];
 }
 
-export function bootStringFaults(kit: LinkKit, { copies, words, unreadable }: BootString): Diagnostic[] {
-  const [used, other] = copies;
-  const spelt = (copy: BootFile): string => copy.words.map(({ text }) => text).join(" ");
-  const faults = [...unreadable, ...words.flatMap((word) => wordFaults(kit, word))];
-  if (used && other && spelt(used) !== spelt(other)) {
-    const message = `the boot program reads ${used.text.name} instead, whose boot string is ${quoted(spelt(used))}`;
-    faults.push(diagnose("warning", message, other.words[0]?.place ?? { file: other.text.name }));
+export function bootStringFaults(kit: LinkKit, boot: BootString): Diagnostic[] {
+  const [used, lasting] = boot.copies;
+  const differs = afterShutdown(boot) !== undefined;
+  const faults = [...boot.unreadable];
+  for (const copy of boot.copies.slice(0, differs ? 2 : 1)) {
+    faults.push(...copy.faults, ...copy.words.flatMap((word) => wordFaults(kit, word)));
+  }
+  if (used && lasting && differs) {
+    const message =
+      `the boot program reads ${used.text.name} instead, whose boot string is ${quoted(spelling(used))}, ` +
+      "until a shutdown copies this file over that";
+    faults.push(diagnose("warning", message, lasting.words[0]?.place ?? { file: lasting.text.name }));
   }
   return faults.map((fault) => ({ ...fault, rule: "boot-string" }));
 }

@@ -6,7 +6,7 @@ import { type Draft, readState } from "../change/draft.ts";
 import { BUSES } from "../formats/board_id.ts";
 import { pciIdOf } from "../formats/controller_table.ts";
 import { Count, parseState, printState } from "../formats/document.ts";
-import { type FoundDevice, parseHwconfig } from "../formats/hwconfig.ts";
+import { type FoundDevice, parseHwconfig, withInterruptLines } from "../formats/hwconfig.ts";
 import { standard } from "../formats/parameter.ts";
 import { formatPciAddress, parsePciAddress } from "../formats/pci_address.ts";
 import { readVm } from "../formats/vm/read_vm.ts";
@@ -52,7 +52,9 @@ const Stored = v.object({
 
 export function loadMachine(draft: Draft): Machine {
   const bytes = readState(draft, FILE);
-  return { database: loadDatabase(draft), ...bytes && parseState(draft.state.name(FILE), bytes, Stored) };
+  const stored = bytes && parseState(draft.state.name(FILE), bytes, Stored);
+  // The release 3a4d0eb stored XENIX's octal vectors as they are printed.
+  return { database: loadDatabase(draft), ...stored, found: stored?.found && withInterruptLines(stored.found) };
 }
 
 export function saveMachine(draft: Draft, { database, ...rest }: Machine): void {

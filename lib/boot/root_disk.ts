@@ -2,8 +2,9 @@
 import { ANY_ADAPTER } from "../formats/mscsi.ts";
 import { needsPci, PCI_DRIVER } from "../linkkit/controller_models.ts";
 import { controllersOf } from "../linkkit/kit.ts";
+import { afterShutdown, BOOT_FILE } from "./boot_string.ts";
 import { bootDiskOf, controllersIn, describeDevice, type Device, type Hardware, withArticle } from "./hardware.ts";
-import { describeRoute, obstacleOf, type Route, whyAbsent } from "./routes.ts";
+import { describeRoute, obstacleOf, type Route, routesOf, whyAbsent } from "./routes.ts";
 import type { Situation } from "./situation.ts";
 
 export type Verdict = "reachable" | "unreachable" | "unknown";
@@ -147,7 +148,7 @@ function follow(situation: Situation, route: Route): Outcome {
   return kind === "ide" ? overIde(situation, hardware) : overScsi(situation, hardware, route);
 }
 
-export function rootDiskOf(situation: Situation): RootDisk {
+function rootDiskAtNextBoot(situation: Situation): RootDisk {
   const { tried, home } = situation.routes;
   const outcomes = tried.map((route) => ({ route, ...follow(situation, route) }));
   const open = outcomes.filter(({ verdict }) => verdict === "unknown");
@@ -169,4 +170,16 @@ export function rootDiskOf(situation: Situation): RootDisk {
     route: outcome.route,
     controller: outcome.controller,
   };
+}
+
+const FROM_BEST_TO_WORST: readonly Verdict[] = ["reachable", "unknown", "unreachable"];
+
+/** Each copy of the boot string gets its turn, so the worse of the two counts. */
+export function rootDiskOf(situation: Situation): RootDisk {
+  const next = rootDiskAtNextBoot(situation);
+  const boot = afterShutdown(situation.boot);
+  if (!boot) return next;
+  const later = rootDiskAtNextBoot({ ...situation, boot, routes: routesOf(situation.kit, boot, situation.lastBoot) });
+  if (FROM_BEST_TO_WORST.indexOf(later.verdict) <= FROM_BEST_TO_WORST.indexOf(next.verdict)) return next;
+  return { ...later, sentence: `once a shutdown has put ${BOOT_FILE} in force, ${later.sentence}` };
 }

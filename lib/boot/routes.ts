@@ -5,7 +5,7 @@ import { IDE_DRIVER } from "../linkkit/controller_models.ts";
 import { isEnabled, type LinkKit } from "../linkkit/kit.ts";
 import { adapterDriver, deviceFaults, firstDisk } from "../linkkit/scsi_rules.ts";
 import type { Place } from "../text/diagnostic.ts";
-import { type BootString, loadedDrivers, namedDisk, settingOf } from "./boot_string.ts";
+import { type BootString, disablingWord, loadedDrivers, namedDisk, settingOf } from "./boot_string.ts";
 import { isIdeDisk, isScsiDisk, type LastBoot } from "./last_boot.ts";
 
 export interface Route {
@@ -59,6 +59,8 @@ export function describeRoute({ kind, driver, device }: Route): string {
 
 /** Why the kernel lacks a driver, if it does. */
 export function whyAbsent(kit: LinkKit, boot: BootString, name: string): string | undefined {
+  const disabling = disablingWord(boot, name);
+  if (disabling) return `${disabling.text} in the boot string switches ${name} off`;
   if (isEnabled(kit, name) || loadedDrivers(boot).includes(name)) return undefined;
   return kit.drivers.has(name) ? `${name} is switched off` : `${name} is not in the link kit`;
 }

@@ -41,10 +41,30 @@ function onceABoot({ name, base, details }: FoundDevice): string | undefined {
   return isUnique ? `${name} ${base} ${details.unit} ${details.type} ${details.ha}` : undefined;
 }
 
+/** XENIX prints vectors in octal, and numbers the second interrupt controller's lines from 030. */
+const SECOND_CONTROLLER = { first: 30, last: 37, line: 8 };
+
+/** The coprocessor's 13, and the IDE channels' 14 and 15, are the same on every PC and so give the octal away. */
+function showsOctal({ name, base, vector }: FoundDevice): boolean {
+  return (name === "fpu" && vector === 35) || (base === 0x1f0 && vector === 36) || (base === 0x170 && vector === 37);
+}
+
+/** The devices with their vectors as interrupt lines. */
+export function withInterruptLines(devices: readonly FoundDevice[], isXenix = false): FoundDevice[] {
+  const { first, last, line } = SECOND_CONTROLLER;
+  const isOctal = isXenix || devices.some(showsOctal);
+  return devices.map((device) => {
+    const { vector = 0 } = device;
+    return isOctal && vector >= first && vector <= last ? { ...device, vector: vector - first + line } : device;
+  });
+}
+
 /** The devices of the last boot that the lines tell of. */
 export function parseHwconfig(lines: Iterable<string>): FoundDevice[] {
   let devices: FoundDevice[] = [];
-  let [hasHeading, isNewBoot] = [false, false];
+  let hasHeading = false;
+  let isNewBoot = false;
+  let isXenix = false;
   // Where the present block of adjacent rows starts.
   let block = 0;
   let seen = new Map<string | undefined, number>();
@@ -52,6 +72,7 @@ export function parseHwconfig(lines: Iterable<string>): FoundDevice[] {
     const device = source.length < 1000 ? readRow(source.replaceAll("\0", ""), hasHeading) : undefined;
     if (!device) {
       if (HEADING.test(source)) hasHeading = isNewBoot = true;
+      isXenix ||= /\bXENIX\b|SysV release 2\./.test(source);
       block = devices.length;
       continue;
     }
@@ -60,9 +81,11 @@ export function parseHwconfig(lines: Iterable<string>): FoundDevice[] {
     if (isNewBoot || earlier !== undefined) {
       // The new boot began with this block, unless the block has the old one's row too.
       devices = !isNewBoot && (earlier ?? 0) < block ? devices.slice(block) : [];
-      [block, isNewBoot, seen] = [0, false, new Map(devices.map((one, index) => [onceABoot(one), index]))];
+      block = 0;
+      isNewBoot = false;
+      seen = new Map(devices.map((one, index) => [onceABoot(one), index]));
     }
     seen.set(identity, devices.push(device) - 1);
   }
-  return devices;
+  return withInterruptLines(devices, isXenix);
 }

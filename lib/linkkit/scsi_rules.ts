@@ -20,11 +20,27 @@ export function firstDisk(kit: LinkKit): ScsiRow | undefined {
   return kit.scsiDevices.find(({ driver }) => driver === DISK_DRIVER);
 }
 
+/** A PC has up to four IDE channels. */
+const MOST_IDE_CHANNEL = 3;
+
+/** On wd the adapter's number is the channel, and the ID tells its master from its slave. */
+function ideFaults(kit: LinkKit, { driver, number, id, lun, bus = 0 }: ScsiDevice): [field: number, message: string][] {
+  const faults: [boolean, number, string][] = [
+    [has(kit.drivers.get(driver), "hostAdapter"), 1, `${driver} is a host adapter, and no peripheral`],
+    [number > MOST_IDE_CHANNEL, 2, `IDE has no channel ${number}; 0 is the primary and 1 the secondary`],
+    [id > 1, 3, `IDE has no ID ${id}; 0 is the master and 1 the slave`],
+    [lun > MOST_LUN, 4, `LUN ${lun} is outside 0 to ${MOST_LUN}`],
+    [bus > 0, 5, `an IDE channel has no bus ${bus}`],
+  ];
+  return faults.filter(([holds]) => holds).map(([, field, message]) => [field, message]);
+}
+
 /** What is wrong with a device by itself, by field. */
 export function deviceFaults(kit: LinkKit, device: ScsiDevice): [field: number, message: string][] {
   const name = adapterDriver(kit, device.adapter);
   const [driver, model] = [kit.drivers.get(name), kit.models.find((model) => model.driver === name)];
   const isAdapter = has(driver, "hostAdapter") || model?.kind === "scsi" || OTHER_ADAPTERS.includes(name);
+  if (name === IDE_DRIVER) return ideFaults(kit, device);
   const mostId = model?.isNarrow ? 7 : MOST_ID;
   const faults: [boolean, number, string][] = [
     [!!driver && !driver.faulty && !isAdapter, 0, `${name} is no host adapter: its mdevice row lacks the letter h`],

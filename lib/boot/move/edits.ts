@@ -1,6 +1,6 @@
 // The edits of a move, each with its reason: mscsi, the drivers, and the boot string.
 import { type Draft, warn } from "../../change/draft.ts";
-import { type BootWord, editBootFile } from "../../formats/boot_file.ts";
+import { type BootWord, editBootFile, withoutNames } from "../../formats/boot_file.ts";
 import { has, TRAIT } from "../../formats/mdevice.ts";
 import {
   ANY_ADAPTER,
@@ -40,6 +40,8 @@ export interface Move {
   readonly disk: Choice;
   /** Takes the root disk of a SCSI system, and the devices of adapters that the target lacks. */
   readonly adapter?: Adapter;
+  /** The drivers of all the chosen devices. */
+  readonly needs: readonly string[];
   readonly steps: Step[];
 }
 
@@ -123,9 +125,12 @@ export function switchOffAbsent({ draft, situation: { kit }, hardware, steps }: 
   });
 }
 
-export function switchOnFor({ draft, situation: { kit }, adapter, steps }: Move, { device, needs }: Choice): void {
+export function switchOnFor(move: Move, { device, needs }: Choice, onScsi: readonly ScsiDevice[]): void {
+  const { draft, situation: { kit }, adapter, steps } = move;
   for (const name of needs) {
-    if (!switchOn(draft, kit.layout, name, name === adapter?.driver ? adapter.number : 0)) continue;
+    const numbers = name === adapter?.driver ? [adapter.number, ...onScsi.map(({ number }) => number)] : [0];
+    const switched = [...new Set(numbers)].filter((number) => switchOn(draft, kit.layout, name, number));
+    if (switched.length === 0) continue;
     steps.push({
       action: `switch on ${name}`,
       reason: name === DISK_DRIVER ? "a SCSI disk needs it" : `the ${device.name} needs it`,
@@ -133,29 +138,37 @@ export function switchOnFor({ draft, situation: { kit }, adapter, steps }: Move,
   }
 }
 
-/** Both copies come to say the same. A device that a word names follows its row. */
-export function alignBootString(move: Move, root: ScsiDevice | undefined): void {
-  const { draft, situation, hardware, steps } = move;
-  const hd = `hd=${root ? DISK_DRIVER : IDE_ROOT}`;
+/** What a word is to become: itself, another text, or nothing. */
+function aligned(move: Move, word: BootWord, hd: string): string | undefined {
+  const { situation, hardware, needs } = move;
   const isGone = (adapter: string): boolean => isLeftBehind(situation, hardware, adapter);
   const isAdapter = (name: string): boolean => has(situation.kit.drivers.get(name), "hostAdapter");
-  for (const copy of situation.boot.copies) {
+  if (word.value === undefined) return word.text;
+  if (word.name === "hd") return hd;
+  if (word.name === "link") return withoutNames(word, (name) => isAdapter(name) && isGone(name));
+  if (word.name === "disable") return withoutNames(word, (name) => needs.includes(name));
+  const device = parseScsiWord(word.text);
+  return device && isGone(device.adapter) ? undefined : word.text;
+}
+
+/** Both copies come to lead to the root disk. A device that a word names follows its row. */
+export function alignBootString(move: Move, root: ScsiDevice | undefined): void {
+  const { draft, situation: { kit, boot, routes }, steps } = move;
+  const hd = `hd=${root ? DISK_DRIVER : IDE_ROOT}`;
+  // Without the word wd is tried first. That is right for IDE, but a SCSI disk that stays would pass for the root disk.
+  const kitAfter = loadKit(draft, kit.layout);
+  const isAmbiguous = root ? isEnabled(kit, IDE_DRIVER) : isEnabled(kitAfter, DISK_DRIVER) && firstDisk(kitAfter);
+  for (const copy of boot.copies) {
     const changes = new Map<BootWord, string | undefined>();
-    const rootWord = copy.words.find(({ text }) => text.startsWith(`${DISK_DRIVER}=`));
+    const rootWord = copy.words.find(({ name }) => name === DISK_DRIVER);
     for (const word of copy.words) {
-      const [device, loaded] = [parseScsiWord(word.text), /^link=(\w+)$/.exec(word.text)?.[1]];
-      if (word === rootWord && (root || situation.routes.home?.kind === "scsi")) {
-        changes.set(word, root && scsiWord(root));
-      } else if (word.text.startsWith("hd=")) changes.set(word, hd);
-      else if (device ? isGone(device.adapter) : loaded && isAdapter(loaded) && isGone(loaded)) {
-        changes.set(word, undefined);
-      }
+      const isRootWord = word === rootWord && (root || routes.home?.kind === "scsi");
+      const now = isRootWord ? root && scsiWord(root) : aligned(move, word, hd);
+      if (now !== word.text) changes.set(word, now);
     }
-    // Without the word wd is tried first, which is right for IDE.
-    const added = root && !settingOf(copy.words, "hd") && copy.line && isEnabled(situation.kit, IDE_DRIVER) ? [hd] : [];
+    const added = isAmbiguous && copy.definition && !settingOf(copy.words, "hd") ? [hd] : [];
     const told = [
-      ...[...changes].filter(([{ text }, now]) => text !== now)
-        .map(([{ text }, now]) => now ? `change ${text} to ${now}` : `take out ${text}`),
+      ...[...changes].map(([{ text }, now]) => now ? `change ${text} to ${now}` : `take out ${text}`),
       ...added.map((word) => `add ${word}`),
     ];
     if (told.length === 0) continue;

@@ -2,7 +2,7 @@
 import { type Hypervisor, VM_MODELS } from "../../../data/vm_models.ts";
 import { type Draft, warn } from "../../change/draft.ts";
 import { DISK_DRIVER, type ScsiDevice } from "../../formats/mscsi.ts";
-import type { Vm, VmDevice } from "../../formats/vm/vm.ts";
+import type { Vm, VmDevice, VmDisk } from "../../formats/vm/vm.ts";
 import { guarded } from "../../linkkit/guard.ts";
 import { isEnabled, type LinkKit, loadKit } from "../../linkkit/kit.ts";
 import type { Layout } from "../../linkkit/layout.ts";
@@ -10,6 +10,7 @@ import { requireOpenServer } from "../../linkkit/system.ts";
 import { EMPTY } from "../../resmgr/database.ts";
 import type { Geometry } from "../../storage/disk/layout.ts";
 import { Refusal } from "../../text/errors.ts";
+import { sequence } from "../../text/numbers.ts";
 import { geometryIn, readBootString } from "../boot_string.ts";
 import { bootDiskOf, controllersIn, type Device, type Hardware, hardwareOf } from "../hardware.ts";
 import { asLinked, kernelOf } from "../kernel.ts";
@@ -67,19 +68,20 @@ function showroom(hypervisor: Hypervisor): Vm {
 /** A VM with the IDE controller that each has, the chosen devices, and the disks. Undefined if it lacks such a model. */
 function vmWith(hypervisor: Hypervisor, chosen: readonly Choice[], onScsi: readonly ScsiDevice[]): Vm | undefined {
   const ide = VM_MODELS.find((model) => model.kind === "ide" && model[hypervisor]);
-  const models = [ide, ...chosen.filter(({ device }) => device.kind !== "ide").map(({ device }) => device.vmModel)];
-  const isIde = chosen[0]?.device.kind === "ide";
+  const models = chosen.filter(({ device }) => device.kind !== "ide").map(({ device }) => device.vmModel);
+  if (!ide || !models.every((model) => model?.[hypervisor === "libvirt" ? "qemu" : hypervisor])) return undefined;
+  const ideDisks = chosen[0]?.device.kind === "ide" ? [{ bus: 0, id: 0, lun: 0, rank: 0 }] : [];
   const scsiDisks = onScsi.filter(({ driver }) => driver === DISK_DRIVER)
-    .map(({ bus = 0, id, lun }, index) => ({ bus, id, lun, rank: index + 1 }));
-  const devices = models.flatMap((model): VmDevice[] => {
-    const disks = model?.kind === "scsi"
-      ? scsiDisks
-      : model === ide && isIde
-      ? [{ bus: 0, id: 0, lun: 0, rank: 0 }]
-      : [];
-    return model?.[hypervisor === "libvirt" ? "qemu" : hypervisor] ? [{ name: "", model, disks }] : [];
+    .map(({ number, bus = 0, id, lun }, index) => ({ number, disk: { bus, id, lun, rank: index + 1 } }));
+  // The kernel numbers adapters in the order in which it finds them, so those before the last one in use must be there.
+  const numbers = sequence(0, Math.max(0, ...onScsi.map(({ number }) => number)));
+  const disksOn = (number: number): VmDisk[] =>
+    scsiDisks.filter((one) => one.number === number).map(({ disk }) => disk);
+  const others = models.flatMap((model): VmDevice[] => {
+    if (model?.kind === "scsi") return numbers.map((number) => ({ name: "", model, disks: disksOn(number) }));
+    return model ? [{ name: "", model, disks: [] }] : [];
   });
-  return devices.length === models.length ? { hypervisor, devices } : undefined;
+  return { hypervisor, devices: [{ name: "", model: ide, disks: ideDisks }, ...others] };
 }
 
 function adapterOf(
@@ -90,14 +92,14 @@ function adapterOf(
 ): Adapter {
   const isNarrow = kit.models.find((model) => model.driver === driver)?.isNarrow;
   const isPreset = offered.devices.every(({ disks }) => disks?.length === 0);
-  return {
-    driver,
-    number: isPreset ? 0 : offered.devices.filter(({ drivers }) => drivers.includes(driver)).indexOf(device),
-    slots: hypervisor === "proxmox" && device.vmModel?.proxmox?.startsWith("virtio")
-      ? slotsByLun()
-      : slotsById(isNarrow ? 7 : offered.isVirtual ? device.vmModel?.mostId : undefined),
-    disks: device.disks?.toSorted((a, b) => a.rank - b.rank) ?? [],
-  };
+  const siblings = isPreset ? [device] : offered.devices.filter(({ drivers }) => drivers.includes(driver));
+  const number = siblings.indexOf(device);
+  const disks = siblings.flatMap(({ disks = [] }, number) => disks.map((disk) => ({ ...disk, number })));
+  const byId = slotsById(number, isNarrow ? 7 : offered.isVirtual ? device.vmModel?.mostId : undefined);
+  // Proxmox's virtio-scsi-single gives each drive an adapter of its own, and so has no room beside any.
+  const byLun = siblings.length > 1 ? [] : slotsByLun();
+  const isByLun = hypervisor === "proxmox" && device.vmModel?.proxmox?.startsWith("virtio");
+  return { driver, number, slots: isByLun ? byLun : byId, disks: disks.sort((a, b) => a.rank - b.rank) };
 }
 
 interface Choices {
@@ -166,13 +168,14 @@ export function planMove(draft: Draft, layout: Layout, request: MoveRequest): Mo
   const hardware = { ...offered, devices: offered.devices.filter(isKept) };
   const onAdapter = disk.device.kind === "scsi" ? disk : scsi;
   const adapter = onAdapter && adapterOf(situation, offered, onAdapter, hypervisor);
-  const move: Move = { draft, situation, hardware, disk, adapter, steps };
+  const needs = chosen.flatMap(({ driver, needs }) => [driver, ...needs]);
+  const move: Move = { draft, situation, hardware, disk, adapter, needs, steps };
 
   let onScsi: ScsiDevice[] = [];
   guarded(draft, layout, () => {
     onScsi = moveRows(move);
     const off = switchOffAbsent(move);
-    for (const choice of chosen) switchOnFor(move, choice);
+    for (const choice of chosen) switchOnFor(move, choice, onScsi);
     return [...new Set([...off, ...chosen.flatMap(({ needs }) => needs)])];
   });
   const root = disk.device.kind === "scsi" ? onScsi[0] : undefined;

@@ -3,7 +3,10 @@ import { DISK_DRIVER, MOST_ID, type ScsiDevice } from "../../formats/mscsi.ts";
 import type { VmDisk } from "../../formats/vm/vm.ts";
 import { sequence } from "../../text/numbers.ts";
 
-export type Slot = Omit<VmDisk, "rank">;
+export interface Slot extends Omit<VmDisk, "rank"> {
+  /** Which adapter of the driver it is on. */
+  readonly number: number;
+}
 
 export interface Adapter {
   readonly driver: string;
@@ -17,16 +20,20 @@ export interface Adapter {
 /** An adapter takes this ID for itself. */
 const OWN_ID = 7;
 
-export function slotsById(mostId = MOST_ID): Slot[] {
-  return sequence(0, mostId).filter((id) => id !== OWN_ID).map((id) => ({ bus: 0, id, lun: 0 }));
+export function slotsById(number: number, mostId = MOST_ID): Slot[] {
+  return sequence(0, mostId).filter((id) => id !== OWN_ID).map((id) => ({ number, bus: 0, id, lun: 0 }));
 }
 
 export function slotsByLun(): Slot[] {
-  return sequence(0, 7).map((lun) => ({ bus: 0, id: 0, lun }));
+  return sequence(0, 7).map((lun) => ({ number: 0, bus: 0, id: 0, lun }));
 }
 
-function keyOf({ bus, id, lun }: Partial<Slot>): string {
+function addressOf({ bus, id, lun }: Partial<Slot>): string {
   return `${bus ?? 0} ${id} ${lun}`;
+}
+
+function keyOf(slot: Slot): string {
+  return `${slot.number} ${addressOf(slot)}`;
 }
 
 /** Each device keeps its address if it can. `root` goes where the machine starts from. One that finds no room is left out. */
@@ -38,9 +45,10 @@ export function place<T extends ScsiDevice>(adapter: Adapter, devices: readonly 
     if (!slot) return;
     taken.add(keyOf(slot));
     const bus = device.bus === undefined ? slot.bus || undefined : slot.bus;
-    placed.set(device, { ...device, adapter: adapter.driver, number: adapter.number, id: slot.id, lun: slot.lun, bus });
+    placed.set(device, { ...device, adapter: adapter.driver, number: slot.number, id: slot.id, lun: slot.lun, bus });
   };
-  const own = (device: T, slots: readonly Slot[]): Slot[] => slots.filter((slot) => keyOf(slot) === keyOf(device));
+  const own = (device: T, slots: readonly Slot[]): Slot[] =>
+    slots.filter((slot) => addressOf(slot) === addressOf(device));
   if (root) put(root, [...adapter.disks, ...own(root, adapter.slots), ...adapter.slots]);
   const disks = devices.filter(({ driver }) => driver === DISK_DRIVER);
   for (const disk of disks) put(disk, own(disk, adapter.disks));

@@ -1,5 +1,6 @@
 // A VM's settings, as its hypervisor takes them.
 import type { Hypervisor } from "../../../data/vm_models.ts";
+import { LSI_DISKS } from "../../formats/vm/proxmox.ts";
 import type { Vm, VmDevice, VmDisk } from "../../formats/vm/vm.ts";
 import type { Geometry } from "../../storage/disk/layout.ts";
 import { shellWord } from "../../text/quote.ts";
@@ -58,14 +59,30 @@ function forQemu(vm: Vm, geometry?: Geometry): string[] {
   ];
 }
 
+/** Proxmox has no line for an adapter: a drive's number decides which it is on, and brings that into being. */
+function proxmoxScsi(vm: Vm): { hardware: string[]; numberOf(one: Attached): number; idle: number[] } {
+  const adapters = ofKind(vm, "scsi");
+  const model = adapters[0]?.model.proxmox;
+  const isSingle = model === "virtio-scsi-pci" && adapters.length > 1;
+  const firstOn = (index: number): number =>
+    isSingle ? adapters[index]?.disks[0]?.lun ?? (index > 0 ? firstOn(index - 1) + 1 : 0) : index * LSI_DISKS;
+  return {
+    hardware: model ? [`scsihw: ${isSingle ? "virtio-scsi-single" : model}`] : [],
+    numberOf: ({ controller, disk }) => firstOn(adapters.indexOf(controller)) + (isSingle ? 0 : disk.id + disk.lun),
+    idle: adapters.slice(0, -1).flatMap(({ disks }, index) => disks.length === 0 ? [firstOn(index)] : []),
+  };
+}
+
 function forProxmox(vm: Vm, geometry?: Geometry): string[] {
   const disks = attached(vm);
-  const nameOf = ({ controller, disk: { bus, id, lun } }: Attached): string =>
-    controller.model.kind === "ide" ? `ide${bus * 2 + id}` : `scsi${id + lun}`;
+  const scsi = proxmoxScsi(vm);
+  const nameOf = (one: Attached): string =>
+    one.controller.model.kind === "ide" ? `ide${one.disk.bus * 2 + one.disk.id}` : `scsi${scsi.numberOf(one)}`;
   const [root] = disks;
   return [
     "machine: pc",
-    ...ofKind(vm, "scsi").slice(0, 1).map(({ model }) => `scsihw: ${model.proxmox}`),
+    ...scsi.hardware,
+    ...scsi.idle.map((number) => `scsi${number}: none,media=cdrom`),
     ...disks.map((one) => `${nameOf(one)}: local:${fileOf(one.index, "raw")}`),
     ...root ? [`boot: order=${nameOf(root)}`] : [],
     ...ofKind(vm, "network").map(({ model }, index) => `net${index}: ${model.proxmox},bridge=vmbr0`),

@@ -8,7 +8,7 @@ const TELLING = /^\s*(scsihw|bootdisk|vmgenid|(ide|scsi|sata|virtio|net)\d+):\s*
 /** In the order in which Proxmox looks for a disk to start from. */
 const BUSES = ["ide", "scsi", "virtio", "sata"] as const;
 /** Each LSI adapter takes this many disks, by ID. */
-const LSI_DISKS = 7;
+export const LSI_DISKS = 7;
 
 type Settings = ReadonlyMap<string, { readonly value: string; readonly line: number }>;
 
