@@ -58,7 +58,7 @@ const KERNEL = "stand/unix";
 
 export async function init(context: Context, args: Arguments): Promise<Report> {
   const [directory = ""] = args.operands;
-  const target = treeAt(futureRoot(absolute(directory)));
+  const target = await treeAt(futureRoot(absolute(directory)));
   const [name, load] = SAMPLES[args.options.at(-1)?.flag ?? ""] ?? ["an empty system tree"];
   const content = await load?.() ?? EMPTY_TREE;
   const report = await change(context, target, (draft) => {

@@ -1,4 +1,5 @@
 // A root that is a file: an archive or a disk image, with drvkit's changes laid over it.
+import { targetWithOwnState } from "../../lib/change/ownership.ts";
 import { type Target, targetAt } from "../../lib/change/target.ts";
 import { archiveFormatOf } from "../../lib/storage/archive/archive.ts";
 import { type Geometry, readLayout } from "../../lib/storage/disk/layout.ts";
@@ -77,10 +78,13 @@ export async function openFileRoot(given: string, movedState: string | undefined
   isOpening = false;
   // Each area has changes of its own, and the usual one has the same ones by either name.
   const isUsual = number === undefined || collecting([], () => openSource(content, file))?.disk?.number === number;
-  const stateDirectory = isUsual ? opening.stateDirectory : join(opening.stateDirectory, `area-${number}`);
-  const target = targetAt(file, { stateDirectory, volume: overlayVolume(source, stateDirectory, file) });
+  const targetIn = (directory: string): Target => {
+    const stateDirectory = isUsual ? directory : join(directory, `area-${number}`);
+    return targetAt(file, { stateDirectory, volume: overlayVolume(source, stateDirectory, file) });
+  };
+  const target = movedState ? targetWithOwnState(file, movedState, targetIn) : targetIn(opening.stateDirectory);
   const unwritable = opening.isDevice && !movedState
     ? `${file} is a device; set DRVKIT_STATE_DIR to a directory for the changes`
     : undefined;
-  return { target: { ...target, unwritable }, diagnostics, disk };
+  return { target: { ...target, unwritable, unreadableRoot: disk?.unreadableRoot }, diagnostics, disk };
 }

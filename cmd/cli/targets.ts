@@ -22,8 +22,11 @@ export function movedState(): string | undefined {
 }
 
 /** The tree at a real path. */
-export function treeAt(root: string): Target {
-  return targetAt(root, { stateDirectory: movedState() });
+export async function treeAt(root: string): Promise<Target> {
+  const named = movedState();
+  if (named === undefined) return targetAt(root);
+  const { targetWithOwnState } = await import("../../lib/change/ownership.ts");
+  return targetWithOwnState(root, named, (stateDirectory) => targetAt(root, { stateDirectory }));
 }
 
 async function hostTarget(stateDirectory = movedState()): Promise<Target> {
@@ -66,19 +69,19 @@ export interface KitTarget {
 }
 
 /** The link kit that the current directory, or else the link that was called, stands in. */
-function nearbyKit({ invokedAs }: Context): KitTarget | undefined {
+async function nearbyKit({ invokedAs }: Context): Promise<KitTarget | undefined> {
   const here = currentDirectory();
   const linked = invokedAs.includes("/") ? realRoot(dirname(invokedAs)) : "";
   const directory = basename(here) === "cf.d" ? here : /\/(cf\.d|etc\/conf\/bin)$/.test(linked) ? linked : undefined;
   if (directory === undefined) return undefined;
   const conf = dirname(directory);
   // A kit that was copied out of its tree is a root of its own.
-  if (!conf.endsWith("/etc/conf")) return { target: treeAt(conf), layout: layoutAt("") };
-  return conf === "/etc/conf" ? undefined : { target: treeAt(dirname(dirname(conf))), layout: layoutAt() };
+  if (!conf.endsWith("/etc/conf")) return { target: await treeAt(conf), layout: layoutAt("") };
+  return conf === "/etc/conf" ? undefined : { target: await treeAt(dirname(dirname(conf))), layout: layoutAt() };
 }
 
 export async function openKit(context: Context): Promise<KitTarget> {
-  return (context.root === undefined && nearbyKit(context)) ||
+  return (context.root === undefined && await nearbyKit(context)) ||
     { target: await openTarget(context), layout: layoutAt() };
 }
 

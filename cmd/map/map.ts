@@ -4,6 +4,7 @@ import { loadTunables, sharingLimit } from "../../lib/linkkit/tunables.ts";
 import { alignColumns } from "../../lib/text/columns.ts";
 import { attempt } from "../../lib/text/errors.ts";
 import { type Context, read, type Report, tell } from "../cli/context.ts";
+import { type OutputKind, requireWritable } from "../cli/output_file.ts";
 import { type Arguments, valueOf } from "../cli/spec.ts";
 import { isLinux, openKit } from "../cli/targets.ts";
 import { kitToQuery } from "../configure/queries.ts";
@@ -12,6 +13,11 @@ import { labelOf, sectionsOf, spanOf } from "./sections.ts";
 import { drawMap } from "./svg.ts";
 
 const MARKS = { held: "#", conflict: "!", free: ".", reserved: "-" } as const;
+
+const PICTURE: OutputKind = {
+  name: "an SVG picture",
+  fits: (start) => /^(\xef\xbb\xbf)?\s*(<[?!][^>]*>\s*)*<svg\b/.test(start),
+};
 
 function mapLines(map: Partial<ResourceMap>): string[] {
   return sectionsOf(map).flatMap(({ resource, title, stretches }, index) => {
@@ -39,8 +45,9 @@ export async function map(context: Context, args: Arguments): Promise<Report> {
   );
   const file = valueOf(args, "--svg");
   if (file === undefined) return { data, lines: mapLines(data) };
+  requireWritable(context, file, PICTURE);
+  const picture = drawMap(data, isHost ? "the running kernel" : "the link kit");
   if (context.dryRun) tell(context, [{ severity: "note", message: `the picture would be written to ${file}` }]);
-  else {attempt("write it", file, () =>
-      Deno.writeTextFileSync(file, drawMap(data, isHost ? "the running kernel" : "the link kit")));}
+  else attempt("write it", file, () => Deno.writeTextFileSync(file, picture));
   return { data };
 }

@@ -7,6 +7,7 @@ import { encodingWarning } from "../../lib/text/faults.ts";
 import { LIMITS } from "../../lib/text/limits.ts";
 import { type Context, printReport, type Report, tell } from "../cli/context.ts";
 import type { Io, Stream } from "../cli/io.ts";
+import { type OutputKind, requireWritable } from "../cli/output_file.ts";
 import { type Arguments, given, integerOption, valueOf } from "../cli/spec.ts";
 import { interpreter, runCommand } from "./interpreter.ts";
 import { machineOf } from "./machines.ts";
@@ -65,12 +66,17 @@ function* pipedLines(context: Context): Generator<string> {
   }
 }
 
+/** Archives, images and programs all have NULs or other control characters near their start. */
+// deno-lint-ignore no-control-regex
+const LOG: OutputKind = { name: "a text", fits: (start) => !/^07070[127]|[\0-\x06\x1f]/.test(start) };
+
 export async function ndcfg(base: Context, args: Arguments): Promise<Report> {
   const session = newSession(base, args);
   const [checked, logPath] = [valueOf(args, "-f"), valueOf(args, "-l")];
   if (checked !== undefined && args.operands.length > 0) {
     throw new UsageError("-f checks one file, and takes no command");
   }
+  if (logPath !== undefined) requireWritable(base, logPath, LOG);
   using logFile = logPath === undefined
     ? undefined
     : attempt("open the log", logPath, () => Deno.openSync(logPath, { append: true, create: true }));

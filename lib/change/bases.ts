@@ -7,8 +7,9 @@ import { applyDelta, createDelta, getDeltaTargetSize } from "fossil-delta";
 import { confine } from "../storage/confine.ts";
 import { replaceFile } from "../storage/entries.ts";
 import type { Entry } from "../storage/volume.ts";
-import { sameBytes, utf8 } from "../text/bytes.ts";
+import { sameBytes } from "../text/bytes.ts";
 import { attempt, collecting, Refusal } from "../text/errors.ts";
+import { hashOf } from "../text/hash.ts";
 import { LIMITS } from "../text/limits.ts";
 import { dirname, join } from "../text/paths.ts";
 import { Files } from "./files.ts";
@@ -54,10 +55,6 @@ export function restored(state: Files, entry: string, { base, delta }: Differenc
     if (getDeltaTargetSize(delta) > LIMITS.editedBytes) throw new Error("it would be too large");
     return applyDelta(bytes, delta);
   });
-}
-
-function hashOf(text: string): string {
-  return utf8(text).reduce((hash, byte) => Math.imul(hash ^ byte, 0x1000193) >>> 0, 0x811c9dc5).toString(16);
 }
 
 function writeBase({ volumes: { state } }: Target, name: string, bytes: Uint8Array, mode: number): void {

@@ -45,6 +45,7 @@ export function openForWriting(target: Target): LockFile {
   if (target.unwritable) throw new Refusal(target.unwritable);
   return attempt("write drvkit's state, which every change needs", target.stateDirectory, () => {
     if (!lockExists(target)) target.volumes.state.makeTop();
+    target.claimState?.();
     return openLockFile(lockPath(target), "any");
   });
 }

@@ -63,6 +63,12 @@ export interface Target {
   readonly volumes: Readonly<Record<Area, Volume>>;
   /** Why it cannot be changed, if it cannot. */
   readonly unwritable?: string;
+  /** For an area of a disk whose root file system seems to be another one: why that cannot be read. */
+  readonly unreadableRoot?: string;
+  /** Records whose state this is. It is called before each change. */
+  claimState?(): void;
+  /** The state has a history that bears no sign of being this root's. */
+  readonly isStateDoubtful?: boolean;
   /** Absent for a tree, which has no running kernel. */
   readonly host?: Host;
   /** How long to wait for another drvkit to finish. */

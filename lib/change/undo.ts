@@ -174,6 +174,10 @@ export async function planUndo(draft: Draft, force: boolean, to?: number): Promi
   for (const { id, record } of changes) {
     if (conflicts.length === 0 || force) conflicts.push(...await restoreFiles(draft, id, record, force));
   }
+  const hasEdits = changes.some(({ record }) => record.edits.some(({ area }) => area === "root"));
+  if (draft.target.isStateDoubtful && hasEdits && draft.root.edits().length === 0) {
+    conflicts.push(diagnose("error", "this root shows no trace of the change, so the history may be another root's"));
+  }
   conflicts.push(...restoreSteps(draft, changes.map(({ record }) => record).reverse(), force));
   if (conflicts.length > 0 && !force) {
     const what = changes.length === 1 ? `"${changes[0]?.summary}" was not undone` : "nothing was undone";

@@ -76,7 +76,7 @@ export interface Opened {
   /** An error names a place where something is lost. The source has all the rest. */
   readonly diagnostics: readonly Diagnostic[];
   /** For a disk, with the number of the area that the source is. */
-  readonly disk?: { readonly layout: DiskLayout; readonly number: number };
+  readonly disk?: { readonly layout: DiskLayout; readonly number: number; readonly unreadableRoot?: string };
 }
 
 /** `number` picks an area, counted as `drvkit disk` lists them. */
@@ -84,8 +84,8 @@ export function openSource({ bytes, faults }: Content, file: string, number?: nu
   let format = archiveFormatOf(bytes);
   const layout = format ? undefined : readLayout(bytes, file);
   if (layout?.areas.size) {
-    const { source, warnings, chosen } = openArea(bytes, file, layout, number);
-    return { source, diagnostics: [...faults, ...warnings], disk: { layout, number: chosen } };
+    const { source, warnings, chosen, unreadableRoot } = openArea(bytes, file, layout, number);
+    return { source, diagnostics: [...faults, ...warnings], disk: { layout, number: chosen, unreadableRoot } };
   }
   format ??= searchForFormat(bytes);
   if (!format) throw new Refusal(faults.length > 0 ? faults : [unknownKind(file)]);

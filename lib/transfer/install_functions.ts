@@ -34,7 +34,8 @@ arrived() {
   sent=$HERE/$1 size=$2 sum=$3 crc=$4 twin=$5
   if test -f "$sent"; then
     set x «sum -r <"$sent"» «wc -c <"$sent"»
-    if test "$2" -eq $sum && test "$4" -eq $size; then
+    found=«expr "$2" + 0»
+    if test "X$found" = X$sum && test "X$4" = X$size; then
       case $twin in
       twice) cmp -s "$sent" "$sent.2" && return 0 ;;
       crc) set x «cksum <"$sent"»; test "X$2" = X$crc && return 0 ;;

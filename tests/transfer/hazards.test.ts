@@ -65,7 +65,8 @@ testWith("dash posh busybox bash uudecode", "a script that is cut anywhere fails
       write(`${cwd}/${name}.cut`, whole.subarray(0, at));
       const { status, err } = exec("env", `${shells[index % 4]} ${name}.cut`, { cwd, env: { ROOT: machine.root } });
       // posh runs no trap after a syntax error, and no shell has one before the first line is whole.
-      const isTold = /was cut short/.test(err) || (/syntax error/i.test(err) && (at < firstLine || index % 4 === 1));
+      const isTold = /was cut short/.test(err) ||
+        (/syntax error|no closing/i.test(err) && (at < firstLine || index % 4 === 1));
       assert.ok(status !== 0 && isTold, `${name} at ${at}: ${status} ${err}`);
     }
   }

@@ -38,6 +38,8 @@ export interface OpenArea {
   /** Its number. */
   readonly chosen: number;
   readonly warnings: readonly Diagnostic[];
+  /** If it is not the root file system: why the area that may be cannot be read. */
+  readonly unreadableRoot?: string;
 }
 
 /** Without a number it takes the root file system, or else the only one that can be read. */
@@ -79,5 +81,10 @@ export function openArea(bytes: Bytes, file: string, layout: DiskLayout, wanted?
     ...truncationWarning(bytes, layout, file),
     ...doubts.map((text) => diagnose("warning", text, { file })),
   ];
-  return { source: chosen.source, chosen: chosen.number, warnings };
+  return {
+    source: chosen.source,
+    chosen: chosen.number,
+    warnings,
+    unreadableRoot: roots.length > 0 ? undefined : obstacles[0],
+  };
 }
