@@ -1,7 +1,7 @@
 // `drvkit stamp` and `drvkit getstamp`, which take an ordinary path.
 import type { Located } from "../lib/change/plan.ts";
 import type { Target } from "../lib/change/target.ts";
-import { planStamp, requireStamp } from "../lib/elf/stamp.ts";
+import { planStamp, requireStamp } from "../lib/objects/stamp.ts";
 import { diagnose } from "../lib/text/diagnostic.ts";
 import { attempt } from "../lib/text/errors.ts";
 import { basename, dirname, join, within } from "../lib/text/paths.ts";

@@ -6,7 +6,7 @@ const LAYERS: readonly (readonly string[])[] = [
   ["lib/text"],
   ["lib/formats", "lib/storage"],
   ["lib/change"],
-  ["lib/elf", "lib/buses", "lib/linkkit"],
+  ["lib/objects", "lib/buses", "lib/linkkit"],
   ["lib/resmgr", "lib/linux", "lib/lint"],
   ["lib/tunables", "lib/params", "lib/transfer"],
   ["lib/adapters"],

@@ -1,5 +1,5 @@
 // The commands on ELF files.
-import { planStamp, requireStamp } from "../../lib/elf/stamp.ts";
+import { planStamp, requireStamp } from "../../lib/objects/stamp.ts";
 import { commentAfterText } from "./free_text.ts";
 import { locate } from "./loading.ts";
 import { ALWAYS, type Command } from "./session.ts";

@@ -1,6 +1,6 @@
 // Small i386 ELF objects for the sample system. They have real symbols, but every routine just returns 0.
-import { type ElfClass, recordSize, writeRecord } from "../../lib/elf/records.ts";
-import { SECTION_TYPE } from "../../lib/elf/elf_file.ts";
+import { SECTION_TYPE } from "../../lib/objects/elf_file.ts";
+import { type ElfClass, recordSize, writeRecord } from "../../lib/objects/records.ts";
 import { concatenate, utf8, viewOf } from "../../lib/text/bytes.ts";
 
 const I386: ElfClass = { wide: false, little: true };

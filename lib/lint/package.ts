@@ -1,9 +1,6 @@
 // A package directory, read by the parsers that the other commands use.
-import { elfInMemory } from "../elf/elf_file.ts";
-import { definedSymbols } from "../elf/symbols.ts";
 import { AOF_FOLDER, parseAof } from "../formats/aof.ts";
 import { type Bcfg, parseBcfg } from "../formats/bcfg.ts";
-import { coffSymbols, isCoff } from "../formats/coff.ts";
 import { type Drvmap, parseDrvmap } from "../formats/drvmap.ts";
 import { type Driver, MDEVICE } from "../formats/mdevice.ts";
 import { type Controller, isSvr5, SDEVICE, SVR5_SYSTEM } from "../formats/sdevice.ts";
@@ -11,6 +8,9 @@ import { type DeviceNode, NODE } from "../formats/small_tables.ts";
 import { parseSvr5Master, type Svr5Master } from "../formats/svr5_master.ts";
 import { parseTable, type Row, type Table } from "../formats/table.ts";
 import { MTUNE } from "../formats/tune.ts";
+import { coffSymbols, isCoff } from "../objects/coff.ts";
+import { elfInMemory } from "../objects/elf_file.ts";
+import { definedSymbols } from "../objects/symbols.ts";
 import { namesIn, readNamedFile, realPath, statusOf } from "../storage/host_files.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
 import { collecting } from "../text/errors.ts";

@@ -1,14 +1,14 @@
 // What a tree's own files can answer: from a package, from the kernel file and from the recorded boards.
 import { type Draft, note } from "../../change/draft.ts";
 import type { Located } from "../../change/plan.ts";
-import { definedSymbols, driverVersion, symbolBytes, unsignedOf } from "../../elf/symbols.ts";
-import { openLocated } from "../../elf/stamp.ts";
 import { isTrue, listOf } from "../../formats/bcfg.ts";
 import { parseDrvmap } from "../../formats/drvmap.ts";
 import { NODE } from "../../formats/small_tables.ts";
 import { interfaceVersions, parseSvr5Master, type Svr5Master, usesDdi8 } from "../../formats/svr5_master.ts";
 import { layoutAt } from "../../linkkit/layout.ts";
 import { listed, readSheet } from "../../linkkit/sheet.ts";
+import { openLocated } from "../../objects/stamp.ts";
+import { definedSymbols, driverVersion, symbolBytes, unsignedOf } from "../../objects/symbols.ts";
 import { saveDatabase, withEntry } from "../../resmgr/database.ts";
 import { busAt, driverAt, elementAt, parametersOf } from "../../resmgr/parameters.ts";
 import { collecting, Refusal, refuseErrors } from "../../text/errors.ts";

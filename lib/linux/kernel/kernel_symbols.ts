@@ -1,8 +1,8 @@
 // The running kernel's variables, read through /proc/kallsyms and /proc/kcore.
 import type { HostStep } from "../../change/plan.ts";
 import type { StepDriver } from "../../change/target.ts";
-import { openElf } from "../../elf/elf_file.ts";
-import { unsignedOf } from "../../elf/symbols.ts";
+import { openElf } from "../../objects/elf_file.ts";
+import { unsignedOf } from "../../objects/symbols.ts";
 import { openFile } from "../../storage/host_files.ts";
 import { attempt, Refusal } from "../../text/errors.ts";
 import { requireCapability } from "../system/privileges.ts";

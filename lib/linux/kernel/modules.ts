@@ -1,5 +1,5 @@
 // The running kernel's modules: which there are, which devices they drive, and what they say of themselves.
-import { elfInMemory, stringsIn } from "../../elf/elf_file.ts";
+import { elfInMemory, stringsIn } from "../../objects/elf_file.ts";
 import { attempt } from "../../text/errors.ts";
 import { basename, join } from "../../text/paths.ts";
 import { moduleName } from "../devices/devices.ts";
