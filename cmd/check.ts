@@ -1,14 +1,14 @@
 // `drvkit check`.
-import { type CardReport, describeCard, reportCards } from "../lib/adapters/cards.ts";
 import { loadDefaults, missingFiles } from "../lib/adapters/catalogue.ts";
-import { auditBoot, type BootAudit } from "../lib/boot/audit.ts";
-import { situationOf } from "../lib/boot/situation.ts";
 import type { Draft } from "../lib/change/draft.ts";
 import { isAofPath } from "../lib/formats/aof.ts";
-import { auditKit, planFixes } from "../lib/linkkit/audit.ts";
-import { diagnosticOf, syntaxDiagnostic } from "../lib/linkkit/finding.ts";
-import { inConf, type Layout, requireKitFile } from "../lib/linkkit/layout.ts";
-import type { System } from "../lib/linkkit/system.ts";
+import { type CardReport, describeCard, reportCards } from "../lib/sco/adapters/cards.ts";
+import { auditBoot, type BootAudit } from "../lib/sco/boot/audit.ts";
+import { situationOf } from "../lib/sco/boot/situation.ts";
+import { auditKit, planFixes } from "../lib/sco/linkkit/audit.ts";
+import { diagnosticOf, syntaxDiagnostic } from "../lib/sco/linkkit/finding.ts";
+import { inConf, type Layout, requireKitFile } from "../lib/sco/linkkit/layout.ts";
+import type { System } from "../lib/sco/linkkit/system.ts";
 import { capped } from "../lib/text/cap.ts";
 import {
   asWarning,

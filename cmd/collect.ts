@@ -1,5 +1,5 @@
 // `drvkit collect`.
-import { collectScript } from "../lib/transfer/collect_script.ts";
+import { collectScript } from "../lib/sco/transfer/collect_script.ts";
 import { utf8 } from "../lib/text/bytes.ts";
 import type { Report } from "./cli/context.ts";
 

@@ -66,7 +66,7 @@ function keptBy(word: string): Kept {
 
 async function pruneHistory(context: Context, kept: Kept): Promise<Report> {
   const [target, { dryRun }] = [await openHistory(context), context];
-  const { remnantOfEntries } = await import("../lib/resmgr/past.ts");
+  const { remnantOfEntries } = await import("../lib/sco/resmgr/past.ts");
   const pruned = dryRun || !newestEntry(target)
     ? await read(context, target, () => entriesToPrune(target, kept))
     : await prune(target, kept, remnantOfEntries, (found) => tell(context, found));

@@ -1,9 +1,9 @@
 // `drvkit import FILE`.
-import { describeCard, reportCards } from "../lib/adapters/cards.ts";
 import { loadDefaults } from "../lib/adapters/catalogue.ts";
-import { describeSorted, sortDrivers } from "../lib/boot/last_boot.ts";
-import { type HardwareFile, loadMachine, readHardwareFile, saveMachine, withHardware } from "../lib/boot/record.ts";
-import { loadKit } from "../lib/linkkit/kit.ts";
+import { describeCard, reportCards } from "../lib/sco/adapters/cards.ts";
+import { describeSorted, sortDrivers } from "../lib/sco/boot/last_boot.ts";
+import { type HardwareFile, loadMachine, readHardwareFile, saveMachine, withHardware } from "../lib/sco/boot/record.ts";
+import { loadKit } from "../lib/sco/linkkit/kit.ts";
 import { counted, type Diagnostic } from "../lib/text/diagnostic.ts";
 import { Refusal } from "../lib/text/errors.ts";
 import { change } from "./cli/change.ts";

@@ -2,17 +2,17 @@
 import { EMPTY_TREE, type TreeContent } from "../data/empty_tree.ts";
 import type { Draft } from "../lib/change/draft.ts";
 import { realRoot, STATE_PATH } from "../lib/change/target.ts";
-import { saveDatabase } from "../lib/resmgr/database.ts";
-import { importRecording } from "../lib/resmgr/import.ts";
-import { loadDatabase } from "../lib/resmgr/load.ts";
-import { readRecording } from "../lib/resmgr/recording.ts";
+import { saveDatabase } from "../lib/inventory/database.ts";
+import { importRecording } from "../lib/inventory/import.ts";
+import { readRecording } from "../lib/inventory/recording.ts";
+import { loadDatabase } from "../lib/sco/resmgr/load.ts";
 import { statusOf } from "../lib/storage/host_files.ts";
 import { utf8 } from "../lib/text/bytes.ts";
 import { Refusal } from "../lib/text/errors.ts";
 import { basename, dirname, join } from "../lib/text/paths.ts";
 import { change } from "./cli/change.ts";
 import type { Context, Report } from "./cli/context.ts";
-import { type Arguments } from "./cli/spec.ts";
+import type { Arguments } from "./cli/spec.ts";
 import { absolute, treeAt } from "./cli/targets.ts";
 
 /** The real path of a directory that may not be there yet. */

@@ -1,7 +1,7 @@
 // `drvkit install-service`.
 import { EXECUTABLE, planService } from "../lib/adapters/host/service.ts";
 import { warn } from "../lib/change/draft.ts";
-import { layoutAt } from "../lib/linkkit/layout.ts";
+import { layoutAt } from "../lib/sco/linkkit/layout.ts";
 import { statusOf } from "../lib/storage/host_files.ts";
 import type { Entry } from "../lib/storage/volume.ts";
 import { attempt, Refusal } from "../lib/text/errors.ts";

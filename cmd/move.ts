@@ -1,7 +1,7 @@
 // `drvkit move --to TARGET`.
-import { type MovePlan, type MoveRequest, planMove, PRESETS } from "../lib/boot/move/move.ts";
-import { readHardwareFile } from "../lib/boot/record.ts";
 import type { Target } from "../lib/change/target.ts";
+import { type MovePlan, type MoveRequest, planMove, PRESETS } from "../lib/sco/boot/move/move.ts";
+import { readHardwareFile } from "../lib/sco/boot/record.ts";
 import { statusOf } from "../lib/storage/host_files.ts";
 import { wrapped } from "../lib/text/columns.ts";
 import type { Diagnostic } from "../lib/text/diagnostic.ts";

@@ -1,16 +1,16 @@
 // `drvkit scsi`.
-import { namedDisk } from "../lib/boot/boot_string.ts";
-import { rootDiskOf } from "../lib/boot/root_disk.ts";
-import { situationOf } from "../lib/boot/situation.ts";
 import { type Draft, warn } from "../lib/change/draft.ts";
 import { MOST_NUMBER } from "../lib/formats/mdevice.ts";
 import { describeAddress, parseScsiWord, type ScsiDevice } from "../lib/formats/mscsi.ts";
-import { diagnosticOf } from "../lib/linkkit/finding.ts";
-import { type LinkKit, loadKit, type ScsiRow, showFaults } from "../lib/linkkit/kit.ts";
-import type { Layout } from "../lib/linkkit/layout.ts";
-import { addDevice, isSameDevice, moveDevices, removeDevice, type ScsiChange } from "../lib/linkkit/scsi_edit.ts";
-import { firstDisk, scsiFaults } from "../lib/linkkit/scsi_rules.ts";
-import { requireOpenServer } from "../lib/linkkit/system.ts";
+import { namedDisk } from "../lib/sco/boot/boot_string.ts";
+import { rootDiskOf } from "../lib/sco/boot/root_disk.ts";
+import { situationOf } from "../lib/sco/boot/situation.ts";
+import { diagnosticOf } from "../lib/sco/linkkit/finding.ts";
+import { type LinkKit, loadKit, type ScsiRow, showFaults } from "../lib/sco/linkkit/kit.ts";
+import type { Layout } from "../lib/sco/linkkit/layout.ts";
+import { addDevice, isSameDevice, moveDevices, removeDevice, type ScsiChange } from "../lib/sco/linkkit/scsi_edit.ts";
+import { firstDisk, scsiFaults } from "../lib/sco/linkkit/scsi_rules.ts";
+import { requireOpenServer } from "../lib/sco/linkkit/system.ts";
 import { alignColumns } from "../lib/text/columns.ts";
 import { diagnose, quoted } from "../lib/text/diagnostic.ts";
 import { Refusal, UsageError } from "../lib/text/errors.ts";

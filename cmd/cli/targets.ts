@@ -1,6 +1,6 @@
 // Works out which tree or host a command line means.
 import { personalDirectory, realRoot, type Target, targetAt } from "../../lib/change/target.ts";
-import { inConf, type Layout, layoutAt } from "../../lib/linkkit/layout.ts";
+import { inConf, type Layout, layoutAt } from "../../lib/sco/linkkit/layout.ts";
 import { confine } from "../../lib/storage/confine.ts";
 import { realPath, statusOf } from "../../lib/storage/host_files.ts";
 import { asWarning, diagnose, isError } from "../../lib/text/diagnostic.ts";

@@ -1,13 +1,13 @@
 // `configure`: decides between a query, a change and the dialogue.
-import { inConf, type Layout } from "../../lib/linkkit/layout.ts";
+import { inConf, type Layout } from "../../lib/sco/linkkit/layout.ts";
 import { Refusal, UsageError } from "../../lib/text/errors.ts";
 import { type Context, read, type Report } from "../cli/context.ts";
 import { CONFIRM_WITHIN } from "../cli/global_options.ts";
 import { type Arguments, given, valuesOf } from "../cli/spec.ts";
 import { isLinux, openKit } from "../cli/targets.ts";
+import { LINUX_OPTIONS } from "./linux/options.ts";
 import { QUERIES } from "./queries.ts";
 import { configurationOf } from "./request.ts";
-import { LINUX_OPTIONS } from "./linux/options.ts";
 
 /** The names after -f are relative to cf.d, where the manual has the user stand. */
 function withAlternates(layout: Layout, args: Arguments): Layout {
@@ -57,7 +57,7 @@ export async function configure(context: Context, args: Arguments): Promise<Repo
   const configuration = configurationOf(args);
   const [{ change }, { planConfiguration }] = await Promise.all([
     import("../cli/change.ts"),
-    import("../../lib/linkkit/configure.ts"),
+    import("../../lib/sco/linkkit/configure.ts"),
   ]);
   return await change(
     context,

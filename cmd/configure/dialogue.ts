@@ -1,5 +1,5 @@
 // What interactive `configure` asks of its user, on a terminal or over a pipe.
-import type { Prompt } from "../../lib/linkkit/prompts.ts";
+import type { Prompt } from "../../lib/sco/linkkit/prompts.ts";
 
 export interface Choice<T> {
   readonly name: string;

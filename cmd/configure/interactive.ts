@@ -1,7 +1,7 @@
 // Interactive `configure`: collects new values in a dialogue, and then saves them as one change.
-import { planConfiguration } from "../../lib/linkkit/configure.ts";
-import { type Prompt, promptsOf } from "../../lib/linkkit/prompts.ts";
-import { kindFault, rangeFault, sameValue } from "../../lib/linkkit/tunables.ts";
+import { planConfiguration } from "../../lib/sco/linkkit/configure.ts";
+import { type Prompt, promptsOf } from "../../lib/sco/linkkit/prompts.ts";
+import { kindFault, rangeFault, sameValue } from "../../lib/sco/linkkit/tunables.ts";
 import { asWarning } from "../../lib/text/diagnostic.ts";
 import { change } from "../cli/change.ts";
 import { type Context, read, type Report, tell } from "../cli/context.ts";

@@ -2,8 +2,8 @@
 import { MOST_DMA, MOST_MAJOR, MOST_NUMBER, type Trait } from "../../lib/formats/mdevice.ts";
 import { MOST_ADDRESS, MOST_IPL, MOST_PORT, MOST_SCHEME, MOST_VECTOR } from "../../lib/formats/sdevice.ts";
 import type { Setting } from "../../lib/formats/tune.ts";
-import type { Configuration } from "../../lib/linkkit/configure.ts";
-import type { DriverRequest } from "../../lib/linkkit/request.ts";
+import type { Configuration } from "../../lib/sco/linkkit/configure.ts";
+import type { DriverRequest } from "../../lib/sco/linkkit/request.ts";
 import { quoted } from "../../lib/text/diagnostic.ts";
 import { UsageError } from "../../lib/text/errors.ts";
 import type { Range } from "../../lib/text/numbers.ts";

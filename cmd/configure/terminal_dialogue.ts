@@ -2,7 +2,7 @@
 import confirm from "@inquirer/confirm";
 import input from "@inquirer/input";
 import search from "@inquirer/search";
-import type { Prompt } from "../../lib/linkkit/prompts.ts";
+import type { Prompt } from "../../lib/sco/linkkit/prompts.ts";
 import { escapeControls } from "../../lib/text/diagnostic.ts";
 import { Refusal } from "../../lib/text/errors.ts";
 import type { Choice, Dialogue } from "./dialogue.ts";

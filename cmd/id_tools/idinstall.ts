@@ -1,10 +1,10 @@
 // `idinstall`.
 import { type Draft, note } from "../../lib/change/draft.ts";
 import { isSvr5 } from "../../lib/formats/sdevice.ts";
-import { COMPONENTS, FOR_UNIXWARE } from "../../lib/linkkit/components.ts";
-import { planInstall, planUninstall, readComponent } from "../../lib/linkkit/install_package.ts";
-import { loadKit } from "../../lib/linkkit/kit.ts";
-import type { Layout } from "../../lib/linkkit/layout.ts";
+import { COMPONENTS, FOR_UNIXWARE } from "../../lib/sco/linkkit/components.ts";
+import { planInstall, planUninstall, readComponent } from "../../lib/sco/linkkit/install_package.ts";
+import { loadKit } from "../../lib/sco/linkkit/kit.ts";
+import type { Layout } from "../../lib/sco/linkkit/layout.ts";
 import { concatenate, fromUtf8 } from "../../lib/text/bytes.ts";
 import { Refusal, UsageError } from "../../lib/text/errors.ts";
 import { join } from "../../lib/text/paths.ts";

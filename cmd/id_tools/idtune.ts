@@ -1,7 +1,7 @@
 // `idtune`.
 import { LEAST_VALUE, MOST_VALUE } from "../../lib/formats/tune.ts";
-import { findTunable, sameValue } from "../../lib/linkkit/tunables.ts";
-import { planTune } from "../../lib/linkkit/tune.ts";
+import { findTunable, sameValue } from "../../lib/sco/linkkit/tunables.ts";
+import { planTune } from "../../lib/sco/linkkit/tune.ts";
 import { escapeControls } from "../../lib/text/diagnostic.ts";
 import { UsageError } from "../../lib/text/errors.ts";
 import { change } from "../cli/change.ts";

@@ -1,8 +1,8 @@
 // `majorsinuse` and `vectorsinuse`. The manuals give no layout; ours is one row for each number and holder.
 import { MAJOR_KINDS } from "../../lib/formats/mdevice.ts";
-import { majorHolders, vectorHolders } from "../../lib/linkkit/holders.ts";
-import type { LinkKit } from "../../lib/linkkit/kit.ts";
 import { interruptClaims, majorClaims } from "../../lib/linux/system/resources.ts";
+import { majorHolders, vectorHolders } from "../../lib/sco/linkkit/holders.ts";
+import type { LinkKit } from "../../lib/sco/linkkit/kit.ts";
 import { alignColumns } from "../../lib/text/columns.ts";
 import { type Context, read, type Report } from "../cli/context.ts";
 import { isLinux, openKit } from "../cli/targets.ts";

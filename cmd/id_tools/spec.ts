@@ -1,5 +1,5 @@
 // The command lines of the tools that install scripts call beside `configure`.
-import { COMPONENTS, FOR_UNIXWARE } from "../../lib/linkkit/components.ts";
+import { COMPONENTS, FOR_UNIXWARE } from "../../lib/sco/linkkit/components.ts";
 import { type CommandSpec, option } from "../cli/spec.ts";
 
 export const IDCHECK: CommandSpec = {

@@ -1,7 +1,6 @@
 // The resources of the running Linux kernel, in the form of a link kit's.
 import { type Draft, warn } from "../../lib/change/draft.ts";
 import { MOST_PORT } from "../../lib/formats/sdevice.ts";
-import { mergeAlike, type ResourceMap, type Stretch } from "../../lib/linkkit/resource_map.ts";
 import {
   addressClaims,
   channelClaims,
@@ -10,6 +9,7 @@ import {
   interruptClaims,
   majorClaims,
 } from "../../lib/linux/system/resources.ts";
+import { mergeAlike, type ResourceMap, type Stretch } from "../../lib/sco/linkkit/resource_map.ts";
 
 /** The gaps from `first` to `last` are free; the kernel lets no two drivers hold what they cannot share. */
 function stretches(claims: readonly Claim[], first = 0, last = -1): Stretch[] {

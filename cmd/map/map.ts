@@ -1,6 +1,6 @@
 // `drvkit map`.
-import { type ResourceMap, resourceMap } from "../../lib/linkkit/resource_map.ts";
-import { loadTunables, sharingLimit } from "../../lib/linkkit/tunables.ts";
+import { type ResourceMap, resourceMap } from "../../lib/sco/linkkit/resource_map.ts";
+import { loadTunables, sharingLimit } from "../../lib/sco/linkkit/tunables.ts";
 import { alignColumns } from "../../lib/text/columns.ts";
 import { attempt } from "../../lib/text/errors.ts";
 import { type Context, read, type Report, tell } from "../cli/context.ts";

@@ -1,5 +1,5 @@
 // What the text and the picture of a resource map have in common.
-import type { Resource, ResourceMap, Stretch } from "../../lib/linkkit/resource_map.ts";
+import type { Resource, ResourceMap, Stretch } from "../../lib/sco/linkkit/resource_map.ts";
 import { formatRange } from "../../lib/text/numbers.ts";
 
 const SECTIONS: readonly { readonly resource: Resource; readonly title: string }[] = [

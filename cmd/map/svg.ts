@@ -1,5 +1,5 @@
 // A resource map as a picture: a row of tiles for each kind of resource.
-import type { ResourceMap, Stretch } from "../../lib/linkkit/resource_map.ts";
+import type { ResourceMap, Stretch } from "../../lib/sco/linkkit/resource_map.ts";
 import { xmlText } from "../../lib/text/quote.ts";
 import { labelOf, sectionsOf, spanOf } from "./sections.ts";
 

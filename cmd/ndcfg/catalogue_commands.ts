@@ -4,7 +4,7 @@ import type { Row } from "../../lib/adapters/machine.ts";
 import { note } from "../../lib/change/draft.ts";
 import { isTrue, variableOf } from "../../lib/formats/bcfg.ts";
 import { LAN_TOPOLOGIES, TOPOLOGIES, VARIABLES, WAN_TOPOLOGIES } from "../../lib/formats/bcfg_variables.ts";
-import { busAt, driverAt } from "../../lib/resmgr/parameters.ts";
+import { busAt, driverAt } from "../../lib/inventory/parameters.ts";
 import { wordsOf } from "../../lib/text/columns.ts";
 import { counted, isError, quoted } from "../../lib/text/diagnostic.ts";
 import { collecting, Refusal, refuseErrors, UsageError } from "../../lib/text/errors.ts";

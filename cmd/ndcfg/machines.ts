@@ -5,5 +5,5 @@ import type { Target } from "../../lib/change/target.ts";
 export async function machineOf({ host }: Target): Promise<Machine> {
   return host
     ? (await import("../../lib/adapters/host/machine.ts")).HOST
-    : (await import("../../lib/adapters/tree/machine.ts")).TREE;
+    : (await import("../../lib/sco/adapters/machine.ts")).TREE;
 }

@@ -4,7 +4,7 @@ import type { Located } from "../change/plan.ts";
 import { isAofPath, parseAof } from "../formats/aof.ts";
 import { looksLikeAof } from "../formats/aof_syntax.ts";
 import { type Bcfg, listOf, parseBcfg } from "../formats/bcfg.ts";
-import { BCFG_DIRECTORIES, LLI_DIRECTORY } from "../linkkit/system.ts";
+import { BCFG_DIRECTORIES, LLI_DIRECTORY } from "../sco/linkkit/system.ts";
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { collecting, Refusal } from "../text/errors.ts";
 import { basename, dirname, join } from "../text/paths.ts";

@@ -1,8 +1,8 @@
 // Which drivers fit which boards.
 import { listOf } from "../formats/bcfg.ts";
 import { type Bus, canonicalId } from "../formats/board_id.ts";
-import type { Database, Entry } from "../resmgr/database.ts";
-import { busAt, elementAt, valuesAt } from "../resmgr/parameters.ts";
+import type { Database, Entry } from "../inventory/database.ts";
+import { busAt, elementAt, valuesAt } from "../inventory/parameters.ts";
 import { Refusal } from "../text/errors.ts";
 import { firstFree, parseRange } from "../text/numbers.ts";
 import { choices, suggestion } from "../text/suggest.ts";

@@ -1,7 +1,7 @@
 // The scripts where they have been seen to lose data, or to claim a success that there was not.
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
-import { posixCrc, rotatingSum } from "../../lib/transfer/checksums.ts";
+import { posixCrc, rotatingSum } from "../../lib/sco/transfer/checksums.ts";
 import {
   drvkit,
   exec,

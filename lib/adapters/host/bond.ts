@@ -1,11 +1,11 @@
 // Plans an active-backup bond, and the move of addresses to it and from it.
 import { note, warn } from "../../change/draft.ts";
+import type { Database } from "../../inventory/database.ts";
 import { kernelModules } from "../../linux/kernel/modules.ts";
 import { interfaceOf, movingValues } from "../../linux/network/adapter_step.ts";
 import { BOND_DRIVER, bondValues, hasBonding, membersOf, USUAL_MTU } from "../../linux/network/bond_step.ts";
 import { type Dependents, dependentsOf, inWords } from "../../linux/network/dependents.ts";
 import { type Interface, interfaceNamed, listInterfaces } from "../../linux/network/interfaces.ts";
-import type { Database } from "../../resmgr/database.ts";
 import { diagnose } from "../../text/diagnostic.ts";
 import { Refusal } from "../../text/errors.ts";
 import type { Job } from "../machine.ts";

@@ -1,9 +1,9 @@
 // Failover on a host: an active-backup bond that watches its members' links.
 import { type Draft, note } from "../../change/draft.ts";
+import type { Database } from "../../inventory/database.ts";
 import { interfaceOf } from "../../linux/network/adapter_step.ts";
 import { USUAL_MTU } from "../../linux/network/bond_step.ts";
 import { type Interface, listInterfaces } from "../../linux/network/interfaces.ts";
-import type { Database } from "../../resmgr/database.ts";
 import { Refusal } from "../../text/errors.ts";
 import { firstFree } from "../../text/numbers.ts";
 import { basename } from "../../text/paths.ts";

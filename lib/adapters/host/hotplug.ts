@@ -1,6 +1,8 @@
 // Suspending and resuming a card on a host, by detaching its driver and attaching it again.
 import { type Draft, newDraft, note } from "../../change/draft.ts";
 import { visible } from "../../change/plan.ts";
+import { type Database, type Entry, withEntry } from "../../inventory/database.ts";
+import { driverAt } from "../../inventory/parameters.ts";
 import { moduleName } from "../../linux/devices/devices.ts";
 import { driverInfo } from "../../linux/ethtool/request.ts";
 import type { Settings } from "../../linux/ethtool/settings.ts";
@@ -8,8 +10,6 @@ import { portsOf, snapshotValues } from "../../linux/network/adapter_step.ts";
 import { type Member, takeSnapshot } from "../../linux/snapshot/snapshot.ts";
 import { netPath } from "../../params/net_driver.ts";
 import { planSavedOn } from "../../params/sections.ts";
-import { type Database, type Entry, withEntry } from "../../resmgr/database.ts";
-import { driverAt } from "../../resmgr/parameters.ts";
 import { Refusal } from "../../text/errors.ts";
 import type { Job, Verdict } from "../machine.ts";
 import { planBinding, planLoad } from "./binding.ts";

@@ -4,6 +4,8 @@ import type { Draft } from "../../change/draft.ts";
 import { type Bus, canonicalId } from "../../formats/board_id.ts";
 import { standard } from "../../formats/parameter.ts";
 import { formatPciAddress, parsePciAddress, pciOrdinal } from "../../formats/pci_address.ts";
+import { type Database, type Entry, saveDatabase } from "../../inventory/database.ts";
+import { valuesAt } from "../../inventory/parameters.ts";
 import {
   HOST_BUSES,
   type HostBus,
@@ -13,9 +15,7 @@ import {
   listDevices,
 } from "../../linux/devices/devices.ts";
 import { interfaceNamed } from "../../linux/network/interfaces.ts";
-import { type Database, type Entry, saveDatabase } from "../../resmgr/database.ts";
-import { loadDatabase } from "../../resmgr/load.ts";
-import { valuesAt } from "../../resmgr/parameters.ts";
+import { loadDatabase } from "../../sco/resmgr/load.ts";
 import { wordsOf } from "../../text/columns.ts";
 import { Refusal } from "../../text/errors.ts";
 import { formatRange } from "../../text/numbers.ts";

@@ -1,5 +1,6 @@
 // The running kernel's network drivers, dressed as bcfg files.
 import { FREE_TEXT } from "../../formats/bcfg_custom.ts";
+import type { Entry } from "../../inventory/database.ts";
 import {
   aliasesOf,
   boundModule,
@@ -16,7 +17,6 @@ import {
   moduleInfo,
   modulePath,
 } from "../../linux/kernel/modules.ts";
-import type { Entry } from "../../resmgr/database.ts";
 import { dirname } from "../../text/paths.ts";
 import type { Loaded, Offer } from "../catalogue.ts";
 import { fitsBcfg } from "../matching.ts";

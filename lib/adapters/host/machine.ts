@@ -1,6 +1,8 @@
 // The running Linux host as ndcfg's machine.
 import { note } from "../../change/draft.ts";
 import { visible } from "../../change/plan.ts";
+import { withEntry } from "../../inventory/database.ts";
+import { driverAt, elementAt, recordedParameters, valuesAt } from "../../inventory/parameters.ts";
 import { hasBus, moduleName, serialPorts } from "../../linux/devices/devices.ts";
 import { pnpValues } from "../../linux/devices/pnp_step.ts";
 import {
@@ -14,8 +16,6 @@ import { kernelRelease, moduleInfo } from "../../linux/kernel/modules.ts";
 import { interfaceOf } from "../../linux/network/adapter_step.ts";
 import { TEST_SECONDS, testLink } from "../../linux/network/llc_probe.ts";
 import { capabilitySets } from "../../linux/system/privileges.ts";
-import { withEntry } from "../../resmgr/database.ts";
-import { driverAt, elementAt, recordedParameters, valuesAt } from "../../resmgr/parameters.ts";
 import { quoted } from "../../text/diagnostic.ts";
 import { Refusal } from "../../text/errors.ts";
 import { hex } from "../../text/numbers.ts";

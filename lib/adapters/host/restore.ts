@@ -1,13 +1,13 @@
 // What `drvkit apply` sets again after a boot, as separate changes: one that is refused does not hold up the others.
 import type { Draft } from "../../change/draft.ts";
+import { valuesAt } from "../../inventory/parameters.ts";
 import { moduleName } from "../../linux/devices/devices.ts";
 import { driverInfo } from "../../linux/ethtool/request.ts";
 import { interfaceOf } from "../../linux/network/adapter_step.ts";
 import { KERNEL } from "../../params/kernel_section.ts";
 import { ALL_NET, netPath } from "../../params/net_driver.ts";
 import { planSections, savedFor, savedSections } from "../../params/sections.ts";
-import { loadDatabase } from "../../resmgr/load.ts";
-import { valuesAt } from "../../resmgr/parameters.ts";
+import { loadDatabase } from "../../sco/resmgr/load.ts";
 import { Refusal } from "../../text/errors.ts";
 import { isGlob } from "../../text/glob.ts";
 import { basename } from "../../text/paths.ts";

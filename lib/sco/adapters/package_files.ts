@@ -1,0 +1,159 @@
+// Copies a UnixWare driver package into the link kit, and takes it out again.
+import { besideBcfg, type Offer, packageFiles } from "../../adapters/catalogue.ts";
+import { type Draft, note, warn } from "../../change/draft.ts";
+import { listOf, variableOf } from "../../formats/bcfg.ts";
+import { isSvr5, SVR5_SYSTEM } from "../../formats/sdevice.ts";
+import { MODULE, parseSvr5Master } from "../../formats/svr5_master.ts";
+import { editTable, parseTable, placeOf } from "../../formats/table.ts";
+import type { Database } from "../../inventory/database.ts";
+import { sameBytes } from "../../text/bytes.ts";
+import { diagnose } from "../../text/diagnostic.ts";
+import { Refusal, refuseErrors } from "../../text/errors.ts";
+import { firstFree } from "../../text/numbers.ts";
+import { dirname } from "../../text/paths.ts";
+import { shellWord } from "../../text/quote.ts";
+import { decodeText, plainBytes, type TextFile } from "../../text/text_file.ts";
+import { takenMajors } from "../linkkit/holders.ts";
+import type { LinkKit } from "../linkkit/kit.ts";
+import { inConf, type Layout } from "../linkkit/layout.ts";
+import { rowAt } from "../linkkit/sheet.ts";
+
+/** % stands for the driver. Any other file goes into its directory in pack.d. */
+const DESTINATIONS: ReadonlyMap<string, string> = new Map(Object.entries({
+  Master: "mdevice.d/%",
+  System: "sdevice.d/%",
+  Node: "node.d/%",
+  Drvmap: "drvmap.d/%",
+  Mtune: "mtune.d/%",
+  Dtune: "dtune.d/%",
+  Autotune: "autotune.d/%",
+  Init: "init.d/%",
+  Rc: "rc.d/%",
+  Sd: "sd.d/%",
+  "Space.c": "pack.d/%/space.c",
+  "Stubs.c": "pack.d/%/stubs.c",
+}));
+
+const TABLES = ["Master", "System", "Node", "Drvmap", "Mtune"];
+
+/** Well above the majors of the base system, whose own numbers a copied tree may not show in full. */
+const FIRST_MAJOR = 128;
+
+export function destinationOf(layout: Layout, driver: string, file: string): string {
+  return inConf(layout, (DESTINATIONS.get(file) ?? `pack.d/%/${file}`).replace("%", driver));
+}
+
+/** Before DDI 8 a module has majors, which are assigned on installation unless its flag k keeps them. */
+function checkedMaster(kit: LinkKit, driver: string, text: TextFile): TextFile {
+  const { module, diagnostics } = parseSvr5Master(text);
+  refuseErrors(diagnostics);
+  if (module?.name !== driver) {
+    throw new Refusal(`this is the Master of ${module?.name}, but DRIVER_NAME is ${driver}`, module && placeOf(module));
+  }
+  if (module.numbers.length === 0 || module.flags.includes("k")) return text;
+  const major = String(firstFree(FIRST_MAJOR, takenMajors(kit)));
+  const numbers = module.numbers.map((number, index) =>
+    index > 0 && module.flags.includes("bc".charAt(index - 1)) && number === "0" ? major : number
+  );
+  return editTable({ text, rows: [module], diagnostics }, MODULE, [module], [{ ...module, numbers }]);
+}
+
+function checkSystem(driver: string, text: TextFile): void {
+  const { rows, diagnostics } = parseTable(text, SVR5_SYSTEM);
+  refuseErrors([
+    ...diagnostics,
+    ...rows.filter((row) => row.name !== driver).map((row) =>
+      diagnose("error", `the row is for ${row.name}, but DRIVER_NAME is ${driver}`, placeOf(row))
+    ),
+  ]);
+  if (rows.length === 0) throw new Refusal(`has no row for ${driver}`, { file: text.name });
+}
+
+function contentFor(draft: Draft, kit: LinkKit, offer: Offer, name: string): Uint8Array {
+  const { area, path } = besideBcfg(offer, name);
+  const bytes = draft[area].read(path);
+  if (!bytes) throw new Refusal(`the package needs this file, but it is missing`, { file: path });
+  if (!TABLES.includes(name)) return bytes;
+  const text = decodeText(path, bytes);
+  if ((name === "Master" || name === "System") && !isSvr5(text)) {
+    throw new Refusal(
+      "has no $version line, so it is not for UnixWare; drvkit idinstall installs OpenServer packages",
+      { file: path },
+    );
+  }
+  if (name === "System") checkSystem(offer.driver, text);
+  const checked = name === "Master" ? checkedMaster(kit, offer.driver, text) : text;
+  // The target's own tools read neither CR LF nor UTF-16.
+  return plainBytes(checked.lines);
+}
+
+/** Writes a new file, and returns the directories that had to be made for it. */
+export function writeRemembering(draft: Draft, path: string, bytes: Uint8Array, mode?: number): string[] {
+  const made: string[] = [];
+  for (let directory = dirname(path); directory !== "" && !draft.root.kind(directory); directory = dirname(directory)) {
+    made.push(directory);
+  }
+  draft.root.write(path, bytes, mode);
+  return made;
+}
+
+function noteWhatIsLeft(draft: Draft, kit: LinkKit, offer: Offer): void {
+  for (const variable of ["PRE_SCRIPT", "POST_SCRIPT", "CONFIG_CMDS"]) {
+    for (const command of variableOf(offer, variable)?.split("\n").map((line) => line.trim()).filter(Boolean) ?? []) {
+      note(draft, `drvkit runs nothing from a package; run this ${variable} on the target: ${command}`);
+    }
+  }
+  for (let index = 1; index <= Number(variableOf(offer, "IDTUNE_NUM")); index++) {
+    const tunable = variableOf(offer, `IDTUNE_ARRAY[${index}]`)?.trim().split(/\s*,\s*/) ?? [];
+    note(draft, `${offer.driver} needs a tunable; on the target, run: idtune ${tunable.map(shellWord).join(" ")}`);
+  }
+  for (const name of listOf(offer, "DEPEND").filter((name) => !kit.svr5Modules.has(name) && !kit.drivers.has(name))) {
+    warn(draft, `${offer.driver} depends on the module ${name}, which is not in the link kit`);
+  }
+  for (const path of listOf(offer, "EXTRA_FILES").filter((path) => path.startsWith("/") && !draft.root.kind(path))) {
+    warn(draft, `${offer.driver} needs the file ${path}, which is not in the tree`);
+  }
+}
+
+/** A driver that is in the link kit already keeps the files that it has. */
+export function installPackage(draft: Draft, kit: LinkKit, database: Database, offer: Offer): Database {
+  const { driver } = offer;
+  const namesake = kit.drivers.get(driver);
+  if (namesake) throw new Refusal(`${driver} is already the name of an OpenServer driver (${rowAt(namesake)})`);
+  noteWhatIsLeft(draft, kit, offer);
+  if (kit.svr5Modules.has(driver)) return database;
+  const files: string[] = [];
+  const directories = [...database.directories];
+  for (const name of packageFiles(offer)) {
+    const [path, bytes] = [destinationOf(kit.layout, driver, name), contentFor(draft, kit, offer, name)];
+    const present = draft.root.read(path);
+    if (present && !sameBytes(present, bytes)) {
+      throw new Refusal(`is left over from another ${driver}, and differs from the package's; move it away first`, {
+        file: draft.root.name(path),
+      });
+    }
+    if (present) continue;
+    directories.push(...writeRemembering(draft, path, bytes));
+    files.push(path);
+  }
+  return {
+    ...database,
+    directories,
+    packages: [...database.packages.filter((other) => other.driver !== driver), { driver, files }],
+  };
+}
+
+export function removePackage(draft: Draft, database: Database, driver: string): Database {
+  const own = database.packages.find((other) => other.driver === driver);
+  if (!own) note(draft, `the files of ${driver} stay in the link kit, since they were there before drvkit`);
+  for (const path of own?.files ?? []) if (draft.root.kind(path, false) !== "directory") draft.root.remove(path);
+  return { ...database, packages: database.packages.filter((other) => other !== own) };
+}
+
+/** Removes the directories that installations made, once they are empty. */
+export function pruneDirectories(draft: Draft, database: Database): Database {
+  for (const path of database.directories.toSorted().reverse()) {
+    if (draft.root.kind(path, false) === "directory" && draft.root.list(path).length === 0) draft.root.remove(path);
+  }
+  return { ...database, directories: database.directories.filter((path) => draft.root.kind(path)) };
+}

@@ -1,0 +1,199 @@
+// Plans the move of an OpenServer system to another machine, as one change.
+import { type Hypervisor, VM_MODELS } from "../../../../data/vm_models.ts";
+import { type Draft, warn } from "../../../change/draft.ts";
+import { DISK_DRIVER, type ScsiDevice } from "../../../formats/mscsi.ts";
+import type { Vm, VmDevice, VmDisk } from "../../../formats/vm/vm.ts";
+import { EMPTY } from "../../../inventory/database.ts";
+import type { Geometry } from "../../../storage/disk/layout.ts";
+import { Refusal } from "../../../text/errors.ts";
+import { sequence } from "../../../text/numbers.ts";
+import { guarded } from "../../linkkit/guard.ts";
+import { isEnabled, type LinkKit, loadKit } from "../../linkkit/kit.ts";
+import type { Layout } from "../../linkkit/layout.ts";
+import { requireOpenServer } from "../../linkkit/system.ts";
+import { geometryIn, readBootString } from "../boot_string.ts";
+import { bootDiskOf, controllersIn, type Device, type Hardware, hardwareOf } from "../hardware.ts";
+import { asLinked, kernelOf } from "../kernel.ts";
+import { geometryFound } from "../last_boot.ts";
+import { type HardwareFile, saveMachine, withHardware } from "../record.ts";
+import { rootDiskOf } from "../root_disk.ts";
+import { type Situation, situationOf } from "../situation.ts";
+import { asked, type Choice, noDiskController, optionsAmong } from "./choice.ts";
+import {
+  alignBootString,
+  isLeftBehind,
+  type Move,
+  moveRows,
+  rootRowOf,
+  type Step,
+  switchOffAbsent,
+  switchOnFor,
+} from "./edits.ts";
+import { type Adapter, slotsById, slotsByLun } from "./placement.ts";
+import { remainingTasks, type Task, unlinked } from "./remaining.ts";
+
+export const PRESETS = ["qemu", "proxmox", "vmware"] as const;
+
+export interface MoveRequest {
+  /** A hypervisor, whose devices are ours to choose, or a machine as it is. */
+  readonly target: typeof PRESETS[number] | HardwareFile;
+  readonly disk?: string;
+  readonly network?: string;
+  /** Of the disk, if the root is an image of it. */
+  readonly image?: { readonly size: number; readonly geometry?: Geometry };
+}
+
+export interface MovePlan {
+  readonly disk: Choice;
+  readonly network?: Choice;
+  readonly steps: readonly Step[];
+  readonly relinkFirst: readonly string[];
+  readonly geometry?: Geometry;
+  readonly remaining: readonly Task[];
+}
+
+function hardwareIn({ kit, offers }: Situation, file: HardwareFile): Hardware {
+  const { machine } = withHardware({ database: EMPTY }, file);
+  const hardware = hardwareOf(kit, offers, machine, machine.found && { devices: machine.found });
+  if (!hardware) throw new Refusal("the target has no board");
+  return hardware;
+}
+
+/** A VM with every device that the hypervisor offers. */
+function showroom(hypervisor: Hypervisor): Vm {
+  const models = VM_MODELS.filter((model) => model[hypervisor] && model.id);
+  return { hypervisor, devices: models.map((model) => ({ name: "", model, disks: [] })) };
+}
+
+/** A VM with the IDE controller that each has, the chosen devices, and the disks. Undefined if it lacks such a model. */
+function vmWith(hypervisor: Hypervisor, chosen: readonly Choice[], onScsi: readonly ScsiDevice[]): Vm | undefined {
+  const ide = VM_MODELS.find((model) => model.kind === "ide" && model[hypervisor]);
+  const models = chosen.filter(({ device }) => device.kind !== "ide").map(({ device }) => device.vmModel);
+  if (!ide || !models.every((model) => model?.[hypervisor === "libvirt" ? "qemu" : hypervisor])) return undefined;
+  const ideDisks = chosen[0]?.device.kind === "ide" ? [{ bus: 0, id: 0, lun: 0, rank: 0 }] : [];
+  const scsiDisks = onScsi.filter(({ driver }) => driver === DISK_DRIVER)
+    .map(({ number, bus = 0, id, lun }, index) => ({ number, disk: { bus, id, lun, rank: index + 1 } }));
+  // The kernel numbers adapters in the order in which it finds them, so those before the last one in use must be there.
+  const numbers = sequence(0, Math.max(0, ...onScsi.map(({ number }) => number)));
+  const disksOn = (number: number): VmDisk[] =>
+    scsiDisks.filter((one) => one.number === number).map(({ disk }) => disk);
+  const others = models.flatMap((model): VmDevice[] => {
+    if (model?.kind === "scsi") return numbers.map((number) => ({ name: "", model, disks: disksOn(number) }));
+    return model ? [{ name: "", model, disks: [] }] : [];
+  });
+  return { hypervisor, devices: [{ name: "", model: ide, disks: ideDisks }, ...others] };
+}
+
+function adapterOf(
+  { kit }: Situation,
+  offered: Hardware,
+  { device, driver }: Choice,
+  hypervisor?: Hypervisor,
+): Adapter {
+  const isNarrow = kit.models.find((model) => model.driver === driver)?.isNarrow;
+  const isPreset = offered.devices.every(({ disks }) => disks?.length === 0);
+  const siblings = isPreset ? [device] : offered.devices.filter(({ drivers }) => drivers.includes(driver));
+  const number = siblings.indexOf(device);
+  const disks = siblings.flatMap(({ disks = [] }, number) => disks.map((disk) => ({ ...disk, number })));
+  const byId = slotsById(number, isNarrow ? 7 : offered.isVirtual ? device.vmModel?.mostId : undefined);
+  // Proxmox's virtio-scsi-single gives each drive an adapter of its own, and so has no room beside any.
+  const byLun = siblings.length > 1 ? [] : slotsByLun();
+  const isByLun = hypervisor === "proxmox" && device.vmModel?.proxmox?.startsWith("virtio");
+  return { driver, number, slots: isByLun ? byLun : byId, disks: disks.sort((a, b) => a.rank - b.rank) };
+}
+
+interface Choices {
+  readonly disk: Choice;
+  /** Beside an IDE root disk, for the system's further disks. */
+  readonly scsi?: Choice;
+  readonly network?: Choice;
+  readonly steps: Step[];
+}
+
+function choose(draft: Draft, situation: Situation, linked: LinkKit, offered: Hardware, request: MoveRequest): Choices {
+  const { kit, routes: { home } } = situation;
+  const [fixed, was] = [bootDiskOf(offered)?.controller, home?.kind === "scsi" ? "scsi" : "ide"] as const;
+  const among = (devices: readonly Device[], kind?: Device["kind"]): ReturnType<typeof optionsAmong> =>
+    optionsAmong(situation, linked, devices, kind, request.image?.size);
+  const disks = among(asked(fixed ? [fixed] : controllersIn(offered), "--disk", request.disk), was);
+  const [disk] = disks.usable;
+  if (!disk) throw noDiskController(disks);
+  const why = fixed
+    ? "the VM's description has its disk there"
+    : request.disk
+    ? "--disk asks for it"
+    : disk.device.kind === was
+    ? `this system's root disk is on ${was.toUpperCase()}, and stays so`
+    : disks.unusable.join("; ") || `the target has no ${was.toUpperCase()} controller`;
+  const steps = [{ action: `disk controller: ${disk.device.name}, driver ${disk.driver}`, reason: why }];
+
+  const hasMoreDisks = disk.device.kind === "ide" && isEnabled(kit, DISK_DRIVER) &&
+    kit.scsiDevices.some((row) =>
+      row.driver === DISK_DRIVER && row !== rootRowOf(situation) &&
+      (typeof request.target === "string" || isLeftBehind(situation, offered, row.adapter))
+    );
+  const [scsi] = hasMoreDisks ? among(offered.devices.filter(({ kind }) => kind === "scsi")).usable : [];
+  if (scsi) {
+    steps.push({
+      action: `SCSI adapter: ${scsi.device.name}, driver ${scsi.driver}`,
+      reason: "mscsi has further disks",
+    });
+  }
+
+  const cards = among(asked(offered.devices.filter(({ kind }) => kind === "network"), "--network", request.network));
+  const [network] = cards.usable;
+  if (!network && request.network) throw new Refusal(cards.unusable.join("; "));
+  if (!network) {
+    warn(draft, `the system will have no network: ${cards.unusable.join("; ") || "the target lists no card"}`);
+  } else {
+    const reason = `this system has that driver${kit.drivers.has(network.driver) ? "" : ", for netconfig to install"}`;
+    steps.push({ action: `network card: ${network.device.name}, driver ${network.driver}`, reason });
+  }
+  return { disk, scsi, network, steps };
+}
+
+export function planMove(draft: Draft, layout: Layout, request: MoveRequest): MovePlan {
+  const kit = loadKit(draft, layout);
+  requireOpenServer(draft, kit, "the boot path that drvkit move knows");
+  const situation = situationOf(draft, kit);
+  const { target } = request;
+  const hypervisor = typeof target === "string" ? target : "vm" in target ? target.vm.hypervisor : undefined;
+  const offered = hardwareIn(situation, typeof target === "string" ? { vm: showroom(target) } : target);
+  const kernel = kernelOf(draft, kit, situation.boot);
+  const past = asLinked(draft, kernel);
+  const [linked, oldBoot] = [loadKit(past, layout), readBootString(past)];
+  const { disk, scsi, network, steps } = choose(draft, situation, linked, offered, request);
+  const chosen = [disk, scsi ?? [], network ?? []].flat();
+  const isKept = (device: Device): boolean => typeof target !== "string" || chosen.some((one) => one.device === device);
+  const hardware = { ...offered, devices: offered.devices.filter(isKept) };
+  const onAdapter = disk.device.kind === "scsi" ? disk : scsi;
+  const adapter = onAdapter && adapterOf(situation, offered, onAdapter, hypervisor);
+  const needs = chosen.flatMap(({ driver, needs }) => [driver, ...needs]);
+  const move: Move = { draft, situation, hardware, disk, adapter, needs, steps };
+
+  let onScsi: ScsiDevice[] = [];
+  guarded(draft, layout, () => {
+    onScsi = moveRows(move);
+    const off = switchOffAbsent(move);
+    for (const choice of chosen) switchOnFor(move, choice, onScsi);
+    return [...new Set([...off, ...chosen.flatMap(({ needs }) => needs)])];
+  });
+  const root = disk.device.kind === "scsi" ? onScsi[0] : undefined;
+  alignBootString(move, root);
+  // A listing that is of no known hypervisor may still be of one of these.
+  const vm = (hypervisor ? [hypervisor] : offered.isVirtual ? ["qemu", "vmware"] as const : [])
+    .flatMap((name) =>
+      chosen.every(({ device }) => hypervisor || device.vmModel?.[name]) && vmWith(name, chosen, onScsi) || []
+    )[0];
+  const file = typeof target === "string" ? vm && { vm } : target;
+  if (file) saveMachine(draft, withHardware(situation.machine, file).machine);
+
+  const after = rootDiskOf(situationOf(draft, loadKit(draft, layout)));
+  if (after.verdict === "unreachable") throw new Refusal(`the move would not be enough: ${after.sentence}`);
+  if (after.verdict === "unknown") warn(draft, after.sentence);
+  for (const { device } of chosen) if (device.caution) warn(draft, device.caution);
+  const geometry = request.image?.geometry ?? geometryIn(situation.boot) ??
+    (situation.lastBoot && geometryFound(situation.lastBoot));
+  const remaining = remainingTasks(move, { kernel, linked, oldBoot, root, network, vm, geometry });
+  return { disk, network, steps, relinkFirst: unlinked(move, linked), geometry, remaining };
+}

@@ -1,0 +1,256 @@
+// `idinstall`: adds, updates, deletes and prints the components of an OpenServer driver package.
+import { type Draft, note } from "../../change/draft.ts";
+import type { Files } from "../../change/files.ts";
+import { type Driver, MAJOR_KINDS, majorsOf, MDEVICE } from "../../formats/mdevice.ts";
+import { isSvr5, SDEVICE } from "../../formats/sdevice.ts";
+import { NODE } from "../../formats/small_tables.ts";
+import { type Format, parseTable, placeOf, type Row } from "../../formats/table.ts";
+import { diagnose, quoted } from "../../text/diagnostic.ts";
+import { Refusal, refuseErrors } from "../../text/errors.ts";
+import { join, within } from "../../text/paths.ts";
+import { decodeText, plainBytes, type TextFile } from "../../text/text_file.ts";
+import { type Component, COMPONENTS, HEADERS, MASTER, NODES, OBJECT, SYSTEM, TUNABLES } from "./components.ts";
+import { doubtfulNumbers } from "./doubts.ts";
+import { syncJoined, writeControllers, writeDrivers } from "./edit_rows.ts";
+import { guarded, noteRelink } from "./guard.ts";
+import { majorHolders, nextMajor } from "./holders.ts";
+import { controllersOf, type LinkKit, loadKit, mdeviceRows } from "./kit.ts";
+import { inConf, type Layout, requireKitFile } from "./layout.ts";
+import { installedTunables, planPackageTunables } from "./package_tunables.ts";
+import { isDriverName, NAME_RULE } from "./row_rules.ts";
+import { rowAt } from "./sheet.ts";
+import { requireNoCopy } from "./stray_files.ts";
+
+export interface PackageRequest {
+  readonly name: string;
+  /** None means all. */
+  readonly components: readonly Component[];
+  readonly force?: boolean;
+}
+
+export interface Source {
+  /** The real path of the directory that holds the package. */
+  readonly directory: string;
+  readonly keep: boolean;
+  readonly link: boolean;
+}
+
+interface Input {
+  readonly component: Component;
+  readonly file: string;
+  readonly bytes: Uint8Array;
+}
+
+function requireName(name: string): void {
+  if (!isDriverName(name)) throw new Refusal(`${quoted(name)} will not do: ${NAME_RULE}`);
+}
+
+function destinationOf(layout: Layout, component: Component, name: string, file = ""): string {
+  return inConf(layout, component.destination?.replace("%", name) ?? "", component === HEADERS ? file : "");
+}
+
+function installedFiles(draft: Draft, layout: Layout, component: Component, name: string): string[] {
+  const path = destinationOf(layout, component, name);
+  if (component === HEADERS) {
+    return draft.root.list(path).filter((file) => file.endsWith(".h")).map((file) => join(path, file));
+  }
+  return component.destination && draft.root.kind(path, false) ? [path] : [];
+}
+
+function isInstalled(draft: Draft, kit: LinkKit, component: Component, name: string): boolean {
+  if (component === MASTER) return mdeviceRows(kit, name).length > 0;
+  if (component === TUNABLES) return installedTunables(draft, kit.layout, name) !== undefined;
+  return installedFiles(draft, kit.layout, component, name).length > 0 ||
+    (component === SYSTEM && controllersOf(kit, name).length > 0);
+}
+
+function findInputs(files: Files, directory: string, { components }: PackageRequest): Input[] {
+  const present = files.list(directory);
+  return (components.length > 0 ? components : COMPONENTS).flatMap((component) => {
+    const names = component === HEADERS
+      ? present.filter((file) => file.endsWith(".h"))
+      : component.names.filter((file) => present.includes(file)).slice(0, 1);
+    if (names.length === 0 && components.length > 0) {
+      throw new Refusal(`the current directory has no ${component.names[0]}`);
+    }
+    return names.map((file) => {
+      const bytes = files.read(join(directory, file));
+      if (!bytes) throw new Refusal("is a symbolic link to nothing", { file });
+      return { component, file, bytes };
+    });
+  });
+}
+
+/** The rows of a component, which must all be well-formed and of this driver. */
+function rowsOf<T extends { name: string }>(text: TextFile, format: Format<T>, name: string): readonly (T & Row)[] {
+  if (isSvr5(text)) {
+    throw new Refusal("is part of a UnixWare package; ndcfg idinstall installs those", { file: text.name });
+  }
+  const { rows, diagnostics } = parseTable(text, format);
+  const strangers = rows.filter((row) => row.name !== name && !row.faulty && !(row.name === "clone" && "path" in row));
+  refuseErrors([
+    ...diagnostics,
+    ...strangers.map((row) => diagnose("error", `the row is for ${row.name}, not ${name}`, placeOf(row))),
+  ]);
+  return rows;
+}
+
+/** An update keeps the driver's majors. Otherwise the package's own are taken if they are free, or a free one is picked. */
+function installMaster(draft: Draft, kit: LinkKit, name: string, text: TextFile): void {
+  const [given, second] = rowsOf(text, MDEVICE, name);
+  if (!given || second) {
+    throw new Refusal("a Master file has exactly one row", second ? placeOf(second) : { file: text.name });
+  }
+  const old = kit.drivers.get(name);
+  const majors = MAJOR_KINDS.map((kind) => {
+    const wanted = majorsOf(given, kind);
+    const [first = 0] = wanted;
+    const from = (major: number, count = wanted.length): Partial<Driver> => ({
+      [`${kind}Major`]: major,
+      [`${kind}Last`]: count > 1 ? major + count - 1 : undefined,
+    });
+    if (wanted.length === 0) return from(0);
+    const kept = old && !old.faulty ? majorsOf(old, kind) : [];
+    if (kept[0] !== undefined && kept.length >= wanted.length) return from(kept[0], kept.length);
+    const [holders, doubtful] = [majorHolders(kit, kind), doubtfulNumbers(kit, kind)];
+    const [owner] = wanted.flatMap((major) => holders.get(major) ?? []);
+    if (first > 0 && !owner && !wanted.some((major) => doubtful.includes(major))) return from(first);
+    const major = nextMajor(kit, wanted.length);
+    if (major === undefined) throw new Refusal("every major is in use");
+    note(
+      draft,
+      `${name} has ${kind} major ${major}${first && owner ? `, since ${first} is held by ${owner.name}` : ""}`,
+    );
+    return from(major);
+  });
+  writeDrivers(draft, kit, old ? [old] : [], [Object.assign({ ...given, line: old?.line }, ...majors)]);
+}
+
+function installInput(
+  draft: Draft,
+  kit: LinkKit,
+  name: string,
+  { component, file, bytes }: Input,
+  linkTo?: string,
+): void {
+  const { layout } = kit;
+  if (component === MASTER) return installMaster(draft, kit, name, decodeText(file, bytes));
+  if (component === TUNABLES) return planPackageTunables(draft, layout, name, decodeText(file, bytes));
+  const path = destinationOf(layout, component, name, file);
+  if (component !== SYSTEM && component !== NODES) {
+    if (linkTo) return draft.root.put(path, { kind: "link", target: linkTo });
+    return draft.root.write(path, bytes, /\/(rc|sd)\.d\//.test(path) ? 0o755 : undefined);
+  }
+  const text = decodeText(file, bytes);
+  if (component === SYSTEM) requireNoCopy(kit, name);
+  if (component === NODES) rowsOf(text, NODE, name);
+  else if (rowsOf(text, SDEVICE, name).length === 0) throw new Refusal(`has no row for ${name}`, { file });
+  // The target's own tools read neither CR LF nor UTF-16.
+  draft.root.write(path, plainBytes(text.lines));
+  if (component === SYSTEM) syncJoined(draft, layout, new Set([name]));
+}
+
+function requireAction(
+  draft: Draft,
+  kit: LinkKit,
+  action: "add" | "update",
+  request: PackageRequest,
+  inputs: readonly Input[],
+): void {
+  const { name } = request;
+  const driver = kit.drivers.get(name);
+  const given = new Set(inputs.map(({ component }) => component));
+  if (kit.svr5Modules.has(name)) throw new Refusal(`${name} is a UnixWare module in mdevice.d; ndcfg manages it`);
+  if (action === "add" && driver && given.has(MASTER)) {
+    throw new Refusal(`${name} is already installed (${rowAt(driver)}); -u updates it`);
+  }
+  const lacking = [MASTER, SYSTEM, OBJECT].filter((component) => !given.has(component)).map(({ names }) => names[0]);
+  if (action === "add" && request.components.length === 0 && lacking.length > 0) {
+    throw new Refusal(
+      `a package has Driver.o, Master and System, but the current directory lacks ${lacking.join(" and ")}`,
+    );
+  }
+  if (given.size === 0) throw new Refusal("the current directory holds no component of a driver package");
+  if (action === "update" && !COMPONENTS.some((component) => isInstalled(draft, kit, component, name))) {
+    throw new Refusal(`${name} is not installed; -a adds it`);
+  }
+  if (!driver && given.has(SYSTEM) && !given.has(MASTER)) {
+    throw new Refusal(`${name} has no mdevice row; install its Master first`);
+  }
+}
+
+export function planInstall(
+  draft: Draft,
+  layout: Layout,
+  action: "add" | "update",
+  request: PackageRequest,
+  source: Source,
+): void {
+  const { name } = request;
+  requireName(name);
+  requireKitFile(draft, layout.mdevice);
+  const inside = within(draft.target.root, source.directory);
+  const [files, directory] = inside === undefined ? [draft.outside, source.directory] : [draft.root, inside];
+  if (source.link && inside === undefined) {
+    throw new Refusal("-L needs the package inside the tree, or its links would lead nowhere on the target");
+  }
+  const inputs = findInputs(files, directory, request);
+  guarded(draft, layout, (kit) => {
+    requireAction(draft, kit, action, request, inputs);
+    // Consumed first: a package may be installed from the very directory that its files go to.
+    if (!source.keep) { for (const { file } of inputs) files.remove(join(directory, file)); }
+    for (const input of inputs) {
+      installInput(draft, kit, name, input, source.link ? join("/", directory, input.file) : undefined);
+    }
+    return name;
+  }, request.force);
+  noteRelink(draft, layout);
+}
+
+export function planUninstall(draft: Draft, layout: Layout, { name, components, force }: PackageRequest): void {
+  requireName(name);
+  requireKitFile(draft, layout.mdevice);
+  const chosen = components.length > 0 ? components : COMPONENTS;
+  const pack = inConf(layout, "pack.d", name);
+  guarded(draft, layout, (kit) => {
+    if (kit.svr5Modules.has(name)) {
+      throw new Refusal(`${name} is a UnixWare module in mdevice.d; ndcfg idremove removes it`);
+    }
+    if (
+      !chosen.some((component) => isInstalled(draft, kit, component, name)) &&
+      !(components.length === 0 && draft.root.kind(pack, false))
+    ) {
+      throw new Refusal(components.length > 0 ? `${name} has no such component installed` : `${name} is not installed`);
+    }
+    if (
+      chosen.includes(MASTER) && !chosen.includes(SYSTEM) && controllersOf(kit, name).some(({ enabled }) => enabled)
+    ) {
+      throw new Refusal(
+        `without its mdevice row, the sdevice rows of ${name} would stop the build; delete its System too (-s)`,
+      );
+    }
+    if (chosen.includes(MASTER)) writeDrivers(draft, kit, mdeviceRows(kit, name), []);
+    if (chosen.includes(SYSTEM)) writeControllers(draft, kit, name, []);
+    if (chosen.includes(TUNABLES)) planPackageTunables(draft, layout, name);
+    const files = chosen.filter((component) => component !== SYSTEM).flatMap((component) =>
+      installedFiles(draft, layout, component, name)
+    );
+    for (const path of components.length > 0 ? files : [...files, pack]) draft.root.remove(path);
+    return name;
+  }, force);
+  noteRelink(draft, layout);
+}
+
+/** The content of one installed component. */
+export function readComponent(draft: Draft, layout: Layout, name: string, component: Component): Uint8Array[] {
+  requireName(name);
+  const kit = loadKit(draft, layout);
+  if (!isInstalled(draft, kit, component, name)) throw new Refusal(`${name} has no ${component.names[0]} installed`);
+  const files = installedFiles(draft, layout, component, name);
+  if (files.length > 0) return files.flatMap((path) => draft.root.read(path) ?? []);
+  const rows = component === MASTER ? mdeviceRows(kit, name) : controllersOf(kit, name);
+  const lines = component === TUNABLES
+    ? installedTunables(draft, layout, name) ?? []
+    : rows.flatMap((row) => row.text.lines[row.line - 1] ?? []);
+  return [plainBytes(lines)];
+}
