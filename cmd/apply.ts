@@ -1,7 +1,7 @@
 // `drvkit apply`.
-import { restorations, restorationsOf } from "../lib/adapters/host/restore.ts";
 import type { Target } from "../lib/change/target.ts";
 import { APPLYING } from "../lib/change/undo.ts";
+import { restorations, restorationsOf } from "../lib/host/restore.ts";
 import { interfaceNamed, listInterfaces, refreshed } from "../lib/linux/network/interfaces.ts";
 import { isError, quoted } from "../lib/text/diagnostic.ts";
 import { Refusal } from "../lib/text/errors.ts";

@@ -1,9 +1,9 @@
 // `drvkit check` on Linux: is it as it was configured, and will it be after a boot?
-import { auditDrivers } from "../lib/adapters/host/audit.ts";
 import type { Target } from "../lib/change/target.ts";
+import { auditDrivers } from "../lib/host/check.ts";
+import { auditTunables } from "../lib/host/tunables/audit.ts";
 import { capped } from "../lib/text/cap.ts";
 import { byPlace, counted, isError } from "../lib/text/diagnostic.ts";
-import { auditTunables } from "../lib/tunables/audit.ts";
 import { applySaved } from "./apply.ts";
 import { type Context, diagnosticData, printDiagnostics, read, type Report } from "./cli/context.ts";
 

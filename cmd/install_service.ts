@@ -1,6 +1,6 @@
 // `drvkit install-service`.
-import { EXECUTABLE, planService } from "../lib/adapters/host/service.ts";
 import { warn } from "../lib/change/draft.ts";
+import { EXECUTABLE, planService } from "../lib/host/service.ts";
 import { layoutAt } from "../lib/sco/linkkit/layout.ts";
 import { statusOf } from "../lib/storage/host_files.ts";
 import type { Entry } from "../lib/storage/volume.ts";

@@ -8,7 +8,7 @@ const LAYERS: readonly (readonly string[])[] = [
   ["lib/change"],
   ["lib/objects", "lib/buses"],
   ["lib/inventory", "lib/linux", "lib/lint"],
-  ["lib/tunables", "lib/params", "lib/adapters", "lib/sco"],
+  ["lib/params", "lib/adapters", "lib/sco", "lib/host"],
   ["cmd/cli"],
   ["cmd"],
   ["main.ts"],

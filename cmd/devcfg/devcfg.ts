@@ -11,9 +11,9 @@ import {
   printSections,
   type Section,
 } from "../../lib/formats/devcfg.ts";
+import { ALL_NET } from "../../lib/host/interfaces/driver.ts";
+import { KERNEL, planKernel } from "../../lib/host/tunables/section.ts";
 import { noteOwnFile, planAdd } from "../../lib/params/configuration.ts";
-import { KERNEL, planKernel } from "../../lib/params/kernel_section.ts";
-import { ALL_NET } from "../../lib/params/net_driver.ts";
 import { canonicalPath, openDriver } from "../../lib/params/open_driver.ts";
 import {
   liveBlocks,

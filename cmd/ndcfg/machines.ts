@@ -4,6 +4,6 @@ import type { Target } from "../../lib/change/target.ts";
 
 export async function machineOf({ host }: Target): Promise<Machine> {
   return host
-    ? (await import("../../lib/adapters/host/machine.ts")).HOST
+    ? (await import("../../lib/host/cards/machine.ts")).HOST
     : (await import("../../lib/sco/adapters/machine.ts")).TREE;
 }

@@ -1,5 +1,7 @@
 // Finds the driver that a device path names, on a tree or on the host.
 import type { Draft } from "../change/draft.ts";
+import { ALL_NET, listCards, netDriver, netPath } from "../host/interfaces/driver.ts";
+import { moduleDriver } from "../host/modules/driver.ts";
 import { moduleName } from "../linux/devices/devices.ts";
 import { isLoaded, kernelModules, modulesWithParameters } from "../linux/kernel/modules.ts";
 import { quoted } from "../text/diagnostic.ts";
@@ -7,8 +9,6 @@ import { Refusal } from "../text/errors.ts";
 import { choices, suggestion } from "../text/suggest.ts";
 import type { OpenDriver } from "./configuration.ts";
 import { describedDriver, describedPaths, descriptionFile } from "./described_driver.ts";
-import { moduleDriver } from "./module_driver.ts";
-import { ALL_NET, listCards, netDriver, netPath } from "./net_driver.ts";
 
 /** The drivers that are there to be configured. */
 export function driverPaths(draft: Draft): string[] {

@@ -1,9 +1,11 @@
 // Several drivers' configurations as one plan.
 import { type Draft, note } from "../change/draft.ts";
 import type { Block, Section } from "../formats/devcfg.ts";
+import { ALL_NET, netDriver } from "../host/interfaces/driver.ts";
+import { planSaved } from "../host/tunables/plan.ts";
+import { differencesOf, KERNEL, planKernel, savedKernelBlocks } from "../host/tunables/section.ts";
 import { byPlace, diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { collecting, Refusal, refuseErrors } from "../text/errors.ts";
-import { planSaved } from "../tunables/plan.ts";
 import {
   type Configuration,
   type OpenDriver,
@@ -14,8 +16,6 @@ import {
   type Settled,
 } from "./configuration.ts";
 import type { Difference, Setting } from "./driver.ts";
-import { differencesOf, KERNEL, planKernel, savedKernelBlocks } from "./kernel_section.ts";
-import { ALL_NET, netDriver } from "./net_driver.ts";
 import { canonicalPath, openDriver } from "./open_driver.ts";
 import { loadSaved, markOutranked, outrankedPaths } from "./saved.ts";
 

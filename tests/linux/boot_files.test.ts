@@ -3,7 +3,7 @@ import * as fs from "node:fs";
 import fc from "fast-check";
 import { newDraft } from "../../lib/change/draft.ts";
 import { targetAt } from "../../lib/change/target.ts";
-import { readBootFiles, winnerOf } from "../../lib/tunables/boot_files.ts";
+import { readBootFiles, winnerOf } from "../../lib/host/tunables/boot_files.ts";
 import { sampleTree, scratch, treeAt, write } from "../support/drvkit.ts";
 import { privateHost } from "../support/namespace.ts";
 import { testWith } from "../support/rigs.ts";

@@ -3,10 +3,10 @@ import { note } from "../../../lib/change/draft.ts";
 import { visible } from "../../../lib/change/plan.ts";
 import type { Target } from "../../../lib/change/target.ts";
 import { keyMeant, parseSysctl } from "../../../lib/formats/sysctl.ts";
-import { choices } from "../../../lib/text/suggest.ts";
-import type { TuneRequest, Wish } from "../../../lib/tunables/plan.ts";
+import type { TuneRequest, Wish } from "../../../lib/host/tunables/plan.ts";
 import { Refusal, refuseErrors, UsageError } from "../../../lib/text/errors.ts";
 import { unwrapPaste } from "../../../lib/text/paste.ts";
+import { choices } from "../../../lib/text/suggest.ts";
 import { decodeText } from "../../../lib/text/text_file.ts";
 import { type Context, read, type Report } from "../../cli/context.ts";
 import { readInput } from "../../cli/input.ts";
@@ -42,7 +42,7 @@ function requestOf(context: Context, target: Target, args: Arguments): TuneReque
 export async function tune(context: Context, target: Target, request: TuneRequest): Promise<Report> {
   const [{ change }, { planTunables }] = await Promise.all([
     import("../../cli/change.ts"),
-    import("../../../lib/tunables/plan.ts"),
+    import("../../../lib/host/tunables/plan.ts"),
   ]);
   return await change(context, target, (draft) => {
     const tunables = planTunables(draft, request).map(({ key, value }) => ({ name: key, value }));

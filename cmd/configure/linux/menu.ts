@@ -1,11 +1,11 @@
 // Interactive `configure` on Linux: a walk through the subtrees of the kernel's parameters.
 import type { Target } from "../../../lib/change/target.ts";
 import { keyMeant } from "../../../lib/formats/sysctl.ts";
+import { valueFault } from "../../../lib/host/tunables/judge.ts";
+import type { Wish } from "../../../lib/host/tunables/plan.ts";
 import { keysBelow, kindOfKey, readKey } from "../../../lib/linux/sysctl/keys.ts";
 import { isSameValue } from "../../../lib/linux/sysctl/values.ts";
 import { Refusal } from "../../../lib/text/errors.ts";
-import { valueFault } from "../../../lib/tunables/judge.ts";
-import type { Wish } from "../../../lib/tunables/plan.ts";
 import type { Context } from "../../cli/context.ts";
 import type { Choice } from "../dialogue.ts";
 import { openDialogue } from "../open_dialogue.ts";

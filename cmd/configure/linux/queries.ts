@@ -3,13 +3,6 @@ import type { Draft } from "../../../lib/change/draft.ts";
 import { MAJOR_KINDS, type MajorKind, MOST_NUMBER } from "../../../lib/formats/mdevice.ts";
 import { MOST_ADDRESS } from "../../../lib/formats/sdevice.ts";
 import { formatSysctl, keyMeant } from "../../../lib/formats/sysctl.ts";
-import { keysBelow, kindOfKey, readKey } from "../../../lib/linux/sysctl/keys.ts";
-import { type Claim, holdersIn, interruptClaims, majorClaims } from "../../../lib/linux/system/resources.ts";
-import { alignColumns } from "../../../lib/text/columns.ts";
-import { where } from "../../../lib/text/diagnostic.ts";
-import { Refusal, UsageError } from "../../../lib/text/errors.ts";
-import { firstFree } from "../../../lib/text/numbers.ts";
-import { suggestion } from "../../../lib/text/suggest.ts";
 import {
   type BootFiles,
   type BootLine,
@@ -17,8 +10,15 @@ import {
   overriderOf,
   readBootFiles,
   winnerOf,
-} from "../../../lib/tunables/boot_files.ts";
-import { nameFault, noSuchKey } from "../../../lib/tunables/judge.ts";
+} from "../../../lib/host/tunables/boot_files.ts";
+import { nameFault, noSuchKey } from "../../../lib/host/tunables/judge.ts";
+import { keysBelow, kindOfKey, readKey } from "../../../lib/linux/sysctl/keys.ts";
+import { type Claim, holdersIn, interruptClaims, majorClaims } from "../../../lib/linux/system/resources.ts";
+import { alignColumns } from "../../../lib/text/columns.ts";
+import { where } from "../../../lib/text/diagnostic.ts";
+import { Refusal, UsageError } from "../../../lib/text/errors.ts";
+import { firstFree } from "../../../lib/text/numbers.ts";
+import { suggestion } from "../../../lib/text/suggest.ts";
 import type { Report } from "../../cli/context.ts";
 import { allValuesOf, type Arguments, given, integer, integerOption, valueOf } from "../../cli/spec.ts";
 import { majorsReport } from "../majors_report.ts";

@@ -1,11 +1,11 @@
 // The labels beyond speed, rings and offloads: the interface itself, the PHY, private flags, RSS and SR-IOV.
-import { busyFunctions, mostFunctions, SRIOV } from "../linux/devices/sriov.ts";
-import { EEE } from "../linux/ethtool/counters.ts";
-import { FEC } from "../linux/ethtool/fec.ts";
-import { FEC_BITS, FLOW_TYPES, MDIX_MODES } from "../linux/ethtool/layout.ts";
-import { MDIX } from "../linux/ethtool/link.ts";
-import { PRIVATE_FLAGS, PRIVATE_PREFIX } from "../linux/ethtool/private_flags.ts";
-import type { Group } from "../linux/ethtool/request.ts";
+import { busyFunctions, mostFunctions, SRIOV } from "../../linux/devices/sriov.ts";
+import { EEE } from "../../linux/ethtool/counters.ts";
+import { FEC } from "../../linux/ethtool/fec.ts";
+import { FEC_BITS, FLOW_TYPES, MDIX_MODES } from "../../linux/ethtool/layout.ts";
+import { MDIX } from "../../linux/ethtool/link.ts";
+import { PRIVATE_FLAGS, PRIVATE_PREFIX } from "../../linux/ethtool/private_flags.ts";
+import type { Group } from "../../linux/ethtool/request.ts";
 import {
   HASH,
   hashBits,
@@ -16,13 +16,13 @@ import {
   RSS_TABLE,
   tableOf,
   tableSize,
-} from "../linux/ethtool/rss.ts";
-import { hasOwnIpv6Address, INTERFACE, stackedMtus } from "../linux/network/interface_group.ts";
-import { interfaceNamed } from "../linux/network/interfaces.ts";
-import { choices, suggestion } from "../text/suggest.ts";
-import type { Label, Setting } from "./driver.ts";
-import { choiceLabel, integerLabel, parseSwitch, switchLabel } from "./labels.ts";
-import { refusal, type Subject, valuesOf } from "./net_subjects.ts";
+} from "../../linux/ethtool/rss.ts";
+import { hasOwnIpv6Address, INTERFACE, stackedMtus } from "../../linux/network/interface_group.ts";
+import { interfaceNamed } from "../../linux/network/interfaces.ts";
+import type { Label, Setting } from "../../params/driver.ts";
+import { choiceLabel, integerLabel, parseSwitch, switchLabel } from "../../params/labels.ts";
+import { choices, suggestion } from "../../text/suggest.ts";
+import { refusal, type Subject, valuesOf } from "./subjects.ts";
 
 /** A subject whose labels a card has if it reports them, and of whose values only a write can tell. */
 function reported(group: Group, title: string, labels: readonly Label[]): Subject {

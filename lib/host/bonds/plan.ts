@@ -1,4 +1,5 @@
 // Plans an active-backup bond, and the move of addresses to it and from it.
+import type { Job } from "../../adapters/machine.ts";
 import { note, warn } from "../../change/draft.ts";
 import type { Database } from "../../inventory/database.ts";
 import { kernelModules } from "../../linux/kernel/modules.ts";
@@ -8,8 +9,7 @@ import { type Dependents, dependentsOf, inWords } from "../../linux/network/depe
 import { type Interface, interfaceNamed, listInterfaces } from "../../linux/network/interfaces.ts";
 import { diagnose } from "../../text/diagnostic.ts";
 import { Refusal } from "../../text/errors.ts";
-import type { Job } from "../machine.ts";
-import { heed, planLoad } from "./binding.ts";
+import { heed, planLoad } from "../cards/binding.ts";
 
 export type Bond = Database["bonds"][number];
 type BondJob = Pick<Job, "draft" | "force" | "moveAddresses">;

@@ -1,13 +1,13 @@
 // /hw/module/NAME: a kernel module's parameters, through sysfs where it allows that and through modprobe.d otherwise.
-import { type Draft, note } from "../change/draft.ts";
-import { editOptions, optionFault } from "../formats/modprobe_options.ts";
-import { moduleName } from "../linux/devices/devices.ts";
-import { attributeValue, canonicalAttribute } from "../linux/kernel/module_steps.ts";
-import { isBuiltIn, isLoaded, kernelModules, moduleInfo, type ModuleParameter } from "../linux/kernel/modules.ts";
-import { Refusal } from "../text/errors.ts";
-import { suggestion } from "../text/suggest.ts";
-import type { Assignment, Difference, Driver, Hardware, Label } from "./driver.ts";
-import { parseSwitch } from "./labels.ts";
+import { type Draft, note } from "../../change/draft.ts";
+import { editOptions, optionFault } from "../../formats/modprobe_options.ts";
+import { moduleName } from "../../linux/devices/devices.ts";
+import { attributeValue, canonicalAttribute } from "../../linux/kernel/module_steps.ts";
+import { isBuiltIn, isLoaded, kernelModules, moduleInfo, type ModuleParameter } from "../../linux/kernel/modules.ts";
+import type { Assignment, Difference, Driver, Hardware, Label } from "../../params/driver.ts";
+import { parseSwitch } from "../../params/labels.ts";
+import { Refusal } from "../../text/errors.ts";
+import { suggestion } from "../../text/suggest.ts";
 
 /** Bits, and whether there is a sign. */
 const INTEGER_TYPES: ReadonlyMap<string, readonly [number, boolean]> = new Map(Object.entries(

@@ -1,4 +1,6 @@
 // The running kernel's network drivers, dressed as bcfg files.
+import type { Loaded, Offer } from "../../adapters/catalogue.ts";
+import { fitsBcfg } from "../../adapters/matching.ts";
 import { FREE_TEXT } from "../../formats/bcfg_custom.ts";
 import type { Entry } from "../../inventory/database.ts";
 import {
@@ -18,8 +20,6 @@ import {
   modulePath,
 } from "../../linux/kernel/modules.ts";
 import { dirname } from "../../text/paths.ts";
-import type { Loaded, Offer } from "../catalogue.ts";
-import { fitsBcfg } from "../matching.ts";
 import { BUS_NAMES, deviceOf } from "./inventory.ts";
 
 function offerFor(driver: string, hostBus: HostBus, aliases: readonly string[]): Offer {

@@ -1,12 +1,12 @@
 // The files that set Linux's kernel parameters at boot, and which line wins, as systemd-sysctl has it.
-import type { Draft } from "../change/draft.ts";
-import { parseSysctl, type SysctlLine } from "../formats/sysctl.ts";
-import { matchesKey } from "../linux/sysctl/keys.ts";
-import { twinOf } from "../linux/sysctl/relations.ts";
-import { asWarning, diagnose, type Diagnostic } from "../text/diagnostic.ts";
-import { collecting } from "../text/errors.ts";
-import { isGlob } from "../text/glob.ts";
-import { join } from "../text/paths.ts";
+import type { Draft } from "../../change/draft.ts";
+import { parseSysctl, type SysctlLine } from "../../formats/sysctl.ts";
+import { matchesKey } from "../../linux/sysctl/keys.ts";
+import { twinOf } from "../../linux/sysctl/relations.ts";
+import { asWarning, diagnose, type Diagnostic } from "../../text/diagnostic.ts";
+import { collecting } from "../../text/errors.ts";
+import { isGlob } from "../../text/glob.ts";
+import { join } from "../../text/paths.ts";
 
 export const OWN_FILE = "etc/sysctl.d/90-drvkit.conf";
 const OLD_FILE = "etc/sysctl.conf";

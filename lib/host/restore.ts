@@ -1,22 +1,22 @@
 // What `drvkit apply` sets again after a boot, as separate changes: one that is refused does not hold up the others.
-import type { Draft } from "../../change/draft.ts";
-import { valuesAt } from "../../inventory/parameters.ts";
-import { moduleName } from "../../linux/devices/devices.ts";
-import { driverInfo } from "../../linux/ethtool/request.ts";
-import { interfaceOf } from "../../linux/network/adapter_step.ts";
-import { KERNEL } from "../../params/kernel_section.ts";
-import { ALL_NET, netPath } from "../../params/net_driver.ts";
-import { planSections, savedFor, savedSections } from "../../params/sections.ts";
-import { loadDatabase } from "../../sco/resmgr/load.ts";
-import { Refusal } from "../../text/errors.ts";
-import { isGlob } from "../../text/glob.ts";
-import { basename } from "../../text/paths.ts";
-import { ownLines } from "../../tunables/own_file.ts";
-import { planSaved } from "../../tunables/plan.ts";
-import { planAttach } from "./binding.ts";
-import { type Bond, planBond } from "./bond.ts";
-import { planResume } from "./hotplug.ts";
-import { deviceOf, hostDatabase, requireEntry } from "./inventory.ts";
+import type { Draft } from "../change/draft.ts";
+import { valuesAt } from "../inventory/parameters.ts";
+import { moduleName } from "../linux/devices/devices.ts";
+import { driverInfo } from "../linux/ethtool/request.ts";
+import { interfaceOf } from "../linux/network/adapter_step.ts";
+import { planSections, savedFor, savedSections } from "../params/sections.ts";
+import { loadDatabase } from "../sco/resmgr/load.ts";
+import { Refusal } from "../text/errors.ts";
+import { isGlob } from "../text/glob.ts";
+import { basename } from "../text/paths.ts";
+import { type Bond, planBond } from "./bonds/plan.ts";
+import { planAttach } from "./cards/binding.ts";
+import { planResume } from "./cards/hotplug.ts";
+import { deviceOf, hostDatabase, requireEntry } from "./cards/inventory.ts";
+import { ALL_NET, netPath } from "./interfaces/driver.ts";
+import { ownLines } from "./tunables/own_file.ts";
+import { planSaved } from "./tunables/plan.ts";
+import { KERNEL } from "./tunables/section.ts";
 
 export interface Restoration {
   readonly title: string;

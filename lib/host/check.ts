@@ -1,22 +1,22 @@
 // `drvkit check` on a host's drivers: is it as it was configured, and does each card have a driver and its full link?
-import { type Draft, newDraft } from "../../change/draft.ts";
-import { visible } from "../../change/plan.ts";
-import { parseOptionLines } from "../../formats/modprobe_options.ts";
-import type { Entry } from "../../inventory/database.ts";
-import { describeEntry } from "../../inventory/import.ts";
-import { driverAt, valuesAt } from "../../inventory/parameters.ts";
-import { aliasesOf, moduleName, pcieLink } from "../../linux/devices/devices.ts";
-import { deviceAliases, isLoaded, kernelModules, matchesAlias, moduleInfo } from "../../linux/kernel/modules.ts";
-import { Unprivileged } from "../../linux/system/privileges.ts";
-import { KERNEL } from "../../params/kernel_section.ts";
-import { boardName } from "../../sco/adapters/cards.ts";
-import { diagnose, type Diagnostic, isError } from "../../text/diagnostic.ts";
-import { collecting, diagnosticsOf, Refusal } from "../../text/errors.ts";
-import { suggestion } from "../../text/suggest.ts";
-import { dropIns, isReadable } from "../../tunables/boot_files.ts";
-import { deviceOf, hostDatabase } from "./inventory.ts";
+import { type Draft, newDraft } from "../change/draft.ts";
+import { visible } from "../change/plan.ts";
+import { parseOptionLines } from "../formats/modprobe_options.ts";
+import type { Entry } from "../inventory/database.ts";
+import { describeEntry } from "../inventory/import.ts";
+import { driverAt, valuesAt } from "../inventory/parameters.ts";
+import { aliasesOf, moduleName, pcieLink } from "../linux/devices/devices.ts";
+import { deviceAliases, isLoaded, kernelModules, matchesAlias, moduleInfo } from "../linux/kernel/modules.ts";
+import { Unprivileged } from "../linux/system/privileges.ts";
+import { boardName } from "../sco/adapters/cards.ts";
+import { diagnose, type Diagnostic, isError } from "../text/diagnostic.ts";
+import { collecting, diagnosticsOf, Refusal } from "../text/errors.ts";
+import { suggestion } from "../text/suggest.ts";
+import { deviceOf, hostDatabase } from "./cards/inventory.ts";
 import { type Restoration, restorations } from "./restore.ts";
 import { isServiceEnabled } from "./service.ts";
+import { dropIns, isReadable } from "./tunables/boot_files.ts";
+import { KERNEL } from "./tunables/section.ts";
 
 /** What `apply` would have to change is what has drifted. */
 async function driftOf({ target }: Draft, { title, plan }: Restoration): Promise<Diagnostic[]> {

@@ -1,4 +1,7 @@
 // idinstall, idmodify and idremove on a host: loading a module, and binding exactly one card to it.
+import type { Assignments, InstallRequest, Job, Row } from "../../adapters/machine.ts";
+import { elementsOf, freeElement } from "../../adapters/matching.ts";
+import { checkValues, requested } from "../../adapters/values.ts";
 import { type Draft, note, warn } from "../../change/draft.ts";
 import type { Values } from "../../change/plan.ts";
 import { variableOf } from "../../formats/bcfg.ts";
@@ -14,14 +17,11 @@ import { loadStep } from "../../linux/kernel/module_steps.ts";
 import { isLoaded, kernelModules } from "../../linux/kernel/modules.ts";
 import { listInterfaces } from "../../linux/network/interfaces.ts";
 import { judgeBlock } from "../../params/judge.ts";
-import { moduleDriver, planOptions } from "../../params/module_driver.ts";
 import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
 import { Refusal, refuseErrors } from "../../text/errors.ts";
 import { basename } from "../../text/paths.ts";
 import { choices } from "../../text/suggest.ts";
-import type { Assignments, InstallRequest, Job, Row } from "../machine.ts";
-import { elementsOf, freeElement } from "../matching.ts";
-import { checkValues, requested } from "../values.ts";
+import { moduleDriver, planOptions } from "../modules/driver.ts";
 import { deviceOf, hostDatabase, requireEntry, saveHost } from "./inventory.ts";
 import { fitsOnHost } from "./kernel_catalogue.ts";
 

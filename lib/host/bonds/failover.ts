@@ -1,4 +1,5 @@
 // Failover on a host: an active-backup bond that watches its members' links.
+import { type Job, LONGEST_CHAIN, type Row } from "../../adapters/machine.ts";
 import { type Draft, note } from "../../change/draft.ts";
 import type { Database } from "../../inventory/database.ts";
 import { interfaceOf } from "../../linux/network/adapter_step.ts";
@@ -7,9 +8,8 @@ import { type Interface, listInterfaces } from "../../linux/network/interfaces.t
 import { Refusal } from "../../text/errors.ts";
 import { firstFree } from "../../text/numbers.ts";
 import { basename } from "../../text/paths.ts";
-import { type Job, LONGEST_CHAIN, type Row } from "../machine.ts";
-import { type Bond, planBond } from "./bond.ts";
-import { hostDatabase, saveHost, subjectOf } from "./inventory.ts";
+import { hostDatabase, saveHost, subjectOf } from "../cards/inventory.ts";
+import { type Bond, planBond } from "./plan.ts";
 
 function requireInterface(subject: string): Interface {
   const found = interfaceOf(subject);

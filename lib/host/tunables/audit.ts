@@ -1,11 +1,11 @@
 // `drvkit check` on the files of sysctl.d: lines that have no effect, and values that the kernel does not have.
-import type { Draft } from "../change/draft.ts";
-import { keyMeant } from "../formats/sysctl.ts";
-import { expandKey, kindOfKey, readKey } from "../linux/sysctl/keys.ts";
-import { loadRoundings } from "../linux/sysctl/roundings.ts";
-import { canonicalValue, isRounding, isSameValue } from "../linux/sysctl/values.ts";
-import { diagnose, type Diagnostic, type Severity, where } from "../text/diagnostic.ts";
-import { isGlob } from "../text/glob.ts";
+import type { Draft } from "../../change/draft.ts";
+import { keyMeant } from "../../formats/sysctl.ts";
+import { expandKey, kindOfKey, readKey } from "../../linux/sysctl/keys.ts";
+import { loadRoundings } from "../../linux/sysctl/roundings.ts";
+import { canonicalValue, isRounding, isSameValue } from "../../linux/sysctl/values.ts";
+import { diagnose, type Diagnostic, type Severity, where } from "../../text/diagnostic.ts";
+import { isGlob } from "../../text/glob.ts";
 import { type BootFiles, type BootLine, overriderOf, readBootFiles, winnerOf } from "./boot_files.ts";
 import { nameFault, noSuchKey, valueFault } from "./judge.ts";
 

@@ -1,4 +1,6 @@
 // The running Linux host as ndcfg's machine.
+import type { Assignments, Job, Machine, Row } from "../../adapters/machine.ts";
+import { canonicalResource, RESOURCE_LISTS, resourceName } from "../../adapters/values.ts";
 import { note } from "../../change/draft.ts";
 import { visible } from "../../change/plan.ts";
 import { withEntry } from "../../inventory/database.ts";
@@ -20,10 +22,8 @@ import { quoted } from "../../text/diagnostic.ts";
 import { Refusal } from "../../text/errors.ts";
 import { hex } from "../../text/numbers.ts";
 import { basename } from "../../text/paths.ts";
-import type { Assignments, Job, Machine, Row } from "../machine.ts";
-import { canonicalResource, RESOURCE_LISTS, resourceName } from "../values.ts";
+import { resetFailover, setFailover } from "../bonds/failover.ts";
 import { install, modify, remove } from "./binding.ts";
-import { resetFailover, setFailover } from "./failover.ts";
 import { canHotPlug, resume, suspend } from "./hotplug.ts";
 import { deviceOf, hostBusOf, hostDatabase, requireEntry, saveHost, subjectOf } from "./inventory.ts";
 import { detailed, driverNamed, fitsOnHost, kernelDrivers } from "./kernel_catalogue.ts";

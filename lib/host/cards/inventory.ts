@@ -1,4 +1,5 @@
 // The resource manager of a host: what sysfs shows now, with what drvkit has saved laid over it.
+import { elementsOf, noSuchElement } from "../../adapters/matching.ts";
 import type { Socket } from "../../buses/board.ts";
 import type { Draft } from "../../change/draft.ts";
 import { type Bus, canonicalId } from "../../formats/board_id.ts";
@@ -19,7 +20,6 @@ import { loadDatabase } from "../../sco/resmgr/load.ts";
 import { wordsOf } from "../../text/columns.ts";
 import { Refusal } from "../../text/errors.ts";
 import { formatRange } from "../../text/numbers.ts";
-import { elementsOf, noSuchElement } from "../matching.ts";
 
 /** Linux has no plain ISA bus to look at; its Plug and Play devices are the ISA boards that it knows of. */
 export const BUS_NAMES: Readonly<Record<HostBus, Bus>> = { pci: "PCI", pnp: "ISA", eisa: "EISA", pcmcia: "PCCARD" };

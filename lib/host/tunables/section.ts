@@ -1,13 +1,13 @@
 // /hw/kernel: the tunables of `configure`, as a devcfg file gives them.
-import type { Draft } from "../change/draft.ts";
-import { type Block, DEFAULTS, type Definition, parseDefinition, unquoted } from "../formats/devcfg.ts";
-import { keyMeant } from "../formats/sysctl.ts";
-import { diagnose, quoted } from "../text/diagnostic.ts";
-import { refuseErrors } from "../text/errors.ts";
-import { ownLines } from "../tunables/own_file.ts";
-import { type Judged, planTunables, type Wish } from "../tunables/plan.ts";
-import type { Difference } from "./driver.ts";
-import { loadSaved, save } from "./saved.ts";
+import type { Draft } from "../../change/draft.ts";
+import { type Block, DEFAULTS, type Definition, parseDefinition, unquoted } from "../../formats/devcfg.ts";
+import { keyMeant } from "../../formats/sysctl.ts";
+import type { Difference } from "../../params/driver.ts";
+import { loadSaved, save } from "../../params/saved.ts";
+import { diagnose, quoted } from "../../text/diagnostic.ts";
+import { refuseErrors } from "../../text/errors.ts";
+import { ownLines } from "./own_file.ts";
+import { type Judged, planTunables, type Wish } from "./plan.ts";
 
 export const KERNEL = "/hw/kernel";
 

@@ -1,4 +1,5 @@
 // Suspending and resuming a card on a host, by detaching its driver and attaching it again.
+import type { Job, Verdict } from "../../adapters/machine.ts";
 import { type Draft, newDraft, note } from "../../change/draft.ts";
 import { visible } from "../../change/plan.ts";
 import { type Database, type Entry, withEntry } from "../../inventory/database.ts";
@@ -8,10 +9,9 @@ import { driverInfo } from "../../linux/ethtool/request.ts";
 import type { Settings } from "../../linux/ethtool/settings.ts";
 import { portsOf, snapshotValues } from "../../linux/network/adapter_step.ts";
 import { type Member, takeSnapshot } from "../../linux/snapshot/snapshot.ts";
-import { netPath } from "../../params/net_driver.ts";
 import { planSavedOn } from "../../params/sections.ts";
 import { Refusal } from "../../text/errors.ts";
-import type { Job, Verdict } from "../machine.ts";
+import { netPath } from "../interfaces/driver.ts";
 import { planBinding, planLoad } from "./binding.ts";
 import { deviceOf, hostDatabase, requireEntry, saveHost } from "./inventory.ts";
 

@@ -1,10 +1,10 @@
 // What makes `drvkit apply` run at each boot, and for each new interface.
-import RULE from "../../../contrib/90-drvkit.rules" with { type: "text" };
-import UNIT from "../../../contrib/drvkit-apply.service" with { type: "text" };
-import DEVICE_UNIT from "../../../contrib/drvkit-apply@.service" with { type: "text" };
-import type { Draft } from "../../change/draft.ts";
-import type { Entry } from "../../storage/volume.ts";
-import { utf8 } from "../../text/bytes.ts";
+import RULE from "../../contrib/90-drvkit.rules" with { type: "text" };
+import UNIT from "../../contrib/drvkit-apply.service" with { type: "text" };
+import DEVICE_UNIT from "../../contrib/drvkit-apply@.service" with { type: "text" };
+import type { Draft } from "../change/draft.ts";
+import type { Entry } from "../storage/volume.ts";
+import { utf8 } from "../text/bytes.ts";
 
 /** Where the units and the rule expect it. */
 export const EXECUTABLE = "usr/local/bin/drvkit";

@@ -1,13 +1,13 @@
 // For each group of ethtool settings: its labels, what a card allows for them, and the step that they need.
-import type { Values } from "../change/plan.ts";
-import { CHANNELS, COALESCING, type CounterGroup, RINGS } from "../linux/ethtool/counters.ts";
-import { featureLabels, FEATURES, featuresOf } from "../linux/ethtool/features.ts";
-import { FLOW_MODES, PAUSE } from "../linux/ethtool/pause.ts";
-import type { Group } from "../linux/ethtool/request.ts";
-import { supportedWakeEvents, WAKE, WAKE_EVENTS } from "../linux/ethtool/wake.ts";
-import { Refusal } from "../text/errors.ts";
-import type { Assignment, Label, Setting } from "./driver.ts";
-import { choiceLabel, integerLabel, parseSwitch, switchLabel } from "./labels.ts";
+import type { Values } from "../../change/plan.ts";
+import { CHANNELS, COALESCING, type CounterGroup, RINGS } from "../../linux/ethtool/counters.ts";
+import { featureLabels, FEATURES, featuresOf } from "../../linux/ethtool/features.ts";
+import { FLOW_MODES, PAUSE } from "../../linux/ethtool/pause.ts";
+import type { Group } from "../../linux/ethtool/request.ts";
+import { supportedWakeEvents, WAKE, WAKE_EVENTS } from "../../linux/ethtool/wake.ts";
+import type { Assignment, Label, Setting } from "../../params/driver.ts";
+import { choiceLabel, integerLabel, parseSwitch, switchLabel } from "../../params/labels.ts";
+import { Refusal } from "../../text/errors.ts";
 
 export interface Wanted {
   /** In the group's own terms. Those that the card already has need no step. */

@@ -1,22 +1,22 @@
 // Turns the settings of one card into host steps, and into guards for those that it has already.
-import { type Draft, newDraft, note } from "../change/draft.ts";
-import { type HostStep, type Values, visible } from "../change/plan.ts";
-import { CHANNELS, EEE } from "../linux/ethtool/counters.ts";
-import { activeFeatures, FEATURES, requestsFor } from "../linux/ethtool/features.ts";
-import { FEC } from "../linux/ethtool/fec.ts";
-import { LINK, MDIX, modeOutside } from "../linux/ethtool/link.ts";
-import { PAUSE } from "../linux/ethtool/pause.ts";
-import { RSS_TABLE } from "../linux/ethtool/rss.ts";
-import { CARRIER } from "../linux/network/carrier_step.ts";
-import { stackedIn } from "../linux/network/interface_group.ts";
-import { interfaceNamed } from "../linux/network/interfaces.ts";
-import { requireCapability } from "../linux/system/privileges.ts";
-import type { Diagnostic } from "../text/diagnostic.ts";
-import { collecting, refuseErrors } from "../text/errors.ts";
-import type { Assignment, Difference, Setting } from "./driver.ts";
-import { isOneMode } from "./link_rules.ts";
-import { parsePreference } from "./net_link.ts";
-import { refusal, type Subject } from "./net_subjects.ts";
+import { type Draft, newDraft, note } from "../../change/draft.ts";
+import { type HostStep, type Values, visible } from "../../change/plan.ts";
+import { CHANNELS, EEE } from "../../linux/ethtool/counters.ts";
+import { activeFeatures, FEATURES, requestsFor } from "../../linux/ethtool/features.ts";
+import { FEC } from "../../linux/ethtool/fec.ts";
+import { LINK, MDIX, modeOutside } from "../../linux/ethtool/link.ts";
+import { PAUSE } from "../../linux/ethtool/pause.ts";
+import { RSS_TABLE } from "../../linux/ethtool/rss.ts";
+import { CARRIER } from "../../linux/network/carrier_step.ts";
+import { stackedIn } from "../../linux/network/interface_group.ts";
+import { interfaceNamed } from "../../linux/network/interfaces.ts";
+import { requireCapability } from "../../linux/system/privileges.ts";
+import type { Assignment, Difference, Setting } from "../../params/driver.ts";
+import { isOneMode } from "../../params/link_rules.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
+import { collecting, refuseErrors } from "../../text/errors.ts";
+import { parsePreference } from "./link.ts";
+import { refusal, type Subject } from "./subjects.ts";
 
 /** How long a link that was up may take to come back, unless the user says otherwise. */
 const LINK_SECONDS = 20;

@@ -1,21 +1,21 @@
 // /hw/net/if_NAME and /hw/net: the interfaces of one Linux network driver, or of all, through ethtool's ioctl.
-import type { Values } from "../change/plan.ts";
-import { formatPciAddress, parsePciAddress } from "../formats/pci_address.ts";
-import { moduleName } from "../linux/devices/devices.ts";
-import { SRIOV } from "../linux/devices/sriov.ts";
-import { CARD_GROUPS } from "../linux/ethtool/groups.ts";
-import { driverInfo } from "../linux/ethtool/request.ts";
-import { chosenSettings } from "../linux/ethtool/settings.ts";
-import { type Interface, listInterfaces } from "../linux/network/interfaces.ts";
-import { collecting } from "../text/errors.ts";
-import { globMatcher } from "../text/glob.ts";
-import { choices } from "../text/suggest.ts";
-import type { Driver, Hardware } from "./driver.ts";
-import { crossCheckLink } from "./link_rules.ts";
-import { EXTRA_SUBJECTS } from "./net_extras.ts";
-import { LINK_SUBJECT } from "./net_link.ts";
-import { planCard } from "./net_plan.ts";
-import { PLAIN_SUBJECTS, type Subject } from "./net_subjects.ts";
+import type { Values } from "../../change/plan.ts";
+import { formatPciAddress, parsePciAddress } from "../../formats/pci_address.ts";
+import { moduleName } from "../../linux/devices/devices.ts";
+import { SRIOV } from "../../linux/devices/sriov.ts";
+import { CARD_GROUPS } from "../../linux/ethtool/groups.ts";
+import { driverInfo } from "../../linux/ethtool/request.ts";
+import { chosenSettings } from "../../linux/ethtool/settings.ts";
+import { type Interface, listInterfaces } from "../../linux/network/interfaces.ts";
+import type { Driver, Hardware } from "../../params/driver.ts";
+import { crossCheckLink } from "../../params/link_rules.ts";
+import { collecting } from "../../text/errors.ts";
+import { globMatcher } from "../../text/glob.ts";
+import { choices } from "../../text/suggest.ts";
+import { EXTRA_SUBJECTS } from "./extras.ts";
+import { LINK_SUBJECT } from "./link.ts";
+import { planCard } from "./plan.ts";
+import { PLAIN_SUBJECTS, type Subject } from "./subjects.ts";
 
 const SUBJECTS = [...PLAIN_SUBJECTS, LINK_SUBJECT, ...EXTRA_SUBJECTS]
   .sort((a, b) => CARD_GROUPS.indexOf(a.group) - CARD_GROUPS.indexOf(b.group));

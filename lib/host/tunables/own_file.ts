@@ -1,10 +1,10 @@
 // drvkit's own file of sysctl.d, the only one that it writes.
-import { type Draft, note } from "../change/draft.ts";
-import { formatSysctl, parseSysctl, type SysctlLine } from "../formats/sysctl.ts";
-import { breadthOf, twinOf } from "../linux/sysctl/relations.ts";
-import { isSameValue } from "../linux/sysctl/values.ts";
-import { diagnose, where } from "../text/diagnostic.ts";
-import { editLines } from "../text/text_file.ts";
+import { type Draft, note } from "../../change/draft.ts";
+import { formatSysctl, parseSysctl, type SysctlLine } from "../../formats/sysctl.ts";
+import { breadthOf, twinOf } from "../../linux/sysctl/relations.ts";
+import { isSameValue } from "../../linux/sysctl/values.ts";
+import { diagnose, where } from "../../text/diagnostic.ts";
+import { editLines } from "../../text/text_file.ts";
 import { isReadable, overriderOf, OWN_FILE, readBootFiles } from "./boot_files.ts";
 
 export function ownLines(draft: Draft): SysctlLine[] {

@@ -1,15 +1,15 @@
 // Plans a change of Linux's kernel parameters: in the running kernel, in our file, or in both.
-import { type Draft, note, warn } from "../change/draft.ts";
-import type { SysctlLine } from "../formats/sysctl.ts";
-import { expandKey, holdKey, kindOfKey, readKey } from "../linux/sysctl/keys.ts";
-import { excludesTwin, lossOf, twinOf, whyLasting } from "../linux/sysctl/relations.ts";
-import { loadRoundings, type Roundings } from "../linux/sysctl/roundings.ts";
-import { lastingStep, sysctlStep } from "../linux/sysctl/step.ts";
-import { isSameValue } from "../linux/sysctl/values.ts";
-import { diagnose, type Diagnostic, type Place, where } from "../text/diagnostic.ts";
-import { collecting, Refusal, refuseErrors } from "../text/errors.ts";
-import { isGlob } from "../text/glob.ts";
-import { suggestion } from "../text/suggest.ts";
+import { type Draft, note, warn } from "../../change/draft.ts";
+import type { SysctlLine } from "../../formats/sysctl.ts";
+import { expandKey, holdKey, kindOfKey, readKey } from "../../linux/sysctl/keys.ts";
+import { excludesTwin, lossOf, twinOf, whyLasting } from "../../linux/sysctl/relations.ts";
+import { loadRoundings, type Roundings } from "../../linux/sysctl/roundings.ts";
+import { lastingStep, sysctlStep } from "../../linux/sysctl/step.ts";
+import { isSameValue } from "../../linux/sysctl/values.ts";
+import { diagnose, type Diagnostic, type Place, where } from "../../text/diagnostic.ts";
+import { collecting, Refusal, refuseErrors } from "../../text/errors.ts";
+import { isGlob } from "../../text/glob.ts";
+import { suggestion } from "../../text/suggest.ts";
 import { linesFor, OWN_FILE, readBootFiles } from "./boot_files.ts";
 import { nameFault, nearestKey, noSuchKey, spelling, valueFault } from "./judge.ts";
 import { editOwnFile, ownLines, warnOfOverrides } from "./own_file.ts";

@@ -1,8 +1,8 @@
 // Refuses names and values that the kernel would reject, or would take for something else.
-import { childrenOf, keysBelow, kindOfKey } from "../linux/sysctl/keys.ts";
-import { canonicalValue, formOf, NUMBERS } from "../linux/sysctl/values.ts";
-import { counted, quoted } from "../text/diagnostic.ts";
-import { suggestion } from "../text/suggest.ts";
+import { childrenOf, keysBelow, kindOfKey } from "../../linux/sysctl/keys.ts";
+import { canonicalValue, formOf, NUMBERS } from "../../linux/sysctl/values.ts";
+import { counted, quoted } from "../../text/diagnostic.ts";
+import { suggestion } from "../../text/suggest.ts";
 
 /** For a key that cannot be looked at, as in a root at rest. */
 const COUNTS: readonly (readonly [RegExp, number])[] = [
