@@ -1,7 +1,7 @@
 // `drvkit check`.
-import { loadDefaults, missingFiles } from "../lib/adapters/catalogue.ts";
 import type { Draft } from "../lib/change/draft.ts";
 import { isAofPath } from "../lib/formats/aof.ts";
+import { loadDefaults, missingFiles } from "../lib/packages/catalogue.ts";
 import { type CardReport, describeCard, reportCards } from "../lib/sco/adapters/cards.ts";
 import { auditBoot, type BootAudit } from "../lib/sco/boot/audit.ts";
 import { situationOf } from "../lib/sco/boot/situation.ts";

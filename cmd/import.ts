@@ -1,5 +1,5 @@
 // `drvkit import FILE`.
-import { loadDefaults } from "../lib/adapters/catalogue.ts";
+import { loadDefaults } from "../lib/packages/catalogue.ts";
 import { describeCard, reportCards } from "../lib/sco/adapters/cards.ts";
 import { describeSorted, sortDrivers } from "../lib/sco/boot/last_boot.ts";
 import { type HardwareFile, loadMachine, readHardwareFile, saveMachine, withHardware } from "../lib/sco/boot/record.ts";

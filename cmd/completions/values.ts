@@ -27,7 +27,7 @@ const SOURCES: Readonly<Record<string, Source>> = {
   idtune: async (draft, kit, before) =>
     before.every((word) => word.startsWith("-")) ? await tunableNames(draft, kit) : [],
   async devcfg(draft, _, before, word) {
-    const { driverPaths, openDriver } = await import("../../lib/params/open_driver.ts");
+    const { driverPaths, openDriver } = await import("../../lib/settings/open_driver.ts");
     if (before.at(-1) === "-d") return driverPaths(draft);
     const at = before.indexOf("-a");
     if (at < 0 || !before.includes("-d") || (at < before.length - 1 && before.at(-1)?.startsWith("-"))) return [];

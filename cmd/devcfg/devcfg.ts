@@ -13,8 +13,8 @@ import {
 } from "../../lib/formats/devcfg.ts";
 import { ALL_NET } from "../../lib/host/interfaces/driver.ts";
 import { KERNEL, planKernel } from "../../lib/host/tunables/section.ts";
-import { noteOwnFile, planAdd } from "../../lib/params/configuration.ts";
-import { canonicalPath, openDriver } from "../../lib/params/open_driver.ts";
+import { noteOwnFile, planAdd } from "../../lib/settings/configuration.ts";
+import { canonicalPath, openDriver } from "../../lib/settings/open_driver.ts";
 import {
   liveBlocks,
   outranks,
@@ -24,7 +24,7 @@ import {
   savedFor,
   savedSections,
   type Scope,
-} from "../../lib/params/sections.ts";
+} from "../../lib/settings/sections.ts";
 import { diagnose, quoted } from "../../lib/text/diagnostic.ts";
 import { Refusal, refuseErrors, UsageError } from "../../lib/text/errors.ts";
 import { unwrapPaste } from "../../lib/text/paste.ts";

@@ -1,7 +1,7 @@
 // `devcfg --list`.
 import type { Draft } from "../../lib/change/draft.ts";
-import type { OpenDriver } from "../../lib/params/configuration.ts";
-import { driverPaths, openDriver } from "../../lib/params/open_driver.ts";
+import type { OpenDriver } from "../../lib/settings/configuration.ts";
+import { driverPaths, openDriver } from "../../lib/settings/open_driver.ts";
 import { alignColumns } from "../../lib/text/columns.ts";
 import type { Report } from "../cli/context.ts";
 

@@ -1,12 +1,12 @@
 // The commands that install, change, test and hot-plug adapters.
-import { netconfigAdvice, offerAt } from "../../lib/adapters/catalogue.ts";
-import type { InstallRequest, Row } from "../../lib/adapters/machine.ts";
 import type { Socket } from "../../lib/buses/board.ts";
 import { note } from "../../lib/change/draft.ts";
 import { LAN_TOPOLOGIES, WAN_TOPOLOGIES } from "../../lib/formats/bcfg_variables.ts";
 import type { Database, Entry } from "../../lib/inventory/database.ts";
 import { boardAt } from "../../lib/inventory/import.ts";
+import type { InstallRequest, Row } from "../../lib/inventory/machine.ts";
 import { driverAt, elementAt, recordedParameters, valuesAt } from "../../lib/inventory/parameters.ts";
+import { netconfigAdvice, offerAt } from "../../lib/packages/catalogue.ts";
 import { boardName } from "../../lib/sco/adapters/cards.ts";
 import { quoted } from "../../lib/text/diagnostic.ts";
 import { Refusal, UsageError } from "../../lib/text/errors.ts";

@@ -1,6 +1,4 @@
 // The commands that list the boards of a bus.
-import type { Row } from "../../lib/adapters/machine.ts";
-import { RESOURCE_LISTS } from "../../lib/adapters/values.ts";
 import type { Board } from "../../lib/buses/board.ts";
 import { boardDetails } from "../../lib/buses/board_details.ts";
 import { note } from "../../lib/change/draft.ts";
@@ -8,7 +6,9 @@ import type { Bus } from "../../lib/formats/board_id.ts";
 import { parsePciAddress, pciOrdinal } from "../../lib/formats/pci_address.ts";
 import { type Entry, entryAt } from "../../lib/inventory/database.ts";
 import { boardAt, describeEntry } from "../../lib/inventory/import.ts";
+import type { Row } from "../../lib/inventory/machine.ts";
 import { driverAt, valuesAt } from "../../lib/inventory/parameters.ts";
+import { RESOURCE_LISTS } from "../../lib/inventory/values.ts";
 import { Refusal } from "../../lib/text/errors.ts";
 import { type Fields, pciLong, pciShort } from "./pci_listing.ts";
 import type { Call, Command, Result } from "./session.ts";

@@ -1,10 +1,10 @@
 // The commands that load bcfg files and show what is in them.
-import { EMPTY_CATALOGUE, loadDirectory, loadFile, type Offer, offerAt } from "../../lib/adapters/catalogue.ts";
-import type { Row } from "../../lib/adapters/machine.ts";
 import { note } from "../../lib/change/draft.ts";
 import { isTrue, variableOf } from "../../lib/formats/bcfg.ts";
 import { LAN_TOPOLOGIES, TOPOLOGIES, VARIABLES, WAN_TOPOLOGIES } from "../../lib/formats/bcfg_variables.ts";
+import type { Row } from "../../lib/inventory/machine.ts";
 import { busAt, driverAt } from "../../lib/inventory/parameters.ts";
+import { EMPTY_CATALOGUE, loadDirectory, loadFile, type Offer, offerAt } from "../../lib/packages/catalogue.ts";
 import { wordsOf } from "../../lib/text/columns.ts";
 import { counted, isError, quoted } from "../../lib/text/diagnostic.ts";
 import { collecting, Refusal, refuseErrors, UsageError } from "../../lib/text/errors.ts";

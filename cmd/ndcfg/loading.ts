@@ -1,4 +1,8 @@
 // Finds the files that a session's commands name, and loads its catalogue.
+import type { Draft } from "../../lib/change/draft.ts";
+import type { Located } from "../../lib/change/plan.ts";
+import type { Target } from "../../lib/change/target.ts";
+import type { Machine } from "../../lib/inventory/machine.ts";
 import {
   type Catalogue,
   EMPTY_CATALOGUE,
@@ -7,11 +11,7 @@ import {
   loadFile,
   missingFiles,
   withLoaded,
-} from "../../lib/adapters/catalogue.ts";
-import type { Machine } from "../../lib/adapters/machine.ts";
-import type { Draft } from "../../lib/change/draft.ts";
-import type { Located } from "../../lib/change/plan.ts";
-import type { Target } from "../../lib/change/target.ts";
+} from "../../lib/packages/catalogue.ts";
 import { asWarning } from "../../lib/text/diagnostic.ts";
 import { refuseErrors } from "../../lib/text/errors.ts";
 import { within } from "../../lib/text/paths.ts";

@@ -1,6 +1,6 @@
 // The machine behind a target. Each is loaded only when it is needed.
-import type { Machine } from "../../lib/adapters/machine.ts";
 import type { Target } from "../../lib/change/target.ts";
+import type { Machine } from "../../lib/inventory/machine.ts";
 
 export async function machineOf({ host }: Target): Promise<Machine> {
   return host

@@ -1,11 +1,11 @@
 // A PCI function in short and in long form.
-import type { Row } from "../../lib/adapters/machine.ts";
 import { type Board, classOf, configOf } from "../../lib/buses/board.ts";
 import { type CapabilityList, extendedCapabilities, standardCapabilities } from "../../lib/buses/pci_capabilities.ts";
 import { decodeFeatures, type Features } from "../../lib/buses/pci_features.ts";
 import { decodeHeader, type Flags, type PciHeader } from "../../lib/buses/pci_header.ts";
 import { decodeListing, type ListedFunction } from "../../lib/buses/pci_listed.ts";
 import { className, deviceName, subsystemName, vendorName } from "../../lib/buses/pci_names.ts";
+import type { Row } from "../../lib/inventory/machine.ts";
 import { counted } from "../../lib/text/diagnostic.ts";
 import { hex } from "../../lib/text/numbers.ts";
 

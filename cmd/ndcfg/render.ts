@@ -1,5 +1,5 @@
 // Turns a command's result into lines, in the form that the session asks for.
-import type { Row } from "../../lib/adapters/machine.ts";
+import type { Row } from "../../lib/inventory/machine.ts";
 import { alignColumns } from "../../lib/text/columns.ts";
 import { tclList } from "../../lib/text/quote.ts";
 import type { Result, Session } from "./session.ts";

@@ -1,12 +1,12 @@
 // The commands that show and change the resource manager.
-import type { Row } from "../../lib/adapters/machine.ts";
-import { RESOURCE_LISTS } from "../../lib/adapters/values.ts";
 import { note } from "../../lib/change/draft.ts";
 import { PARAMETER_NAME, type ParameterType, STANDARD_TYPES } from "../../lib/formats/parameter.ts";
 import { type Entry, entryAt } from "../../lib/inventory/database.ts";
 import { boardAt } from "../../lib/inventory/import.ts";
+import type { Row } from "../../lib/inventory/machine.ts";
 import { driverAt, parametersOf, valuesAt } from "../../lib/inventory/parameters.ts";
 import { getValue, transact } from "../../lib/inventory/transaction.ts";
+import { RESOURCE_LISTS } from "../../lib/inventory/values.ts";
 import { changedEntries } from "../../lib/sco/resmgr/past.ts";
 import { replayScript } from "../../lib/sco/resmgr/script.ts";
 import { utf8 } from "../../lib/text/bytes.ts";

@@ -1,7 +1,7 @@
 // The state of one run of the interpreter, and what its commands look like.
-import type { Catalogue } from "../../lib/adapters/catalogue.ts";
-import type { Job, Machine, Row } from "../../lib/adapters/machine.ts";
 import type { Target } from "../../lib/change/target.ts";
+import type { Job, Machine, Row } from "../../lib/inventory/machine.ts";
+import type { Catalogue } from "../../lib/packages/catalogue.ts";
 import type { Context } from "../cli/context.ts";
 
 export interface Session {

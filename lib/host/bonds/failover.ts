@@ -1,7 +1,7 @@
 // Failover on a host: an active-backup bond that watches its members' links.
-import { type Job, LONGEST_CHAIN, type Row } from "../../adapters/machine.ts";
 import { type Draft, note } from "../../change/draft.ts";
 import type { Database } from "../../inventory/database.ts";
+import { type Job, LONGEST_CHAIN, type Row } from "../../inventory/machine.ts";
 import { interfaceOf } from "../../linux/network/adapter_step.ts";
 import { USUAL_MTU } from "../../linux/network/bond_step.ts";
 import { type Interface, listInterfaces } from "../../linux/network/interfaces.ts";

@@ -1,7 +1,7 @@
 // Plans an active-backup bond, and the move of addresses to it and from it.
-import type { Job } from "../../adapters/machine.ts";
 import { note, warn } from "../../change/draft.ts";
 import type { Database } from "../../inventory/database.ts";
+import type { Job } from "../../inventory/machine.ts";
 import { kernelModules } from "../../linux/kernel/modules.ts";
 import { interfaceOf, movingValues } from "../../linux/network/adapter_step.ts";
 import { BOND_DRIVER, bondValues, hasBonding, membersOf, USUAL_MTU } from "../../linux/network/bond_step.ts";

@@ -1,7 +1,4 @@
 // idinstall, idmodify and idremove on a host: loading a module, and binding exactly one card to it.
-import type { Assignments, InstallRequest, Job, Row } from "../../adapters/machine.ts";
-import { elementsOf, freeElement } from "../../adapters/matching.ts";
-import { checkValues, requested } from "../../adapters/values.ts";
 import { type Draft, note, warn } from "../../change/draft.ts";
 import type { Values } from "../../change/plan.ts";
 import { variableOf } from "../../formats/bcfg.ts";
@@ -9,14 +6,17 @@ import { formatOption } from "../../formats/modprobe_options.ts";
 import type { Parameter } from "../../formats/parameter.ts";
 import { type Database, type Entry, entryAt, withEntry } from "../../inventory/database.ts";
 import { describeEntry } from "../../inventory/import.ts";
+import type { Assignments, InstallRequest, Job, Row } from "../../inventory/machine.ts";
+import { elementsOf, freeElement } from "../../inventory/matching.ts";
 import { driverAt, valuesAt, withParameters } from "../../inventory/parameters.ts";
+import { checkValues, requested } from "../../inventory/values.ts";
 import { BINDING_DRIVER, bindingOf } from "../../linux/devices/binding_step.ts";
 import { moduleName } from "../../linux/devices/devices.ts";
 import { allowsNoIommu, iommuGroupOf, VFIO } from "../../linux/devices/iommu.ts";
 import { loadStep } from "../../linux/kernel/module_steps.ts";
 import { isLoaded, kernelModules } from "../../linux/kernel/modules.ts";
 import { listInterfaces } from "../../linux/network/interfaces.ts";
-import { judgeBlock } from "../../params/judge.ts";
+import { judgeBlock } from "../../settings/judge.ts";
 import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
 import { Refusal, refuseErrors } from "../../text/errors.ts";
 import { basename } from "../../text/paths.ts";

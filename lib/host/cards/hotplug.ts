@@ -1,15 +1,15 @@
 // Suspending and resuming a card on a host, by detaching its driver and attaching it again.
-import type { Job, Verdict } from "../../adapters/machine.ts";
 import { type Draft, newDraft, note } from "../../change/draft.ts";
 import { visible } from "../../change/plan.ts";
 import { type Database, type Entry, withEntry } from "../../inventory/database.ts";
+import type { Job, Verdict } from "../../inventory/machine.ts";
 import { driverAt } from "../../inventory/parameters.ts";
 import { moduleName } from "../../linux/devices/devices.ts";
 import { driverInfo } from "../../linux/ethtool/request.ts";
 import type { Settings } from "../../linux/ethtool/settings.ts";
 import { portsOf, snapshotValues } from "../../linux/network/adapter_step.ts";
 import { type Member, takeSnapshot } from "../../linux/snapshot/snapshot.ts";
-import { planSavedOn } from "../../params/sections.ts";
+import { planSavedOn } from "../../settings/sections.ts";
 import { Refusal } from "../../text/errors.ts";
 import { netPath } from "../interfaces/driver.ts";
 import { planBinding, planLoad } from "./binding.ts";

@@ -1,11 +1,11 @@
 // The resource manager of a host: what sysfs shows now, with what drvkit has saved laid over it.
-import { elementsOf, noSuchElement } from "../../adapters/matching.ts";
 import type { Socket } from "../../buses/board.ts";
 import type { Draft } from "../../change/draft.ts";
 import { type Bus, canonicalId } from "../../formats/board_id.ts";
 import { standard } from "../../formats/parameter.ts";
 import { formatPciAddress, parsePciAddress, pciOrdinal } from "../../formats/pci_address.ts";
 import { type Database, type Entry, saveDatabase } from "../../inventory/database.ts";
+import { elementsOf, noSuchElement } from "../../inventory/matching.ts";
 import { valuesAt } from "../../inventory/parameters.ts";
 import {
   HOST_BUSES,

@@ -1,8 +1,7 @@
 // The running kernel's network drivers, dressed as bcfg files.
-import type { Loaded, Offer } from "../../adapters/catalogue.ts";
-import { fitsBcfg } from "../../adapters/matching.ts";
 import { FREE_TEXT } from "../../formats/bcfg_custom.ts";
 import type { Entry } from "../../inventory/database.ts";
+import { fitsBcfg } from "../../inventory/matching.ts";
 import {
   aliasesOf,
   boundModule,
@@ -19,6 +18,7 @@ import {
   moduleInfo,
   modulePath,
 } from "../../linux/kernel/modules.ts";
+import type { Loaded, Offer } from "../../packages/catalogue.ts";
 import { dirname } from "../../text/paths.ts";
 import { BUS_NAMES, deviceOf } from "./inventory.ts";
 

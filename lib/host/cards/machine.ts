@@ -1,10 +1,10 @@
 // The running Linux host as ndcfg's machine.
-import type { Assignments, Job, Machine, Row } from "../../adapters/machine.ts";
-import { canonicalResource, RESOURCE_LISTS, resourceName } from "../../adapters/values.ts";
 import { note } from "../../change/draft.ts";
 import { visible } from "../../change/plan.ts";
 import { withEntry } from "../../inventory/database.ts";
+import type { Assignments, Job, Machine, Row } from "../../inventory/machine.ts";
 import { driverAt, elementAt, recordedParameters, valuesAt } from "../../inventory/parameters.ts";
+import { canonicalResource, RESOURCE_LISTS, resourceName } from "../../inventory/values.ts";
 import { hasBus, moduleName, serialPorts } from "../../linux/devices/devices.ts";
 import { pnpValues } from "../../linux/devices/pnp_step.ts";
 import {

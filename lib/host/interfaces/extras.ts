@@ -19,8 +19,8 @@ import {
 } from "../../linux/ethtool/rss.ts";
 import { hasOwnIpv6Address, INTERFACE, stackedMtus } from "../../linux/network/interface_group.ts";
 import { interfaceNamed } from "../../linux/network/interfaces.ts";
-import type { Label, Setting } from "../../params/driver.ts";
-import { choiceLabel, integerLabel, parseSwitch, switchLabel } from "../../params/labels.ts";
+import type { Label, Setting } from "../../settings/driver.ts";
+import { choiceLabel, integerLabel, parseSwitch, switchLabel } from "../../settings/labels.ts";
 import { choices, suggestion } from "../../text/suggest.ts";
 import { refusal, type Subject, valuesOf } from "./subjects.ts";
 

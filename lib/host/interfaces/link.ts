@@ -1,8 +1,8 @@
 // The labels `autoneg` and `link_pref` on a real card.
 import { LINK, LINK_MODES, linkAbilities } from "../../linux/ethtool/link.ts";
-import type { Setting } from "../../params/driver.ts";
-import { switchLabel } from "../../params/labels.ts";
-import { isOneMode } from "../../params/link_rules.ts";
+import type { Setting } from "../../settings/driver.ts";
+import { switchLabel } from "../../settings/labels.ts";
+import { isOneMode } from "../../settings/link_rules.ts";
 import { refusal, type Subject, valuesOf } from "./subjects.ts";
 
 /** AUTO, or modes in ascending order. A virtual driver takes speeds that no standard has. */

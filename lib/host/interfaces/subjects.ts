@@ -5,8 +5,8 @@ import { featureLabels, FEATURES, featuresOf } from "../../linux/ethtool/feature
 import { FLOW_MODES, PAUSE } from "../../linux/ethtool/pause.ts";
 import type { Group } from "../../linux/ethtool/request.ts";
 import { supportedWakeEvents, WAKE, WAKE_EVENTS } from "../../linux/ethtool/wake.ts";
-import type { Assignment, Label, Setting } from "../../params/driver.ts";
-import { choiceLabel, integerLabel, parseSwitch, switchLabel } from "../../params/labels.ts";
+import type { Assignment, Label, Setting } from "../../settings/driver.ts";
+import { choiceLabel, integerLabel, parseSwitch, switchLabel } from "../../settings/labels.ts";
 import { Refusal } from "../../text/errors.ts";
 
 export interface Wanted {

@@ -4,8 +4,8 @@ import { editOptions, optionFault } from "../../formats/modprobe_options.ts";
 import { moduleName } from "../../linux/devices/devices.ts";
 import { attributeValue, canonicalAttribute } from "../../linux/kernel/module_steps.ts";
 import { isBuiltIn, isLoaded, kernelModules, moduleInfo, type ModuleParameter } from "../../linux/kernel/modules.ts";
-import type { Assignment, Difference, Driver, Hardware, Label } from "../../params/driver.ts";
-import { parseSwitch } from "../../params/labels.ts";
+import type { Assignment, Difference, Driver, Hardware, Label } from "../../settings/driver.ts";
+import { parseSwitch } from "../../settings/labels.ts";
 import { Refusal } from "../../text/errors.ts";
 import { suggestion } from "../../text/suggest.ts";
 

@@ -2,8 +2,8 @@
 import type { Draft } from "../../change/draft.ts";
 import { type Block, DEFAULTS, type Definition, parseDefinition, unquoted } from "../../formats/devcfg.ts";
 import { keyMeant } from "../../formats/sysctl.ts";
-import type { Difference } from "../../params/driver.ts";
-import { loadSaved, save } from "../../params/saved.ts";
+import type { Difference } from "../../settings/driver.ts";
+import { loadSaved, save } from "../../settings/saved.ts";
 import { diagnose, quoted } from "../../text/diagnostic.ts";
 import { refuseErrors } from "../../text/errors.ts";
 import { ownLines } from "./own_file.ts";

@@ -1,12 +1,12 @@
 // A mover's first question: which of the recorded cards have a driver in this tree?
-import { netconfigAdvice, type Offer } from "../../adapters/catalogue.ts";
-import { fitsBcfg, idsAt } from "../../adapters/matching.ts";
 import { deviceName, vendorName } from "../../buses/pci_names.ts";
 import type { Draft } from "../../change/draft.ts";
 import { parseDrvmap } from "../../formats/drvmap.ts";
 import type { Database, Entry } from "../../inventory/database.ts";
 import { boardAt, describeEntry } from "../../inventory/import.ts";
+import { fitsBcfg, idsAt } from "../../inventory/matching.ts";
 import { busAt, driverAt, valuesAt } from "../../inventory/parameters.ts";
+import { netconfigAdvice, type Offer } from "../../packages/catalogue.ts";
 import { collecting } from "../../text/errors.ts";
 import { join } from "../../text/paths.ts";
 import { OWN_TABLE } from "../linkkit/controller_models.ts";

@@ -1,11 +1,11 @@
 // The network cards that a listing shows as claimed without telling their elements, as resmgr's usual columns do.
-import { loadDefaults } from "../../adapters/catalogue.ts";
-import { elementsOf, fitsBcfg, freeElement } from "../../adapters/matching.ts";
 import { type Draft, note } from "../../change/draft.ts";
 import { parseDrvmap } from "../../formats/drvmap.ts";
 import { interfaceVersions, parseSvr5Master } from "../../formats/svr5_master.ts";
 import type { Database, Entry } from "../../inventory/database.ts";
+import { elementsOf, fitsBcfg, freeElement } from "../../inventory/matching.ts";
 import { driverAt, elementAt, recordedParameters, valuesAt } from "../../inventory/parameters.ts";
+import { loadDefaults } from "../../packages/catalogue.ts";
 import { collecting } from "../../text/errors.ts";
 import { layoutAt } from "../linkkit/layout.ts";
 import { loadDatabase } from "../resmgr/load.ts";

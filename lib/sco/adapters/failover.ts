@@ -1,8 +1,8 @@
 // Failover chains on a tree: each element may stand in for one other.
-import { LONGEST_CHAIN } from "../../adapters/machine.ts";
-import { elementsOf, noSuchElement } from "../../adapters/matching.ts";
 import { type Draft, note } from "../../change/draft.ts";
 import { type Database, type Entry, type Installation, withEntry } from "../../inventory/database.ts";
+import { LONGEST_CHAIN } from "../../inventory/machine.ts";
+import { elementsOf, noSuchElement } from "../../inventory/matching.ts";
 import { elementAt } from "../../inventory/parameters.ts";
 import { Refusal } from "../../text/errors.ts";
 import { failoverCommand } from "../resmgr/script.ts";

@@ -1,7 +1,4 @@
 // What a tree's own files can answer: from a package, from the kernel file and from the recorded boards.
-import { besideBcfg, type Offer } from "../../adapters/catalogue.ts";
-import type { Assignments, Job, Row, Verdict } from "../../adapters/machine.ts";
-import { RESOURCE_LISTS, resourceName } from "../../adapters/values.ts";
 import { type Draft, note } from "../../change/draft.ts";
 import type { Located } from "../../change/plan.ts";
 import { isTrue, listOf } from "../../formats/bcfg.ts";
@@ -9,9 +6,12 @@ import { parseDrvmap } from "../../formats/drvmap.ts";
 import { NODE } from "../../formats/small_tables.ts";
 import { interfaceVersions, parseSvr5Master, type Svr5Master, usesDdi8 } from "../../formats/svr5_master.ts";
 import { saveDatabase, withEntry } from "../../inventory/database.ts";
+import type { Assignments, Job, Row, Verdict } from "../../inventory/machine.ts";
 import { busAt, driverAt, elementAt, parametersOf } from "../../inventory/parameters.ts";
+import { RESOURCE_LISTS, resourceName } from "../../inventory/values.ts";
 import { openLocated } from "../../objects/stamp.ts";
 import { definedSymbols, driverVersion, symbolBytes, unsignedOf } from "../../objects/symbols.ts";
+import { besideBcfg, type Offer } from "../../packages/catalogue.ts";
 import { collecting, Refusal, refuseErrors } from "../../text/errors.ts";
 import { hex } from "../../text/numbers.ts";
 import { join } from "../../text/paths.ts";

@@ -1,20 +1,11 @@
 // idinstall, idmodify and idremove on a tree. Each is one plan over the link kit, netcfg's files and the database.
-import { loadFile, type Offer } from "../../adapters/catalogue.ts";
-import type { Assignments, InstallRequest, Job, Row } from "../../adapters/machine.ts";
-import { elementsOf, fitsBcfg, freeElement } from "../../adapters/matching.ts";
-import {
-  checkValues,
-  customsFor,
-  requested,
-  RESOURCE_LISTS,
-  resourceChoices,
-  resourceName,
-} from "../../adapters/values.ts";
 import { note, warn } from "../../change/draft.ts";
 import { variableOf } from "../../formats/bcfg.ts";
 import { type Parameter, standard } from "../../formats/parameter.ts";
 import { type Database, type Entry, entryAt, saveDatabase, unusedKey, withEntry } from "../../inventory/database.ts";
 import { describeEntry } from "../../inventory/import.ts";
+import type { Assignments, InstallRequest, Job, Row } from "../../inventory/machine.ts";
+import { elementsOf, fitsBcfg, freeElement } from "../../inventory/matching.ts";
 import {
   busAt,
   driverAt,
@@ -24,6 +15,15 @@ import {
   valuesAt,
   withParameters,
 } from "../../inventory/parameters.ts";
+import {
+  checkValues,
+  customsFor,
+  requested,
+  RESOURCE_LISTS,
+  resourceChoices,
+  resourceName,
+} from "../../inventory/values.ts";
+import { loadFile, type Offer } from "../../packages/catalogue.ts";
 import { utf8 } from "../../text/bytes.ts";
 import { Refusal } from "../../text/errors.ts";
 import { firstFree } from "../../text/numbers.ts";

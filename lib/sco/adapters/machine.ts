@@ -1,8 +1,8 @@
 // A system tree as ndcfg's machine.
-import type { Machine } from "../../adapters/machine.ts";
-import { fitsBcfg } from "../../adapters/matching.ts";
 import { note } from "../../change/draft.ts";
 import { saveDatabase, withEntry } from "../../inventory/database.ts";
+import type { Machine } from "../../inventory/machine.ts";
+import { fitsBcfg } from "../../inventory/matching.ts";
 import { elementAt } from "../../inventory/parameters.ts";
 import { Refusal } from "../../text/errors.ts";
 import { listAdapters, treeDatabase } from "./elements.ts";

@@ -1,8 +1,8 @@
 // The files that describe an element to netcfg. Their real format is unpublished, so this one is ours: shell text.
-import { RESOURCE_LISTS } from "../../adapters/values.ts";
 import type { Draft } from "../../change/draft.ts";
 import type { Database, Entry } from "../../inventory/database.ts";
 import { elementAt, valuesAt } from "../../inventory/parameters.ts";
+import { RESOURCE_LISTS } from "../../inventory/values.ts";
 import { utf8 } from "../../text/bytes.ts";
 import { escapeControls } from "../../text/diagnostic.ts";
 import { join } from "../../text/paths.ts";

@@ -1,11 +1,11 @@
 // Copies a UnixWare driver package into the link kit, and takes it out again.
-import { besideBcfg, type Offer, packageFiles } from "../../adapters/catalogue.ts";
 import { type Draft, note, warn } from "../../change/draft.ts";
 import { listOf, variableOf } from "../../formats/bcfg.ts";
 import { isSvr5, SVR5_SYSTEM } from "../../formats/sdevice.ts";
 import { MODULE, parseSvr5Master } from "../../formats/svr5_master.ts";
 import { editTable, parseTable, placeOf } from "../../formats/table.ts";
 import type { Database } from "../../inventory/database.ts";
+import { besideBcfg, type Offer, packageFiles } from "../../packages/catalogue.ts";
 import { sameBytes } from "../../text/bytes.ts";
 import { diagnose } from "../../text/diagnostic.ts";
 import { Refusal, refuseErrors } from "../../text/errors.ts";

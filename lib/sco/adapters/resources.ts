@@ -1,9 +1,9 @@
 // Holds an ISA board's resources against those that other entries of the resource manager have.
-import type { Offer } from "../../adapters/catalogue.ts";
-import { RESOURCE_LISTS, resourceChoices } from "../../adapters/values.ts";
 import type { Database, Entry } from "../../inventory/database.ts";
 import { describeEntry } from "../../inventory/import.ts";
 import { driverAt, valuesAt } from "../../inventory/parameters.ts";
+import { RESOURCE_LISTS, resourceChoices } from "../../inventory/values.ts";
+import type { Offer } from "../../packages/catalogue.ts";
 import { diagnose } from "../../text/diagnostic.ts";
 import { refuseErrors } from "../../text/errors.ts";
 import { formatRange, overlaps, parseRange } from "../../text/numbers.ts";

@@ -1,12 +1,12 @@
 // The disk controllers and network cards of a machine, from whichever record of it is the newest.
 import { VM_MODELS, type VmModel } from "../../../data/vm_models.ts";
-import type { Offer } from "../../adapters/catalogue.ts";
-import { fitsBcfg } from "../../adapters/matching.ts";
 import { pciIdOf } from "../../formats/controller_table.ts";
 import type { VmDisk } from "../../formats/vm/vm.ts";
 import type { Entry } from "../../inventory/database.ts";
 import { boardAt } from "../../inventory/import.ts";
+import { fitsBcfg } from "../../inventory/matching.ts";
 import { valuesAt } from "../../inventory/parameters.ts";
+import type { Offer } from "../../packages/catalogue.ts";
 import { parseRange } from "../../text/numbers.ts";
 import { boardName } from "../adapters/cards.ts";
 import { IDE_DRIVER, needsPci } from "../linkkit/controller_models.ts";

@@ -1,6 +1,6 @@
 // All that bears on whether an OpenServer root finds its disk and its network.
-import { loadDefaults, type Offer } from "../../adapters/catalogue.ts";
 import type { Draft } from "../../change/draft.ts";
+import { loadDefaults, type Offer } from "../../packages/catalogue.ts";
 import { collecting } from "../../text/errors.ts";
 import type { LinkKit } from "../linkkit/kit.ts";
 import { type BootString, readBootString } from "./boot_string.ts";

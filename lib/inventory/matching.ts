@@ -1,12 +1,12 @@
 // Which drivers fit which boards.
 import { listOf } from "../formats/bcfg.ts";
 import { type Bus, canonicalId } from "../formats/board_id.ts";
-import type { Database, Entry } from "../inventory/database.ts";
-import { busAt, elementAt, valuesAt } from "../inventory/parameters.ts";
+import type { Offer } from "../packages/catalogue.ts";
 import { Refusal } from "../text/errors.ts";
 import { firstFree, parseRange } from "../text/numbers.ts";
 import { choices, suggestion } from "../text/suggest.ts";
-import type { Offer } from "./catalogue.ts";
+import type { Database, Entry } from "./database.ts";
+import { busAt, elementAt, valuesAt } from "./parameters.ts";
 
 /** The IDs that a board answers to: its own and, on PCI, that of its class. */
 export function idsAt(entry: Entry, bus: Bus): string[] {

@@ -1,8 +1,8 @@
 // What ndcfg needs from the thing that it works on. A system tree and a Linux host are its two implementations.
 import type { Draft } from "../change/draft.ts";
 import type { Bus } from "../formats/board_id.ts";
-import type { Database, Entry } from "../inventory/database.ts";
-import type { Catalogue, Loaded, Offer } from "./catalogue.ts";
+import type { Catalogue, Loaded, Offer } from "../packages/catalogue.ts";
+import type { Database, Entry } from "./database.ts";
 
 /** The most devices in one failover chain, as in UnixWare 7.1.4. */
 export const LONGEST_CHAIN = 16;

@@ -4,10 +4,10 @@ import TG from "../../data/if_tg.json" with { type: "json" };
 import type { Draft } from "../change/draft.ts";
 import { parseDescription } from "../formats/description.ts";
 import { exactObject } from "../formats/document.ts";
+import type { Driver, Label } from "../settings/driver.ts";
+import { choiceLabel, integerLabel, MOST_U32, switchLabel, textLabel } from "../settings/labels.ts";
+import { crossCheckLink } from "../settings/link_rules.ts";
 import { join } from "../text/paths.ts";
-import type { Driver, Label } from "./driver.ts";
-import { choiceLabel, integerLabel, MOST_U32, switchLabel, textLabel } from "./labels.ts";
-import { crossCheckLink } from "./link_rules.ts";
 
 const Whole = v.pipe(v.number(), v.safeInteger());
 

@@ -2,13 +2,13 @@
 import { isTrue, listOf } from "../formats/bcfg.ts";
 import { type Custom, takesFreeText, UNUSED } from "../formats/bcfg_custom.ts";
 import { canonicalValue, type Parameter, standard, STANDARD_TYPES } from "../formats/parameter.ts";
-import type { Installation } from "../inventory/database.ts";
+import type { Offer } from "../packages/catalogue.ts";
 import { interruptLine } from "../sco/linkkit/holders.ts";
 import { type Diagnostic, quoted } from "../text/diagnostic.ts";
 import { collecting, Refusal, refuseErrors } from "../text/errors.ts";
 import { hex, parseHex } from "../text/numbers.ts";
 import { choices, suggestion } from "../text/suggest.ts";
-import type { Offer } from "./catalogue.ts";
+import type { Installation } from "./database.ts";
 import type { Assignments, InstallRequest } from "./machine.ts";
 
 /** Each resource's parameter, and the bcfg variable that lists what it can be. */

@@ -4,11 +4,11 @@ import { ALL_NET, listCards, netDriver, netPath } from "../host/interfaces/drive
 import { moduleDriver } from "../host/modules/driver.ts";
 import { moduleName } from "../linux/devices/devices.ts";
 import { isLoaded, kernelModules, modulesWithParameters } from "../linux/kernel/modules.ts";
+import { describedDriver, describedPaths, descriptionFile } from "../sco/described_driver.ts";
 import { quoted } from "../text/diagnostic.ts";
 import { Refusal } from "../text/errors.ts";
 import { choices, suggestion } from "../text/suggest.ts";
 import type { OpenDriver } from "./configuration.ts";
-import { describedDriver, describedPaths, descriptionFile } from "./described_driver.ts";
 
 /** The drivers that are there to be configured. */
 export function driverPaths(draft: Draft): string[] {
