@@ -25,7 +25,8 @@ export async function applySaved(context: Context, target: Target, device?: stri
   ) {
     const own: Context = { ...context, summary: APPLYING + title, told: [] };
     const report = await change(own, target, plan).catch((error) => failure(own, error));
-    const [changed, failed] = [(report.data as { changed?: boolean }).changed ?? false, own.told.some(isError)];
+    const changed = (report.data as { changed?: boolean }).changed ?? false;
+    const failed = own.told.some(isError);
     context.told.push(...own.told);
     results.push({ name: title, ...report.data, changed, failed });
     const verdict = changed ? (failed ? "set in part" : "set") : failed ? "refused" : "already as saved";
@@ -45,7 +46,8 @@ export async function applySaved(context: Context, target: Target, device?: stri
 const HOT_PLUG_LOCK_SECONDS = 170;
 
 export async function apply(context: Context, args: Arguments): Promise<Report> {
-  const [target, given] = [await openTarget(context), valueOf(args, "--device")];
+  const target = await openTarget(context);
+  const given = valueOf(args, "--device");
   if (given === undefined || !target.host) return await applySaved(context, target);
   const found = interfaceNamed(given) ?? (/^\d{1,9}$/.test(given) ? refreshed({ index: Number(given) }) : undefined);
   if (!found) {

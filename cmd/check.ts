@@ -95,7 +95,8 @@ export async function check(context: Context, args: Arguments): Promise<Report> 
   const told = new Set(findings.filter(({ rule }) => rule === "card").map(({ message }) => message));
   // A tree that is no real system is not expected to boot, so all this is only an aside there.
   const isReal = system === "UnixWare" || (system === "OpenServer" && boot?.hasDiskDriver);
-  const [heading, remarks] = [[SYSTEMS[system]], boot?.remarks ?? []];
+  const heading = [SYSTEMS[system]];
+  const remarks = boot?.remarks ?? [];
   if (!isReal && !context.json) {
     tell(
       context,

@@ -40,7 +40,9 @@ export async function exportUpdate(context: Context, { operands: [out = ""] }: A
   if (statusOf(out)) throw new Refusal("is there already, and export replaces nothing", { file: out });
   const target = await openRoot(context);
   const { edits, parcel } = await read(context, target, (draft) => planUpdate(draft, carrier));
-  const [bytes, commands, { dryRun }] = [carrier.pack(parcel), carrier.commands(shellWord(basename(out))), context];
+  const bytes = carrier.pack(parcel);
+  const commands = carrier.commands(shellWord(basename(out)));
+  const { dryRun } = context;
   if (!dryRun) {
     const volume = directoryVolume(absolute(dirname(out)));
     attempt(

@@ -65,7 +65,8 @@ function keptBy(word: string): Kept {
 }
 
 async function pruneHistory(context: Context, kept: Kept): Promise<Report> {
-  const [target, { dryRun }] = [await openHistory(context), context];
+  const target = await openHistory(context);
+  const { dryRun } = context;
   const { remnantOfEntries } = await import("../lib/sco/resmgr/past.ts");
   const pruned = dryRun || !newestEntry(target)
     ? await read(context, target, () => entriesToPrune(target, kept))
@@ -82,7 +83,8 @@ async function pruneHistory(context: Context, kept: Kept): Promise<Report> {
 }
 
 export async function history(context: Context, args: Arguments): Promise<Report> {
-  const [[number], limit] = [args.operands, valueOf(args, "--prune")];
+  const [number] = args.operands;
+  const limit = valueOf(args, "--prune");
   if (limit !== undefined && number !== undefined) throw new UsageError("--prune takes no NUMBER beside its limit");
   if (limit !== undefined) return pruneHistory(context, keptBy(limit));
   const id = number === undefined ? undefined : integer("NUMBER", number, 1, 1e12);

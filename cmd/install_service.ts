@@ -14,7 +14,8 @@ import { isLinux, movedState, openTarget } from "./cli/targets.ts";
 const LEAST_WHOLE_BYTES = 1024 * 1024;
 
 export async function installService(context: Context): Promise<Report> {
-  const [target, source] = [await openTarget(context), executable(context)];
+  const target = await openTarget(context);
+  const source = executable(context);
   if (!target.host && !isLinux({ target, layout: layoutAt() })) {
     throw new Refusal("the service is for Linux, and this root has no etc/sysctl.d to show that it is one");
   }

@@ -126,11 +126,9 @@ function edit(draft: Draft, layout: Layout, args: Arguments): Report {
 /** The rows are only a part of the way to the root disk. */
 function warnOfBootPath(draft: Draft, layout: Layout): void {
   const situation = situationOf(draft, loadKit(draft, layout));
-  const [{ verdict, sentence }, named, row] = [
-    rootDiskOf(situation),
-    namedDisk(situation.boot),
-    firstDisk(situation.kit),
-  ];
+  const { verdict, sentence } = rootDiskOf(situation);
+  const named = namedDisk(situation.boot);
+  const row = firstDisk(situation.kit);
   if (named && row && !isSameDevice(named.device, row)) {
     draft.diagnostics.push(diagnose("warning", "the boot string overrides the first disk's row", named.word.place));
   }

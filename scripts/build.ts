@@ -128,9 +128,11 @@ try { Deno.renameSync(fresh, app); } catch { Deno.removeSync(fresh, { recursive:
 }
 
 async function selfExtracting(): Promise<void> {
-  const [runtime, app] = [await packedRuntime(), await gzip(installer())];
+  const runtime = await packedRuntime();
+  const app = await gzip(installer());
   const parts = [{ path: "$runtime", packed: runtime }, { path: "$installer", packed: app }];
-  const [runtimeId, appId] = [await digest(runtime), await digest(app)];
+  const runtimeId = await digest(runtime);
+  const appId = await digest(app);
   const header = (start: number): Uint8Array => {
     let offset = start;
     // Offsets have a fixed width, so that the header's length does not depend on them.

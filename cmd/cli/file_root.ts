@@ -14,11 +14,13 @@ import { meterOn } from "./progress.ts";
 
 /** A line at each tenth, once the wait has become noticeable. */
 function progressOn(stream: Stream | undefined, file: string): Opening["progress"] {
-  let [shown, since] = [0, performance.now()];
+  let shown = 0;
+  let since = performance.now();
   return (done, total) => {
     const tenth = Math.floor(done / total * 10);
     if (tenth === shown || performance.now() - since < 1000) return;
-    [shown, since] = [tenth, performance.now()];
+    shown = tenth;
+    since = performance.now();
     stream?.write(`unpacking ${JSON.stringify(file)}, which is needed only once: ${tenth * 10}%\n`);
   };
 }

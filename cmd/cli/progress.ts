@@ -10,7 +10,8 @@ export interface Meter extends Disposable {
 /** Nothing shows in the first half second. With `isLogged`, what is no terminal gets a line every five seconds. */
 export function meterOn(stream: Stream | undefined, isLogged = false): Meter {
   const isTerminal = stream?.isTerminal ?? false;
-  let [due, isShown] = [performance.now() + (isTerminal ? 500 : isLogged ? 5000 : Infinity), false];
+  let due = performance.now() + (isTerminal ? 500 : isLogged ? 5000 : Infinity);
+  let isShown = false;
   const clear = (): void => {
     if (isShown) stream?.write("\r\x1b[K");
     isShown = false;
@@ -18,7 +19,8 @@ export function meterOn(stream: Stream | undefined, isLogged = false): Meter {
   return {
     show(describe): void {
       if (due === Infinity || performance.now() < due) return;
-      [due, isShown] = [performance.now() + (isTerminal ? 100 : 5000), isTerminal];
+      due = performance.now() + (isTerminal ? 100 : 5000);
+      isShown = isTerminal;
       stream?.write(isTerminal ? `\r${escapeControls(describe())}\x1b[K` : `${escapeControls(describe())}\n`);
     },
     clear,

@@ -22,7 +22,8 @@ export function sideEffects(target: Target, plan: Plan): Diagnostic[] {
     ...replaced.flatMap((edit) => {
       const volume = target.volumes[edit.area];
       const { links = 1, inode } = volume.stat(confine(volume, edit.path)) ?? {};
-      const [others, attributes] = [links - 1, attributesOf(edit)];
+      const others = links - 1;
+      const attributes = attributesOf(edit);
       return [
         others > 0 &&
         `this edit parts the file from ${counted(others, "other hard link")}, where the old content stays; ` +

@@ -55,7 +55,8 @@ const SOURCES: Readonly<Record<string, Source>> = {
 export async function valuesFor(context: Context, typed: readonly string[]): Promise<string[]> {
   const { root, words: [program = "", ...rest] } = takeGlobalOptions(typed.slice(0, -1));
   const [name = "", ...before] = Object.hasOwn(SOURCES, basename(program)) ? [basename(program), ...rest] : rest;
-  const [word = "", source] = [typed.at(-1), Object.hasOwn(SOURCES, name) ? SOURCES[name] : undefined];
+  const word = typed.at(-1) ?? "";
+  const source = Object.hasOwn(SOURCES, name) ? SOURCES[name] : undefined;
   if (!source || root === "") return [];
   try {
     const path = root?.replace(/^~(?=\/|$)/, Deno.env.get("HOME") ?? "~");

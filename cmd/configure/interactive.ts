@@ -19,7 +19,8 @@ async function askForValue(
   for (;;) {
     const answer = (await dialogue.ask(promptLines(prompt, value))).trim();
     if (answer === "") return undefined;
-    const [wrongKind, outOfRange] = [kindFault(prompt.tunable, answer), rangeFault(prompt.tunable, answer)];
+    const wrongKind = kindFault(prompt.tunable, answer);
+    const outOfRange = rangeFault(prompt.tunable, answer);
     if (wrongKind === undefined && outOfRange === undefined) return answer;
     say(`${wrongKind ?? outOfRange}.`);
     if (wrongKind === undefined && await dialogue.confirm("Override the range?")) return answer;

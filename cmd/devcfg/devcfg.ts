@@ -46,7 +46,8 @@ interface Call {
 const NEEDS_DRIVER = "-d is needed to name the driver, as in -d /hw/net/if_tg; --list shows them";
 
 function readSections({ context, args, target }: Call): Section[] {
-  const [file, named] = [valueOf(args, "-f"), valueOf(args, "-d")];
+  const file = valueOf(args, "-f");
+  const named = valueOf(args, "-d");
   if (file === undefined) {
     throw new UsageError(named === undefined ? NEEDS_DRIVER : "-f is needed to name the configuration file");
   }
@@ -179,7 +180,8 @@ async function getOne(draft: Draft, named: string, isLive: boolean): Promise<Rep
 }
 
 function get({ context, args, target }: Call): Promise<Report> {
-  const [named, isLive] = [valueOf(args, "-d"), given(args, "--live")];
+  const named = valueOf(args, "-d");
+  const isLive = given(args, "--live");
   return read(context, target, async (draft) => {
     if (named !== undefined) return await getOne(draft, named, isLive);
     if (isLive) requireHardware(draft);
@@ -195,7 +197,8 @@ function get({ context, args, target }: Call): Promise<Report> {
 }
 
 function diff(call: Call): Promise<Report> {
-  const [named, file] = [valueOf(call.args, "-d"), given(call.args, "-f") ? readSections(call) : undefined];
+  const named = valueOf(call.args, "-d");
+  const file = given(call.args, "-f") ? readSections(call) : undefined;
   return read(call.context, call.target, async (draft) => {
     const path = named && canonicalPath(draft, named);
     if (path && path !== KERNEL) await openDriver(draft, path);

@@ -30,7 +30,8 @@ async function valueToKeep(
 
 export async function idtune(context: Context, args: Arguments): Promise<Report> {
   const [name = "", value = ""] = args.operands;
-  const [force, atLeast] = [given(args, "-f"), given(args, "-m")];
+  const force = given(args, "-f");
+  const atLeast = given(args, "-m");
   if (force && atLeast) throw new UsageError("-f and -m cannot be given together");
   const [least, most] = ["-min", "-max"].map((flag) => integerOption(args, flag, LEAST_VALUE, MOST_VALUE));
   const kit = await openKit(context);

@@ -42,7 +42,8 @@ function settingsFileFor(path: string): string | undefined {
 function optionsIn(path: string): Option[] {
   const file = readText(path);
   return file.lines.flatMap(({ text }, index) => {
-    const [line, place] = [text.replace(/(^|\s)#.*/, "").trim(), placeIn(file, index + 1)];
+    const line = text.replace(/(^|\s)#.*/, "").trim();
+    const place = placeIn(file, index + 1);
     if (line === "") return [];
     const [, flag = "", written = ""] = /^(-[DUI]|[^\s=]+)[\s=]*(.*)$/.exec(line) ?? [];
     const value = written.replace(/^(["'])(.*)\1$/, "$2");

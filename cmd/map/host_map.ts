@@ -29,7 +29,9 @@ function stretches(claims: readonly Claim[], first = 0, last = -1): Stretch[] {
 
 /** What the kernel hides from this user is left out. */
 export function hostMap(draft: Draft): Partial<ResourceMap> {
-  const [ports, memory, channels] = [addressClaims("ports"), addressClaims("memory"), channelClaims()];
+  const ports = addressClaims("ports");
+  const memory = addressClaims("memory");
+  const channels = channelClaims();
   if (!ports || !memory) warn(draft, `${HIDDEN_ADDRESSES}, so ports and memory are left out`);
   return {
     vectors: stretches(interruptClaims(), 0, 15),

@@ -3,7 +3,11 @@ import type { ResourceMap, Stretch } from "../../lib/sco/linkkit/resource_map.ts
 import { xmlText } from "../../lib/text/quote.ts";
 import { labelOf, sectionsOf, spanOf } from "./sections.ts";
 
-const [WIDTH, MARGIN, GAP, TILE_HEIGHT, CHARACTER_WIDTH] = [920, 16, 4, 38, 7.3];
+const WIDTH = 920;
+const MARGIN = 16;
+const GAP = 4;
+const TILE_HEIGHT = 38;
+const CHARACTER_WIDTH = 7.3;
 
 /** Conflicts also get a heavy border and the word, so that colour is not the only sign. */
 const STYLES: Readonly<Record<Stretch["state"], { fill: string; stroke: string; ink: string }>> = {
@@ -37,7 +41,10 @@ export function drawMap(map: Partial<ResourceMap>, owner: string): string {
       const label = labelOf(stretch).replace(/^(.{60}).{4,}$/, "$1...");
       const texts = [spanOf(resource, stretch), stretch.state === "conflict" ? `conflict: ${label}` : label];
       const width = Math.ceil(Math.max(4, ...texts.map((text) => text.length)) * CHARACTER_WIDTH / 2) * 2 + 12;
-      if (x + width > WIDTH - MARGIN) [x, y] = [MARGIN, y + TILE_HEIGHT + GAP];
+      if (x + width > WIDTH - MARGIN) {
+        x = MARGIN;
+        y = y + TILE_HEIGHT + GAP;
+      }
       shapes.push(tile(x, y, width, stretch, texts));
       x += width + GAP;
     }

@@ -83,16 +83,19 @@ function stateIn(database: Database, socket: Socket): string {
 
 function hotplugTree({ machine, draft }: Call): Result {
   const database = machine.database(draft);
-  const [rows, text]: [Row[], string[]] = [[], []];
+  const rows: Row[] = [];
+  const text: string[] = [];
   for (const [controller, ofController] of Map.groupBy(database.sockets, (socket) => socket.controller)) {
     text.push(`controller ${controller}`);
     for (const [bus, sockets] of Map.groupBy(ofController, ({ address }) => address.split(":").slice(0, 2).join(":"))) {
       text.push(`  bus ${bus}`);
       for (const socket of sockets) {
-        const [state, functions] = [stateIn(database, socket), database.entries.filter((entry) => isIn(socket, entry))];
+        const state = stateIn(database, socket);
+        const functions = database.entries.filter((entry) => isIn(socket, entry));
         text.push(`    socket ${socket.label} at ${socket.address} ${state}`.trimEnd());
         for (const entry of functions.length > 0 ? functions : [undefined]) {
-          const [board, driver] = [entry && boardAt(entry), entry && driverAt(entry)];
+          const board = entry && boardAt(entry);
+          const driver = entry && driverAt(entry);
           rows.push({
             controller,
             bus,
@@ -218,7 +221,8 @@ export const ADAPTER_COMMANDS: readonly Command[] = [
     operands: "ELEMENT",
     summary: "show the state of an element and of its hot-plug socket",
     run({ machine, draft, words: [element = ""] }) {
-      const [database, entry] = [machine.database(draft), machine.entryOf(draft, element)];
+      const database = machine.database(draft);
+      const entry = machine.entryOf(draft, element);
       const socket = database.sockets.find((socket) => isIn(socket, { ...entry, missing: false }));
       return {
         rows: [{

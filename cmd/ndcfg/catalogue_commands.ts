@@ -229,7 +229,8 @@ export const CATALOGUE_COMMANDS: readonly Command[] = [
     operands: "TOPOLOGY",
     summary: "list the drivers for a topology on this machine's buses",
     run(call) {
-      const [topology, fits] = [topologyOf(call.words[0]), onMachine(call)];
+      const topology = topologyOf(call.words[0]);
+      const fits = onMachine(call);
       const rows = indexed(call, (offer) => offer.topologies.includes(topology) && fits(offer)).map(offerRow);
       if (rows.length === 0) {
         note(

@@ -30,7 +30,8 @@ function optionAt(options: readonly OptionSpec[], words: readonly string[], at: 
 
 /** Takes the options of every command from the two ends of a text, where scripts put them. */
 function splitText(name: string, words: readonly string[], next?: RegExp): { own: string[]; text: string[] } {
-  const [own, text]: [string[], string[]] = [[], []];
+  const own: string[] = [];
+  const text: string[] = [];
   for (let at = 0; at < words.length;) {
     if (words[at] === "--" && text.length === 0) return { own, text: words.slice(at + 1) };
     let end = at;

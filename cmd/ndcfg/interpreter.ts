@@ -30,7 +30,8 @@ export async function runCommand(
   };
   if ("runLocally" in command) return reportOf(await command.runLocally({ session, context, words }));
   const [{ target, machine }, { catalogueOf }] = await Promise.all([session.open(), import("./loading.ts")]);
-  const [force, moveAddresses] = [flags.has("--force"), flags.has("--move-addresses")];
+  const force = flags.has("--force");
+  const moveAddresses = flags.has("--move-addresses");
   if (moveAddresses && !target.host) throw new UsageError("--move-addresses is for a running host, not a system tree");
   const call = { session, context, words, comment, flags, machine, force, moveAddresses, build: session.build };
   const answer = async (draft: Draft): Promise<Report> =>

@@ -21,7 +21,8 @@ export const NAME_COMMANDS: readonly Command[] = [
     operands: "ID",
     summary: "name a PCI vendor; the ID is decimal, or hexadecimal after 0x, or octal after 0",
     runLocally({ context, words: [word = ""] }) {
-      const [id, hints] = [parseCInteger(word) ?? -1, hexadecimalHint(word)];
+      const id = parseCInteger(word) ?? -1;
+      const hints = hexadecimalHint(word);
       if (id < 0 || id > 0xffff) {
         const form = "a number up to 0xffff, in decimal, in hexadecimal after 0x, or in octal after 0";
         const search: Diagnostic = { severity: "note", message: `pcisearch ${shellWord(word)} looks for a name` };

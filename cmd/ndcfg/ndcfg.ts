@@ -72,7 +72,8 @@ const LOG: OutputKind = { name: "a text", fits: (start) => !/^07070[127]|[\0-\x0
 
 export async function ndcfg(base: Context, args: Arguments): Promise<Report> {
   const session = newSession(base, args);
-  const [checked, logPath] = [valueOf(args, "-f"), valueOf(args, "-l")];
+  const checked = valueOf(args, "-f");
+  const logPath = valueOf(args, "-l");
   if (checked !== undefined && args.operands.length > 0) {
     throw new UsageError("-f checks one file, and takes no command");
   }
@@ -102,7 +103,8 @@ export async function ndcfg(base: Context, args: Arguments): Promise<Report> {
     log(`ndcfg> ${escapeControls(args.operands.join(" "))}\n`);
     return { status: await run(args.operands) };
   }
-  let [count, failures] = [0, 0];
+  let count = 0;
+  let failures = 0;
   for await (
     const line of terminal?.typedLines(given(args, "-n") || session.tcl ? "" : "ndcfg> ") ?? pipedLines(context)
   ) {

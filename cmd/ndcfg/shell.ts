@@ -5,7 +5,8 @@ import type { LocalCall, Result } from "./session.ts";
 
 /** The terminal sends Ctrl-C and Ctrl-\ to its whole process group, and at a prompt they are meant for the child. */
 function ignoringKeys(): Disposable {
-  const [signals, ignore] = [["SIGINT", "SIGQUIT"] as const, (): void => {}];
+  const signals = ["SIGINT", "SIGQUIT"] as const;
+  const ignore = (): void => {};
   for (const signal of signals) Deno.addSignalListener(signal, ignore);
   const release = (): void => signals.forEach((signal) => Deno.removeSignalListener(signal, ignore));
   // The runtime may learn of the signal only after it has learnt of the child's end.

@@ -62,7 +62,8 @@ export function classOf({ config, listing }: Board): number | undefined {
 function pciParameters(board: Board): Parameter[] {
   const address = parsePciAddress(board.location);
   const header = board.config ? decodeHeader(configOf(board)) : board.listing && decodeListing(board.listing);
-  const [line, code] = [header?.interrupt?.line, classOf(board)];
+  const line = header?.interrupt?.line;
+  const code = classOf(board);
   return [
     standard("BUSNUM", address?.bus),
     standard("DEVNUM", address?.device),

@@ -29,10 +29,13 @@ export interface Features {
   };
 }
 
-const [MSI, MSI_X, SR_IOV] = [0x05, 0x11, 0x10];
+const MSI = 0x05;
+const MSI_X = 0x11;
+const SR_IOV = 0x10;
 const SPEEDS = [0, 2.5, 5, 8, 16, 32, 64];
 /** By device type: the root port, the downstream port and the bridge to PCI Express; the parts of the root complex. */
-const [PORTS, LINKLESS] = [[4, 6, 8], [9, 10]];
+const PORTS = [4, 6, 8];
+const LINKLESS = [9, 10];
 
 export function linkOf(link: Omit<Link, "downgraded">, isPort: boolean): Link {
   const { speed, width, bestSpeed, bestWidth } = link;
@@ -57,8 +60,11 @@ export function decodeFeatures(
   };
   return {
     link: read(standard, PCI_EXPRESS, 0x14, (word) => {
-      const [type, best, now] = [(word(2) >> 4) & 15, word(0x0c), word(0x12)];
-      const [speed = 0, bestSpeed = 0] = [SPEEDS[now & 15], SPEEDS[best & 15]];
+      const type = (word(2) >> 4) & 15;
+      const best = word(0x0c);
+      const now = word(0x12);
+      const speed = SPEEDS[now & 15] ?? 0;
+      const bestSpeed = SPEEDS[best & 15] ?? 0;
       const link = { speed, width: (now >> 4) & 63, bestSpeed, bestWidth: (best >> 4) & 63 };
       return LINKLESS.includes(type) ? undefined : linkOf(link, PORTS.includes(type));
     }),

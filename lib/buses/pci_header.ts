@@ -53,7 +53,9 @@ const COMMAND_BITS =
 const STATUS_BITS = ("- - - interrupt capabilities 66mhz user-features fast-back-to-back data-parity-error - - " +
   "signalled-target-abort received-target-abort received-master-abort signalled-serr parity-error").split(" ");
 
-const [ENDPOINT, BRIDGE, CARDBUS] = [0, 1, 2];
+const ENDPOINT = 0;
+const BRIDGE = 1;
+const CARDBUS = 2;
 
 function flagsOf(value: number, names: readonly string[]): Flags {
   return { value, flags: names.filter((name, bit) => name !== "-" && value & (1 << bit)) };

@@ -81,7 +81,8 @@ let tables: readonly PciTable[] | undefined;
 /** The table that counts, and then the embedded one, which fills its gaps. */
 export function pciTables(): readonly PciTable[] {
   if (tables) return tables;
-  const [embedded, named] = [embeddedTable(), Deno.env.get("DRVKIT_PCI_IDS")];
+  const embedded = embeddedTable();
+  const named = Deno.env.get("DRVKIT_PCI_IDS");
   const preferred = named ? readTable(named) : hostTables().values().filter(({ date }) => date > embedded.date)
     .map(({ path }) => collecting([], () => readTable(path))).find(Boolean);
   return tables = preferred ? [preferred, embedded] : [embedded];

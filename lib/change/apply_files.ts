@@ -56,7 +56,8 @@ export function switchEdits(target: Target, edits: readonly FileEdit[], checkpoi
 }
 
 function openPatched(target: Target, patch: Patch, write: boolean): OpenFile | undefined {
-  const [[volume, path], name] = [locate(target, patch), nameOf(target, patch)];
+  const [volume, path] = locate(target, patch);
+  const name = nameOf(target, patch);
   const status = volume.stat(path);
   if (status) requireRegular(status.kind, name);
   return status && attempt(write ? "write it" : "read it", name, () => volume.open(path, write));

@@ -38,7 +38,8 @@ export function isLarge(entry: Entry | null): entry is Entry & { kind: "file" } 
 }
 
 function readBase(state: Files, base: string): Uint8Array {
-  const [path, name] = [join(BASES, base), state.name(join(BASES, base))];
+  const path = join(BASES, base);
+  const name = state.name(join(BASES, base));
   const packed = state.read(path, LIMITS.recordBytes);
   if (!packed) throw new Refusal("the history needs this file, which is gone", { file: name });
   return !base.endsWith(".gz") ? packed : attempt(
@@ -94,7 +95,8 @@ export function differ(target: Target, { area, path }: FileEdit, mode: number): 
     // This spreads the cost of a base over about as many entries as its differences add up to.
     const isSmall = delta && delta.length <= 8 * Math.sqrt(bytes.length);
     if (known && isSmall && sameBytes(applyDelta(known, delta), bytes)) return { base, delta };
-    [known, base] = [bytes, `${prefix}${numberOf(base) + 1}${bytes.length > LARGEST_PLAIN ? ".gz" : ""}`];
+    known = bytes;
+    base = `${prefix}${numberOf(base) + 1}${bytes.length > LARGEST_PLAIN ? ".gz" : ""}`;
     writeBase(target, base, bytes, mode);
     return same(bytes);
   };

@@ -71,7 +71,8 @@ export class Files {
 
   /** Opens a file that is too large to be read whole, and so is never among the edits. */
   open(path: string): OpenFile {
-    const [real, name] = [this.resolve(path), this.name(path)];
+    const real = this.resolve(path);
+    const name = this.name(path);
     const status = this.#status(real);
     if (!status) throw new Refusal("no such file", { file: name });
     requireRegular(status.kind, name);

@@ -28,7 +28,10 @@ export async function waitFor(target: Target, lock: LockFile, exclusive: boolean
   let [since, lastChange]: [number, number?] = [start];
   while (!attempt("lock it", lockPath(target), () => lock.tryLock(exclusive))) {
     const changed = target.volumes.state.stat("history")?.modified;
-    if (changed !== lastChange) [since, lastChange] = [performance.now(), changed];
+    if (changed !== lastChange) {
+      since = performance.now();
+      lastChange = changed;
+    }
     if (performance.now() - since >= target.lockSeconds * 1000) {
       throw new Refusal(`another drvkit still holds the lock after ${target.lockSeconds} seconds; try again later`, {
         file: lockPath(target),

@@ -25,7 +25,8 @@ const MOST_DIFFERING_LINES = 5000;
 
 function diffLines(name: string, edit: FileEdit): string[] {
   const kind = (edit.after ?? edit.before)?.kind;
-  const [before, after] = [textOf(edit.before), textOf(edit.after)];
+  const before = textOf(edit.before);
+  const after = textOf(edit.after);
   const patch = before === undefined || after === undefined
     ? undefined
     : structuredPatch("", "", before, after, "", "", { context: 3, maxEditLength: MOST_DIFFERING_LINES });

@@ -28,7 +28,8 @@ export function entriesToPrune(target: Target, kept: Kept): HistoryEntry[] {
 
 /** The first edit of each file of the root, and the patches that came before it. */
 function originsUpTo(target: Target, last: number): { edits: FileEdit[]; patches: Patch[] } {
-  const [edits, patches] = [new Map<string, FileEdit>(), [] as Patch[]];
+  const edits = new Map<string, FileEdit>();
+  const patches = [] as Patch[];
   const isFirst = ({ area, path }: FileEdit | Patch): boolean => area === "root" && !edits.has(path);
   for (const { path } of wholeHistory(target).filter(({ id }) => id <= last)) {
     const record = readRecord(target, path);
@@ -53,7 +54,8 @@ function writeRemnant(target: Target, path: string, record: ChangeRecord): void 
 }
 
 function sweep(target: Target): void {
-  const [state, volume] = [new Files(target, "state"), target.volumes.state];
+  const state = new Files(target, "state");
+  const volume = target.volumes.state;
   const remove = (path: string): void =>
     attempt("remove it", state.name(path), () => volume.remove(confine(volume, path)));
   const kept = new Set(wholeHistory(target).map(({ path }) => path));

@@ -117,7 +117,8 @@ export const APPLYING = "apply ";
 function changesToUndo(target: Target, to: number | undefined): (Undone & { record: ChangeRecord })[] {
   if (to !== undefined) {
     const entries = wholeHistory(target);
-    const [named, [first]] = [entries.find(({ id }) => id === to), entries];
+    const named = entries.find(({ id }) => id === to);
+    const [first] = entries;
     if (first?.isRemnant && to < first.id) {
       throw new Refusal(`the changes up to ${first.id} have been pruned, and cannot be undone`);
     }

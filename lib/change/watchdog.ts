@@ -12,7 +12,8 @@ const GRACE_SECONDS = 5;
 
 /** `ended` settles when the process `pid` has finished its change or died. */
 export async function watchOver(target: Target, pid: number, seconds: number, ended: Promise<unknown>): Promise<void> {
-  let [hasEnded, deadline] = [false, Infinity];
+  let hasEnded = false;
+  let deadline = Infinity;
   ended.then(() => hasEnded = true);
   while (!hasEnded) {
     const now = performance.now();

@@ -67,7 +67,8 @@ function readSetting(stanza: Stanza, faults: Faults): string[] {
 
 /** Which half of a PCI ID is the vendor is unpublished, so a board answers to both orders. */
 function readIds(adapter: Stanza, bus: Bus, faults: Faults): string[] {
-  const [ids, digits] = [valuesOf(adapter, "ID"), ID_DIGITS[bus]];
+  const ids = valuesOf(adapter, "ID");
+  const digits = ID_DIGITS[bus];
   if (digits === undefined) return [];
   if (ids.length === 0) faults.error(`ADAPTER has no ID; a ${bus} board is found by it`, adapter.line);
   return ids.flatMap(({ text, line, column }) => {

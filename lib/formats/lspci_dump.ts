@@ -91,8 +91,10 @@ export function parseLspciDump(text: TextFile): { functions: DumpedFunction[]; d
   const found = new Map<string, DumpedFunction>();
   for (const mention of readMentions(text, faults)) {
     const { address, line, details, config, broken } = mention;
-    const [earlier, later] = [found.get(address), { address, line, identity: identityOf(mention), details, config }];
-    const [first, second] = [earlier?.identity.id, later.identity.id];
+    const earlier = found.get(address);
+    const later = { address, line, identity: identityOf(mention), details, config };
+    const first = earlier?.identity.id;
+    const second = later.identity.id;
     if (earlier && ((earlier.config && config) || (first && second && first !== second))) {
       faults.error(`${address} is already on line ${earlier.line}; a dump is of one machine`, line);
     } else if (config && !broken && config.length < HEADER_BYTES * 2) {

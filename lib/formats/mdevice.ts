@@ -46,7 +46,8 @@ export const MDEVICE: WritableFormat<Driver> = {
   read(fields): Driver {
     const name = readDriverName(fields);
     const prefix = fields.word(3, /^([A-Za-z_]\w*|-)$/, "the start of a C name");
-    const [[blockMajor, blockLast], [characterMajor, characterLast]] = [readMajors(fields, 4), readMajors(fields, 5)];
+    const [blockMajor, blockLast] = readMajors(fields, 4);
+    const [characterMajor, characterLast] = readMajors(fields, 5);
     return {
       name,
       functions: readLetters(fields, 1),

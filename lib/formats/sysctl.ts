@@ -39,9 +39,11 @@ export interface SysctlLine {
 export function parseSysctl(text: TextFile): { lines: SysctlLine[]; diagnostics: Diagnostic[] } {
   const faults = faultsOf(text);
   const lines = text.lines.flatMap(({ text: source }, index): SysctlLine[] => {
-    const [code, line] = [source.trim(), index + 1];
+    const code = source.trim();
+    const line = index + 1;
     if (/^([#;]|$)/.test(code)) return [];
-    const [equals, isOptional] = [code.indexOf("="), code.startsWith("-")];
+    const equals = code.indexOf("=");
+    const isOptional = code.startsWith("-");
     const key = keyOf(code.slice(isOptional ? 1 : 0, equals < 0 ? undefined : equals).trim());
     if (key === "" || (equals < 0 && !isOptional)) {
       faults.error("expected key = value", line, source.search(/\S/) + 1);

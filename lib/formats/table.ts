@@ -135,7 +135,8 @@ export function layOut(words: readonly string[], model: string | undefined): str
 
 /** What follows a row's last field, if that is a comment. */
 function commentOf(source: string): string {
-  const [all, count] = [spans(source), wordsOfRow(source).length];
+  const all = spans(source);
+  const count = wordsOfRow(source).length;
   return all.length > count ? source.slice(all[count - 1]?.end) : "";
 }
 

@@ -39,7 +39,8 @@ function boardOf({ bus, slot, id, name, irq, ports, memory, dma, pos }: Hardware
 }
 
 function fromDescription(text: TextFile, warnings: Diagnostic[]): Recording {
-  const [description, file] = [parseHardwareDescription(text, warnings), text.name];
+  const description = parseHardwareDescription(text, warnings);
+  const file = text.name;
   const boards = description.boards.map(boardOf);
   if (boards.length === 0 && !description.sockets) throw new Refusal("describes neither boards nor sockets", { file });
   for (const [place, group] of Map.groupBy(boards, ({ bus, location }) => `${bus} ${location}`)) {

@@ -56,10 +56,8 @@ export function isSystemCallEntry(directory: Directory, within: CFunction): bool
 }
 
 export function isStreamsRoutine(directory: Directory, within: CFunction): boolean {
-  const [name, types] = [
-    nameOf(within),
-    typesOf(within).join().replace(/struct queue\b/, "queue_t").replace("struct msgb", "mblk_t"),
-  ];
+  const name = nameOf(within);
+  const types = typesOf(within).join().replace(/struct queue\b/, "queue_t").replace("struct msgb", "mblk_t");
   return (/put$/.test(name) && types === "queue_t *,mblk_t *") ||
     (/(srv|service)$/.test(name) && types === "queue_t *") ||
     (typesOf(within).length <= 2 && fills(directory, within, "streams"));

@@ -2,7 +2,8 @@
 import { cString, viewOf } from "../text/bytes.ts";
 import { Refusal } from "../text/errors.ts";
 
-const [HEADER_BYTES, SYMBOL_BYTES] = [20, 18];
+const HEADER_BYTES = 20;
+const SYMBOL_BYTES = 18;
 
 export function isCoff(bytes: Uint8Array): boolean {
   return bytes[0] === 0x4c && bytes[1] === 0x01;

@@ -78,7 +78,8 @@ export function readRecord<K extends Kind>(
   const fields: Readonly<Record<string, Field>> = RECORDS[kind].fields;
   for (const name in fields) {
     const field = fields[name] as Field;
-    const [at, size] = [start + field[wide ? 2 : 0], field[wide ? 3 : 1]];
+    const at = start + field[wide ? 2 : 0];
+    const size = field[wide ? 3 : 1];
     const value = size === 8
       ? view.getBigUint64(at, little)
       : size === 4
@@ -102,7 +103,8 @@ export function writeRecord<K extends Kind>(
   const fields: Readonly<Record<string, Field>> = RECORDS[kind].fields;
   for (const [name, value] of Object.entries(values) as [string, number | bigint][]) {
     const field = fields[name] as Field;
-    const [at, size] = [start + field[wide ? 2 : 0], field[wide ? 3 : 1]];
+    const at = start + field[wide ? 2 : 0];
+    const size = field[wide ? 3 : 1];
     if (size === 8) view.setBigUint64(at, BigInt(value), little);
     else if (size === 4) view.setUint32(at, Number(value), little);
     else if (size === 2) view.setUint16(at, Number(value), little);

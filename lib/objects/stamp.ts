@@ -35,7 +35,8 @@ function endOf(elf: ElfFile, sections: ElfFile["sections"] = []): number {
 
 /** Refuses a file that does not end where its headers say. */
 function requireExactEnd(elf: ElfFile): void {
-  const [end, file] = [endOf(elf, elf.sections), elf.name];
+  const end = endOf(elf, elf.sections);
+  const file = elf.name;
   if (end > elf.size) {
     throw new Refusal(`is truncated: its headers refer to ${end} bytes, but it has ${elf.size}`, { file });
   }

@@ -129,7 +129,8 @@ export function packageFiles(offer: Offer): string[] {
 export function missingFiles(draft: Draft, offer: Offer): Diagnostic[] {
   const files = draft[offer.file.area];
   const isThere = (name: string): boolean => collecting([], () => files.kind(besideBcfg(offer, name).path)) === "file";
-  const [wanted, present] = [packageFiles(offer), files.list(packageOf(offer.file.path))];
+  const wanted = packageFiles(offer);
+  const present = files.list(packageOf(offer.file.path));
   const missing = wanted.filter((name) => !isThere(name));
   const place = { file: offer.file.path, line: offer.variables.get("FILES")?.line };
   const miscased = (name: string): string | undefined =>

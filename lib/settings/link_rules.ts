@@ -5,7 +5,8 @@ import type { Setting } from "./driver.ts";
 /** A link that does not negotiate runs in exactly one mode, and cannot negotiate pause frames either. */
 export function crossCheckLink(settings: ReadonlyMap<string, Setting>): void {
   if (settings.get("autoneg")?.value !== "OFF") return;
-  const [preference, pause] = [settings.get("link_pref"), settings.get("flow_autoneg")];
+  const preference = settings.get("link_pref");
+  const pause = settings.get("flow_autoneg");
   if (preference && !isOneMode(preference.value)) {
     throw new Refusal(
       `link_pref=${preference.value} needs autoneg=ON; with autoneg=OFF name one mode, such as link_pref=100_FULL`,

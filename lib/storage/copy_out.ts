@@ -52,7 +52,8 @@ export function copyOut({ from, to, keepsOwners, progress }: Copying, paths: rea
 
   function copyFile(path: string, status: Status, target: Volume, staged: string): void {
     using source = from.open(path, false);
-    const [owner, isSmall] = [ownership(status), status.size <= PIECE];
+    const owner = ownership(status);
+    const isSmall = status.size <= PIECE;
     target.create(staged, {
       kind: "file",
       ...owner,

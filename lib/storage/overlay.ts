@@ -11,7 +11,8 @@ import { readRegular, removeIfPresent, replaceFile } from "./entries.ts";
 import { type Source, systemError } from "./source.ts";
 import type { Entry, Status, Volume } from "./volume.ts";
 
-const [LIST, CONTENTS] = ["overlay.json", "overlay"];
+const LIST = "overlay.json";
+const CONTENTS = "overlay";
 
 const ownership = { mode: Count, uid: Count, gid: Count };
 const Laid = v.nullable(v.variant("kind", [

@@ -33,7 +33,8 @@ export function asWarning(diagnostic: Diagnostic): Diagnostic {
 
 /** Orders diagnostics by file, line and column. */
 export function byPlace(a: Diagnostic, b: Diagnostic): number {
-  const [first, second] = [a.file ?? "", b.file ?? ""];
+  const first = a.file ?? "";
+  const second = b.file ?? "";
   if (first !== second) return first < second ? -1 : 1;
   return (a.line ?? 0) - (b.line ?? 0) || (a.column ?? 0) - (b.column ?? 0);
 }

@@ -18,7 +18,9 @@ export interface Paste {
 
 export function unwrapPaste(file: TextFile): Paste {
   let isFenced = false;
-  const [whole, fenced, quoted]: [Line[], Set<Line>, Set<Line>] = [[], new Set(), new Set()];
+  const whole: Line[] = [];
+  const fenced: Set<Line> = new Set();
+  const quoted: Set<Line> = new Set();
   for (const line of file.lines) {
     const plain = line.text.replace(ESCAPES, "").replaceAll("\u200b", "");
     const unquoted = plain.replace(QUOTE, "");

@@ -4,11 +4,15 @@ import { distance } from "fastest-levenshtein";
 /** `; did you mean NAME?` to end a message with, or nothing if no name is close. */
 export function suggestion(word: string, names: Iterable<string>): string {
   const wanted = word.toLowerCase();
-  let [best, least] = ["", Math.max(2, Math.floor(word.length / 3)) + 1];
+  let best = "";
+  let least = Math.max(2, Math.floor(word.length / 3)) + 1;
   for (const name of names) {
     if (Math.abs(name.length - word.length) >= least) continue;
     const apart = distance(wanted, name.toLowerCase());
-    if (apart < least && apart < word.length) [best, least] = [name, apart];
+    if (apart < least && apart < word.length) {
+      best = name;
+      least = apart;
+    }
   }
   return best ? `; did you mean ${best}?` : "";
 }

@@ -45,7 +45,8 @@ function kitWithRows(rows: number): Side {
 }
 
 function changeAfter(entries: number): Side {
-  const [root, state] = [`past${entries}`, `state${entries}`];
+  const root = `past${entries}`;
+  const state = `state${entries}`;
   const command = ["env", `DRVKIT_STATE_DIR=${state}`, DRVKIT, "--root", root, "--json", "configure", "NBUF=200"];
   init(`${root} --sample`);
   shell(command.map((word) => `'${word}'`).join(" "));

@@ -12,7 +12,8 @@ function assertVerdict(tree, file, verdict, sentence) {
 }
 
 Deno.test("check says which system a root holds, and each sample is clean by that system's rules", () => {
-  const [openServer, unixWare] = [openServerTree(), unixWareTree()];
+  const openServer = openServerTree();
+  const unixWare = unixWareTree();
   assert.match(
     openServer.ok("check"),
     /holds OpenServer[^]*\nthe root disk is looked for on IDE.*\n0 errors, 0 warnings/,

@@ -43,7 +43,8 @@ testWith("corpus", "the corpus packages install into an empty tree, pass check, 
 });
 
 Deno.test("undo brings back the files that idinstall consumed, from any directory", () => {
-  const [tree, source] = [sampleTree(), packageAt()];
+  const tree = sampleTree();
+  const source = packageAt();
   fs.chmodSync(`${source.cwd}/Rc`, 0o750);
   const before = [tree.state(), snapshot(source.cwd)];
   tree.ok("idinstall -a wdg", source);
@@ -53,7 +54,8 @@ Deno.test("undo brings back the files that idinstall consumed, from any director
 });
 
 Deno.test("another user's undo does not write outside the tree, and loses nothing", () => {
-  const [tree, source] = [sampleTree(), packageAt()];
+  const tree = sampleTree();
+  const source = packageAt();
   tree.ok("idinstall -a wdg", source);
   assert.match(tree.run("undo", { env: { HOME: scratch() } }).err, /does not bear your seal/);
   assert.deepEqual(fs.readdirSync(source.cwd), []);
@@ -61,7 +63,8 @@ Deno.test("another user's undo does not write outside the tree, and loses nothin
 });
 
 Deno.test("components are installed, printed, updated and deleted one by one", () => {
-  const [tree, source] = [sampleTree(), packageAt()];
+  const tree = sampleTree();
+  const source = packageAt();
   const mtune = tree.read("etc/conf/cf.d/mtune");
   tree.ok("idinstall -a -k -e wdg", source);
   assert.equal(fs.readdirSync(source.cwd).length, 8);
@@ -164,7 +167,8 @@ Deno.test("idtune asks, forces, keeps a minimum, moves limits and does not check
 });
 
 testWith("gcc", "gcc compiles a space.c against the generated config.h", () => {
-  const [tree, cwd] = [sampleTree(), scratch()];
+  const tree = sampleTree();
+  const cwd = scratch();
   tree.ok("configure -a wdgopen -c -m 40 -v 5 10 -l 6 -I 2c0 2cf -J d0000 d3fff -C 3 -M 4 0 -U 3 NBUF=100");
   tree.ok(["configure", 'NODE=a"b\\ ??/ */']);
   write(`${cwd}/config.h`, tree.ok("configure --config-h"));

@@ -9,7 +9,8 @@ const message = (type, flags, number) => new Uint8Array(new Uint32Array([20, typ
 const replyOf = (...datagrams) => readReply(() => datagrams.shift());
 
 Deno.test("a dump that the kernel marks as interrupted is not used, and a reply that is cut short is refused", () => {
-  const [row, done] = [message(16, 2, 7), message(3, 2, 0)];
+  const row = message(16, 2, 7);
+  const done = message(3, 2, 0);
   assert.deepEqual(replyOf(row, row, done).map(([number]) => number), [7, 7]);
   assert.equal(replyOf(row, message(16, 0x12, 7), done), undefined);
   assert.equal(replyOf(row, message(3, 0x12, 0)), undefined);

@@ -5,7 +5,8 @@ import { exec, sampleTree, scratch, snapshot, tool } from "../support/drvkit.ts"
 const ADD = "configure -a wdgopen -c -m 40 NBUF=100";
 
 Deno.test("a dry run writes nothing, and its diff makes the same change under git apply", () => {
-  const [tree, real] = [sampleTree(), sampleTree()];
+  const tree = sampleTree();
+  const real = sampleTree();
   const before = snapshot(tree.root);
   const diff = tree.ok(`${ADD} --dry-run`);
   assert.deepEqual(snapshot(tree.root), before);

@@ -126,7 +126,8 @@ Deno.test("a change and its undo do not list a long history, and a wrong hint do
     tree.write(`${HISTORY}/${String(id).padStart(6, "0")}.json`, tree.read(`${HISTORY}/000001.json`));
   }
   tree.ok("configure NBUF=200");
-  const [real, listed] = [Deno.readDirSync, []];
+  const real = Deno.readDirSync;
+  const listed = [];
   Deno.readDirSync = (path) => (listed.push(path), real(path));
   try {
     for (const command of ["configure NBUF=300", "undo", "undo"]) {

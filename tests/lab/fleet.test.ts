@@ -9,7 +9,9 @@ const SSHD = join(LAB, "openssh-server/usr/sbin/sshd");
 
 /** Joins a host to the controller, which knows it by a fixed MAC address: a host that changes its own is cut off. */
 async function connect(controller, host, number, home) {
-  const [near, far, mac] = [`10.9.${number}.1`, `10.9.${number}.2`, `02:00:00:00:00:0${number}`];
+  const near = `10.9.${number}.1`;
+  const far = `10.9.${number}.2`;
+  const mac = `02:00:00:00:00:0${number}`;
   controller.sh(`ip link add to${number} type veth peer name eth0 address ${mac} netns ${host.pid}
     ip addr add ${near}/24 dev to${number}; ip link set to${number} up; ip neigh add ${far} lladdr ${mac} dev to${number}`);
   host.sh(`ip addr add ${far}/24 dev eth0; ip link set eth0 up; mkdir -m 755 /run/sshd /run/home
@@ -39,7 +41,8 @@ testWith(
     await using first = await privateHost();
     await using second = await privateHost();
     await using third = await privateHost();
-    const [hosts, home] = [[first, second, third], scratch()];
+    const hosts = [first, second, third];
+    const home = scratch();
     tool("ssh-keygen", ["-q", "-t", "ed25519", "-N", "", "-f", `${home}/key`]);
     using servers = new DisposableStack();
     let inventory = "";

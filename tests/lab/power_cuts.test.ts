@@ -21,8 +21,10 @@ testWith(
   `${LAB_NEEDS} mkfs.ext4 e2fsck debugfs`,
   `after each of ${CUTS} power cuts the tree is whole, and has every change that was reported`,
   async () => {
-    const [model, folder] = [sampleTree(), scratch()];
-    const [image, machine] = [`${folder}/disk`, `-drive file=${folder}/disk,format=raw,if=virtio`];
+    const model = sampleTree();
+    const folder = scratch();
+    const image = `${folder}/disk`;
+    const machine = `-drive file=${folder}/disk,format=raw,if=virtio`;
     for (const line of ROUND) model.ok(`ndcfg ${line}`);
     const first = model.json("history").changes.length;
     tool("mkdir", [`${folder}/top`]);
@@ -42,7 +44,8 @@ testWith(
     };
 
     const guest = await boot([], { machine });
-    let [reported, caughtMidway] = [0, 0];
+    let reported = 0;
+    let caughtMidway = 0;
     try {
       const script = ROUND.map((line) => `echo ${line}; echo pcivendor 0x8086`).join("; ");
       await guest.sh(`${MOUNT}; (while :; do ${script}; done | drvkit --root /mnt/tree ndcfg >/dev/ttyS0 2>&1) &`);

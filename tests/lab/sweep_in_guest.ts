@@ -71,7 +71,8 @@ async function state() {
 }
 
 function save() {
-  const [script, restorers] = [`${release()}\n${live()}`, DIRECTORIES.map(saveDirectory)];
+  const script = `${release()}\n${live()}`;
+  const restorers = DIRECTORIES.map(saveDirectory);
   return () => {
     for (const restore of restorers) restore();
     tool("sh", ["-ec", script]);

@@ -14,13 +14,11 @@ export function mutated(path, from, to) {
   return directory;
 }
 
-export const [TICK, SLOT, BELL, MEMO, PEEK] = [
-  "ddi7/tick.c",
-  "ddi8/slot.c",
-  "oddi/bell.c",
-  "solaris/memo.c",
-  "udi/peek.c",
-];
+export const TICK = "ddi7/tick.c";
+export const SLOT = "ddi8/slot.c";
+export const BELL = "oddi/bell.c";
+export const MEMO = "solaris/memo.c";
+export const PEEK = "udi/peek.c";
 const FILL = "a.cm_key = key; a.cm_param = CM_IRQ; a.cm_val = &n; a.cm_vallen = 4; a.cm_n = 0;";
 const config = (body) =>
   `int x_config(cfg_func_t func, void *idata, rm_key_t key) { cm_args_t a; int n, rc, held = 0; ${body} }\n`;
@@ -28,7 +26,8 @@ const ioctl = (body) =>
   `int x_ioctl(dev_t dev, int cmd, intptr_t arg, int mode, cred_t *cr, int *rv) { int n, rc = 0, held = 0; ${body} }\n`;
 const COPY = "ddi_copyin((void *)arg, &n, 4, mode)";
 const CHECKED = `if (${COPY}) return EFAULT;`;
-const [ENTER, EXIT] = ["mutex_enter(&memo_lock);", "mutex_exit(&memo_lock);"];
+const ENTER = "mutex_enter(&memo_lock);";
+const EXIT = "mutex_exit(&memo_lock);";
 const BEGIN = "cm_begin_trans(key, RM_READ);";
 const BCFG = 'DRIVER_NAME=slot\nBUS=PCI\nBOARD_IDS=0x1b360001\nFILES="Master System"\n';
 

@@ -31,18 +31,15 @@ export function driverOf(seed, fault) {
   let state = Math.imul(seed + 1, 2654435761) >>> 0;
   const pick = (...choices) =>
     choices[(state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32 * choices.length | 0];
-  const [depth, carrier, isSplit, entry] = [
-    pick(0, 1, 2, 3),
-    pick("parameter", "member", "local"),
-    pick(false, true),
-    pick("qx_ioctl", "qx_ctl"),
-  ];
-  const [locking, wrapping, dispatch] = [
-    pick("call", "macro", "helper"),
-    pick("none", "first", "second"),
-    pick("call", "call", "call", "table"),
-  ];
-  const [faultLevel, translateLevel] = [pick(0, 1, 2, 3) % (depth + 1), pick(0, 1, 2, 3) % (depth + 1)];
+  const depth = pick(0, 1, 2, 3);
+  const carrier = pick("parameter", "member", "local");
+  const isSplit = pick(false, true);
+  const entry = pick("qx_ioctl", "qx_ctl");
+  const locking = pick("call", "macro", "helper");
+  const wrapping = pick("none", "first", "second");
+  const dispatch = pick("call", "call", "call", "table");
+  const faultLevel = pick(0, 1, 2, 3) % (depth + 1);
+  const translateLevel = pick(0, 1, 2, 3) % (depth + 1);
   const [take, drop] = {
     call: ["mutex_enter(&@->lock);", "mutex_exit(&@->lock);"],
     macro: ["QX_LOCK(@);", "QX_UNLOCK(@);"],
@@ -52,7 +49,8 @@ export function driverOf(seed, fault) {
   const isMember = carrier === "member" && depth > 0;
   const parameters = isMember ? "struct qx_req *req" : "intptr_t arg, int how";
   const body = (level) => {
-    const [lines, isLast] = [["int rc = 0, n;", "char name[16];"], level === depth];
+    const lines = ["int rc = 0, n;", "char name[16];"];
+    const isLast = level === depth;
     const isFaulty = (name) => fault === name && level === faultLevel;
     let [arg, mode] = level === 0 ? ["arg", "mode"] : isMember ? ["req->data", "req->bits"] : ["arg", "how"];
     if (isFaulty("copy-flags") || (fault === "copy-flags" && isMember && faultLevel > 0 && isLast)) {

@@ -24,7 +24,8 @@ const get = (flags = "how", body = "@") =>
     body.replace("@", `return ddi_copyin((void *)a, &n, 4, ${flags});`)
   } }\n`;
 const CALL = "if (get(soft, arg, mode)) rc = EFAULT;";
-const [ENTER, EXIT] = ["mutex_enter(&soft->lock);", "mutex_exit(&soft->lock);"];
+const ENTER = "mutex_enter(&soft->lock);";
+const EXIT = "mutex_exit(&soft->lock);";
 
 Deno.test("planted faults are found in drivers of every generated shape, and the correct drivers are clean", () => {
   const { rows, falseAlarms } = recall(25, NOISE.slice(0, 2));
@@ -94,10 +95,8 @@ Deno.test("code that does not parse silences only what it names", () => {
 
 Deno.test("a file shows its dialect by its calls or by its neighbours", () => {
   const judged = (files) => lintFiles(files).map(({ isUnjudged }) => !isUnjudged);
-  const [plain, calling] = [
-    '#include "own.h"\nint f(void) { return 1; }\n',
-    '#include "own.h"\nf() { ddi_get_instance(dip); }\n',
-  ];
+  const plain = '#include "own.h"\nint f(void) { return 1; }\n';
+  const calling = '#include "own.h"\nf() { ddi_get_instance(dip); }\n';
   assert.deepEqual(
     judged({ "a.c": plain, "b.c": "f() { LOCK_ALLOC(1); }\n", "c.c": calling }),
     [false, true, true],

@@ -54,7 +54,8 @@ Deno.test("generated statements parse as tree-sitter parses them", () => {
   const place = fc.constantFrom("a", "p->x", "s.y", "v[i]");
   const operator = fc.constantFrom(..."|| && | ^ & == != < >= << + - / %".split(" "));
   const { statement } = fc.letrec((tie) => {
-    const [e, s] = [tie("expression"), tie("statement")];
+    const e = tie("expression");
+    const s = tie("statement");
     return {
       expression: fc.oneof(
         { maxDepth: 4 },

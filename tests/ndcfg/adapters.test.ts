@@ -128,7 +128,8 @@ Deno.test("failover chains have no loops and no forks, and close up when a membe
 });
 
 Deno.test("scripts are listed and never run, and text stays text in the netcfg files", () => {
-  const [tree, cwd] = [sampleTree(), scratch()];
+  const tree = sampleTree();
+  const cwd = scratch();
   const text = "it's $(touch ran) `touch ran`";
   edit(tree, NE_BCFG, "#DRIVER:", `PRE_SCRIPT=/bin/pre\nCONFIG_CMDS="touch ${cwd}/ran"`);
   edit(tree, NE_BCFG, "#ADAPTER:", 'IDTUNE_NUM=1\nIDTUNE_ARRAY[1]="NE_BUFS, 12"');
@@ -167,7 +168,8 @@ Deno.test("isaautodetect reads and writes the recorded board, within ISAVERIFY",
 });
 
 Deno.test("a package outside the tree installs by a relative path", () => {
-  const [tree, cwd] = [sampleTree(), scratch()];
+  const tree = sampleTree();
+  const cwd = scratch();
   tool("mv", [tree.path("etc/inst/nd/mdi/gbe"), cwd]);
   assert.equal(tree.ok("ndcfg -q", { cwd, input: "loaddir gbe\nidinstall 0 ETHER 0 1 KEY=3 SPEED=0\n" }), "net0\n");
   tree.refuses("ndcfg idmodify net0 SPEED=10", /is not loaded/);

@@ -121,7 +121,8 @@ Deno.test("each kind of fault is an error at its line", () => {
 });
 
 Deno.test("-f exits 0 for a usable file and 1 with every error, and never executes it", () => {
-  const [tree, cwd] = [emptyTree(), scratch()];
+  const tree = emptyTree();
+  const cwd = scratch();
   tree.write("a/good.bcfg", GOOD.replace("HELPFILE=acme", `HELPFILE="$(touch ${cwd}/ran)"`));
   assert.match(tree.run("ndcfg -f /a/good.bcfg").err, /warning: drvkit takes this as plain text/);
   tree.ok("ndcfg -f good.bcfg", { cwd: tree.path("a") });

@@ -174,7 +174,8 @@ Deno.test("a dump reads the same however it was saved or pasted", () => {
 });
 
 Deno.test("a damaged dump is refused at its line", () => {
-  const [tree, dump] = [emptyTree(), dumpOf("00:0a.0", "8086:100e")];
+  const tree = emptyTree();
+  const dump = dumpOf("00:0a.0", "8086:100e");
   const cases = [
     [dump.replace("20: 00", "20: zz"), /:4:5: error: a row holds/],
     [dump.replace(/^10:.*\n/m, ""), /:3:5: .*a row is missing/],
@@ -213,7 +214,8 @@ Deno.test("the other buses have short and long listings", () => {
 });
 
 Deno.test("every vendor, device and class of the PCI table is found by the lookup", () => {
-  let [head, count] = ["", 0];
+  let head = "";
+  let count = 0;
   for (
     const [, tab, key, name] of fs.readFileSync(`${TOP}/data/pci-vendors/pci.ids`, "utf8").matchAll(
       /^(\t?)((?:C )?[\da-f]+) {2}(.*)$/gm,

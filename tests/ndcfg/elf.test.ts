@@ -27,7 +27,8 @@ const sections = (path) => tool("readelf", ["-SW", path]).split("\n").filter((ro
 
 /** Stamps twice, and has readelf confirm that nothing else has moved. */
 function stampAndJudge(path) {
-  const [before, segments] = [sections(path), tool("readelf", ["-lW", path])];
+  const before = sections(path);
+  const segments = tool("readelf", ["-lW", path]);
   stamp(path, "first text");
   stamp(path, "1.2 für alle");
   assert.equal(succeeded(drvkit(["getstamp", path])), "1.2 für alle\n");
@@ -134,7 +135,8 @@ testWith("gcc readelf strip", "the section table that release 0.1.0 gave a progr
   tail.writeUint16LE(segmentCount, 56);
   Deno.writeFileSync(path, Buffer.concat([tail.subarray(0, 64), bytes.subarray(64), tail.subarray(64)]));
   assert.match(tool("readelf", ["-p", ".drvkit.stamp", path]), /old/);
-  const [before, env] = [snapshot(path), { DRVKIT_STATE_DIR: scratch() }];
+  const before = snapshot(path);
+  const env = { DRVKIT_STATE_DIR: scratch() };
   succeeded(drvkit(["stamp", path, "new"], { env }));
   succeeded(drvkit("undo", { env }));
   assert.deepEqual(snapshot(path), before);

@@ -53,7 +53,8 @@ Deno.test("-a, -h, -D and --json shape the output", () => {
 });
 
 Deno.test("-l logs input and output, and -j shows the output too", () => {
-  const [tree, log] = [sampleTree(), `${scratch()}/ndcfg.log`];
+  const tree = sampleTree();
+  const log = `${scratch()}/ndcfg.log`;
   assert.partialDeepStrictEqual(tree.run(["ndcfg", "-l", log], { input: "count\nnope\n" }), { out: "", status: 1 });
   assert.equal(tree.ok(["ndcfg", "-j", "-l", log, "showbus", "0"]), "PCI\n");
   assert.match(
@@ -63,7 +64,8 @@ Deno.test("-l logs input and output, and -j shows the output too", () => {
 });
 
 Deno.test("! runs what was typed, but not in a dry run", () => {
-  const [tree, cwd] = [sampleTree(), scratch()];
+  const tree = sampleTree();
+  const cwd = scratch();
   assert.equal(tree.ok("ndcfg", { input: "! echo 'a  b' | tr a c\n" }), "c  b\n");
   assert.equal(tree.run("ndcfg", { input: "!exit 3\n" }).status, 1);
   tree.ok("ndcfg --dry-run", { input: "!touch made\n", cwd });

@@ -87,7 +87,8 @@ Deno.test("a resmgr listing brings the machine's own keys, and joins with a dump
 });
 
 Deno.test("resmgr --script hands each value to resmgr as it is, and never guesses a key", () => {
-  const [tree, bin] = [sampleTree(), scratch()];
+  const tree = sampleTree();
+  const bin = scratch();
   fs.writeFileSync(`${bin}/resmgr`, "#!/bin/sh\n[ $# = 0 ] && exit\nprintf '<%s>' \"$@\"; echo\n", { mode: 0o755 });
   const value = 'it\'s $(touch ran) `x`\n"y"';
   tree.ok(["ndcfg", "resput", "3", `NOTE,s={${value}}`, "IOADDR=300-31f", "IRQ="]);

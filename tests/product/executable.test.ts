@@ -26,7 +26,8 @@ function barePath() {
 }
 
 Deno.test("the single file runs from anywhere, with a bare PATH and a hostile directory, and through its links", async () => {
-  const [home, tree] = [scratch(), sampleTree()];
+  const home = scratch();
+  const tree = sampleTree();
   const cwd = `${home}/with blank`;
   for (const name of ["deno.json", "package.json", "../package.json", "../deno.json"]) {
     write(`${cwd}/${name}`, "{ not json");
@@ -69,7 +70,8 @@ Deno.test(
 );
 
 Deno.test({ name: "a cache that others can write to is not used", ignore: !isSelfExtracting() }, () => {
-  const [cache, temporary] = [scratch(), scratch()];
+  const cache = scratch();
+  const temporary = scratch();
   for (const directory of [`${cache}/drvkit`, `${temporary}/drvkit-${Deno.uid()}`]) {
     tool("mkdir", ["-m", "777", directory]);
   }
@@ -96,7 +98,8 @@ Deno.test("the global options work before or after the command, and mistakes get
 });
 
 Deno.test("init works with a moved state directory, and a dry run of it makes nothing", () => {
-  const [root, env] = [`${scratch()}/a/b`, { DRVKIT_STATE_DIR: `${scratch()}/state` }];
+  const root = `${scratch()}/a/b`;
+  const env = { DRVKIT_STATE_DIR: `${scratch()}/state` };
   assert.match(succeeded(drvkit(["init", root, "--sample", "--dry-run"], { env })), /^\+sio\t/m);
   assert.ok(!fs.existsSync(root) && !fs.existsSync(env.DRVKIT_STATE_DIR));
   succeeded(drvkit(["init", root, "--sample"], { env }));

@@ -30,7 +30,8 @@ function checkout() {
 }
 
 function installAndUse(source) {
-  const [prefix, cwd] = [scratch(), scratch()];
+  const prefix = scratch();
+  const cwd = scratch();
   tool("npm", ["install", "-g", "--prefer-offline", "--prefix", prefix, source], { ...NPM, cwd });
   const run = (program, args) => tool(program, args, { cwd });
   run(`${prefix}/bin/drvkit`, "init tree --sample");

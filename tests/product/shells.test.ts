@@ -43,7 +43,8 @@ for (
 }
 
 testWith("fish", "fish completes commands, options, tunables, paths, labels and elements", () => {
-  const [path, env] = [script("fish"), environment()];
+  const path = script("fish");
+  const env = environment();
   for (const [typed, completed] of Object.entries(CASES)) {
     assert.equal(tool("fish", ["-c", `source ${path}; complete -C '${typed}'`], { env }).split(/\s/)[0], completed);
   }

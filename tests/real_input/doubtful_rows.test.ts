@@ -26,7 +26,8 @@ Deno.test("a range of majors is read, held, shown and kept", () => {
 });
 
 Deno.test("a package that asks for several majors gets a free run of them", () => {
-  const [tree, cwd] = [sampleTree(), scratch()];
+  const tree = sampleTree();
+  const cwd = scratch();
   const files = { Master: "big o icM big 0 0-2 0 1 -1", System: "big Y 1 0 0 0 0 0 0 0", "Driver.o": "" };
   for (const [name, row] of Object.entries(files)) write(`${cwd}/${name}`, `${row}\n`);
   tree.ok("idinstall big", { cwd });

@@ -7,7 +7,8 @@ import { terminal } from "../support/terminal.ts";
 const stampOf = (tree) => tree.ok("ndcfg getstamp /stand/unix").trimEnd();
 
 Deno.test("the words of a shell command are not ndcfg's options, so no file gets a log", () => {
-  const [tree, notes] = [sampleTree(), scratchFile("notes.txt", "one\ntwo\n")];
+  const tree = sampleTree();
+  const notes = scratchFile("notes.txt", "one\ntwo\n");
   for (const command of ["! wc -l", "!wc -l", "-h ! wc -l"]) {
     assert.equal(tree.ok(`ndcfg ${command} ${notes}`), `2 ${notes}\n`);
   }

@@ -44,7 +44,8 @@ Deno.test("a card that is claimed without being an element is listed too, and a 
 
 Deno.test("loading moves no index, even when a file is loaded again and rejected", () => {
   const tree = sampleTree();
-  const [gbe, before] = ["/etc/inst/nd/mdi/gbe/gbe.bcfg", tree.ok("ndcfg location")];
+  const gbe = "/etc/inst/nd/mdi/gbe/gbe.bcfg";
+  const before = tree.ok("ndcfg location");
   for (const name of ["a/x", "b/y", "b/z"]) tree.write(`${name}.bcfg`, tree.read(gbe));
   assert.equal(
     tree.ok("ndcfg", { input: `loaddir /b\nloadfile /a/x.bcfg\nloadfile ${gbe}\nlocation\n` }),

@@ -16,7 +16,9 @@ Deno.test("a row's comment keeps its bytes when the row is edited, or mended", (
 });
 
 Deno.test("a package's comments keep their bytes on the way into the link kit, and out", () => {
-  const [tree, cwd, comment] = [sampleTree(), scratch(), "* José M%ller"];
+  const tree = sampleTree();
+  const cwd = scratch();
+  const comment = "* José M%ller";
   const files = {
     Master: "wdg o ic wdg 0 0 1 1 -1",
     System: "wdg Y 1 0 0 0 0 0 0 0",

@@ -34,7 +34,8 @@ Deno.test("export leaves a whole update or none, whichever write fails, and a se
 });
 
 Deno.test("extract leaves only whole files, whichever write fails, and a second run adds the rest", async () => {
-  const [files, backup] = [scratch(), `${scratch()}/backup.tar`];
+  const files = scratch();
+  const backup = `${scratch()}/backup.tar`;
   fs.writeFileSync(`${files}/small`, "some text\n", { mode: 0o640 });
   fs.writeFileSync(`${files}/${"é".repeat(127)}`, "the longest of names\n");
   fs.writeFileSync(`${files}/large`, Buffer.alloc(4_200_000, "drvkit"), { mode: 0o755 });

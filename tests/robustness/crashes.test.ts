@@ -28,10 +28,12 @@ async function interrupt(stateDirectory, run, delay) {
   const watcher = Deno.watchFs(stateDirectory, { recursive: false });
   const { child, done } = run();
   done.then(() => watcher.close()).catch(() => {});
-  let [began, ended] = [NaN, NaN];
+  let began = NaN;
+  let ended = NaN;
   for await (const { paths } of watcher) {
     if (!paths.some((path) => path.includes("journal.json"))) continue;
-    [began, ended] = [began || performance.now(), performance.now()];
+    began = began || performance.now();
+    ended = performance.now();
     if (delay === undefined) continue;
     while (performance.now() < began + delay);
     try {
@@ -68,7 +70,8 @@ async function survivesKills(seed, prepare) {
 
 function onTree(command, setUp = () => {}) {
   return () => {
-    const [tree, cwd] = [sampleTree(), scratch()];
+    const tree = sampleTree();
+    const cwd = scratch();
     setUp(tree, cwd);
     const directory = tree.path("var/lib/drvkit");
     const changes = fs.existsSync(`${directory}/history`) ? 1 : 0;
@@ -142,8 +145,11 @@ Deno.test("200 processes that each set another tunable at once all have their wa
 });
 
 testWith("root mounts", "on a disk with any amount of room, a change happens whole or not at all", () => {
-  const [tree, disk, copies] = [sampleTree(), scratch(), scratch()];
-  const [old, whole] = [tree.state(), tree.copy()];
+  const tree = sampleTree();
+  const disk = scratch();
+  const copies = scratch();
+  const old = tree.state();
+  const whole = tree.copy();
   const command = "ndcfg idinstall 2 ETHER 0 1 KEY=5 MEDIA=tp";
   whole.ok(command);
   const out = tool("unshare", [
@@ -211,7 +217,8 @@ testWith(
 );
 
 testWith("root setpriv", "a user other than root reads any tree, changes their own, and stamps their own files", () => {
-  const [tree, home] = [sampleTree(), scratch()];
+  const tree = sampleTree();
+  const home = scratch();
   tool("cp", [EXECUTABLE, tree.path("stand/unix"), home]);
   tool("chown", ["-R", "65534:65534", home]);
   const asUser = (args) =>

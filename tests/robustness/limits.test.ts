@@ -62,7 +62,8 @@ testWith("prlimit", "past each limit comes a clear refusal, within a cap on memo
 
 testWith("prlimit", "input that is within the limits but made to be slow still ends within the cap", () => {
   const tree = sampleTree();
-  const [blanks, word] = [" ".repeat(500_000), "a".repeat(500_000)];
+  const blanks = " ".repeat(500_000);
+  const word = "a".repeat(500_000);
   const lines = [
     `${blanks}x`,
     `a${blanks}b${blanks}`,

@@ -99,7 +99,8 @@ testWith("cpio", "a binary cpio archive of a big-endian machine reads as GNU cpi
 Deno.test("changes, history and undo work on an archive, which is never written", () => {
   const tree = oldSystem();
   const archive = packed(tree.root, "tar -cz .");
-  const [bytes, original] = [fs.readFileSync(archive.root), snapshot(tree.root)];
+  const bytes = fs.readFileSync(archive.root);
+  const original = snapshot(tree.root);
   const commands = ["configure NBUF=2000", "configure -a sndopen -c -m 41", "idinstall -d mport"];
   for (const command of commands) assert.deepEqual(archive.run(command), tree.run(command));
   for (const query of ["diff", "check", "map"]) assert.deepEqual(archive.run(query), tree.run(query));
@@ -121,7 +122,8 @@ Deno.test("the changes survive a repacking of the same files, and refuse to lie 
 });
 
 Deno.test("nothing that an archive names lands outside the directory, and extract replaces nothing", () => {
-  const [tree, victim] = [oldSystem(), scratch()];
+  const tree = oldSystem();
+  const victim = scratch();
   fs.symlinkSync(victim, tree.path("door"));
   for (const name of ["a", "b"]) tree.write(name, name);
   const archive = packed(tree.root, "tar -cP --transform 's,^a$,door/a,;s,^b$,../../b,' door a b");

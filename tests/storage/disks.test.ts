@@ -53,7 +53,8 @@ testWith(
   "sfdisk mkfs.bfs",
   "partitions are where sfdisk has put them, and a foreign file system gets its mount line",
   () => {
-    const [path, bfs] = [scratchFile("disk.img", Buffer.alloc(4 << 20)), scratchFile("bfs", Buffer.alloc(1 << 20))];
+    const path = scratchFile("disk.img", Buffer.alloc(4 << 20));
+    const bfs = scratchFile("bfs", Buffer.alloc(1 << 20));
     tool("sfdisk", ["-q", path], { input: "2048,2048,63\n4096,2048,63,*\n" });
     tool("mkfs.bfs", [bfs]);
     const image = fs.readFileSync(path);

@@ -63,7 +63,8 @@ function faultsOf(name, args) {
  */
 export async function withFault(fault, action) {
   const possible = [];
-  let [count, hasStruck] = [0, false];
+  let count = 0;
+  let hasStruck = false;
   const originals = OPERATIONS.map(([owner, name]) => owner[name]);
   OPERATIONS.forEach(([owner, name], index) => {
     owner[name] = function (...args) {
@@ -74,7 +75,8 @@ export async function withFault(fault, action) {
         if (name === "openSync") attributes.add(result);
         return result;
       }
-      const [at, toKernel] = [count++, isRequest(name, this)];
+      const at = count++;
+      const toKernel = isRequest(name, this);
       const kinds = toKernel ? ["crash", "EIO"] : faultsOf(name, args);
       possible.push(...kinds.map((kind) => ({ at, kind, name, toKernel, isWrite: kinds.includes("crash") })));
       if (hasStruck && fault.kind === "crash") throw errorOf("EIO");

@@ -6,7 +6,8 @@ import { ENVIRONMENT, words } from "./drvkit.ts";
 
 /** Closes what `action` leaves open. drvkit holds a backup or an image until its process ends. */
 export async function closingFiles(action) {
-  const [open, opened] = [Deno.openSync, []];
+  const open = Deno.openSync;
+  const opened = [];
   Deno.openSync = (...given) => opened[opened.push(open(...given)) - 1];
   try {
     return await action();
@@ -22,13 +23,15 @@ export async function runHere(root, args, directory = Deno.cwd()) {
   const stream = (name) => ({ isTerminal: false, write: (data) => seen[name] += data });
   const io = { out: stream("out"), err: stream("err"), inputIsTerminal: false, readLine: () => undefined };
   // Test files share one process, with its directory and its environment, but each has its own Deno object.
-  const [cwd, get] = [Deno.cwd, Deno.env.get];
+  const cwd = Deno.cwd;
+  const get = Deno.env.get;
   Deno.cwd = () => directory;
   Deno.env.get = (name) => name === "HOME" ? ENVIRONMENT.HOME : get(name);
   try {
     const line = [...root ? ["--root", root] : [], ...words(args)];
     return { status: await closingFiles(() => run(COMMANDS, "drvkit", line, io)), ...seen };
   } finally {
-    [Deno.cwd, Deno.env.get] = [cwd, get];
+    Deno.cwd = cwd;
+    Deno.env.get = get;
   }
 }

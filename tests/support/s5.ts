@@ -2,12 +2,15 @@
 // deno-lint-ignore-file explicit-module-boundary-types
 import { Buffer } from "node:buffer";
 
-const [BLOCK, FIRST_DATA, TIME] = [1024, 34, 900_000_000];
+const BLOCK = 1024;
+const FIRST_DATA = 34;
+const TIME = 900_000_000;
 
 /** `files` gives each name its text, `{ link }`, `{ minor }`, or the files of a directory. Each must fit into the direct blocks. */
 export function fileSystem(blocks, files = {}, type = "S51K") {
   const image = Buffer.alloc(blocks * BLOCK);
-  let [nextBlock, nextInode] = [FIRST_DATA, 2];
+  let nextBlock = FIRST_DATA;
+  let nextInode = 2;
   const slot = (inode, name) => Buffer.concat([Buffer.from([inode & 255, inode >> 8]), Buffer.from(name)], 16);
   const slots = (inode, name) =>
     name.length > 14 ? [slot(0xffff, name.slice(0, 14)), ...slots(inode, name.slice(14))] : [slot(inode, name)];

@@ -45,8 +45,10 @@ testWith(
     const bin = dirname(write(`${scratch()}/resmgr`, `#!/bin/sh\ncat <<EOF\n${LISTING}EOF\n`));
     fs.chmodSync(`${bin}/resmgr`, 0o755);
     for (const shell of ["dash", "posh", "busybox sh"]) {
-      const [machine, cwd] = [linkedSystem(), scratch()];
-      const [twin, original] = [machine.copy(), snapshot(machine.root)];
+      const machine = linkedSystem();
+      const cwd = scratch();
+      const twin = machine.copy();
+      const original = snapshot(machine.root);
       const sh = (...args) =>
         exec("env", [...shell.split(" "), ...args], { cwd, env: { ROOT: machine.root, PATH: `${bin}:/usr/bin:/bin` } });
       succeeded(sh(script, "kit.cpio"));

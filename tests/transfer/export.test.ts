@@ -16,7 +16,8 @@ function prepared() {
   fs.rmSync(machine.path("etc/conf/cf.d/stune"));
   fs.symlinkSync(`/opt/${ODD}`, machine.path("etc/conf/cf.d/stune"));
   fs.copyFileSync("/bin/true", machine.path("opt/program"));
-  const [backup, twin] = [treeAt(`${scratch()}/backup.tar`), machine.copy()];
+  const backup = treeAt(`${scratch()}/backup.tar`);
+  const twin = machine.copy();
   tool("tar", ["-cf", backup.root, "-C", machine.root, "."]);
   for (const root of [backup, twin]) {
     for (

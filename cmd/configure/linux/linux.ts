@@ -24,7 +24,8 @@ function loaded(context: Context, target: Target, path: string): Wish[] {
 }
 
 function requestOf(context: Context, target: Target, args: Arguments): TuneRequest {
-  const [isLive, isSaved] = [given(args, "--temporary"), given(args, "--at-boot")];
+  const isLive = given(args, "--temporary");
+  const isSaved = given(args, "--at-boot");
   if (isLive && (isSaved || given(args, "--unset"))) {
     throw new UsageError("--temporary leaves the saved settings alone, so it cannot go with --at-boot or --unset");
   }

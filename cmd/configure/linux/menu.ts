@@ -25,7 +25,8 @@ function choicesAt(keys: readonly string[], subtree: string, typed: string): Cho
   const below = keys.filter((key) => key.startsWith(subtree));
   const children = [...new Set(below.map((key) => subtree + /^[^.]*\.?/.exec(key.slice(subtree.length))?.[0]))];
   if (typed === "") return [...children.map(shown), ...ways];
-  const [term, exact] = [typed.toLowerCase(), [keyMeant(typed), subtree + typed].flatMap((name) => [name, `${name}.`])];
+  const term = typed.toLowerCase();
+  const exact = [keyMeant(typed), subtree + typed].flatMap((name) => [name, `${name}.`]);
   const named = exact.find((name) => keys.some((key) => name.endsWith(".") ? key.startsWith(name) : key === name));
   const found = keys.filter((key) => key !== named && key.toLowerCase().includes(term))
     .sort((a, b) => Number(b.startsWith(subtree)) - Number(a.startsWith(subtree)));

@@ -69,7 +69,9 @@ function verdictOn(files: BootFiles, line: BootLine, key: string): string {
 
 function why(draft: Draft, key: string): Report {
   const files = readBootFiles(draft);
-  const [{ host }, lines, winner] = [draft.target, linesFor(files, key), winnerOf(files, key)];
+  const { host } = draft.target;
+  const lines = linesFor(files, key);
+  const winner = winnerOf(files, key);
   const kind = host && !nameFault(key) ? kindOfKey(key) : undefined;
   if (host && !kind && lines.length === 0) valueOfKey(draft, key);
   draft.diagnostics.push(...files.faults);
@@ -156,12 +158,14 @@ export const QUERIES: Readonly<Record<string, Query>> = {
   "-t": {
     companions: ["-m", "-b", "-c", "-v", "-h", "-s"],
     answer(draft, args): Report {
-      const [major, name] = [integerOption(args, "-m", 0, MAJORS - 1), valueOf(args, "-h")];
+      const major = integerOption(args, "-m", 0, MAJORS - 1);
+      const name = valueOf(args, "-h");
       const vectors = allValuesOf(args, "-v").map((text) => integer("-v", text, 0, MOST_NUMBER));
       if (major === undefined && name === undefined && vectors.length === 0) {
         throw new UsageError("-t needs -m, -h or -v");
       }
-      const [majors, interrupts] = [majorsOfKinds(draft, args), interruptClaims()];
+      const majors = majorsOfKinds(draft, args);
+      const interrupts = interruptClaims();
       const isNamed = (claim: Claim): boolean => (name ?? claim.name) === claim.name;
       const configured = (major === undefined || majors.some((claim) => claim.start === major && isNamed(claim))) &&
         (name === undefined || [...majors, ...interrupts].some(isNamed)) &&

@@ -21,7 +21,8 @@ function pciAddress(element: XmlElement | undefined): string | undefined {
 
 /** What stands around the element, such as a shell's prompt, is blanked, so that lines keep their numbers. */
 function readDomain(source: string, faults: Faults): XmlElement | undefined {
-  const [start, end] = [source.search(/<domain[\s>]/), source.lastIndexOf("</domain>")];
+  const start = source.search(/<domain[\s>]/);
+  const end = source.lastIndexOf("</domain>");
   const xml = source.slice(0, start).replace(/./g, " ") + source.slice(start, end < 0 ? undefined : end + 9);
   try {
     return parseXml(xml, { includeOffsets: true }).root ?? undefined;

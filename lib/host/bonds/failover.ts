@@ -25,7 +25,8 @@ function saveBond(draft: Draft, database: Database, bond: Bond): void {
 export function setFailover(job: Job, backup: string, primary: string): Row[] {
   const { draft } = job;
   const database = hostDatabase(draft);
-  const [spare, main] = [subjectOf(database, backup), subjectOf(database, primary)];
+  const spare = subjectOf(database, backup);
+  const main = subjectOf(database, primary);
   for (const subject of [spare, main]) requireInterface(subject);
   const taken = [...listInterfaces(), ...database.bonds].map(({ name }) => name);
   const bondOf = (subject: string): Bond | undefined => database.bonds.find(({ members }) => members.includes(subject));

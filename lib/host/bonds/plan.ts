@@ -89,7 +89,8 @@ export function planBond(job: BondJob, { name, members, mtu }: Bond, earlier: re
   for (const subject of members) {
     const found = interfaceOf(subject);
     if (!found || present.includes(found.name)) continue;
-    const [isPrimary, shared] = [!existing && subject === members[0], existing?.mtu ?? mtu ?? USUAL_MTU];
+    const isPrimary = !existing && subject === members[0];
+    const shared = existing?.mtu ?? mtu ?? USUAL_MTU;
     requireFreeToJoin(found, shared);
     if (found.mtu !== shared) note(draft, `${found.name} goes from an MTU of ${found.mtu} to the bond's, ${shared}`);
     if (isPrimary && moveAddresses) finishMove = planMove(job, dependentsOf(subject, []), `net/${name}`, true);

@@ -31,7 +31,8 @@ export function suspend(job: Job, element: string): void {
   const { draft } = job;
   const database = hostDatabase(draft);
   const entry = requireEntry(database, element);
-  const [driver, ports] = [driverAt(entry), entry.missing ? [] : portsOf(deviceOf(entry))];
+  const driver = driverAt(entry);
+  const ports = entry.missing ? [] : portsOf(deviceOf(entry));
   if (entry.suspended && !driver) return note(draft, `${element} is suspended already`);
   if (!driver || ports.length === 0) {
     throw new Refusal(`${element} has no network interface, so there is nothing to suspend`);

@@ -104,7 +104,8 @@ export function saveHost(draft: Draft, database: Database): void {
 
 /** A card by its element, any name of its interface (also of the one that it had when it was suspended) or its address. */
 export function findEntry({ entries }: Database, element: string): Entry | undefined {
-  const [address, name = element] = [parsePciAddress(element), interfaceNamed(element)?.name];
+  const address = parsePciAddress(element);
+  const name = interfaceNamed(element)?.name ?? element;
   return entries.find((entry) => entry.installation?.element === element) ??
     entries.find((entry) => valuesAt(entry, "INTERFACE").includes(name)) ??
     entries.find((entry) =>

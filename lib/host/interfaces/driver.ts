@@ -67,7 +67,8 @@ function hardwareOf(cards: readonly Card[], ownerOf: (label: string) => Subject 
   return {
     offered,
     live(device) {
-      const [card, names] = [byName.get(device), new Set(offered(device).map(({ name }) => name))];
+      const card = byName.get(device);
+      const names = new Set(offered(device).map(({ name }) => name));
       const values = [...Object.values(chosenSettings(device)), ownSettings(card)].flatMap((group) =>
         Object.entries(group)
       );
@@ -82,7 +83,8 @@ function hardwareOf(cards: readonly Card[], ownerOf: (label: string) => Subject 
 }
 
 function matching(cards: readonly Card[], pattern: string): string[] {
-  const [exactly, anyCase] = [globMatcher(pattern), globMatcher(pattern.toLowerCase())];
+  const exactly = globMatcher(pattern);
+  const anyCase = globMatcher(pattern.toLowerCase());
   return cards.filter(({ name, altnames, address, permanentAddress, bus }) =>
     [name, ...altnames].some(exactly) ||
     (pattern.includes(":") && [permanentAddress ?? address, parsePciAddress(bus) ? bus : ""].some(anyCase))
@@ -93,11 +95,9 @@ function identifier(cards: readonly Card[], hasUnits: boolean): Driver["identify
   const names = new Set(cards.map(({ name }) => name));
   return (text) => {
     if (names.has(text)) return text;
-    const [mac, address, unit] = [
-      text.toLowerCase().replaceAll("-", ":"),
-      parsePciAddress(text),
-      hasUnits ? /^tg(\d+)$/i.exec(text)?.[1] : undefined,
-    ];
+    const mac = text.toLowerCase().replaceAll("-", ":");
+    const address = parsePciAddress(text);
+    const unit = hasUnits ? /^tg(\d+)$/i.exec(text)?.[1] : undefined;
     const tests: ((card: Card) => boolean)[] = [
       (card) => card.altnames.includes(text),
       (card) => card.permanentAddress === mac,

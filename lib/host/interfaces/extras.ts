@@ -126,7 +126,8 @@ const rssTable: Subject = {
     parse: parsePattern,
   }]),
   want({ device, settings }, own) {
-    const [setting, size] = [own[0] as Setting, tableSize(device)];
+    const setting = own[0] as Setting;
+    const size = tableSize(device);
     const queues = queuesIn(setting.value);
     if (queues.length > size) throw refusal(device, setting, `its table has only ${size} places`);
     const isRecounted = [...settings.keys()].some((label) => label.startsWith("channels_"));

@@ -59,7 +59,8 @@ function planSubject(
   assignment: Assignment,
   own: readonly [Setting, ...Setting[]],
 ): Planned {
-  const [{ device }, { group, together }] = [assignment, subject];
+  const { device } = assignment;
+  const { group, together } = subject;
   if (own[0].label === "wake_on_lan") requireCapability("CAP_NET_ADMIN", "reading wake_on_lan");
   const read = group.read(device);
   if (!read) throw refusal(device, own[0], `its driver has no ${subject.title}`);

@@ -40,7 +40,8 @@ function* againstKernel(draft: Draft, files: BootFiles, line: BootLine): Generat
   const { key: name, value = "", isOptional, isOwn } = line;
   const keys = isGlob(name) ? expandKey(name).filter((key) => winnerOf(files, key) === line) : [name];
   for (const key of keys) {
-    const [kind, found] = [kindOfKey(key), readKey(key)];
+    const kind = kindOfKey(key);
+    const found = readKey(key);
     const fault = valueFault(key, value, found ?? undefined);
     if (!kind || kind === "subtree" || kind === "read-only") {
       const meant = keyMeant(key);

@@ -53,7 +53,8 @@ function numbersFault(
 /** `present` is the key's value, whose form tells what it takes. */
 export function valueFault(key: string, value: string, present?: string): string | undefined {
   if (/[^\P{Cc}\t]|[\u2028\u2029]/u.test(value)) return `${key} cannot hold a line break or a control character`;
-  const [form, words] = [formOf(key), value.split(/\s+/).filter(Boolean)];
+  const form = formOf(key);
+  const words = value.split(/\s+/).filter(Boolean);
   if (form === "list") {
     const isList = /^((0|[1-9]\d*)(-(0|[1-9]\d*))?(,|$))*$/.test(value.replace(/\s*,\s*/g, ",")) &&
       value.split(",").map((item) => item.split("-").map(Number)).every(([first = 0, last = first]) => first <= last);

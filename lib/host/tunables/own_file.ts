@@ -22,7 +22,8 @@ export function editOwnFile(draft: Draft, values: ReadonlyMap<string, string | u
   const replacements = new Map<number, string[]>();
   for (const line of lines) {
     const { key, value: old = "\n", place } = line;
-    const [value, twin] = [values.get(key), twinOf(key) ?? ""];
+    const value = values.get(key);
+    const twin = twinOf(key) ?? "";
     if (values.has(key) ? value === undefined || last.get(key) !== line : values.get(twin) !== undefined) {
       if (!values.has(key)) note(draft, `the saved ${key} is taken out, since ${twin} is the same setting`);
       replacements.set(place.line, []);

@@ -52,7 +52,8 @@ export function conditionalsOf(directives: readonly Directive[], tokenCount: num
     return arm;
   };
   const armAfter = directives.map((directive, index) => {
-    const [{ name, start, position }, { parent, siblings, test }] = [directive, current];
+    const { name, start, position } = directive;
+    const { parent, siblings, test } = current;
     if (/^if(n?def)?$/.test(name)) current = open(current, [], start, testOf(directive));
     else if (parent && /^el(se|if(n?def)?)$/.test(name)) {
       current = open(parent, siblings, start, name === "else" ? undefined : testOf(directive));
@@ -109,7 +110,9 @@ class Choice {
       const name = second?.children[0]?.text ?? "";
       return this.definitions.has(name) ? (this.definitions.get(name) !== null) === truth : this.#assume(name, truth);
     }
-    const [own, a, b] = [this.#numberOf(test), this.#numberOf(first), this.#numberOf(second)];
+    const own = this.#numberOf(test);
+    const a = this.#numberOf(first);
+    const b = this.#numberOf(second);
     if (own !== undefined) return (own !== 0) === truth;
     const known = a === undefined || b === undefined ? undefined : compare(operator, a, b);
     return known === undefined ? this.#assume(text.replaceAll(" ", ""), truth) : known === truth;

@@ -89,7 +89,8 @@ export class Cursor {
 
   /** The column of a token that is the first of its line, with tabs of 8; otherwise undefined. */
   indentOf(index: number): number | undefined {
-    const [start = 0, before = 0] = [this.tokens.starts[index], this.tokens.starts[index - 1]];
+    const start = this.tokens.starts[index] ?? 0;
+    const before = this.tokens.starts[index - 1] ?? 0;
     const line = this.source.lastIndexOf("\n", start) + 1;
     if (index > 0 && line <= before) return undefined;
     return [...this.source.slice(line, start)].reduce(
@@ -104,7 +105,8 @@ export class Cursor {
 
   /** The node for the tokens from `first` up to here. */
   node(type: string, first: number, children = NO_CHILDREN, operator = ""): Node {
-    const [{ starts }, last] = [this.tokens, Math.min(this.at, this.tokens.texts.length) - 1];
+    const { starts } = this.tokens;
+    const last = Math.min(this.at, this.tokens.texts.length) - 1;
     const start = starts[first] ?? this.source.length;
     return new Node(
       this.source,
@@ -131,12 +133,16 @@ export class Cursor {
 
   /** Undefined, with nothing consumed, if it does not parse. */
   attempt<T>(parse: () => T): T | undefined {
-    const [at, depth, skipped] = [this.at, this.#depth, this.skipped.length];
+    const at = this.at;
+    const depth = this.#depth;
+    const skipped = this.skipped.length;
     try {
       return parse();
     } catch (error) {
       if (error !== NO_PARSE) throw error;
-      [this.at, this.#depth, this.skipped.length] = [at, depth, skipped];
+      this.at = at;
+      this.#depth = depth;
+      this.skipped.length = skipped;
       return undefined;
     }
   }

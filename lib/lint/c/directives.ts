@@ -37,7 +37,8 @@ function locator(file: TextFile): Preprocessed["placeAt"] {
   return (offset) => {
     let next = 0;
     starts ??= file.lines.map(({ text }) => (next += text.length + 1) - text.length - 1);
-    let [low, high] = [0, starts.length];
+    let low = 0;
+    let high = starts.length;
     while (high - low > 1) {
       const middle = (low + high) >> 1;
       if ((starts[middle] ?? 0) <= offset) low = middle;
@@ -52,7 +53,9 @@ export function preprocess(file: TextFile, definitions: Definitions): Preprocess
   const lexed = lex(source);
   const conditionals = conditionalsOf(lexed.directives, lexed.texts.length);
   const choices = chooseArms(conditionals.arms, definitions);
-  const [includes, macros, placeAt] = [[] as Include[], new Map<string, string>(), locator(file)];
+  const includes = [] as Include[];
+  const macros = new Map<string, string>();
+  const placeAt = locator(file);
   const guardsOf = (arm: Arm | undefined): string[] => {
     const guards: string[] = [];
     for (let inner = arm; inner?.parent; inner = inner.parent) guards.push(`${file.name}:${inner.start}`);

@@ -82,7 +82,8 @@ function inTurn(evaluator: Evaluator, nodes: readonly Node[], start: World): [Wo
 
 /** What a call may have changed: whatever it was given the address of, and for a macro whatever it names. */
 function afterCall({ macros, needsOnlyValues }: Evaluator, call: Call, facts: Facts): Facts {
-  const [{ name, args }, expansion] = [call, expansionOf(macros, call)];
+  const { name, args } = call;
+  const expansion = expansionOf(macros, call);
   const pointees = args.map(addressed).filter((pointee) => pointee !== undefined).map(spelling);
   const isMacro = expansion !== undefined || isMacroName(name);
   if (pointees.length === 0 && !isMacro) return facts;

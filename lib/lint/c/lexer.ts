@@ -18,7 +18,12 @@ export interface Directive {
 /** A quote that is never closed, as in the prose under an `#if 0`, ends with its line. */
 const TOKEN =
   /[A-Za-z_$][\w$]*|\.?\d(?:[eEpP][+-]|[\w.])*|"[^"\\\n]*(?:\\[^][^"\\\n]*)*"?|'[^'\\\n]*(?:\\[^][^'\\\n]*)*'?|->|\+\+|--|<<=?|>>=?|&&|\|\||\.\.\.|[-+*\/%&|^!=<>]=|[^]/y;
-const [NEWLINE, SPACE, HASH, STAR, SLASH, BACKSLASH] = [0x0a, 0x20, 0x23, 0x2a, 0x2f, 0x5c];
+const NEWLINE = 0x0a;
+const SPACE = 0x20;
+const HASH = 0x23;
+const STAR = 0x2a;
+const SLASH = 0x2f;
+const BACKSLASH = 0x5c;
 /** Never the start of a longer token. */
 const SINGLES = new Map([..."(){}[];,?:~"].map((character) => [character.charCodeAt(0), character]));
 
@@ -34,13 +39,16 @@ function endOfComment(source: string, from: number): number {
 }
 
 export function lex(source: string): Tokens & { readonly directives: Directive[] } {
-  const [texts, starts, directives]: [string[], number[], Directive[]] = [[], [], []];
+  const texts: string[] = [];
+  const starts: number[] = [];
+  const directives: Directive[] = [];
   let isLineStart = true;
   // The tokens of a directive are gathered with the others, and taken off again at its end.
   let open: { start: number; position: number } | undefined;
   const closeDirective = (): void => {
     if (!open) return;
-    const [offsets, [name = "", ...words]] = [starts.splice(open.position), texts.splice(open.position)];
+    const offsets = starts.splice(open.position);
+    const [name = "", ...words] = texts.splice(open.position);
     const isApart = (index: number): boolean =>
       (offsets[index + 1] ?? 0) > (offsets[index] ?? 0) + (words[index - 1]?.length ?? Infinity);
     directives.push({ ...open, name, rest: words.map((word, index) => isApart(index) ? ` ${word}` : word).join("") });

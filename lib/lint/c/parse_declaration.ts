@@ -43,10 +43,12 @@ function skipAttributes(cursor: Cursor): void {
 }
 
 function taggedType(cursor: Cursor): Node {
-  const [first, word] = [cursor.at++, cursor.peek(-1)];
+  const first = cursor.at++;
+  const word = cursor.peek(-1);
   skipAttributes(cursor);
   const children = isName(cursor.peek()) ? [cursor.leaf("type_identifier")] : [];
-  const [open, close] = [cursor.at, cursor.peek() === "{" ? cursor.closing(cursor.at) : -1];
+  const open = cursor.at;
+  const close = cursor.peek() === "{" ? cursor.closing(cursor.at) : -1;
   if (close > 0) {
     const members: Node[] = [];
     cursor.descend();
@@ -67,7 +69,8 @@ function taggedType(cursor: Cursor): Node {
 function specifiers(cursor: Cursor): Node {
   let type: Node | undefined;
   for (const start = cursor.at;; skipAttributes(cursor)) {
-    const [first, text] = [cursor.at, cursor.peek()];
+    const first = cursor.at;
+    const text = cursor.peek();
     const isMacro = isName(text) && cursor.peek(1) === "(" && !type &&
       isDeclarator(cursor, cursor.closing(first + 1) + 1);
     if (QUALIFIERS.has(text)) cursor.at++;

@@ -27,7 +27,8 @@ function startsOperand(text: string): boolean {
 
 /** Whether the parenthesis at `open` holds a type. For a lone name, that depends on what follows. */
 function holdsType(cursor: Cursor, open: number): boolean {
-  const [first, close] = [cursor.textAt(open + 1), cursor.closing(open)];
+  const first = cursor.textAt(open + 1);
+  const close = cursor.closing(open);
   if (startsType(first)) return true;
   if (close < 0 || !isName(first)) return false;
   const second = cursor.textAt(open + 2);
@@ -56,7 +57,8 @@ function hasComma(cursor: Cursor, open: number): boolean {
 
 /** Between parentheses. Only a plain type has a child, since only its size can be known. */
 function typeDescriptor(cursor: Cursor): Node {
-  const [first, close] = [cursor.at + 1, cursor.closing(cursor.at)];
+  const first = cursor.at + 1;
+  const close = cursor.closing(cursor.at);
   if (close < 0) throw NO_PARSE;
   const isPlain = cursor.tokens.texts.slice(first, close).every(isWord);
   cursor.at = first + 1;
@@ -91,7 +93,9 @@ export function listItem(cursor: Cursor, close: number, parse: (cursor: Cursor) 
 }
 
 export function argumentList(cursor: Cursor): Node {
-  const [first, close, items]: [number, number, Node[]] = [cursor.at, cursor.closing(cursor.at), []];
+  const first: number = cursor.at;
+  const close: number = cursor.closing(cursor.at);
+  const items: Node[] = [];
   if (close < 0) throw NO_PARSE;
   for (cursor.at++; cursor.at < close; cursor.take(",")) {
     items.push(
@@ -116,13 +120,16 @@ function initializerItem(cursor: Cursor): Node {
 
 export function initializer(cursor: Cursor): Node {
   if (cursor.peek() !== "{") return assignment(cursor);
-  const [first, close, items]: [number, number, Node[]] = [cursor.at, cursor.closing(cursor.at), []];
+  const first: number = cursor.at;
+  const close: number = cursor.closing(cursor.at);
+  const items: Node[] = [];
   if (close < 0) throw NO_PARSE;
   cursor.descend();
   // Macros that stand for items need no commas, and nothing in a table is a statement.
   const skipped = cursor.skipped.length;
   for (cursor.at++; cursor.at < close; cursor.take(",")) items.push(listItem(cursor, close, initializerItem));
-  [cursor.at, cursor.skipped.length] = [close + 1, skipped];
+  cursor.at = close + 1;
+  cursor.skipped.length = skipped;
   cursor.ascend();
   return cursor.node("initializer_list", first, items);
 }
@@ -136,7 +143,8 @@ function strings(cursor: Cursor, first: number): Node {
 }
 
 function primary(cursor: Cursor): Node {
-  const [first, text] = [cursor.at, cursor.peek()];
+  const first = cursor.at;
+  const text = cursor.peek();
   if (isName(text)) {
     const next = cursor.peek(1);
     if (text === "L" && next.startsWith("'")) return (cursor.at += 2, cursor.node("char_literal", first));
@@ -162,7 +170,7 @@ function primary(cursor: Cursor): Node {
 }
 
 function postfix(cursor: Cursor, first: number, operand: Node): Node {
-  for (let [node, levels] = [operand, 0];; levels++) {
+  for (let node = operand, levels = 0;; levels++) {
     const text = cursor.peek();
     if (text === "(") node = cursor.node("call_expression", first, [node, argumentList(cursor)]);
     else if (cursor.take("[")) {
@@ -180,7 +188,8 @@ function postfix(cursor: Cursor, first: number, operand: Node): Node {
 }
 
 function operand(cursor: Cursor): Node {
-  const [first, text] = [cursor.at, cursor.peek()];
+  const first = cursor.at;
+  const text = cursor.peek();
   const prefix = PREFIXES.get(text);
   if (prefix) return (cursor.at++, cursor.node(prefix, first, [unary(cursor)], text));
   if (cursor.take("sizeof")) {
@@ -210,7 +219,7 @@ function unary(cursor: Cursor): Node {
 
 function binary(cursor: Cursor, least: number): Node {
   const first = cursor.at;
-  for (let [left, levels] = [unary(cursor), 0];; levels++) {
+  for (let left = unary(cursor), levels = 0;; levels++) {
     const operator = cursor.peek();
     const precedence = PRECEDENCE.get(operator) ?? 0;
     if (precedence < least) return (cursor.ascend(levels), left);

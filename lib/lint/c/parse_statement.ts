@@ -75,7 +75,8 @@ function labelled(cursor: Cursor, type: string, first: number, children: Node[],
 }
 
 function keywordStatement(cursor: Cursor, isInBlock: boolean): Node {
-  const [first, word] = [cursor.at++, cursor.peek(-1)];
+  const first = cursor.at++;
+  const word = cursor.peek(-1);
   if (word === "if") return ifStatement(cursor, first);
   if (word === "for") return forStatement(cursor, first);
   if (word === "while" || word === "switch") {
@@ -98,7 +99,8 @@ function keywordStatement(cursor: Cursor, isInBlock: boolean): Node {
 
 /** What a name, with or without arguments, is if no semicolon or operator follows it: a statement, or the head of a loop. */
 function macroShape(cursor: Cursor): "statement" | "loop" | undefined {
-  const [first, text] = [cursor.at, cursor.peek()];
+  const first = cursor.at;
+  const text = cursor.peek();
   const hasArguments = cursor.peek(1) === "(";
   const after = hasArguments ? cursor.closing(first + 1) + 1 : first + 1;
   const next = cursor.textAt(after);
@@ -120,7 +122,8 @@ function macroShape(cursor: Cursor): "statement" | "loop" | undefined {
 }
 
 function plainStatement(cursor: Cursor, isInBlock: boolean): Node {
-  const [first, text] = [cursor.at, cursor.peek()];
+  const first = cursor.at;
+  const text = cursor.peek();
   if (text === "{") return block(cursor);
   if (cursor.take(";")) return cursor.node("expression_statement", first);
   if (STATEMENT_WORDS.has(text)) return keywordStatement(cursor, isInBlock);
@@ -166,7 +169,8 @@ function statement(cursor: Cursor, isInBlock = false): Node {
 }
 
 function block(cursor: Cursor): Node {
-  const [first, statements]: [number, Node[]] = [cursor.at++, []];
+  const first: number = cursor.at++;
+  const statements: Node[] = [];
   while (cursor.peek() !== "" && !cursor.take("}")) statements.push(statement(cursor, true));
   return cursor.node("compound_statement", first, statements);
 }
@@ -174,7 +178,8 @@ function block(cursor: Cursor): Node {
 function statementsUpTo(cursor: Cursor, close: number): Node | undefined {
   if (![";", "}"].includes(cursor.textAt(close - 1))) return undefined;
   return cursor.attempt(() => {
-    const [first, statements]: [number, Node[]] = [cursor.at, []];
+    const first: number = cursor.at;
+    const statements: Node[] = [];
     while (cursor.at < close && cursor.peek() !== "}") statements.push(statement(cursor, true));
     if (cursor.at !== close) throw NO_PARSE;
     return cursor.node("compound_statement", first, statements);

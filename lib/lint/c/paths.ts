@@ -92,7 +92,8 @@ export function followPaths(
     // Paths multiply only where they fork, and every loop passes an empty step; so only there are repeats looked for.
     if (point.kind === "branch" || !point.node) {
       const states = seen.get(point) ?? new Map<string, Set<string>>();
-      const [paths = new Set<string>(), key] = [states.get(world.state), keyOf(world)];
+      const paths = states.get(world.state) ?? new Set<string>();
+      const key = keyOf(world);
       if (paths.has(key)) continue;
       if (paths.size >= MOST_PATHS) {
         isComplete = false;

@@ -56,7 +56,8 @@ function closingOf(tokens: readonly string[], open: number): number {
 /** `tokens` end just before the body, and may start with the tail of whatever came earlier. */
 export function signatureOf(tokens: readonly string[]): Signature | undefined {
   for (let open = tokens.lastIndexOf("("); open > 0; open = tokens.lastIndexOf("(", open - 1)) {
-    const [name = "", close] = [tokens[open - 1], closingOf(tokens, open)];
+    const name = tokens[open - 1] ?? "";
+    const close = closingOf(tokens, open);
     if (!IDENTIFIER.test(name) || close < 0) continue;
     const listed = splitAt(tokens.slice(open + 1, close), ",").filter((part) => part.join() !== "void");
     const rest = tokens.slice(close + 1);

@@ -19,7 +19,8 @@ const LONGEST_HEADING = 300;
 
 /** The heading without the attributes after its parameters; undefined if it is no function's. */
 function headingOf(texts: readonly string[]): readonly string[] | undefined {
-  let [end, depth] = [texts.length, 0];
+  let end = texts.length;
+  let depth = 0;
   for (const text of texts) {
     depth += text === "(" ? 1 : text === ")" ? -1 : 0;
     if (text === "=" && depth === 0) return undefined;
@@ -29,7 +30,8 @@ function headingOf(texts: readonly string[]): readonly string[] | undefined {
     if (texts[end - 1] !== ")") return undefined;
     let open = end - 1;
     for (let depth = 1; depth > 0 && open > 0;) depth += texts[--open] === ")" ? 1 : texts[open] === "(" ? -1 : 0;
-    const [name = "", before] = [texts[open - 1], texts[open - 2]];
+    const name = texts[open - 1] ?? "";
+    const before = texts[open - 2];
     if (!name.startsWith("__attribute") && !(name.startsWith("__") && before === ")")) return texts.slice(0, end);
     end = open - 1;
   }
@@ -37,7 +39,7 @@ function headingOf(texts: readonly string[]): readonly string[] | undefined {
 
 /** Past the brace that closes the one at `open`; undefined if none does. */
 function pastClosing(texts: readonly string[], open: number): number | undefined {
-  for (let [at, depth] = [open, 0]; at < texts.length; at++) {
+  for (let at = open, depth = 0; at < texts.length; at++) {
     const text = texts[at];
     if (text === "{") depth++;
     else if (text === "}" && --depth === 0) return at + 1;
@@ -49,7 +51,8 @@ function pastClosing(texts: readonly string[], open: number): number | undefined
 function cut(source: string, { texts, starts }: Tokens, byLayout: boolean): Item[] | undefined {
   const items: Item[] = [];
   const isAtMargin = (at: number): boolean => source[(starts[at] ?? 0) - 1] === "\n";
-  let [first, sinceFunction] = [0, 0];
+  let first = 0;
+  let sinceFunction = 0;
   for (let at = 0; at < texts.length; at++) {
     const text = texts[at];
     if (text === "}" && !byLayout) return undefined;

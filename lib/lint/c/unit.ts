@@ -60,7 +60,8 @@ function slice({ texts, starts }: Tokens, first: number, end: number): Tokens {
 /** `isTaken` goes by the number of an arm. */
 function tokensIn({ lexed, conditionals }: Preprocessed, isTaken: Uint8Array): Tokens {
   if (conditionals.arms.length === 1) return lexed;
-  const [texts, starts]: [string[], number[]] = [[], []];
+  const texts: string[] = [];
+  const starts: number[] = [];
   for (let index = -1; index < lexed.directives.length; index++) {
     if (!isTaken[conditionals.armAfter[index]?.number ?? 0]) continue;
     const end = lexed.directives[index + 1]?.position ?? lexed.texts.length;
@@ -73,7 +74,8 @@ function tokensIn({ lexed, conditionals }: Preprocessed, isTaken: Uint8Array): T
 }
 
 function functionOf(unit: Unit, tokens: Tokens, start: number, signature: Signature | undefined): CFunction {
-  const [bodyStart = 0, last = 0] = [tokens.starts[0], tokens.starts.at(-1)];
+  const bodyStart = tokens.starts[0] ?? 0;
+  const last = tokens.starts.at(-1) ?? 0;
   let skipped: readonly number[] | undefined;
   const parse = (): Node => {
     const cursor = new Cursor(unit.source, tokens);
@@ -125,10 +127,8 @@ function identityOf({ starts }: Tokens, { first, end }: Item): string {
 export function outline(file: TextFile, definitions: Definitions = new Map()): Unit {
   const preprocessed = preprocess(file, definitions);
   const { source, includes, macros, placeAt, choices } = preprocessed;
-  const [functions, skipped]: [CFunction[], number[]] = [
-    [],
-    choices.left.filter(({ number }) => number > 0).map(({ start }) => start),
-  ];
+  const functions: CFunction[] = [];
+  const skipped: number[] = choices.left.filter(({ number }) => number > 0).map(({ start }) => start);
   const declarations: { texts: readonly string[]; node: () => Node | undefined }[] = [];
   const remembered = new Map<unknown, unknown>();
   const unit: Unit = {
@@ -167,7 +167,8 @@ export function outline(file: TextFile, definitions: Definitions = new Map()): U
       return remembered.get(key) as T;
     },
   };
-  const [seen, unbalanced] = [new Set<string>(), new Map<number, CFunction>()];
+  const seen = new Set<string>();
+  const unbalanced = new Map<number, CFunction>();
   for (const isTaken of choices.taken) {
     const tokens = tokensIn(preprocessed, isTaken);
     for (const item of topLevel(source, tokens)) {

@@ -28,7 +28,8 @@ export function declaredBy(declaration: Node): Variable[] {
   const isAutomatic = declaration.parent !== undefined && !/^(static|extern)\b/i.test(declaration.text);
   return declaration.children.filter(({ field }) => field === "declarator").flatMap((declarator) => {
     const dimensions: (number | undefined)[] = [];
-    let [node, isPointer] = [declarator, false];
+    let node = declarator;
+    let isPointer = false;
     for (let inner; (inner = node.children.find(({ type }) => /declarator$|identifier$/.test(type))); node = inner) {
       const size = node.children.at(-1);
       if (node.type === "array_declarator") dimensions.push(size && size !== inner ? numberOf(size) : undefined);
@@ -135,17 +136,16 @@ function countOf(within: CFunction, expression: Node): number | undefined {
     return (variable ? layoutOf(within.unit, variable) : type && layoutOfType(within.unit, type, 0))?.size;
   }
   if (node.type !== "binary_expression" || !first || !second) return numberOf(node);
-  const [a = NaN, b = NaN] = [countOf(within, first), countOf(within, second)];
+  const a = countOf(within, first) ?? NaN;
+  const b = countOf(within, second) ?? NaN;
   return { "+": a + b, "-": a - b, "*": a * b }[node.operator] || undefined;
 }
 
 /** Why a count is more than its buffer holds, if both are known and it is. */
 export function overrun(within: CFunction, buffer: Node | undefined, count: Node | undefined): string | undefined {
   const variable = buffer && bufferAt(within, buffer);
-  const [size, bytes] = [
-    variable && layoutOf(within.unit, variable)?.size,
-    variable && count && countOf(within, count),
-  ];
+  const size = variable && layoutOf(within.unit, variable)?.size;
+  const bytes = variable && count && countOf(within, count);
   return size && bytes && bytes > size ? `${bytes} bytes do not fit ${variable?.name}, which has ${size}` : undefined;
 }
 

@@ -34,7 +34,8 @@ function followTransactions(
   unset: Map<number, string[]>,
   report: (rule: string, report: Report) => void,
 ): boolean {
-  const [begins, ends] = [callsWithin(within, ["cm_begin_trans", "cm_newkey"]), callsWithin(within, ["cm_end_trans"])];
+  const begins = callsWithin(within, ["cm_begin_trans", "cm_newkey"]);
+  const ends = callsWithin(within, ["cm_end_trans"]);
   const keys = [...begins, ...ends].flatMap(({ args }) => args.slice(0, 1).map(spelling));
   const isOwn = begins.length > 0 ||
     (ends.length === 0 && !source.dialects.includes("ddi7") && !mayInherit(source, within));

@@ -26,7 +26,8 @@ const misplaced = shared((source, report) => {
   for (const within of copiers(source)) {
     const isStreams = isStreamsRoutine(source.directory, within);
     for (const { at, chain, isGuessed, own: [lock] } of summaries.of(within, new Map())?.copies ?? []) {
-      const [name, way] = [chain.at(-1), byWayOf(within, chain)];
+      const name = chain.at(-1);
+      const way = byWayOf(within, chain);
       if (lock) {
         report("copy-lock-held", {
           at,

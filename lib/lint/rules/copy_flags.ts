@@ -12,7 +12,8 @@ import { flagArguments, flagSourcesOf, likelyMode, originOf, reachOf, storesIn }
 /** A function takes the user's address to be in the kernel, or the reverse, when it is given such flags. */
 function wrongly(directory: Directory, within: CFunction, flags: Node): "kernel" | "user" | undefined {
   const node = bare(flags);
-  const [number, [first, second]] = [numberOf(node), node.children];
+  const number = numberOf(node);
+  const [first, second] = node.children;
   if (number !== undefined) return number >= 0 && number < 2 ** 31 ? "user" : undefined;
   if (/^F(READ|WRITE|MODELS|NATIVE)$|^(NULL|B_FALSE)$/.test(node.text)) return "user";
   if (node.text === "FKIOCTL") return "kernel";

@@ -11,7 +11,8 @@ import { nameOffset, returnedValues } from "./results.ts";
 function readEntries({ unit, directory }: Source): CFunction[] {
   const hasTable = tableEntries(unit, "cb_ops", 5, "cb_read").length > 0;
   return unit.functions.filter((within) => {
-    const [name, types] = [nameOf(within), typesOf(within)];
+    const name = nameOf(within);
+    const types = typesOf(within);
     if ((hasTable || types.some((type) => /\buio/.test(type))) && fills(directory, within, "read")) return true;
     const looksThePart = types[0] === "dev_t"
       ? !types.some((type) => type.includes("aio_req"))

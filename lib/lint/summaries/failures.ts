@@ -23,7 +23,8 @@ const PASSED_ON = "passed on";
 /** Lets each copy fail in turn. The state is then the number of that failure, until EFAULT is passed on somehow. */
 function summarise(directory: Directory, summaries: Summaries<Failure[]>, within: CFunction, facts: Facts): Failure[] {
   const { unit } = within;
-  const [started, failures] = [new Map<string, Pick<Failure, "at" | "given" | "chain">>(), new Map<string, Failure>()];
+  const started = new Map<string, Pick<Failure, "at" | "given" | "chain">>();
+  const failures = new Map<string, Failure>();
   followPaths(within, {
     macros: directory.headersOf(unit).macros,
     needsOnlyValues: true,

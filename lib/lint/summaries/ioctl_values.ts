@@ -16,7 +16,8 @@ export function keyOf(expression: Node): string | undefined {
 /** By key, what a function stores. Undefined stands for a change that is no plain assignment. */
 export function storesIn(within: CFunction): ReadonlyMap<string, readonly (Node | undefined)[]> {
   return within.unit.remember(within, () => {
-    const [{ node: body }, stores] = [within.body(), new Map<string, (Node | undefined)[]>()];
+    const { node: body } = within.body();
+    const stores = new Map<string, (Node | undefined)[]>();
     const add = (key: string | undefined, value?: Node): unknown =>
       key && stores.set(key, [...stores.get(key) ?? [], value]);
     for (const { name, initializer } of body.all("declaration").flatMap(declaredBy)) {
@@ -131,7 +132,8 @@ export function flagArguments(
   if (FLAGGED_COPIES.includes(name)) return args[3] ? [[args[3], [name]]] : [];
   return calleesOf(directory, within, call).filter((form) => mayCopy(directory, form)).flatMap((form) =>
     parametersOf(form).flatMap((parameter, index): [Node, string[]][] => {
-      const [argument, chain] = [args[index], flagSourcesOf(directory, form).get(parameter)];
+      const argument = args[index];
+      const chain = flagSourcesOf(directory, form).get(parameter);
       return argument && chain && !storesIn(form).has(parameter) ? [[argument, [nameOf(form), ...chain]]] : [];
     })
   );

@@ -97,7 +97,8 @@ function summarise(
 ): LockSummary {
   const { unit } = within;
   const { macros } = directory.headersOf(unit);
-  const [copies, exits] = [new Map<string, Copy>(), new Map<string, Effect>()];
+  const copies = new Map<string, Copy>();
+  const exits = new Map<string, Effect>();
   const onCall = (call: Call, { state }: World, values: readonly Value[]): Effect[] | undefined => {
     const { name, node } = call;
     const copied = (chain: readonly string[], locks: string, isGuessed = false): void => {

@@ -67,7 +67,8 @@ export function networkDevices(): string[] {
 }
 
 function rangeOf(start = "", end = ""): Range[] {
-  const [first, last] = [parseHex(start), parseHex(end)];
+  const first = parseHex(start);
+  const last = parseHex(end);
   return first !== undefined && last ? [{ start: first, end: last }] : [];
 }
 
@@ -132,7 +133,8 @@ export function pcieLink(device: string): { now: LinkRate; best: LinkRate; slot?
     return speed && width && width < 63 ? { speed, width } : undefined;
   };
   const path = devicePath(device);
-  const [now, best] = [rate(path, "current"), rate(path, "max")];
+  const now = rate(path, "current");
+  const best = rate(path, "max");
   return now && best && { now, best, slot: rate(`${path}/..`, "max") };
 }
 

@@ -4,7 +4,8 @@ import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
 import { ETHTOOL } from "./layout.ts";
 import { type Group, onOff, query, request, stringSet } from "./request.ts";
 
-const [GET, SET] = [0x3a, 0x3b];
+const GET = 0x3a;
+const SET = 0x3b;
 
 let labels: readonly string[] | undefined;
 

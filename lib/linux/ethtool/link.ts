@@ -6,7 +6,8 @@ import { sequence } from "../../text/numbers.ts";
 import { ETHTOOL, MDIX_MODES } from "./layout.ts";
 import { type Group, onOff, query, request } from "./request.ts";
 
-const [GET, SET] = [0x4c, 0x4d];
+const GET = 0x4c;
+const SET = 0x4d;
 const OFFSET = { speed: 4, duplex: 8, autoneg: 11, maskWords: 15, masterSlaveState: 18, masks: 48 };
 const AUTONEG_BIT = 6;
 
@@ -68,7 +69,8 @@ function modesIn(mask: Uint8Array): string[] {
 }
 
 function runningMode({ view }: Settings): string | undefined {
-  const [speed, duplex] = [view.getInt32(OFFSET.speed, true), ["HALF", "FULL"][view.getUint8(OFFSET.duplex)]];
+  const speed = view.getInt32(OFFSET.speed, true);
+  const duplex = ["HALF", "FULL"][view.getUint8(OFFSET.duplex)];
   return speed > 0 && speed !== 0xffff && duplex ? `${speed}_${duplex}` : undefined;
 }
 
@@ -123,7 +125,8 @@ export const LINK: Group = {
     const settings = fetch(name);
     if (!settings) return undefined;
     const negotiates = settings.view.getUint8(OFFSET.autoneg) !== 0;
-    const [offered, running] = [modesIn(settings.advertised).join(","), runningMode(settings)];
+    const offered = modesIn(settings.advertised).join(",");
+    const running = runningMode(settings);
     const preference = !negotiates ? running : offered === modesIn(settings.supported).join(",") ? "AUTO" : offered;
     return {
       autoneg: onOff(negotiates),

@@ -1,8 +1,10 @@
 // Pause frames.
 import { type Group, onOff, query, request } from "./request.ts";
 
-const [GET, SET] = [0x12, 0x13];
-const [RENEGOTIATE, HAS_LINK] = [0x09, 0x0a];
+const GET = 0x12;
+const SET = 0x13;
+const RENEGOTIATE = 0x09;
+const HAS_LINK = 0x0a;
 
 /** Indexed by two bits: receive, and then transmit. */
 export const FLOW_MODES: readonly string[] = ["OFF", "RX", "TX", "ON"];

@@ -5,7 +5,8 @@ import { call, openSocket, type Socket, unlessAbsent } from "../system/libc.ts";
 import { ETHTOOL } from "./layout.ts";
 
 const SIOCETHTOOL = 0x8946n;
-const [AF_NETLINK, SOCK_RAW] = [16, 3];
+const AF_NETLINK = 16;
+const SOCK_RAW = 3;
 const NAME_BYTES = 16;
 
 /** A set of settings that the kernel reads and writes with one pair of commands. */

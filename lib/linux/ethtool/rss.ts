@@ -8,7 +8,8 @@ const TABLE = ETHTOOL["offsetof(struct ethtool_rxfh_indir, ring_index)"] / 4;
 
 function flowRequest(type = 0, fields = 0): Uint32Array {
   const words = new Uint32Array(ETHTOOL["sizeof(struct ethtool_rxnfc)"] / 4);
-  [words[1], words[DATA]] = [type, fields];
+  words[1] = type;
+  words[DATA] = fields;
   return words;
 }
 

@@ -1,7 +1,8 @@
 // Wake-on-LAN. Even reading it needs CAP_NET_ADMIN, since the structure holds a password.
 import { type Group, query, request } from "./request.ts";
 
-const [GET, SET] = [0x05, 0x06];
+const GET = 0x05;
+const SET = 0x06;
 
 /** By bit number, with the letter that ethtool has for each. */
 export const WAKE_EVENTS: readonly (readonly [name: string, letter: string])[] = [

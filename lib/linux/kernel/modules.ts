@@ -125,7 +125,8 @@ export async function moduleInfo(name: string): Promise<ModuleInfo> {
     version: attribute(`/sys/module/${name}/version`) ?? field("version="),
     parameters: [...new Set([...declared, ...shown])].sort().map((parameter) => {
       const path = shown.includes(parameter) ? join(directory, parameter) : undefined;
-      const [type = "", description = ""] = [field(`parmtype=${parameter}:`), field(`parm=${parameter}:`)];
+      const type = field(`parmtype=${parameter}:`) ?? "";
+      const description = field(`parm=${parameter}:`) ?? "";
       return {
         name: parameter,
         type,

@@ -97,7 +97,8 @@ export const ADAPTER_DRIVER: StepDriver = {
     };
   },
   write(subject, values) {
-    const [snapshot, { state, "~shed": shedding }] = [snapshotIn(values), values];
+    const snapshot = snapshotIn(values);
+    const { state, "~shed": shedding } = values;
     if (shedding) shed(portsOf(subject), parseSnapshot(shedding));
     if (!snapshot && !state) return;
     if (boundModule(subject)) {
@@ -111,7 +112,8 @@ export const ADAPTER_DRIVER: StepDriver = {
   },
   // What does not go back must not cost the card its driver. A move, though, is made whole or not at all.
   audit(subject, values) {
-    const [snapshot, ports] = [snapshotIn(values), portsOf(subject)];
+    const snapshot = snapshotIn(values);
+    const ports = portsOf(subject);
     if (!snapshot || ports.length === 0) return undefined;
     const found = compare(ports, snapshot, values["~moved"] ? "moved" : "~snapshot" in values ? "whole" : "part");
     if (values["~moved"]) refuseErrors(found);

@@ -17,7 +17,8 @@ export const CARRIER_DRIVER: StepDriver = {
   read: () => ({}),
   write() {},
   settle(name, { "~seconds": seconds, "~renews": renews }) {
-    const [found, steady] = [interfaceNamed(name), renews ? STEADY_MILLISECONDS : 0];
+    const found = interfaceNamed(name);
+    const steady = renews ? STEADY_MILLISECONDS : 0;
     let since = performance.now();
     waitUntil(Number(seconds) * 1000 + steady, () => {
       if (!found || refreshed(found)?.carrier) return performance.now() - since >= steady;

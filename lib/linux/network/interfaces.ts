@@ -32,7 +32,8 @@ export interface Interface {
   readonly message: Uint8Array;
 }
 
-const [GET_LINK, SET_LINK] = [18, 19];
+const GET_LINK = 18;
+const SET_LINK = 19;
 const ATTRIBUTE = {
   address: 1,
   name: 3,
@@ -49,8 +50,11 @@ const ATTRIBUTE = {
   permanent: 54,
 };
 const WANTED = Object.values(ATTRIBUTE);
-const [UP, LOWER_UP] = [0x1, 0x10000];
-const [SKIP_STATISTICS, NAME_BYTES, ALTNAME] = [8, 16, 53];
+const UP = 0x1;
+const LOWER_UP = 0x10000;
+const SKIP_STATISTICS = 8;
+const NAME_BYTES = 16;
+const ALTNAME = 53;
 
 export function formatMac(bytes: Uint8Array): string {
   return bytes.toHex().replace(/..(?!$)/g, "$&:");
@@ -75,7 +79,8 @@ function interfaceFrom(message: Uint8Array): Interface {
   const bytes = (type: number): Uint8Array => attributes.get(type) ?? new Uint8Array();
   const flags = view.getUint32(8, true);
   const kind = cString(attributesOf(bytes(ATTRIBUTE.info)).get(1) ?? new Uint8Array()) || undefined;
-  const [lower, namespace] = [lowerOf(kind, attributes), numberIn(attributes.get(ATTRIBUTE.otherNamespace))];
+  const lower = lowerOf(kind, attributes);
+  const namespace = numberIn(attributes.get(ATTRIBUTE.otherNamespace));
   return {
     index: view.getInt32(4, true),
     name: cString(bytes(ATTRIBUTE.name)),

@@ -4,10 +4,13 @@ import { call, failingAs, openSocket } from "../system/libc.ts";
 import { requireCapability } from "../system/privileges.ts";
 import { formatMac, type Interface, macBytes } from "./interfaces.ts";
 
-const [AF_PACKET, SOCK_RAW] = [17, 3];
+const AF_PACKET = 17;
+const SOCK_RAW = 3;
 /** Frames that carry a length and an LLC header where others have a type. */
 const ETH_P_802_2 = 0x0004;
-const [TEST_WITH_POLL, POLL_BIT, RESPONSE_BIT] = [0xf3, 0x10, 0x01];
+const TEST_WITH_POLL = 0xf3;
+const POLL_BIT = 0x10;
+const RESPONSE_BIT = 0x01;
 const SHORTEST_FRAME = 60;
 
 const ROUNDS = 3;

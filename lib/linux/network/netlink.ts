@@ -3,11 +3,17 @@ import { concatenate, cString, viewOf } from "../../text/bytes.ts";
 import { collecting, Refusal } from "../../text/errors.ts";
 import { call, ERRNO, openSocket, SystemError } from "../system/libc.ts";
 
-const [AF_NETLINK, SOCK_RAW, NETLINK_ROUTE] = [16, 3, 0];
-const [ERROR, DONE] = [2, 3];
+const AF_NETLINK = 16;
+const SOCK_RAW = 3;
+const NETLINK_ROUTE = 0;
+const ERROR = 2;
+const DONE = 3;
 const HEADER = 16;
-const [LEVEL, SHORT_ERRORS, REASONS] = [270, 10, 11];
-const [INTERRUPTED, HAS_REASON] = [0x10, 0x200];
+const LEVEL = 270;
+const SHORT_ERRORS = 10;
+const REASONS = 11;
+const INTERRUPTED = 0x10;
+const HAS_REASON = 0x200;
 const MOST_TRIES = 50;
 export const FLAG = { request: 1, acknowledge: 4, dump: 0x300, replace: 0x100, create: 0x400, append: 0x800 } as const;
 
@@ -28,7 +34,8 @@ export function readReply(receive: () => Uint8Array | undefined): Uint8Array[] |
       if (length < HEADER || at + length > datagram.length) {
         throw new Refusal("a reply on the kernel's routing socket is cut short");
       }
-      const [kind, flags] = [view.getUint16(at + 4, true), view.getUint16(at + 6, true)];
+      const kind = view.getUint16(at + 4, true);
+      const flags = view.getUint16(at + 6, true);
       const body = datagram.subarray(at + HEADER, at + length);
       isSound &&= !(flags & INTERRUPTED);
       if (kind !== ERROR && kind !== DONE) {

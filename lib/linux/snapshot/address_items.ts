@@ -7,8 +7,15 @@ import { ask, attributeList, attributesOf, dump, FLAG as REQUEST, numberIn, u32 
 import { attribute } from "../system/sysfs.ts";
 import { type Field, fieldsOf, headFor, type Item, type Naming, type Request } from "./item.ts";
 
-export const [IPV4, BRIDGE, IPV6] = [2, 7, 10];
-const [NEW_ADDRESS, GET_ADDRESS, NEW_NEIGHBOUR, GET_NEIGHBOUR, NEW_LABEL, GET_LABEL] = [20, 22, 28, 30, 72, 74];
+export const IPV4 = 2;
+export const BRIDGE = 7;
+export const IPV6 = 10;
+const NEW_ADDRESS = 20;
+const GET_ADDRESS = 22;
+const NEW_NEIGHBOUR = 28;
+const GET_NEIGHBOUR = 30;
+const NEW_LABEL = 72;
+const GET_LABEL = 74;
 const ADDRESS = { size: 8, peer: 1, local: 2, label: 3, lifetimes: 6, flags: 8, origin: 11 };
 const FLAG = { temporary: 0x01, noDetection: 0x02, unsettled: 0x48, permanent: 0x80, managed: 0x100, stable: 0x800 };
 /** The flags that a request may carry. The others tell the address's state. */
@@ -133,7 +140,10 @@ const NEIGHBOUR = {
   static: 0x40,
   permanent: 0x80,
 };
-const [OWN, OF_MASTER, PROXY, EXTERNAL] = [0x02, 0x04, 0x08, 0x10];
+const OWN = 0x02;
+const OF_MASTER = 0x04;
+const PROXY = 0x08;
+const EXTERNAL = 0x10;
 
 /** Permanent and proxy neighbours, and static entries in the forwarding table of a bridge or a card. */
 export function neighbourItems(members: ReadonlyMap<number, Interface>, naming: Naming): Item[] {
@@ -141,13 +151,11 @@ export function neighbourItems(members: ReadonlyMap<number, Interface>, naming: 
     dump(GET_NEIGHBOUR, new Uint8Array([family, 0, 0, 0, 0, 0, 0, 0, 0, 0, flags, 0]));
   const ownAddresses = new Set([...members.values()].map(({ address }) => address));
   return [...table(0, 0), ...table(0, PROXY), ...table(BRIDGE, 0)].flatMap((body): Item[] => {
-    const [found, family, state = 0, flags = 0, type] = [
-      members.get(indexIn(body)),
-      body[0],
-      body[8],
-      body[10],
-      body[11],
-    ];
+    const found = members.get(indexIn(body));
+    const family = body[0];
+    const state = body[8] ?? 0;
+    const flags = body[10] ?? 0;
+    const type = body[11];
     if (!found) return [];
     const attributes = attributesOf(body, NEIGHBOUR.size);
     const mac = attributes.get(NEIGHBOUR.address) ?? new Uint8Array(1);

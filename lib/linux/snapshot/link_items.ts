@@ -5,21 +5,20 @@ import { formatMac, type Interface } from "../network/interfaces.ts";
 import { type Attribute, attributeList, attributesOf, numberIn, u32 } from "../network/netlink.ts";
 import { type Field, headFor, type Item, type Naming, nested, type Request } from "./item.ts";
 
-export const [NEW_LINK, SET_LINK] = [16, 19];
+export const NEW_LINK = 16;
+export const SET_LINK = 19;
 const NEW_PROPERTY = 108;
-const [ADDRESS, NAME, MTU, LOWER, MASTER, INFO, FUNCTIONS, PROTOCOLS, XDP, PROPERTIES, ALTNAME] = [
-  1,
-  3,
-  4,
-  5,
-  10,
-  18,
-  21,
-  26,
-  43,
-  52,
-  53,
-];
+const ADDRESS = 1;
+const NAME = 3;
+const MTU = 4;
+const LOWER = 5;
+const MASTER = 10;
+const INFO = 18;
+const FUNCTIONS = 21;
+const PROTOCOLS = 26;
+const XDP = 43;
+const PROPERTIES = 52;
+const ALTNAME = 53;
 const NEST = 0x8000;
 
 const SETTABLE: ReadonlyMap<number, string> = new Map([
@@ -60,7 +59,8 @@ const REMADE: ReadonlyMap<string | undefined, readonly number[]> = new Map([["vl
   6,
   8,
 ]]]);
-const [VLAN_FLAGS, MACVLAN_SOURCES] = [2, 5];
+const VLAN_FLAGS = 2;
+const MACVLAN_SOURCES = 5;
 
 export function linkRequest(name: string, fields: readonly Field[], type = SET_LINK): Request {
   return { type, head: headFor(name, new Uint8Array(16)), fields };
@@ -82,7 +82,8 @@ function spelt([type, value]: Attribute): string {
 
 /** The making of an interface that is stacked on another. */
 export function creationItem(found: Interface, naming: Naming): Item {
-  const [owner, lower] = [found.name, naming.nameOf(found.lower ?? 0)];
+  const owner = found.name;
+  const lower = naming.nameOf(found.lower ?? 0);
   const data = attributeList(attributesOf(attributesOf(found.message, 16).get(INFO)).get(2));
   const reported = found.kind === "macvlan" && data.some(([type]) => type === MACVLAN_SOURCES)
     ? undefined

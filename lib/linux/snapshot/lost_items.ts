@@ -13,13 +13,16 @@ import type { Item, Naming } from "./item.ts";
 
 type Found = readonly [index: number, text: string];
 
-const [GET_QDISC, GET_NAMESPACE_ID, COUNT_FLOW_RULES] = [38, 90, 0x2e];
+const GET_QDISC = 38;
+const GET_NAMESPACE_ID = 90;
+const COUNT_FLOW_RULES = 0x2e;
 const NETWORK_NAMESPACE = 0x40000000;
 
 /** The kernel's default ones have no handle. Classes and filters can only hang on one that has. */
 function queueingDisciplines(): Found[] {
   return dump(GET_QDISC, new Uint8Array(20)).flatMap((body): Found[] => {
-    const [handle, kind = new Uint8Array()] = [viewOf(body).getUint16(10, true), attributesOf(body, 20).get(1)];
+    const handle = viewOf(body).getUint16(10, true);
+    const kind = attributesOf(body, 20).get(1) ?? new Uint8Array();
     return handle ? [[indexIn(body), `the qdisc ${cString(kind)} ${hex(handle)}:`]] : [];
   });
 }

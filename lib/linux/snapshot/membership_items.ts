@@ -5,9 +5,16 @@ import { attribute, attributeList, attributesOf, dump, numberIn, u32 } from "../
 import { headFor, type Item, type Naming, nested, type Request } from "./item.ts";
 import { linkRequest, NEW_LINK, SET_LINK } from "./link_items.ts";
 
-const [DELETE_LINK, GET_LINK, GET_GROUPS] = [17, 18, 86];
-const [INFO, PORT_DATA, PROTOCOLS, FILTER] = [18, 5, 26, 29];
-const [BRIDGE_FAMILY, VLAN_RANGES, VLAN] = [7, 4, 2];
+const DELETE_LINK = 17;
+const GET_LINK = 18;
+const GET_GROUPS = 86;
+const INFO = 18;
+const PORT_DATA = 5;
+const PROTOCOLS = 26;
+const FILTER = 29;
+const BRIDGE_FAMILY = 7;
+const VLAN_RANGES = 4;
+const VLAN = 2;
 
 /** The options of a port that can be set, by attribute. The others tell its state. */
 const OPTIONS: Readonly<Record<string, Readonly<Record<number, string>>>> = {
@@ -35,7 +42,8 @@ const OPTIONS: Readonly<Record<string, Readonly<Record<number, string>>>> = {
     40: "mab",
   },
 };
-const [COST, BACKUP_PORT] = [3, 34];
+const COST = 3;
+const BACKUP_PORT = 34;
 
 function bridgeHead(size: number): Uint8Array {
   return concatenate([u32(BRIDGE_FAMILY), new Uint8Array(size - 4)]);
@@ -70,7 +78,8 @@ function hasStaticGroups({ index }: Interface): boolean {
 export function membershipItems(found: Interface, naming: Naming): Item[] {
   const master = naming.all.find(({ index }) => index === found.master);
   if (!master) return [];
-  const [owner, names] = [naming.nameOf(found.index), OPTIONS[master.kind ?? ""] ?? {}];
+  const owner = naming.nameOf(found.index);
+  const names = OPTIONS[master.kind ?? ""] ?? {};
   const options = attributeList(attributesOf(attributesOf(found.message, 16).get(INFO)).get(PORT_DATA));
   const isBridge = master.kind === "bridge";
   const lost = (text: string): Item => ({ kind: "membership", owner, text });

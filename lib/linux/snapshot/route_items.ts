@@ -5,7 +5,12 @@ import { attributeList, attributesOf, dump, numberIn, u32 } from "../network/net
 import { formatAddress, IPV4, IPV6 } from "./address_items.ts";
 import { type Field, fieldsOf, type Item, type Naming, type Part } from "./item.ts";
 
-const [NEW_ROUTE, GET_ROUTE, NEW_RULE, GET_RULE, NEW_HOP, GET_HOP] = [24, 26, 32, 34, 104, 106];
+const NEW_ROUTE = 24;
+const GET_ROUTE = 26;
+const NEW_RULE = 32;
+const GET_RULE = 34;
+const NEW_HOP = 104;
+const GET_HOP = 106;
 const ROUTE = {
   size: 12,
   destination: 1,
@@ -22,7 +27,13 @@ const ROUTE = {
 /** What a route that uses a next-hop object only repeats of it. */
 const OF_HOP = [ROUTE.output, ROUTE.gateway, ROUTE.paths, 18, 21, 22];
 const HOP = { size: 8, id: 1, group: 2, output: 5, resilience: 12, operation: 14 };
-const [BY_KERNEL, BY_ROUTER, UNICAST, MAIN, DEAD, ON_LINK, CLONED] = [2, 9, 1, 254, 1, 4, 0x200];
+const BY_KERNEL = 2;
+const BY_ROUTER = 9;
+const UNICAST = 1;
+const MAIN = 254;
+const DEAD = 1;
+const ON_LINK = 4;
+const CLONED = 0x200;
 
 /** The paths of a multipath route: each has its length, flags, weight and interface, and then its own attributes. */
 function pathsIn(bytes: Uint8Array = new Uint8Array()): Uint8Array[] {
@@ -138,7 +149,8 @@ export function routeItems(
 ): Item[] {
   const hops = hopItems(members, naming);
   const routes = listRoutes().map((body) => {
-    const [outputs, attributes] = [outputsOf(body), attributesOf(body, ROUTE.size, [ROUTE.source, ROUTE.hop])];
+    const outputs = outputsOf(body);
+    const attributes = attributesOf(body, ROUTE.size, [ROUTE.source, ROUTE.hop]);
     const own = outputs.filter((index) => members.has(index));
     const owner = own.map(naming.nameOf)[0] ?? hops.get(numberIn(attributes.get(ROUTE.hop)) ?? 0)?.owner ??
       sources.get(attributes.get(ROUTE.source)?.toHex() ?? "");

@@ -13,7 +13,9 @@ function pathOf(key: string): string {
   return path;
 }
 
-const [READ, WRITE, BOTH] = [0, 1, 2];
+const READ = 0;
+const WRITE = 1;
+const BOTH = 2;
 
 function openKey(key: string, mode: number): number {
   const path = utf8(`${pathOf(key)}\0`);
@@ -65,7 +67,8 @@ export function kindOfKey(key: string): KeyKind | undefined {
   }
 }
 
-const [USUAL, decoder] = [new Uint8Array(4096), new TextDecoder()];
+const USUAL = new Uint8Array(4096);
+const decoder = new TextDecoder();
 
 /** With single blanks for tabs. Undefined if it is absent or has no value, and null if this user may not read it. */
 export function readKey(key: string, buffer = USUAL): string | undefined | null {

@@ -78,12 +78,10 @@ function restored(values: Values): Diagnostic[] {
 /** Reads back, and gives the step as it has come out: with the kernel's own values, and the relatives that have moved. */
 function conclude(step: HostStep): { step: HostStep; remarks: Diagnostic[] } {
   if (step.to[RESTORING] || step.to[LASTING]) return { step, remarks: [] };
-  const [from, to, kept, remarks]: [Record<string, string>, Record<string, string>, string[], Diagnostic[]] = [
-    { ...step.from },
-    { ...step.to },
-    [],
-    [],
-  ];
+  const from: Record<string, string> = { ...step.from };
+  const to: Record<string, string> = { ...step.to };
+  const kept: string[] = [];
+  const remarks: Diagnostic[] = [];
   const rounded: Record<string, [string, string]> = {};
   for (const [key, wanted] of visible(step.to)) {
     const found = readKey(key);

@@ -31,7 +31,8 @@ function joinRanges(list: string): string {
 
 /** One spelling for all that the kernel takes as the same. It reads numbers as C does. */
 export function canonicalValue(key: string, text: string): string {
-  const [form, value] = [formOf(key), text.trim().replace(/\s+/g, " ")];
+  const form = formOf(key);
+  const value = text.trim().replace(/\s+/g, " ");
   if (form === "list") return joinRanges(value.replaceAll(" ", ""));
   if (form === "mask") return value.toLowerCase().replaceAll(",", "").replace(/^0+(?=.)/, "");
   if (form === "words") return [...new Set(value.split(" "))].sort().join(" ");
@@ -52,7 +53,8 @@ const PAGE = 4096;
 /** Whether `found` can be `wanted` as the kernel stores a time, in clock ticks, or a size, as a power of two. */
 export function isRounding(key: string, wanted: string, found: string): boolean {
   if (!/^[1-9]\d*$/.test(wanted) || !/^\d+$/.test(found)) return false;
-  const [asked, got] = [Number(wanted), Number(found)];
+  const asked = Number(wanted);
+  const got = Number(found);
   if (/_ms$|ratelimit$|interval$|delay$|time$|_rto_/.test(key)) return got >= asked - 1 && got < asked + LONGEST_TICK;
   return /size$|entries$/.test(key) && Number.isInteger(Math.log2(got)) && got > asked &&
     (got < asked * 2 || got === PAGE);

@@ -94,7 +94,8 @@ export interface Socket extends Disposable {
 }
 
 export const CLOSE_ON_EXEC = 0x80000;
-const [PEEK, WHOLE_LENGTH] = [0x02, 0x20];
+const PEEK = 0x02;
+const WHOLE_LENGTH = 0x20;
 
 /** Whether a read would not block, within that time. */
 export function isReadable(descriptor: number, milliseconds = 0): boolean {

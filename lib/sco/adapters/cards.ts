@@ -57,7 +57,8 @@ export function reportCards(draft: Draft, kit: LinkKit, database: Database, offe
     collecting([], () => parseDrvmap(draft.root.text(join(DRVMAPS, name)))) ?? []
   );
   return database.entries.flatMap((entry): CardReport[] => {
-    const [bus, claimant] = [busAt(entry), driverAt(entry)];
+    const bus = busAt(entry);
+    const claimant = driverAt(entry);
     if (!bus) return [];
     const ids = idsAt(entry, bus);
     const mapped = drvmaps.filter(({ boards }) => boards.some((board) => board.bus === bus && ids.includes(board.id)));

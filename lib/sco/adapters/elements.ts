@@ -28,7 +28,8 @@ function networkTest(draft: Draft): (entry: Entry) => boolean {
         /^network/i.test(parseDrvmap(text("Drvmap")).driver?.category ?? "")) ?? false);
   };
   return (entry) => {
-    const [driver, [code]] = [driverAt(entry), valuesAt(entry, "SCLASSID")];
+    const driver = driverAt(entry);
+    const [code] = valuesAt(entry, "SCLASSID");
     if (driver === undefined || code !== undefined) return driver !== undefined && /^0x02/i.test(code ?? "");
     return offers.some((offer) => offer.driver === driver || (offer.bus !== "ISA" && fitsBcfg(offer, entry))) ||
       isNetworkDriver(driver) || /ethernet|network|token.?ring|fddi|\b(lan|nic)\b/i.test(boardName(entry));
@@ -41,7 +42,8 @@ export function treeDatabase(draft: Draft): Database {
   const nameless = database.entries.filter((entry) => entry.listed && driverAt(asListed(entry)) && !elementAt(entry));
   const hasColumn = (): boolean => database.entries.some((entry) => recordedParameters(entry).has("NETCFG_ELEMENT"));
   if (nameless.length === 0 || hasColumn()) return database;
-  const [isNetwork, taken] = [networkTest(draft), elementsOf(database)];
+  const isNetwork = networkTest(draft);
+  const taken = elementsOf(database);
   const presumed = new Map<Entry, string>();
   for (const entry of nameless.filter((entry) => isNetwork(asListed(entry)))) {
     presumed.set(entry, freeElement([...taken, ...presumed.values()]));
@@ -54,7 +56,8 @@ export function listAdapters(draft: Draft, { entries }: Database): Entry[] {
   const isNetwork = networkTest(draft);
   return entries.filter((entry) => {
     const { key, presumed } = entry;
-    const [element, driver] = [elementAt(entry), driverAt(entry)];
+    const element = elementAt(entry);
+    const driver = driverAt(entry);
     if (presumed && presumed === element) {
       const advice = "import a listing that has NETCFG_ELEMENT to be sure";
       note(draft, `the listing does not name the element of key ${key}, so ${presumed} is presumed; ${advice}`);

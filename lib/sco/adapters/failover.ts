@@ -38,7 +38,8 @@ export function withPrimary(database: Database, entry: Entry, primary: string | 
 }
 
 export function linkFailover(database: Database, backup: string, primary: string): Database {
-  const [entry, primaryEntry] = [entryOf(database, backup), entryOf(database, primary)];
+  const entry = entryOf(database, backup);
+  const primaryEntry = entryOf(database, primary);
   const { backupFor, failover, topology, bcfg } = installationOf(entry);
   if (backupFor === primary) return database;
   const above = follow(

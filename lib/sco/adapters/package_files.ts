@@ -125,7 +125,8 @@ export function installPackage(draft: Draft, kit: LinkKit, database: Database, o
   const files: string[] = [];
   const directories = [...database.directories];
   for (const name of packageFiles(offer)) {
-    const [path, bytes] = [destinationOf(kit.layout, driver, name), contentFor(draft, kit, offer, name)];
+    const path = destinationOf(kit.layout, driver, name);
+    const bytes = contentFor(draft, kit, offer, name);
     const present = draft.root.read(path);
     if (present && !sameBytes(present, bytes)) {
       throw new Refusal(`is left over from another ${driver}, and differs from the package's; move it away first`, {

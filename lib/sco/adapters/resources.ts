@@ -10,7 +10,8 @@ import { formatRange, overlaps, parseRange } from "../../text/numbers.ts";
 import { interruptLine, RESERVED_PORTS } from "../linkkit/holders.ts";
 
 function collide(name: string, a: string, b: string): boolean {
-  const [first, second] = [parseRange(a), parseRange(b)];
+  const first = parseRange(a);
+  const second = parseRange(b);
   if (name.endsWith("ADDR")) return first !== undefined && second !== undefined && overlaps(first, second);
   return name === "IRQ" ? interruptLine(Number(a)) === interruptLine(Number(b)) : a === b;
 }

@@ -41,7 +41,8 @@ export function victimOf(row: ControllerRow, { devices }: Hardware): Device | un
 export function interruptFaults(kit: LinkKit, hardware: Hardware): Finding[] {
   const absent = hardware.isVirtual ? absentCards(kit, hardware) : [];
   return holders(kit).flatMap((row): Finding[] => {
-    const [victim, line] = [victimOf(row, hardware), interruptLine(row.vector)];
+    const victim = victimOf(row, hardware);
+    const line = interruptLine(row.vector);
     const message = victim
       ? `${row.name} holds interrupt ${line}, which this machine gives to its ${victim.name}`
       : `${row.name} holds interrupt ${line} for a card that this VM lacks, and the VM may give it to a PCI card`;

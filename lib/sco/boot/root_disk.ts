@@ -40,7 +40,8 @@ function alternatives({ kit }: Situation, hardware: Hardware, except: Device["ki
 
 function overIde(situation: Situation, hardware: Hardware): Outcome {
   const { kit, routes } = situation;
-  const [controller, boot] = [hardware.devices.find(({ kind }) => kind === "ide"), bootDiskOf(hardware)];
+  const controller = hardware.devices.find(({ kind }) => kind === "ide");
+  const boot = bootDiskOf(hardware);
   const lacks = (what: string): string =>
     `${subject(hardware)} no IDE ${what}${alternatives(situation, hardware, "ide")}`;
   if (hardware.foundDisks) {
@@ -96,7 +97,8 @@ function overScsi(situation: Situation, hardware: Hardware, { driver = "", devic
   const isOurs = (name: string): boolean =>
     driver === ANY_ADAPTER ? !whyAbsent(kit, bootString, name) : name === driver;
   const own = hardware.devices.filter(({ kind, drivers }) => kind === "scsi" && drivers.some(isOurs));
-  const [controller, boot] = [own[hardware.foundDisks ? 0 : device?.number ?? 0], bootDiskOf(hardware)];
+  const controller = own[hardware.foundDisks ? 0 : device?.number ?? 0];
+  const boot = bootDiskOf(hardware);
   if (own.length === 0) {
     const isDescribed = controllersOf(kit, driver).some(({ ports }) =>
       ports && hardware.isaPorts.includes(ports.start)

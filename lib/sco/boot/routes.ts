@@ -27,7 +27,9 @@ export interface Routes {
 }
 
 export function routesOf(kit: LinkKit, boot: BootString, lastBoot?: LastBoot): Routes {
-  const [hd, named, row] = [settingOf(boot.words, "hd"), namedDisk(boot), firstDisk(kit)];
+  const hd = settingOf(boot.words, "hd");
+  const named = namedDisk(boot);
+  const row = firstDisk(kit);
   const device = named?.device ?? row;
   const ownRow = kit.controllers.find(({ name }) => name === IDE_DRIVER);
   const ide: Route = { kind: "ide", driver: IDE_DRIVER, place: hd?.word.place ?? (ownRow && placeOf(ownRow)) };

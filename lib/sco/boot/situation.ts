@@ -24,7 +24,8 @@ export function situationOf(
   kit: LinkKit,
   offers: readonly Offer[] = collecting([], () => loadDefaults(draft))?.flatMap(({ offer }) => offer ?? []) ?? [],
 ): Situation {
-  const [boot, machine] = [readBootString(draft), loadMachine(draft)];
+  const boot = readBootString(draft);
+  const machine = loadMachine(draft);
   const lastBoot = lastBootOf(draft, machine);
   const hardware = hardwareOf(kit, offers, machine, lastBoot);
   return { kit, offers, boot, routes: routesOf(kit, boot, lastBoot), machine, lastBoot, hardware };

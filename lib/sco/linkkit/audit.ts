@@ -154,7 +154,8 @@ function* tunableFaults(tunables: Tunables, system: System): Generator<Finding> 
     repeatsIn(stune.rows, STUNE).filter(([row]) => !disputed.has(row.name)),
   );
   for (const row of stune.rows.filter(({ faulty }) => !faulty)) {
-    const [tunable, last] = [byName.get(row.name), settings.get(row.name)];
+    const tunable = byName.get(row.name);
+    const last = settings.get(row.name);
     if (!tunable) {
       const message = `${row.name} is not defined in mtune${
         stune.rows.length <= 1000 ? suggestion(row.name, byName.keys()) : ""
@@ -194,7 +195,8 @@ export interface Audit {
 
 export function auditKit(draft: Draft, layout: Layout): Audit {
   const kit = loadKit(draft, layout);
-  const [system, syntax] = [systemOf(draft, kit), [...kit.diagnostics]];
+  const system = systemOf(draft, kit);
+  const syntax = [...kit.diagnostics];
   const tunables = collecting(syntax, () => loadTunables(draft, layout));
   syntax.push(...tunables?.diagnostics ?? []);
   const findings = [

@@ -112,7 +112,8 @@ function installMaster(draft: Draft, kit: LinkKit, name: string, text: TextFile)
     if (wanted.length === 0) return from(0);
     const kept = old && !old.faulty ? majorsOf(old, kind) : [];
     if (kept[0] !== undefined && kept.length >= wanted.length) return from(kept[0], kept.length);
-    const [holders, doubtful] = [majorHolders(kit, kind), doubtfulNumbers(kit, kind)];
+    const holders = majorHolders(kit, kind);
+    const doubtful = doubtfulNumbers(kit, kind);
     const [owner] = wanted.flatMap((major) => holders.get(major) ?? []);
     if (first > 0 && !owner && !wanted.some((major) => doubtful.includes(major))) return from(first);
     const major = nextMajor(kit, wanted.length);

@@ -37,7 +37,8 @@ export function planPackageTunables(draft: Draft, layout: Layout, name: string, 
   const given = source && parseTable(source, MTUNE);
   refuseErrors(given?.diagnostics ?? []);
   for (const row of given?.rows ?? []) {
-    const [other, setting] = [before.byName.get(row.name), before.settings.get(row.name)];
+    const other = before.byName.get(row.name);
+    const setting = before.settings.get(row.name);
     if (other && !(other.text.name === mtune.name && block.includes(other.line))) {
       throw new Refusal(`the tunable ${row.name} of ${rowAt(row)} is already defined at ${rowAt(other)}`);
     }

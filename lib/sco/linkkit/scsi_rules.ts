@@ -38,7 +38,8 @@ function ideFaults(kit: LinkKit, { driver, number, id, lun, bus = 0 }: ScsiDevic
 /** What is wrong with a device by itself, by field. */
 export function deviceFaults(kit: LinkKit, device: ScsiDevice): [field: number, message: string][] {
   const name = adapterDriver(kit, device.adapter);
-  const [driver, model] = [kit.drivers.get(name), kit.models.find((model) => model.driver === name)];
+  const driver = kit.drivers.get(name);
+  const model = kit.models.find((model) => model.driver === name);
   const isAdapter = has(driver, "hostAdapter") || model?.kind === "scsi" || OTHER_ADAPTERS.includes(name);
   if (name === IDE_DRIVER) return ideFaults(kit, device);
   const mostId = model?.isNarrow ? 7 : MOST_ID;

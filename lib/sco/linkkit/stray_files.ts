@@ -56,7 +56,8 @@ export function* strayFaults(draft: Draft, kit: LinkKit): Generator<Finding> {
   for (const directory of ["sdevice.d", ...DIRECTORIES]) {
     const names = new Set(listed(draft, inConf(kit.layout, directory)));
     for (const name of names) {
-      const [original = "", path] = [COPY.exec(name)?.[1], inConf(kit.layout, directory, name)];
+      const original = COPY.exec(name)?.[1] ?? "";
+      const path = inConf(kit.layout, directory, name);
       if (!names.has(original) || kit.drivers.has(name) || told.has(path)) continue;
       if (kit.svr5Masters.some((module) => module.name === name)) continue;
       const message = `is a stray file beside ${directory}/${original}; ${ADVICE}`;

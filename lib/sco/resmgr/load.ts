@@ -10,7 +10,8 @@ import { collecting } from "../../text/errors.ts";
 export const COLLECTED = "tmp/drvkit.hw";
 
 export function loadDatabase(draft: Draft): Database {
-  const [stored, path] = [storedDatabase(draft), `${COLLECTED}/resmgr`];
+  const stored = storedDatabase(draft);
+  const path = `${COLLECTED}/resmgr`;
   const listing = stored || draft.target.host ? undefined : draft.root.read(path);
   if (!listing) return stored ?? EMPTY;
   // A listing that cannot be read must not bar the import of a better one.

@@ -84,7 +84,8 @@ function slicesIn(image: Bytes, { start, slot }: Partition): Area[] | undefined 
   return Array.from({ length: Math.min(16, label.getUint16(172, true)) }, (_, index) => index).flatMap(
     (index): Area[] => {
       const at = 216 + 12 * index;
-      const [first, size] = [label.getUint32(at + 4, true) * SECTOR, label.getUint32(at + 8, true) * SECTOR];
+      const first = label.getUint32(at + 4, true) * SECTOR;
+      const size = label.getUint32(at + 8, true) * SECTOR;
       // Slice 0 is the whole partition.
       return index > 0 && size > 0 && label.getUint16(at + 2, true) & 0x200
         ? [{
@@ -131,7 +132,8 @@ function divisionsIn(image: Bytes, file: string, { start, slot }: Partition, geo
       const found = superblockAt(image, base * SECTOR + offset);
       return found && found.blocks * found.blockSize <= size && found.blocks * found.blockSize > size / 2;
     });
-  const [first, cylinder] = [start / SECTOR + 46, geometry ? geometry.heads * geometry.sectors : 1];
+  const first = start / SECTOR + 46;
+  const cylinder = geometry ? geometry.heads * geometry.sectors : 1;
   const guess = Math.ceil((first + spares * (geometry?.sectors ?? 0)) / cylinder) * cylinder;
   const base = [guess, guess + cylinder].find(fits) ??
     Array.from({ length: REACH }, (_, step) => first + step).find(fits);
@@ -163,7 +165,8 @@ function partitionTable(image: Bytes): { partitions: Partition[]; geometry?: Geo
   const sectorsOfDisk = Math.max(image.size(), endOf(partitions)) / SECTOR;
   // A partition's last head and sector are the disk's, provided that it ends with a cylinder.
   const [geometry] = rows.flatMap((at) => {
-    const [heads, sectors] = [record.getUint8(at + 5) + 1, record.getUint8(at + 6) & 63];
+    const heads = record.getUint8(at + 5) + 1;
+    const sectors = record.getUint8(at + 6) & 63;
     const end = record.getUint32(at + 8, true) + record.getUint32(at + 12, true);
     return end % (heads * sectors) === 0
       ? [{ cylinders: Math.floor(sectorsOfDisk / heads / sectors), heads, sectors }]
@@ -184,7 +187,8 @@ function numbered(areas: readonly Area[]): Map<number, Area> {
 
 /** Without any area if the image is of no known kind. */
 export function readLayout(image: Bytes, file: string): DiskLayout {
-  const [whole, size] = [contentAt(image, 0), image.size()];
+  const whole = contentAt(image, 0);
+  const size = image.size();
   if (whole.fileSystem) {
     const end = whole.superblock ? whole.superblock.blocks * whole.superblock.blockSize : size;
     return { end, partitions: [], areas: numbered([{ kind: "image", index: 0, size, ...whole }]) };

@@ -14,8 +14,15 @@ export interface Superblock {
   readonly isClean: boolean;
 }
 
-const [XENIX, SYSTEM_V, LONG_NAMES, CLEAN] = [0x002b5544, 0xfd187e20, 0xfd187e21, 0x7c269d38];
-const [INODE, ROOT, DIRECT, SLOT, CONTINUED] = [64, 2, 10, 16, 0xffff];
+const XENIX = 0x002b5544;
+const SYSTEM_V = 0xfd187e20;
+const LONG_NAMES = 0xfd187e21;
+const CLEAN = 0x7c269d38;
+const INODE = 64;
+const ROOT = 2;
+const DIRECT = 10;
+const SLOT = 16;
+const CONTINUED = 0xffff;
 /** 65,536 inodes, each with a name of the greatest length. */
 const LARGEST_DIRECTORY = 20 << 20;
 
@@ -23,8 +30,10 @@ export function superblockAt(image: Bytes, start: number): Superblock | undefine
   const head = image.readAt(start, 2048);
   if (head.length < 2048) return undefined;
   const view = viewOf(head);
-  const [u16, u32] = [(at: number) => view.getUint16(at, true), (at: number) => view.getUint32(at, true)];
-  const [hasBitmap, hasLongNames] = [u16(520) === 0xffff, u32(1016) === LONG_NAMES];
+  const u16 = (at: number) => view.getUint16(at, true);
+  const u32 = (at: number) => view.getUint32(at, true);
+  const hasBitmap = u16(520) === 0xffff;
+  const hasLongNames = u32(1016) === LONG_NAMES;
   const found = u32(2040) === XENIX
     ? { type: "XENIX" as const, size: u32(2044), firstData: u16(1024), blocks: u32(1026), isClean: head[1668] === 0x46 }
     : u32(1016) === SYSTEM_V || hasLongNames
@@ -71,7 +80,8 @@ function readWith(decodeName: typeof nameIn, image: Bytes, file: string, superbl
     const fault = (cause: string): Error =>
       damage(file, start + at, `inode ${number} ${cause}; the file system is damaged`);
     const inode = viewOf(at + INODE <= firstData * blockSize ? read(at, INODE) : new Uint8Array(INODE));
-    const [mode, size] = [inode.getUint16(0, true), inode.getUint32(8, true)];
+    const mode = inode.getUint16(0, true);
+    const size = inode.getUint32(8, true);
     // An entry for a free inode is a file that cannot be read; it must not cost the rest of its directory.
     const kind = mode === 0 ? "file" : kindOfMode(mode);
     const tables = new Map<number, DataView>();
@@ -86,7 +96,8 @@ function readWith(decodeName: typeof nameIn, image: Bytes, file: string, superbl
     function blockAt(index: number): number {
       const address = (slot: number): number => checked(inode.getUint32(12 + slot * 3, true) & 0xffffff);
       if (index < DIRECT) return address(index);
-      let [rest, depth] = [index - DIRECT, 1];
+      let rest = index - DIRECT;
+      let depth = 1;
       for (; rest >= perBlock ** depth; depth++) rest -= perBlock ** depth;
       if (depth > 3) throw fault("is larger than its blocks can be");
       let block = address(DIRECT + depth - 1);
@@ -103,7 +114,8 @@ function readWith(decodeName: typeof nameIn, image: Bytes, file: string, superbl
       if (mode === 0) throw fault("is not in use, though a directory names it");
       const content = new Uint8Array(length);
       for (let done = 0; done < length;) {
-        const [block, within] = [blockAt(Math.floor((offset + done) / blockSize)), (offset + done) % blockSize];
+        const block = blockAt(Math.floor((offset + done) / blockSize));
+        const within = (offset + done) % blockSize;
         const count = Math.min(blockSize - within, length - done);
         if (block !== 0) content.set(read(block * blockSize + within, count), done);
         done += count;
@@ -114,7 +126,9 @@ function readWith(decodeName: typeof nameIn, image: Bytes, file: string, superbl
     function readChildren(): Map<string, Node> {
       if (parents.includes(number)) throw fault("is a directory that contains itself");
       if (size > LARGEST_DIRECTORY) throw fault(`is a directory of ${size} bytes`);
-      const [content, children, above] = [readAt(0, size), new Map<string, Node>(), [...parents, number]];
+      const content = readAt(0, size);
+      const children = new Map<string, Node>();
+      const above = [...parents, number];
       let pieces: Uint8Array[] = [];
       for (let slot = 0; slot + SLOT <= size; slot += SLOT) {
         const child = viewOf(content).getUint16(slot, true);

@@ -72,7 +72,8 @@ export function moveRows({ draft, situation, hardware, disk, adapter, steps }: M
   const movable = concerned.filter((row) => isScsi || row !== rootRow);
   const placed = adapter ? place<ScsiDevice>(adapter, movable, root) : new Map<ScsiDevice, ScsiDevice>();
   for (const row of concerned) {
-    const [now, what] = [placed.get(row), `${row.driver} on ${describeAddress(row)}`];
+    const now = placed.get(row);
+    const what = `${row.driver} on ${describeAddress(row)}`;
     if (now && describeAddress(now) === describeAddress(row)) continue;
     const reason = row === rootRow
       ? `that is the root disk, which ${isScsi ? "is to be there" : "is to be on IDE"}`
@@ -104,7 +105,9 @@ export function moveRows({ draft, situation, hardware, disk, adapter, steps }: M
 /** Returns the names of the drivers. */
 export function switchOffAbsent({ draft, situation: { kit }, hardware, steps }: Move): string[] {
   return absentCards(kit, hardware).flatMap((row) => {
-    const [driver, line, victim] = [kit.drivers.get(row.name), interruptLine(row.vector), victimOf(row, hardware)];
+    const driver = kit.drivers.get(row.name);
+    const line = interruptLine(row.vector);
+    const victim = victimOf(row, hardware);
     if (isRequired(driver)) {
       warn(draft, `${row.name} stays on with interrupt ${line}, since the letter r says that every kernel needs it`);
       return [];

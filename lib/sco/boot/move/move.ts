@@ -112,7 +112,8 @@ interface Choices {
 
 function choose(draft: Draft, situation: Situation, linked: LinkKit, offered: Hardware, request: MoveRequest): Choices {
   const { kit, routes: { home } } = situation;
-  const [fixed, was] = [bootDiskOf(offered)?.controller, home?.kind === "scsi" ? "scsi" : "ide"] as const;
+  const fixed = bootDiskOf(offered)?.controller;
+  const was = home?.kind === "scsi" ? "scsi" : "ide";
   const among = (devices: readonly Device[], kind?: Device["kind"]): ReturnType<typeof optionsAmong> =>
     optionsAmong(situation, linked, devices, kind, request.image?.size);
   const disks = among(asked(fixed ? [fixed] : controllersIn(offered), "--disk", request.disk), was);
@@ -161,7 +162,8 @@ export function planMove(draft: Draft, layout: Layout, request: MoveRequest): Mo
   const offered = hardwareIn(situation, typeof target === "string" ? { vm: showroom(target) } : target);
   const kernel = kernelOf(draft, kit, situation.boot);
   const past = asLinked(draft, kernel);
-  const [linked, oldBoot] = [loadKit(past, layout), readBootString(past)];
+  const linked = loadKit(past, layout);
+  const oldBoot = readBootString(past);
   const { disk, scsi, network, steps } = choose(draft, situation, linked, offered, request);
   const chosen = [disk, scsi ?? [], network ?? []].flat();
   const isKept = (device: Device): boolean => typeof target !== "string" || chosen.some((one) => one.device === device);
