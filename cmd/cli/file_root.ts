@@ -7,7 +7,7 @@ import { realPath, statusOf } from "../../lib/storage/host_files.ts";
 import { openContent, type Opened, type Opening, openSource } from "../../lib/storage/open_source.ts";
 import { overlayVolume } from "../../lib/storage/overlay.ts";
 import type { Bytes } from "../../lib/storage/source.ts";
-import { collecting, Refusal } from "../../lib/text/errors.ts";
+import { Refusal, unlessRefused } from "../../lib/text/errors.ts";
 import { basename, join } from "../../lib/text/paths.ts";
 import type { Stream } from "./io.ts";
 import { meterOn } from "./progress.ts";
@@ -79,7 +79,7 @@ export async function openFileRoot(given: string, movedState: string | undefined
   const { source, diagnostics, disk } = openSource({ ...content, bytes: watched }, file, number);
   isOpening = false;
   // Each area has changes of its own, and the usual one has the same ones by either name.
-  const isUsual = number === undefined || collecting([], () => openSource(content, file))?.disk?.number === number;
+  const isUsual = number === undefined || unlessRefused(() => openSource(content, file))?.disk?.number === number;
   const targetIn = (directory: string): Target => {
     const stateDirectory = isUsual ? directory : join(directory, `area-${number}`);
     return targetAt(file, { stateDirectory, volume: overlayVolume(source, stateDirectory, file) });

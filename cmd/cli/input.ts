@@ -3,13 +3,13 @@ import { Files } from "../../lib/change/files.ts";
 import type { Target } from "../../lib/change/target.ts";
 import { readNamedFile, statusOf } from "../../lib/storage/host_files.ts";
 import { diagnose } from "../../lib/text/diagnostic.ts";
-import { collecting } from "../../lib/text/errors.ts";
+import { unlessRefused } from "../../lib/text/errors.ts";
 import { type Context, tell } from "./context.ts";
 
 /** The real path of the tree's own file of this name, if the path is absolute and the tree has one. */
 export function namesakeInTree(target: Target, path: string): string | undefined {
   const files = target.host || !path.startsWith("/") ? undefined : new Files(target, "root");
-  return collecting([], () => files?.kind(path)) === "file" ? files?.hostPath(path) : undefined;
+  return unlessRefused(() => files?.kind(path)) === "file" ? files?.hostPath(path) : undefined;
 }
 
 /** `-` is the standard input. The tree's file is read where this host has none, as the tree's own system would. */

@@ -1,7 +1,7 @@
 // The standard streams.
 import { readStream } from "../../lib/storage/host_files.ts";
 import { concatenate, utf8 } from "../../lib/text/bytes.ts";
-import { attempt, collecting, errorCode, reasonOf, Refusal } from "../../lib/text/errors.ts";
+import { attempt, errorCode, reasonOf, Refusal, unlessRefused } from "../../lib/text/errors.ts";
 import { LIMITS } from "../../lib/text/limits.ts";
 import { decodeText, type Line } from "../../lib/text/text_file.ts";
 
@@ -78,7 +78,7 @@ export function standardIo(): Io {
     readTyped() {
       const buffer = new Uint8Array(256);
       // A terminal that has hung up fails the read, which is just the end of its input.
-      const count = collecting([], () => attempt("read it", INPUT, () => Deno.stdin.readSync(buffer)));
+      const count = unlessRefused(() => attempt("read it", INPUT, () => Deno.stdin.readSync(buffer)));
       return count ? new TextDecoder().decode(buffer.subarray(0, count)) : undefined;
     },
   };

@@ -1,11 +1,11 @@
 // Guards the files that a command line names for a result, a log or a baseline.
 import { readStart, statusOf } from "../../lib/storage/host_files.ts";
-import { attempt, collecting, Refusal } from "../../lib/text/errors.ts";
 import { fromCodeUnits } from "../../lib/text/bytes.ts";
+import { attempt, Refusal, unlessRefused } from "../../lib/text/errors.ts";
 import type { Context } from "./context.ts";
 
 function isSameFile(a: Deno.FileInfo, path: string): boolean {
-  const b = collecting([], () => attempt("look at it", path, () => Deno.statSync(path)));
+  const b = unlessRefused(() => attempt("look at it", path, () => Deno.statSync(path)));
   return b !== undefined && a.dev === b.dev && a.ino === b.ino;
 }
 
@@ -18,7 +18,7 @@ export interface OutputKind {
 
 /** Refuses a file that is the root, or that holds something of another kind. A terminal or a pipe is welcome. */
 export function requireWritable({ root }: Context, path: string, kind: OutputKind): void {
-  const found = statusOf(path) && collecting([], () => attempt("look at it", path, () => Deno.statSync(path)));
+  const found = statusOf(path) && unlessRefused(() => attempt("look at it", path, () => Deno.statSync(path)));
   if (!found) return;
   const refusal = (what: string): Refusal =>
     new Refusal(`${what}, so it is left as it is; name another file`, { file: path });

@@ -4,7 +4,7 @@ import { inConf, type Layout, layoutAt } from "../../lib/sco/linkkit/layout.ts";
 import { confine } from "../../lib/storage/confine.ts";
 import { realPath, statusOf } from "../../lib/storage/host_files.ts";
 import { asWarning, diagnose, isError } from "../../lib/text/diagnostic.ts";
-import { attempt, collecting, Refusal } from "../../lib/text/errors.ts";
+import { attempt, Refusal, unlessRefused } from "../../lib/text/errors.ts";
 import { basename, dirname, join, within } from "../../lib/text/paths.ts";
 import { type Context, tell } from "./context.ts";
 
@@ -87,7 +87,7 @@ export async function openKit(context: Context): Promise<KitTarget> {
 
 /** Whether the classic commands are to work on Linux: a host without a link kit, or a root with sysctl.d in its place. */
 export function isLinux({ target: { host, volumes: { root } }, layout }: KitTarget): boolean {
-  const has = (path: string): boolean => collecting([], () => root.stat(confine(root, path, true))) !== undefined;
+  const has = (path: string): boolean => unlessRefused(() => root.stat(confine(root, path, true))) !== undefined;
   return !has(inConf(layout, "cf.d")) && !has(inConf(layout, "mdevice.d")) &&
     (host !== undefined || has("etc/sysctl.d"));
 }

@@ -5,7 +5,7 @@ import { keyMeant } from "../../lib/formats/sysctl.ts";
 import { moduleName } from "../../lib/linux/devices/devices.ts";
 import { isLoaded, kernelModules } from "../../lib/linux/kernel/modules.ts";
 import { channelClaims, type Claim, holdersIn, interruptClaims } from "../../lib/linux/system/resources.ts";
-import { collecting, Refusal } from "../../lib/text/errors.ts";
+import { Refusal, unlessRefused } from "../../lib/text/errors.ts";
 import { type Context, read, type Report } from "../cli/context.ts";
 import { type Arguments, given, integerOption } from "../cli/spec.ts";
 import { tune } from "../configure/linux/linux.ts";
@@ -36,7 +36,7 @@ export async function tuneKernel(context: Context, target: Target, args: Argumen
   const [name = "", wanted = ""] = args.operands;
   const key = keyMeant(name);
   const present = given(args, "-m") &&
-    await read(context, target, (draft) => collecting([], () => valueOfKey(draft, key)));
+    await read(context, target, (draft) => unlessRefused(() => valueOfKey(draft, key)));
   if (present && ![present, wanted].every((text) => /^-?\d+$/.test(text))) {
     throw new Refusal(`-m compares single numbers, and ${key} is ${present}`);
   }

@@ -2,7 +2,7 @@
 // deno-lint-ignore-file no-process-global -- importing node:zlib would slow every start.
 import { PCI_IDS, pciIndex, readPciIds } from "../../data/assets.ts";
 import { openFile, readNamedFile, readStart, statusOf } from "../storage/host_files.ts";
-import { attempt, collecting, Refusal } from "../text/errors.ts";
+import { attempt, Refusal, unlessRefused } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { decodeLeniently } from "../text/stray_bytes.ts";
 
@@ -70,9 +70,10 @@ function readTable(path: string): PciTable {
 /** The host's tables with their dates, newest first. One that is damaged is passed over. */
 function hostTables(): { path: string; date: string }[] {
   return HOST_PATHS.flatMap((path) =>
-    collecting([], () =>
+    unlessRefused(() =>
       statusOf(path) &&
-      { path, date: dateOf(unpacked(path, readStart(path, HEADING_BYTES), true)) }) ?? []
+      { path, date: dateOf(unpacked(path, readStart(path, HEADING_BYTES), true)) }
+    ) ?? []
   ).sort((a, b) => b.date.localeCompare(a.date));
 }
 
@@ -84,12 +85,12 @@ export function pciTables(): readonly PciTable[] {
   const embedded = embeddedTable();
   const named = Deno.env.get("DRVKIT_PCI_IDS");
   const preferred = named ? readTable(named) : hostTables().values().filter(({ date }) => date > embedded.date)
-    .map(({ path }) => collecting([], () => readTable(path))).find(Boolean);
+    .map(({ path }) => unlessRefused(() => readTable(path))).find(Boolean);
   return tables = preferred ? [preferred, embedded] : [embedded];
 }
 
 /** The older ones of the host too, since a listing may have taken its names from one of them. */
 export function allPciTables(): PciTable[] {
   const others = hostTables().filter(({ path }) => path !== pciTables()[0]?.path);
-  return [...pciTables(), ...others.flatMap(({ path }) => collecting([], () => readTable(path)) ?? [])];
+  return [...pciTables(), ...others.flatMap(({ path }) => unlessRefused(() => readTable(path)) ?? [])];
 }

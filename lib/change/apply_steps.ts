@@ -1,6 +1,6 @@
 // Takes, reads back and takes back the host steps of a plan.
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
-import { collecting, reasonOf, Refusal, refuseErrors } from "../text/errors.ts";
+import { reasonOf, Refusal, refuseErrors, unlessRefused } from "../text/errors.ts";
 import { type HostStep, RESTORING, type Values, visible } from "./plan.ts";
 import type { StepDriver, Target } from "./target.ts";
 
@@ -103,6 +103,6 @@ export function rollBackSteps(target: Target, steps: readonly HostStep[], writte
   for (const step of firsts.filter((step) => reasons.has(step))) restore(step, false);
   // Taking a step back can disturb a guarded value just as taking it did.
   for (const step of steps.filter(({ guard }) => guard)) restore(step, false);
-  for (const step of steps) collecting([], () => driverOf(target, step).settle?.(step.subject, step.from));
+  for (const step of steps) unlessRefused(() => driverOf(target, step).settle?.(step.subject, step.from));
   return firsts.toReversed().flatMap((step) => unrestored(target, step, reasons.get(step)));
 }

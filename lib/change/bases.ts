@@ -8,7 +8,7 @@ import { confine } from "../storage/confine.ts";
 import { replaceFile } from "../storage/entries.ts";
 import type { Entry } from "../storage/volume.ts";
 import { sameBytes } from "../text/bytes.ts";
-import { attempt, collecting, Refusal } from "../text/errors.ts";
+import { attempt, Refusal, unlessRefused } from "../text/errors.ts";
 import { hashOf } from "../text/hash.ts";
 import { LIMITS } from "../text/limits.ts";
 import { dirname, join } from "../text/paths.ts";
@@ -81,7 +81,7 @@ export function differ(target: Target, { area, path }: FileEdit, mode: number): 
     state.list(BASES).filter((name) => name.startsWith(prefix) && BASE_NAME.test(name)).sort((a, b) =>
       numberOf(a) - numberOf(b)
     ).at(-1) ?? "";
-  let known = base === "" ? undefined : collecting([], () => readBase(state, base));
+  let known = base === "" ? undefined : unlessRefused(() => readBase(state, base));
   // An unpacked base has no checksum of its own, so it always gets a delta.
   const same = (bytes: Uint8Array): Difference => ({
     base,

@@ -2,7 +2,7 @@
 import { confine } from "../storage/confine.ts";
 import { replaceFile } from "../storage/entries.ts";
 import { fromUtf8, utf8 } from "../text/bytes.ts";
-import { attempt, collecting } from "../text/errors.ts";
+import { attempt, unlessRefused } from "../text/errors.ts";
 import { join } from "../text/paths.ts";
 import { Files } from "./files.ts";
 import type { Target } from "./target.ts";
@@ -73,7 +73,7 @@ function guessed(state: Files, id: number): NamedEntry | undefined {
 
 export function newestEntry(target: Target): NamedEntry | undefined {
   const state = new Files(target, "state");
-  const named = entryNamed(fromUtf8(collecting([], () => state.read(NEWEST, 100)) ?? new Uint8Array())?.trim() ?? "");
+  const named = entryNamed(fromUtf8(unlessRefused(() => state.read(NEWEST, 100)) ?? new Uint8Array())?.trim() ?? "");
   const isStanding = named && state.kind(named.path) && !state.kind(join(HISTORY, entryName(named.id, "-pruned")));
   return isStanding && !guessed(state, named.id + 1) ? named : entryFiles(target).at(-1);
 }

@@ -1,6 +1,6 @@
 // Reading a target without ever seeing half a change.
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
-import { collecting, Refusal } from "../text/errors.ts";
+import { Refusal, unlessRefused } from "../text/errors.ts";
 import { type Draft, newDraft } from "./draft.ts";
 import { lockExists, openForReading, openForWriting, waitFor } from "./lock.ts";
 import type { Target } from "./target.ts";
@@ -16,7 +16,7 @@ export type Notify = (diagnostics: readonly Diagnostic[]) => void;
 
 /** Rolls back a crashed change if this user can; a read-only mount or a change still in progress rules that out. */
 async function tryToRecover(target: Target, notify: Notify): Promise<void> {
-  using lock = collecting([], () => openForWriting(target));
+  using lock = unlessRefused(() => openForWriting(target));
   if (!lock) return;
   // The writer may yet finish, or die.
   await waitFor(target, lock, false);

@@ -3,7 +3,7 @@ import { confine } from "../storage/confine.ts";
 import { removeIfPresent, replaceFile } from "../storage/entries.ts";
 import type { Entry } from "../storage/volume.ts";
 import { asWarning, diagnose, type Diagnostic } from "../text/diagnostic.ts";
-import { attempt, collecting, Refusal } from "../text/errors.ts";
+import { attempt, Refusal, unlessRefused } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { join } from "../text/paths.ts";
 import { rollBackFiles } from "./apply_files.ts";
@@ -88,7 +88,7 @@ export function storeCompactly(target: Target, path: string, record: ChangeRecor
 export function shrinkEntry(target: Target, path: string, record: ChangeRecord): void {
   // Beside many steps, the files that save them are not what makes an entry large.
   if (largeBytes(record) >= 2 * JSON.stringify(record.steps).length) {
-    collecting([], () => attempt("shrink it", path, () => storeCompactly(target, path, record)));
+    unlessRefused(() => attempt("shrink it", path, () => storeCompactly(target, path, record)));
   }
 }
 

@@ -1,7 +1,7 @@
 // One writer or many readers at a time.
 import { requireRegular } from "../storage/entries.ts";
 import { type LockFile, openLockFile } from "../storage/lock_file.ts";
-import { attempt, collecting, Refusal } from "../text/errors.ts";
+import { attempt, Refusal, unlessRefused } from "../text/errors.ts";
 import { join } from "../text/paths.ts";
 import type { Target } from "./target.ts";
 
@@ -55,7 +55,7 @@ export function openForWriting(target: Target): LockFile {
 
 /** The exclusive lock, if it is there already, this user may take it, and nobody holds it. */
 export function lockIfFree(target: Target): LockFile | undefined {
-  const lock = lockExists(target) ? collecting([], () => openForWriting(target)) : undefined;
+  const lock = lockExists(target) ? unlessRefused(() => openForWriting(target)) : undefined;
   if (lock && attempt("lock it", lockPath(target), () => lock.tryLock(true))) {
     target.volumes.root.refresh?.();
     return lock;

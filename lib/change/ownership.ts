@@ -4,7 +4,7 @@ import { directoryVolume } from "../storage/directory.ts";
 import { replaceFile } from "../storage/entries.ts";
 import { namesIn, readNamedFile, statusOf } from "../storage/host_files.ts";
 import { fromUtf8, utf8 } from "../text/bytes.ts";
-import { collecting } from "../text/errors.ts";
+import { unlessRefused } from "../text/errors.ts";
 import { hashOf } from "../text/hash.ts";
 import { join } from "../text/paths.ts";
 import { Files } from "./files.ts";
@@ -42,7 +42,7 @@ function bearsTraces(target: Target): boolean {
       .filter(({ area, before, after }) => area === "root" && (after ?? before)?.kind !== "directory");
     return edits.length === 0 || edits.some(({ path, after }) => sameEntry(root.entry(path, false), after));
   };
-  return collecting([], compare) ?? false;
+  return unlessRefused(compare) ?? false;
 }
 
 /** `targetIn` gives the root's target with that directory for its state. */

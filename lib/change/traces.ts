@@ -1,7 +1,7 @@
 // What an unfinished change leaves in the state directory. Every command looks for these, so this loads little.
 import { removeIfPresent } from "../storage/entries.ts";
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
-import { attempt, collecting } from "../text/errors.ts";
+import { attempt, unlessRefused } from "../text/errors.ts";
 import { Files } from "./files.ts";
 import type { Target } from "./target.ts";
 
@@ -17,9 +17,9 @@ export function hasJournal(target: Target): boolean {
 /** What the watchdog did, for the next command to tell. It is told once. */
 export function takeNotice(target: Target): Diagnostic[] {
   const { state } = target.volumes;
-  const bytes = collecting([], () => state.stat(NOTICE) && new Files(target, "state").read(NOTICE));
+  const bytes = unlessRefused(() => state.stat(NOTICE) && new Files(target, "state").read(NOTICE));
   if (!bytes) return [];
-  collecting([], () => attempt("remove it", NOTICE, () => removeIfPresent(state, NOTICE)));
+  unlessRefused(() => attempt("remove it", NOTICE, () => removeIfPresent(state, NOTICE)));
   const lines = new TextDecoder().decode(bytes).split("\n").filter(Boolean);
   return lines.map((line, index) => diagnose(index === 0 ? "note" : "warning", line));
 }

@@ -10,7 +10,7 @@ import { deviceAliases, isLoaded, kernelModules, matchesAlias, moduleInfo } from
 import { Unprivileged } from "../linux/system/privileges.ts";
 import { boardName } from "../sco/adapters/cards.ts";
 import { diagnose, type Diagnostic, isError } from "../text/diagnostic.ts";
-import { collecting, diagnosticsOf, Refusal } from "../text/errors.ts";
+import { diagnosticsOf, Refusal, unlessRefused } from "../text/errors.ts";
 import { suggestion } from "../text/suggest.ts";
 import { deviceOf, hostDatabase } from "./cards/inventory.ts";
 import { type Restoration, restorations } from "./restore.ts";
@@ -46,7 +46,7 @@ const COMMON_PARAMETERS = ["dyndbg", "async_probe"];
 async function optionFaults(draft: Draft): Promise<Diagnostic[]> {
   const faults: Diagnostic[] = [];
   const options = dropIns(draft, "modprobe.d").flatMap(([path = ""]) =>
-    isReadable(draft, path) && collecting([], () => parseOptionLines(draft.root.text(path))) || []
+    isReadable(draft, path) && unlessRefused(() => parseOptionLines(draft.root.text(path))) || []
   );
   for (const [module, own] of Map.groupBy(options, ({ module }) => moduleName(module))) {
     // Any other name may be an alias, or a module of another kernel.

@@ -4,7 +4,7 @@ import { replaceFile } from "../storage/entries.ts";
 import { realPath, statusOf } from "../storage/host_files.ts";
 import { utf8 } from "../text/bytes.ts";
 import { type Diagnostic, escapeControls } from "../text/diagnostic.ts";
-import { attempt, collecting, Refusal } from "../text/errors.ts";
+import { attempt, Refusal, unlessRefused } from "../text/errors.ts";
 import { basename, dirname, join, within } from "../text/paths.ts";
 import { placeIn } from "../text/text_file.ts";
 import { readText } from "./package.ts";
@@ -53,7 +53,7 @@ export class Baseline {
 
   /** Relative to the baseline, so that it does not matter where lint is run or where the tree stands. */
   #nameOf(file: string): string {
-    const folder = collecting([], () => realPath(dirname(file) || ".", "read it")) ?? this.#top;
+    const folder = unlessRefused(() => realPath(dirname(file) || ".", "read it")) ?? this.#top;
     return escapeControls(relative(this.#top, join(folder, basename(file)))).replaceAll("\t", "\\t").replace(
       /^#/,
       "./#",

@@ -1,5 +1,5 @@
 // The C files of one directory, which may call each other. They are parsed when asked for, and only the last are kept.
-import { collecting, Refusal } from "../text/errors.ts";
+import { Refusal, unlessRefused } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { basename, join } from "../text/paths.ts";
 import type { Definitions } from "./c/conditionals.ts";
@@ -57,7 +57,7 @@ export class Directory {
   }
 
   #sibling(path: string): Unit[] {
-    const unit = this.#units.has(path) ? this.#units.get(path) : collecting([], () => this.unitAt(path));
+    const unit = this.#units.has(path) ? this.#units.get(path) : unlessRefused(() => this.unitAt(path));
     this.#units.delete(path);
     this.#units.set(path, unit);
     this.#shared.add(path);

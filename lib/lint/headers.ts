@@ -1,6 +1,6 @@
 // Follows a driver's own includes, and those of the system where `-I` leads to them.
 import { statusOf } from "../storage/host_files.ts";
-import { collecting } from "../text/errors.ts";
+import { unlessRefused } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { basename, dirname, join } from "../text/paths.ts";
 import type { Definitions } from "./c/conditionals.ts";
@@ -33,7 +33,7 @@ export type HeaderReader = (file: string, own: Directives) => { headers: Header[
 export function headerReader(searched: readonly string[], definitions: Definitions): HeaderReader {
   const remembered = new Map<string, Directives | undefined>();
   const read = (path: string): Directives | undefined => {
-    const file = collecting([], () => statusOf(path) && readText(path));
+    const file = unlessRefused(() => statusOf(path) && readText(path));
     return file && withoutIncludeGuard(preprocess(file, definitions));
   };
   const directivesOf = (path: string): Directives | undefined => {

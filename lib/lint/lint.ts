@@ -1,6 +1,6 @@
 // Runs the rules over files and directories, one file at a time, so that memory does not grow with their number.
 import { byPlace, diagnose, type Diagnostic, isError, type Place } from "../text/diagnostic.ts";
-import { collecting } from "../text/errors.ts";
+import { collecting, unlessRefused } from "../text/errors.ts";
 import { dirname } from "../text/paths.ts";
 import type { TextFile } from "../text/text_file.ts";
 import type { Definitions } from "./c/conditionals.ts";
@@ -64,7 +64,7 @@ function findingsOf(
   );
   const files = new Map<string, TextFile | undefined>(known && [[known.name, known]]);
   const lineAbove = ({ file = "", line = 0 }: Diagnostic): string => {
-    if (!files.has(file)) files.set(file, collecting([], () => readText(file)));
+    if (!files.has(file)) files.set(file, unlessRefused(() => readText(file)));
     return files.get(file)?.lines[line - 2]?.text ?? "";
   };
   return [...distinct.values()].reverse().filter((finding) => !isSilenced(finding, lineAbove(finding))).sort(byPlace);

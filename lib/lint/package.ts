@@ -13,7 +13,7 @@ import { elfInMemory } from "../objects/elf_file.ts";
 import { definedSymbols } from "../objects/symbols.ts";
 import { namesIn, readNamedFile, realPath, statusOf } from "../storage/host_files.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
-import { collecting } from "../text/errors.ts";
+import { collecting, unlessRefused } from "../text/errors.ts";
 import { basename, join } from "../text/paths.ts";
 import { decodeText, plainText, type TextFile } from "../text/text_file.ts";
 
@@ -94,11 +94,11 @@ export function readPackage(directory: string): DriverPackage | undefined {
 export function* sourcesIn(directory: string): Generator<[string, string]> {
   for (const name of namesIn(directory).filter((name) => /\.c$/i.test(name))) {
     const path = join(directory, name);
-    const bytes = collecting([], () => readNamedFile(path));
+    const bytes = unlessRefused(() => readNamedFile(path));
     // Decoding by lines is slow, and only UTF-16 and old Mac files need it for their names to be found.
     const isPlain = !bytes?.subarray(0, 64).includes(0) && bytes?.includes(10);
     const text = bytes &&
-      (isPlain ? new TextDecoder().decode(bytes) : collecting([], () => plainText(decodeText(path, bytes))));
+      (isPlain ? new TextDecoder().decode(bytes) : unlessRefused(() => plainText(decodeText(path, bytes))));
     if (text) yield [path, text];
   }
 }

@@ -6,7 +6,7 @@ import { looksLikeAof } from "../formats/aof_syntax.ts";
 import { type Bcfg, listOf, parseBcfg } from "../formats/bcfg.ts";
 import { BCFG_DIRECTORIES, LLI_DIRECTORY } from "../sco/linkkit/system.ts";
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
-import { collecting, Refusal } from "../text/errors.ts";
+import { collecting, Refusal, unlessRefused } from "../text/errors.ts";
 import { basename, dirname, join } from "../text/paths.ts";
 import { decodeText } from "../text/text_file.ts";
 
@@ -128,7 +128,7 @@ export function packageFiles(offer: Offer): string[] {
 /** An error for each file that the package lacks. A bcfg file with none of them beside it is only a draft of one. */
 export function missingFiles(draft: Draft, offer: Offer): Diagnostic[] {
   const files = draft[offer.file.area];
-  const isThere = (name: string): boolean => collecting([], () => files.kind(besideBcfg(offer, name).path)) === "file";
+  const isThere = (name: string): boolean => unlessRefused(() => files.kind(besideBcfg(offer, name).path)) === "file";
   const wanted = packageFiles(offer);
   const present = files.list(packageOf(offer.file.path));
   const missing = wanted.filter((name) => !isThere(name));

@@ -2,7 +2,7 @@
 import { type Draft, note } from "../change/draft.ts";
 import { type Block, DEFAULTS, type Definition, type Section } from "../formats/devcfg.ts";
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
-import { collecting, refuseErrors } from "../text/errors.ts";
+import { collecting, refuseErrors, unlessRefused } from "../text/errors.ts";
 import { basename } from "../text/paths.ts";
 import { choices } from "../text/suggest.ts";
 import type { Difference, Driver, Setting } from "./driver.ts";
@@ -108,7 +108,7 @@ export function planAdd(
   const blocks = savedBlocks(draft, driver);
   if (blocks.length === 0) noteOwnFile(draft, driver.path);
   const isThis = (other: { name: string }): boolean =>
-    isGlob ? other.name === name : collecting([], () => deviceFor(driver, other)) === device;
+    isGlob ? other.name === name : unlessRefused(() => deviceFor(driver, other)) === device;
   const own = blocks.find(({ devices }) => devices.some(isThis));
   const inherited = own ?? blockFor(blocksByDevice(driver, blocks, []), device);
   const definitions = [

@@ -1,6 +1,6 @@
 // Copies files from one volume to another, as far as they can be read. It replaces nothing and follows no link.
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
-import { attempt, collecting, Refusal } from "../text/errors.ts";
+import { attempt, collecting, Refusal, unlessRefused } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { dirname, join, relativePath } from "../text/paths.ts";
 import { confine, resolveConfined } from "./confine.ts";
@@ -133,9 +133,9 @@ export function copyOut({ from, to, keepsOwners, progress }: Copying, paths: rea
   // All the ways come first, or one path's directory would bring a link on another's way as it is.
   const reals = paths.flatMap((path) => trying(path, () => makeWayTo(path)) ?? []);
   for (const real of reals) visit(real, 0);
-  const targets = links.flatMap((link) => collecting([], () => confine(from, link, true)) ?? []);
+  const targets = links.flatMap((link) => unlessRefused(() => confine(from, link, true)) ?? []);
   result.uncopiedTargets.push(
-    ...targets.filter((target) => !seen.has(target) && collecting([], () => from.stat(target))),
+    ...targets.filter((target) => !seen.has(target) && unlessRefused(() => from.stat(target))),
   );
   return result;
 }

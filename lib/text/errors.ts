@@ -59,3 +59,8 @@ export function collecting<T>(diagnostics: Diagnostic[], read: () => T): T | und
     return undefined;
   }
 }
+
+/** Undefined if `read` is refused. For a caller that has another way to go on, and no use for the reason. */
+export function unlessRefused<T>(read: () => T): T | undefined {
+  return collecting([], read);
+}

@@ -9,7 +9,7 @@ import { chosenSettings } from "../../linux/ethtool/settings.ts";
 import { type Interface, listInterfaces } from "../../linux/network/interfaces.ts";
 import type { Driver, Hardware } from "../../settings/driver.ts";
 import { crossCheckLink } from "../../settings/link_rules.ts";
-import { collecting } from "../../text/errors.ts";
+import { unlessRefused } from "../../text/errors.ts";
 import { globMatcher } from "../../text/glob.ts";
 import { choices } from "../../text/suggest.ts";
 import { EXTRA_SUBJECTS } from "./extras.ts";
@@ -42,7 +42,7 @@ export function netPath(driver: string): string {
 
 function offered(device: string): { name: string; allowed: string }[] {
   return SUBJECTS.flatMap((subject) =>
-    collecting([], () => {
+    unlessRefused(() => {
       const present = subject.group.read(device);
       return present && subject.offered(device, present).map(([name, allowed]) => ({ name, allowed }));
     }) ?? []

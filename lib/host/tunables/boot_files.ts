@@ -4,7 +4,7 @@ import { parseSysctl, type SysctlLine } from "../../formats/sysctl.ts";
 import { matchesKey } from "../../linux/sysctl/keys.ts";
 import { twinOf } from "../../linux/sysctl/relations.ts";
 import { asWarning, diagnose, type Diagnostic } from "../../text/diagnostic.ts";
-import { collecting } from "../../text/errors.ts";
+import { collecting, unlessRefused } from "../../text/errors.ts";
 import { isGlob } from "../../text/glob.ts";
 import { join } from "../../text/paths.ts";
 
@@ -31,9 +31,9 @@ export interface BootFiles {
 /** The `.conf` files of a kind of directory, such as sysctl.d, by name. The first of each name hides the rest. */
 export function dropIns({ root }: Draft, kind: string): string[][] {
   const directories = ["etc", "run", "usr/local/lib", "usr/lib", "lib"].map((top) => join(top, kind));
-  const distinct = new Map(directories.toReversed().map((path) => [collecting([], () => root.resolve(path)), path]));
+  const distinct = new Map(directories.toReversed().map((path) => [unlessRefused(() => root.resolve(path)), path]));
   const files = directories.filter((path) => distinct.values().some((kept) => kept === path)).flatMap((directory) =>
-    (collecting([], () => root.list(directory)) ?? []).filter((name) => /^[^.].*\.conf$/s.test(name))
+    (unlessRefused(() => root.list(directory)) ?? []).filter((name) => /^[^.].*\.conf$/s.test(name))
       .map((name) => ({ name, path: join(directory, name) }))
   );
   return [...Map.groupBy(files, ({ name }) => name)].sort(([a], [b]) => a < b ? -1 : 1)
@@ -42,7 +42,7 @@ export function dropIns({ root }: Draft, kind: string): string[][] {
 
 /** A link to /dev/null masks a name, and reads as an empty file. */
 export function isReadable({ root }: Draft, path: string): boolean {
-  return collecting([], () => root.kind(path)) === "file";
+  return unlessRefused(() => root.kind(path)) === "file";
 }
 
 function linesOf(draft: Draft, path: string, faults: Diagnostic[], more: Partial<BootLine> = {}): BootLine[] {
@@ -61,7 +61,7 @@ function linesOf(draft: Draft, path: string, faults: Diagnostic[], more: Partial
 export function readBootFiles(draft: Draft): BootFiles {
   const faults: Diagnostic[] = [];
   const groups = dropIns(draft, "sysctl.d");
-  const real = (path: string): string | undefined => collecting([], () => draft.root.resolve(path));
+  const real = (path: string): string | undefined => unlessRefused(() => draft.root.resolve(path));
   const isLinked = groups.some(([path = ""]) => real(path) === real(OLD_FILE));
   const lines = [
     ...groups.flatMap(([first = "", ...hidden]) => [

@@ -1,6 +1,6 @@
 // All of an interface's ethtool settings at once.
 import { type Values, visible } from "../../change/plan.ts";
-import { collecting } from "../../text/errors.ts";
+import { unlessRefused } from "../../text/errors.ts";
 import { FEATURES, featuresOf } from "./features.ts";
 import { GROUPS, writeGroup } from "./groups.ts";
 import { type Group, onOff } from "./request.ts";
@@ -20,7 +20,7 @@ export function chosenSettings(name: string): Settings {
     return Object.fromEntries(visible(values).filter(isChoice));
   };
   // A dry run without privileges cannot read wake-on-LAN, and a card's firmware may fail one query and answer the rest.
-  return Object.fromEntries(GROUPS.map((group) => [group.kind, collecting([], () => chosenOf(group)) ?? {}]));
+  return Object.fromEntries(GROUPS.map((group) => [group.kind, unlessRefused(() => chosenOf(group)) ?? {}]));
 }
 
 /** The same, with each feature as it was asked for: one that waits for another is on, though it is not active. */
@@ -45,10 +45,10 @@ export function unmetSettings(name: string, settings: Settings): [label: string,
 export function restoreSettings(name: string, settings: Settings): void {
   for (const group of GROUPS) {
     const wanted = settings[group.kind] ?? {};
-    const present = group === FEATURES ? requestedSettings(name)[group.kind] : collecting([], () => group.read(name));
+    const present = group === FEATURES ? requestedSettings(name)[group.kind] : unlessRefused(() => group.read(name));
     const differing = unmet(wanted, present);
     // The two labels of the link, like those of pause, only make sense together.
     const values = Object.keys(wanted).length <= 2 ? wanted : Object.fromEntries(differing);
-    if (differing.length > 0) collecting([], () => writeGroup(group, name, values));
+    if (differing.length > 0) unlessRefused(() => writeGroup(group, name, values));
   }
 }

@@ -1,6 +1,6 @@
 // Requests to the kernel's routing socket, which sees the network namespace of this process whatever /sys shows.
 import { concatenate, cString, viewOf } from "../../text/bytes.ts";
-import { collecting, Refusal } from "../../text/errors.ts";
+import { Refusal, unlessRefused } from "../../text/errors.ts";
 import { call, ERRNO, openSocket, SystemError } from "../system/libc.ts";
 
 const AF_NETLINK = 16;
@@ -55,7 +55,7 @@ export function ask(type: number, flags: number, body: Uint8Array): Uint8Array[]
   using socket = openSocket(AF_NETLINK, SOCK_RAW, NETLINK_ROUTE);
   for (const option of [SHORT_ERRORS, REASONS]) {
     // An old kernel has neither, and then gives only an error's number.
-    collecting([], () => call(({ setsockopt }) => setsockopt(socket.descriptor, LEVEL, option, u32(1), 4)));
+    unlessRefused(() => call(({ setsockopt }) => setsockopt(socket.descriptor, LEVEL, option, u32(1), 4)));
   }
   const request = concatenate([new Uint8Array(HEADER), body]);
   viewOf(request).setUint32(0, request.length, true);

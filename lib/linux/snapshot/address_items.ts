@@ -1,6 +1,6 @@
 // The addresses of interfaces, and the neighbours that have been entered on them.
 import { concatenate, cString, sameBytes, viewOf } from "../../text/bytes.ts";
-import { collecting } from "../../text/errors.ts";
+import { unlessRefused } from "../../text/errors.ts";
 import { hex } from "../../text/numbers.ts";
 import { formatMac, type Interface, macBytes } from "../network/interfaces.ts";
 import { ask, attributeList, attributesOf, dump, FLAG as REQUEST, numberIn, u32 } from "../network/netlink.ts";
@@ -126,7 +126,7 @@ export function dropOrphanedLabels(items: readonly Item[], { all }: Naming): voi
   for (const body of listLabels()) {
     const isOrphan = !all.some(({ index }) => index === indexIn(body)) &&
       items.some(({ text }) => text === labelText(body));
-    if (isOrphan) collecting([], () => ask(NEW_LABEL + 1, REQUEST.acknowledge, body));
+    if (isOrphan) unlessRefused(() => ask(NEW_LABEL + 1, REQUEST.acknowledge, body));
   }
 }
 

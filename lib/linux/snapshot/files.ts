@@ -1,6 +1,6 @@
 // The settings of an interface that are files: its sysctls, and its attributes in sysfs.
 import type { Values } from "../../change/plan.ts";
-import { collecting } from "../../text/errors.ts";
+import { unlessRefused } from "../../text/errors.ts";
 import type { Interface } from "../network/interfaces.ts";
 import { attribute, entriesIn, isWritable, setAttribute } from "../system/sysfs.ts";
 
@@ -54,5 +54,5 @@ export function unmetFiles(found: Interface, wanted: Values): [path: string, val
 
 /** What does not go back shows when the files are compared afterwards. */
 export function restoreFiles(found: Interface, wanted: Values): void {
-  for (const [path, value] of unmetFiles(found, wanted)) collecting([], () => setAttribute(path, value));
+  for (const [path, value] of unmetFiles(found, wanted)) unlessRefused(() => setAttribute(path, value));
 }

@@ -1,7 +1,7 @@
 // What rests on interfaces, and can be seen but not made again.
 import { concatenate, cString, utf8, viewOf } from "../../text/bytes.ts";
 import { wordsOf } from "../../text/columns.ts";
-import { collecting } from "../../text/errors.ts";
+import { unlessRefused } from "../../text/errors.ts";
 import { hex } from "../../text/numbers.ts";
 import { query } from "../ethtool/request.ts";
 import { type Interface, listInterfaces } from "../network/interfaces.ts";
@@ -37,7 +37,7 @@ function multicastAddresses(): Found[] {
 
 function flowRules({ index, name }: Interface): Found[] {
   // The count follows the rule that other commands of this kind take.
-  const count = collecting([], () => query(name, COUNT_FLOW_RULES, new Uint32Array(48)))?.[46] ?? 0;
+  const count = unlessRefused(() => query(name, COUNT_FLOW_RULES, new Uint32Array(48)))?.[46] ?? 0;
   return count > 0 ? [[index, `its ${count} receive flow rules`]] : [];
 }
 
@@ -75,7 +75,7 @@ function stackedElsewhere(): Found[] {
   const namespaces = new Map(paths.map((path) => [inodeOf(path), path]));
   for (const own of [undefined, inodeOf("/proc/self/ns/net")]) namespaces.delete(own);
   // A namespace may end meanwhile, and a dry run may lack the privilege to enter one.
-  return [...namespaces.values()].flatMap((path) => collecting([], () => stackedIn(path)) ?? []);
+  return [...namespaces.values()].flatMap((path) => unlessRefused(() => stackedIn(path)) ?? []);
 }
 
 export function lostItems(members: ReadonlyMap<number, Interface>, naming: Naming): Item[] {

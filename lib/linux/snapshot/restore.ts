@@ -1,6 +1,6 @@
 // Brings interfaces back to a snapshot, as far as the kernel allows, and tells how they differ from it.
 import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
-import { collecting } from "../../text/errors.ts";
+import { collecting, unlessRefused } from "../../text/errors.ts";
 import { restoreSettings, unmetSettings } from "../ethtool/settings.ts";
 import { changeInterface, type Interface, interfaceNamed, refreshed } from "../network/interfaces.ts";
 import { waitUntil } from "../system/libc.ts";
@@ -18,7 +18,7 @@ const refusals = new Map<string, string>();
 function put(item: Item, naming: Naming): void {
   const { first, request } = item;
   const faults: Diagnostic[] = [];
-  if (first && request) collecting([], () => send(first, naming));
+  if (first && request) unlessRefused(() => send(first, naming));
   if (request) collecting(faults, () => send(request, naming));
   if (faults[0]) refusals.set(keyOf(item), faults[0].message);
 }
@@ -53,7 +53,7 @@ function dropRevivedRoutes(gained: readonly Item[], naming: Naming): void {
   // Such a route may also belong to an address that has been added since.
   if (gained.some(({ kind }) => kind === "address")) return;
   for (const { kind, isImplied, request } of gained) {
-    if (kind === "route" && isImplied && request) collecting([], () => sendRemoval(request, naming));
+    if (kind === "route" && isImplied && request) unlessRefused(() => sendRemoval(request, naming));
   }
 }
 
@@ -97,7 +97,7 @@ export function shed(ports: readonly Interface[], snapshot: Snapshot): void {
   const naming = namingFor(ports, snapshot.ports);
   for (const { kind, owner, request } of snapshot.items.toReversed()) {
     const goesWithOwner = !snapshot.ports.includes(owner) || kind === "link" || kind === "membership";
-    if (request && !goesWithOwner) collecting([], () => sendRemoval(request, naming));
+    if (request && !goesWithOwner) unlessRefused(() => sendRemoval(request, naming));
   }
 }
 

@@ -1,7 +1,7 @@
 // The keys of the running kernel, below /proc/sys.
 import { swapSeparators } from "../../formats/sysctl.ts";
 import { utf8 } from "../../text/bytes.ts";
-import { collecting, Refusal } from "../../text/errors.ts";
+import { Refusal, unlessRefused } from "../../text/errors.ts";
 import { globMatcher, isGlob } from "../../text/glob.ts";
 import { call, type Calls, CLOSE_ON_EXEC, ERRNO, SystemError } from "../system/libc.ts";
 import { attribute, entriesIn, isDirectory } from "../system/sysfs.ts";
@@ -29,7 +29,7 @@ let room: number | undefined;
 /** Keeps a key open, if it can be both read and written, and descriptors are to spare. */
 export function holdKey(key: string): void {
   room ??= Number(/^Max open files +(\d+)/m.exec(attribute("/proc/self/limits") ?? "")?.[1] ?? 0) / 2;
-  if (!held.has(key) && held.size < room) collecting([], () => held.set(key, openKey(key, BOTH)));
+  if (!held.has(key) && held.size < room) unlessRefused(() => held.set(key, openKey(key, BOTH)));
 }
 
 function withKey(key: string, mode: number, use: (calls: Calls, descriptor: number) => number | bigint): number {

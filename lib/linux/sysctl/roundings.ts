@@ -4,7 +4,7 @@ import { Files } from "../../change/files.ts";
 import type { Target } from "../../change/target.ts";
 import { parseState, printState } from "../../formats/document.ts";
 import { replaceFile } from "../../storage/entries.ts";
-import { attempt, collecting } from "../../text/errors.ts";
+import { attempt, unlessRefused } from "../../text/errors.ts";
 
 /** By key: what was written, and what was then read. */
 export type Roundings = Readonly<Record<string, readonly [wanted: string, found: string]>>;
@@ -13,7 +13,7 @@ const FILE = "roundings.json";
 const Stored = v.object({ keys: v.record(v.string(), v.tuple([v.string(), v.string()])) });
 
 export function loadRoundings(target: Target): Roundings {
-  return collecting([], () => {
+  return unlessRefused(() => {
     const bytes = new Files(target, "state").read(FILE);
     return bytes && parseState(FILE, bytes, Stored).keys;
   }) ?? {};
@@ -21,5 +21,5 @@ export function loadRoundings(target: Target): Roundings {
 
 export function addRoundings(target: Target, added: Roundings): void {
   const bytes = printState({ keys: { ...loadRoundings(target), ...added } });
-  collecting([], () => attempt("write it", FILE, () => replaceFile(target.volumes.state, FILE, bytes, 0o644)));
+  unlessRefused(() => attempt("write it", FILE, () => replaceFile(target.volumes.state, FILE, bytes, 0o644)));
 }

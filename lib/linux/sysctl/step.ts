@@ -2,7 +2,7 @@
 import { type HostStep, RESTORING, type Values, visible } from "../../change/plan.ts";
 import type { StepDriver } from "../../change/target.ts";
 import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
-import { collecting, Refusal, refuseErrors } from "../../text/errors.ts";
+import { collecting, Refusal, refuseErrors, unlessRefused } from "../../text/errors.ts";
 import { requireCapability, requireSysfsAccess } from "../system/privileges.ts";
 import { kindOfKey, readKey, writeKey } from "./keys.ts";
 import { breadthOf, relativesOf } from "./relations.ts";
@@ -56,7 +56,7 @@ function write(_: string, values: Values): void {
   if (!values[RESTORING]) return pairs.forEach(set);
   // One key may bound another, so on the way back those that are refused get a second turn.
   const faults: Diagnostic[] = [];
-  for (const pair of pairs.filter((pair) => !collecting([], () => set(pair)))) collecting(faults, () => set(pair));
+  for (const pair of pairs.filter((pair) => !unlessRefused(() => set(pair)))) collecting(faults, () => set(pair));
   refuseErrors(faults);
 }
 

@@ -7,7 +7,7 @@ import { boardAt, describeEntry } from "../../inventory/import.ts";
 import { fitsBcfg, idsAt } from "../../inventory/matching.ts";
 import { busAt, driverAt, valuesAt } from "../../inventory/parameters.ts";
 import { netconfigAdvice, type Offer } from "../../packages/catalogue.ts";
-import { collecting } from "../../text/errors.ts";
+import { unlessRefused } from "../../text/errors.ts";
 import { join } from "../../text/paths.ts";
 import { OWN_TABLE } from "../linkkit/controller_models.ts";
 import { isEnabled, type LinkKit } from "../linkkit/kit.ts";
@@ -54,7 +54,7 @@ function onOpenServer(
 export function reportCards(draft: Draft, kit: LinkKit, database: Database, offers: readonly Offer[]): CardReport[] {
   const isOpenServer = systemOf(draft, kit) === "OpenServer";
   const drvmaps = draft.root.list(DRVMAPS).flatMap((name) =>
-    collecting([], () => parseDrvmap(draft.root.text(join(DRVMAPS, name)))) ?? []
+    unlessRefused(() => parseDrvmap(draft.root.text(join(DRVMAPS, name)))) ?? []
   );
   return database.entries.flatMap((entry): CardReport[] => {
     const bus = busAt(entry);

@@ -6,7 +6,7 @@ import type { Database, Entry } from "../../inventory/database.ts";
 import { elementsOf, fitsBcfg, freeElement } from "../../inventory/matching.ts";
 import { driverAt, elementAt, recordedParameters, valuesAt } from "../../inventory/parameters.ts";
 import { loadDefaults } from "../../packages/catalogue.ts";
-import { collecting } from "../../text/errors.ts";
+import { unlessRefused } from "../../text/errors.ts";
 import { layoutAt } from "../linkkit/layout.ts";
 import { loadDatabase } from "../resmgr/load.ts";
 import { boardName } from "./cards.ts";
@@ -23,9 +23,10 @@ function networkTest(draft: Draft): (entry: Entry) => boolean {
   const isNetworkDriver = (driver: string): boolean => {
     const text = (file: string) => draft.root.text(destinationOf(layoutAt(), driver, file));
     return /^\w+$/.test(driver) &&
-      (collecting([], () =>
+      (unlessRefused(() =>
         interfaceVersions(parseSvr5Master(text("Master")), "mdi").length > 0 ||
-        /^network/i.test(parseDrvmap(text("Drvmap")).driver?.category ?? "")) ?? false);
+        /^network/i.test(parseDrvmap(text("Drvmap")).driver?.category ?? "")
+      ) ?? false);
   };
   return (entry) => {
     const driver = driverAt(entry);

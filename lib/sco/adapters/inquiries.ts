@@ -12,7 +12,7 @@ import { RESOURCE_LISTS, resourceName } from "../../inventory/values.ts";
 import { openLocated } from "../../objects/stamp.ts";
 import { definedSymbols, driverVersion, symbolBytes, unsignedOf } from "../../objects/symbols.ts";
 import { besideBcfg, type Offer } from "../../packages/catalogue.ts";
-import { collecting, Refusal, refuseErrors } from "../../text/errors.ts";
+import { Refusal, refuseErrors, unlessRefused } from "../../text/errors.ts";
 import { hex } from "../../text/numbers.ts";
 import { join } from "../../text/paths.ts";
 import { suggestion } from "../../text/suggest.ts";
@@ -67,7 +67,7 @@ export function canHotPlug({ draft }: Job, element: string): Verdict {
 
 export function promiscuous(job: Job): Row[] {
   return treeDatabase(job.draft).entries.filter(elementAt).flatMap((entry) => {
-    const offer = entry.presumed ? collecting([], () => offerOf(job, entry)) : offerOf(job, entry);
+    const offer = entry.presumed ? unlessRefused(() => offerOf(job, entry)) : offerOf(job, entry);
     return offer && isTrue(offer, "PROMISCUOUS")
       ? [{ element: elementAt(entry) ?? null, driver: offer.driver, name: offer.name }]
       : [];
@@ -118,7 +118,7 @@ export function setFirmware(job: Job, element: string, values: Assignments): voi
 /** The nodes that are in dev/term, and those that node.d will make there. */
 export function serialPorts(draft: Draft): Row[] {
   const nodes = listed(draft, "etc/conf/node.d").flatMap((name) =>
-    collecting([], () => readSheet(draft, join("etc/conf/node.d", name), NODE))?.rows ?? []
+    unlessRefused(() => readSheet(draft, join("etc/conf/node.d", name), NODE))?.rows ?? []
   );
   const drivers = new Map<string, string | null>([
     ...draft.root.list("dev/term").map((name): [string, null] => [`/dev/term/${name}`, null]),

@@ -1,7 +1,7 @@
 // How the kernel that boots stands to the link kit, which may have changed since it was linked.
 import { type Draft, newDraft } from "../../change/draft.ts";
 import { netChange } from "../../change/net_change.ts";
-import { collecting } from "../../text/errors.ts";
+import { unlessRefused } from "../../text/errors.ts";
 import type { LinkKit } from "../linkkit/kit.ts";
 import type { BootString } from "./boot_string.ts";
 
@@ -15,7 +15,7 @@ export interface Kernel {
 export function kernelOf(draft: Draft, kit: LinkKit, { words }: BootString): Kernel {
   const { root } = draft;
   const name = words.flatMap(({ text }) => /^(?:hd\(\d+\)\/?)?([\w.]*unix[\w.]*)$/.exec(text)?.[1] ?? [])[0] ?? "unix";
-  const timeOf = (path: string): number => collecting([], () => root.modified(path)) ?? 0;
+  const timeOf = (path: string): number => unlessRefused(() => root.modified(path)) ?? 0;
   const path = [`stand/${name}`, name].find((path) => timeOf(path) > 0);
   if (!path) return {};
   const { mdevice, mscsi, stune } = kit.layout;

@@ -3,7 +3,7 @@ import type { Draft } from "../../change/draft.ts";
 import type { FoundDevice } from "../../formats/hwconfig.ts";
 import { has } from "../../formats/mdevice.ts";
 import type { Geometry } from "../../storage/disk/layout.ts";
-import { collecting } from "../../text/errors.ts";
+import { unlessRefused } from "../../text/errors.ts";
 import { IDE_DRIVER } from "../linkkit/controller_models.ts";
 import { lineOf } from "../linkkit/holders.ts";
 import type { LinkKit } from "../linkkit/kit.ts";
@@ -23,7 +23,7 @@ const LOG_TAIL = 16 * 1024 * 1024;
 export function lastBootOf(draft: Draft, { found }: Machine): LastBoot | undefined {
   if (found) return { devices: found };
   for (const path of [`${COLLECTED}/hwconfig`, "usr/adm/messages", "usr/adm/hwconfig"]) {
-    const devices = collecting([], () => {
+    const devices = unlessRefused(() => {
       using file = draft.root.open(path);
       const start = Math.max(0, file.size() - LOG_TAIL);
       return foundInLog(file.readAt(start, file.size() - start));

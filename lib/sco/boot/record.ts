@@ -16,7 +16,7 @@ import { type Event, importRecording } from "../../inventory/import.ts";
 import { readRecording, type Recording, UnknownKind } from "../../inventory/recording.ts";
 import { fromCodeUnits } from "../../text/bytes.ts";
 import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
-import { collecting, Refusal } from "../../text/errors.ts";
+import { Refusal, unlessRefused } from "../../text/errors.ts";
 import { firstFree } from "../../text/numbers.ts";
 import { unwrapPaste } from "../../text/paste.ts";
 import { decodeText } from "../../text/text_file.ts";
@@ -75,7 +75,7 @@ export async function readHardwareFile(name: string, bytes: Uint8Array, warnings
     return readRecording(name, bytes, warnings);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    const text = collecting([], () => unwrapPaste(decodeText(name, bytes)).whole);
+    const text = unlessRefused(() => unwrapPaste(decodeText(name, bytes)).whole);
     const vm = text && await readVm(text, warnings);
     if (vm) return { vm };
     const found = text ? parseHwconfig(text.lines.map((line) => line.text)) : foundInLog(bytes);

@@ -1,7 +1,7 @@
 // All that bears on whether an OpenServer root finds its disk and its network.
 import type { Draft } from "../../change/draft.ts";
 import { loadDefaults, type Offer } from "../../packages/catalogue.ts";
-import { collecting } from "../../text/errors.ts";
+import { unlessRefused } from "../../text/errors.ts";
 import type { LinkKit } from "../linkkit/kit.ts";
 import { type BootString, readBootString } from "./boot_string.ts";
 import { type Hardware, hardwareOf } from "./hardware.ts";
@@ -22,7 +22,7 @@ export interface Situation {
 export function situationOf(
   draft: Draft,
   kit: LinkKit,
-  offers: readonly Offer[] = collecting([], () => loadDefaults(draft))?.flatMap(({ offer }) => offer ?? []) ?? [],
+  offers: readonly Offer[] = unlessRefused(() => loadDefaults(draft))?.flatMap(({ offer }) => offer ?? []) ?? [],
 ): Situation {
   const boot = readBootString(draft);
   const machine = loadMachine(draft);

@@ -5,7 +5,7 @@ import { NODE } from "../../formats/small_tables.ts";
 import type { Row, WritableFormat } from "../../formats/table.ts";
 import { STUNE } from "../../formats/tune.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
-import { collecting } from "../../text/errors.ts";
+import { collecting, unlessRefused } from "../../text/errors.ts";
 import { join } from "../../text/paths.ts";
 import { suggestion } from "../../text/suggest.ts";
 import { conflicts, crowdedVectors } from "./conflicts.ts";
@@ -113,7 +113,7 @@ function* missingParts(draft: Draft, kit: LinkKit): Generator<Finding> {
 function* brokenLinks(draft: Draft, layout: Layout): Generator<Finding> {
   for (const directory of ["cf.d", "sdevice.d", "node.d", "pack.d"].map((name) => inConf(layout, name))) {
     for (const path of listed(draft, directory).map((name) => join(directory, name))) {
-      if (draft.root.kind(path, false) !== "link" || collecting([], () => draft.root.kind(path))) continue;
+      if (draft.root.kind(path, false) !== "link" || unlessRefused(() => draft.root.kind(path))) continue;
       // The links in cf.d to the commands, such as those of `drvkit link`, are no concern of the kernel.
       const isData = !directory.endsWith("cf.d") || /\/[ms](device|tune|event|scsi)$/.test(path);
       const message = "is a symbolic link to something that this tree lacks";

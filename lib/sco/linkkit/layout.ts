@@ -1,6 +1,6 @@
 // Where the files of a link kit stand.
 import type { Draft } from "../../change/draft.ts";
-import { collecting, Refusal } from "../../text/errors.ts";
+import { Refusal, unlessRefused } from "../../text/errors.ts";
 import { dirname, join } from "../../text/paths.ts";
 
 /** Paths inside the root. */
@@ -37,7 +37,7 @@ const ON_ANY_ROOT = "extract, import, stamp and lint work without one";
 
 /** What a root is that lacks a file of OpenServer's link kit, and what works on it. */
 function whatInstead({ root, target }: Draft, path: string): string {
-  const has = (...paths: string[]): boolean => paths.some((one) => collecting([], () => root.kind(one)));
+  const has = (...paths: string[]): boolean => paths.some((one) => unlessRefused(() => root.kind(one)));
   if (has("etc/conf/mdevice.d", "etc/inst/nd/mdi", "stand/resmgr")) {
     return "this root holds UnixWare, and the command is for OpenServer's link kit; ndcfg, check and configure -y work here";
   }

@@ -1,6 +1,6 @@
 // The tunables as interactive `configure` and `-x` present them: by category, each with a description.
 import { TUNABLE_CATEGORIES } from "../../../data/tunables.ts";
-import { collecting } from "../../text/errors.ts";
+import { unlessRefused } from "../../text/errors.ts";
 import { currentValue, type TunableRow, type Tunables } from "./tunables.ts";
 
 export interface Prompt {
@@ -33,7 +33,7 @@ export function promptsOf(tunables: Tunables): Prompt[] {
   return [...tunables.byName.values()].filter((tunable) => !tunable.faulty).map((tunable): Prompt => {
     const category = known.get(tunable.name)?.category ?? headingAbove(tunable);
     const description = known.get(tunable.name)?.description ?? `listed in mtune under "${category}"`;
-    return { tunable, category, description, value: collecting([], () => currentValue(tunables, tunable)) };
+    return { tunable, category, description, value: unlessRefused(() => currentValue(tunables, tunable)) };
   }).sort((a, b) => rank(a) - rank(b));
 }
 

@@ -1,7 +1,7 @@
 // Which system a root holds.
 import type { Draft } from "../../change/draft.ts";
 import { isSvr5 } from "../../formats/sdevice.ts";
-import { collecting, Refusal } from "../../text/errors.ts";
+import { Refusal, unlessRefused } from "../../text/errors.ts";
 import type { Finding } from "./finding.ts";
 import type { LinkKit } from "./kit.ts";
 import { requireKitFile } from "./layout.ts";
@@ -13,7 +13,7 @@ export const LLI_DIRECTORY = "/usr/lib/lli/ID";
 export const BCFG_DIRECTORIES = ["/etc/inst/nd/mdi", "/etc/inst/nics/drivers"];
 
 function hasAny(draft: Draft, directories: readonly string[]): boolean {
-  return directories.some((path) => collecting([], () => draft.root.list(path))?.length);
+  return directories.some((path) => unlessRefused(() => draft.root.list(path))?.length);
 }
 
 /** It has what only OpenServer's installation makes, and so is more than a bare link kit. */

@@ -1,7 +1,7 @@
 // `idtune` as one plan: a setting that is not held to its range, and new limits.
 import { type Draft, warn } from "../../change/draft.ts";
 import type { Setting } from "../../formats/tune.ts";
-import { collecting, Refusal } from "../../text/errors.ts";
+import { Refusal, unlessRefused } from "../../text/errors.ts";
 import { guarded, noteRelink } from "./guard.ts";
 import { type Layout, requireKitFile } from "./layout.ts";
 import {
@@ -29,7 +29,7 @@ export function planTune(draft: Draft, layout: Layout, { name, value, atLeast, l
   const wrongKind = kindFault(defined, value);
   if (wrongKind) throw new Refusal(wrongKind);
   // A minimum must not lower the value in force, whether that comes from stune or is the default.
-  const present = atLeast && defined.range ? collecting([], () => currentValue(tunables, defined)) : undefined;
+  const present = atLeast && defined.range ? unlessRefused(() => currentValue(tunables, defined)) : undefined;
   const chosen = present !== undefined && Number(present) > Number(value) ? present : value;
   guarded(draft, layout, () => {
     const tunable = (least ?? most) === undefined ? defined : writeLimits(draft, tunables, defined, least, most);

@@ -1,6 +1,6 @@
 // Chooses the area of a disk that is to be the root, and says why others cannot be read.
 import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
-import { collecting, Refusal } from "../../text/errors.ts";
+import { collecting, Refusal, unlessRefused } from "../../text/errors.ts";
 import { shellWord } from "../../text/quote.ts";
 import { confine } from "../confine.ts";
 import type { Bytes, Source } from "../source.ts";
@@ -30,7 +30,7 @@ export function truncationWarning(bytes: Bytes, { end }: DiskLayout, file?: stri
 const SIGNS_OF_ROOT = ["etc/conf", "xenix"];
 
 function isRoot(source: Source): boolean {
-  return SIGNS_OF_ROOT.some((path) => collecting([], () => source.stat(confine(source, path, true))));
+  return SIGNS_OF_ROOT.some((path) => unlessRefused(() => source.stat(confine(source, path, true))));
 }
 
 export interface OpenArea {

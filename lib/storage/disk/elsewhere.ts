@@ -1,6 +1,6 @@
 // Tells which of the paths that a user asks for lie on another file system than the one that is open.
 import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
-import { collecting } from "../../text/errors.ts";
+import { unlessRefused } from "../../text/errors.ts";
 import { shellWord } from "../../text/quote.ts";
 import { confine } from "../confine.ts";
 import type { Opened } from "../open_source.ts";
@@ -47,5 +47,5 @@ export function pathsElsewhere(root: Root, file: string, disk: Opened["disk"], p
     return below.map((mount) => diagnose("warning", `not copied: ${whereIs(mount)}`, { file }));
   };
   // Whoever copies a path reports why it cannot be read.
-  return paths.flatMap((path) => collecting([], () => judge(path)) ?? []);
+  return paths.flatMap((path) => unlessRefused(() => judge(path)) ?? []);
 }

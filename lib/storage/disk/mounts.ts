@@ -1,7 +1,7 @@
 // Where a system mounts its other file systems, by its own table.
 import { fromCodeUnits } from "../../text/bytes.ts";
 import { wordsOf } from "../../text/columns.ts";
-import { collecting } from "../../text/errors.ts";
+import { unlessRefused } from "../../text/errors.ts";
 import { confine } from "../confine.ts";
 import type { Volume } from "../volume.ts";
 import type { DiskLayout } from "./layout.ts";
@@ -17,7 +17,7 @@ export interface Mount {
 const LARGEST_TABLE = 1 << 20;
 
 function linesOf(root: Root, path: string): string[] {
-  const bytes = collecting([], () => {
+  const bytes = unlessRefused(() => {
     const real = confine(root, path, true);
     return root.stat(real)?.kind === "file" ? root.read(real, LARGEST_TABLE) : undefined;
   });
@@ -34,7 +34,7 @@ export function mountsOf(root: Root): Mount[] {
   const inColumns = linesOf(root, "etc/vfstab").map(wordsOf).map(([device, , directory]) => ({ device, directory }));
   return [...named, ...inColumns].flatMap(({ device, directory }) => {
     if (!device?.startsWith("/dev/") || /^\/dev\/(r?fd|cd|install)/.test(device)) return [];
-    const real = directory?.startsWith("/") && collecting([], () => confine(root, directory, true));
+    const real = directory?.startsWith("/") && unlessRefused(() => confine(root, directory, true));
     return real ? [{ directory: real, device }] : [];
   });
 }
@@ -45,7 +45,7 @@ const SECOND_DRIVE = 64;
 /** The number of the area that a mount's device is, if that is on this disk. */
 export function areaOf(root: Root, { areas }: DiskLayout, { device }: Mount): number | undefined {
   const slice = /^\/dev\/dsk\/(?:c0(?:b0)?t0d0|0)s([\da-f])$/.exec(device)?.[1];
-  const minor = collecting([], () => root.stat(confine(root, device, true))?.minor);
+  const minor = unlessRefused(() => root.stat(confine(root, device, true))?.minor);
   const isDivision = minor !== undefined && minor < SECOND_DRIVE;
   return [...areas].find(([, { kind, index }]) =>
     kind === "slice" ? slice && index === parseInt(slice, 16) : kind === "division" && isDivision && index === minor % 8
