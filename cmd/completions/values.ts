@@ -10,7 +10,7 @@ import { takeGlobalOptions } from "../cli/global_options.ts";
 import { isFileRoot, isLinux, type KitTarget, openKit } from "../cli/targets.ts";
 
 /** `before` are the command's words up to the one that is being typed. */
-type Source = (draft: Draft, kit: KitTarget, before: readonly string[], word: string) => Promise<readonly string[]>;
+type Completer = (draft: Draft, kit: KitTarget, before: readonly string[], word: string) => Promise<readonly string[]>;
 
 async function tunableNames(draft: Draft, { target, layout }: KitTarget): Promise<string[]> {
   if (target.host && isLinux({ target, layout })) return (await import("../../lib/linux/sysctl/keys.ts")).keysBelow();
@@ -18,7 +18,7 @@ async function tunableNames(draft: Draft, { target, layout }: KitTarget): Promis
   return [...tunablesToQuery(draft, layout).byName.keys()];
 }
 
-const SOURCES: Readonly<Record<string, Source>> = {
+const SOURCES: Readonly<Record<string, Completer>> = {
   async configure(draft, kit, before) {
     if (["-y", "--why", "--unset"].includes(before.at(-1) ?? "")) return await tunableNames(draft, kit);
     const isSetting = before.every((word) => word.includes("=") || ["-o", "--temporary", "--at-boot"].includes(word));

@@ -11,7 +11,7 @@ export function driverOf(target: Target, step: HostStep): StepDriver {
   throw new Refusal(`cannot take a step of kind ${step.kind} on ${step.subject}: ${reason}`);
 }
 
-export interface Difference {
+export interface Mismatch {
   readonly name: string;
   readonly wanted: string;
   /** Null if the kernel cannot tell just now. */
@@ -19,18 +19,18 @@ export interface Difference {
 }
 
 /** How the subject of a step differs from `values`. */
-export function differences(target: Target, step: HostStep, values: Values): Difference[] {
+export function differences(target: Target, step: HostStep, values: Values): Mismatch[] {
   const present = driverOf(target, step).read(step);
   return visible(values)
     .map(([name, wanted]) => ({ name, wanted, found: present?.[name] === undefined ? "(gone)" : present[name] }))
     .filter(({ wanted, found }) => wanted !== found);
 }
 
-export function mismatches(target: Target, step: HostStep, values: Values): Difference[] {
+export function mismatches(target: Target, step: HostStep, values: Values): Mismatch[] {
   return differences(target, step, values).filter(({ found }) => found !== null);
 }
 
-export function describeDifference(step: HostStep, { name, wanted, found }: Difference): string {
+export function describeDifference(step: HostStep, { name, wanted, found }: Mismatch): string {
   return `${step.subject}: ${name}: wanted ${wanted || "none"}, found ${found || "none"}`;
 }
 

@@ -26,7 +26,7 @@ const LARGEST_PLAIN = 64 * 1024;
 /** A larger one is a program, of which two builds have too little in common to be worth comparing. */
 const LARGEST_COMPARED = 32 * 1024 * 1024;
 
-export interface Difference {
+export interface StoredDelta {
   /** A file in BASES. */
   readonly base: string;
   /** In Fossil's delta format, which has a checksum of the result. Absent if a packed base is the same. */
@@ -50,7 +50,7 @@ function readBase(state: Files, base: string): Uint8Array {
   );
 }
 
-export function restored(state: Files, entry: string, { base, delta }: Difference): Uint8Array {
+export function restored(state: Files, entry: string, { base, delta }: StoredDelta): Uint8Array {
   const bytes = readBase(state, base);
   return !delta ? bytes : attempt(`restore a file from ${base}`, state.name(entry), () => {
     if (getDeltaTargetSize(delta) > LIMITS.editedBytes) throw new Error("it would be too large");
@@ -72,7 +72,7 @@ function writeBase({ volumes: { state } }: Target, name: string, bytes: Uint8Arr
 }
 
 /** Returns what stores the versions of one file. It starts a new base when the difference from the last has grown large. */
-export function differ(target: Target, { area, path }: FileEdit, mode: number): (bytes: Uint8Array) => Difference {
+export function differ(target: Target, { area, path }: FileEdit, mode: number): (bytes: Uint8Array) => StoredDelta {
   const state = new Files(target, "state");
   // A private file must not rest on a base that others can read, nor the reverse.
   const prefix = `${hashOf(`${area} ${path} ${mode}`)}-`;
@@ -83,7 +83,7 @@ export function differ(target: Target, { area, path }: FileEdit, mode: number): 
     ).at(-1) ?? "";
   let known = base === "" ? undefined : unlessRefused(() => readBase(state, base));
   // An unpacked base has no checksum of its own, so it always gets a delta.
-  const same = (bytes: Uint8Array): Difference => ({
+  const same = (bytes: Uint8Array): StoredDelta => ({
     base,
     delta: base.endsWith(".gz") ? undefined : createDelta(bytes, bytes),
   });

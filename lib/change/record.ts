@@ -3,7 +3,7 @@ import * as v from "valibot";
 import { Count, parseState, printState } from "../formats/document.ts";
 import type { Entry as Content } from "../storage/volume.ts";
 import { fromUtf8, utf8 } from "../text/bytes.ts";
-import { BASE_NAME, type Difference } from "./bases.ts";
+import { BASE_NAME, type StoredDelta } from "./bases.ts";
 import type { Plan } from "./plan.ts";
 
 export interface ChangeRecord extends Plan {
@@ -97,7 +97,7 @@ export function printRecord(
 export function parseRecord(
   file: string,
   bytes: Uint8Array,
-  restore: (difference: Difference) => Uint8Array,
+  restore: (difference: StoredDelta) => Uint8Array,
 ): ChangeRecord {
   const record = parseState(file, bytes, Stored);
   const bases: string[] = [];

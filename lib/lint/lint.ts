@@ -8,7 +8,7 @@ import { detectDialects } from "./dialect.ts";
 import { Directory } from "./directory.ts";
 import { headerReader } from "./headers.ts";
 import { type DriverPackage, readPackage, readText } from "./package.ts";
-import type { Dialect, Report, Rule, Source } from "./rule.ts";
+import type { Dialect, Report, Rule, SourceFile } from "./rule.ts";
 import { RULES } from "./rules.ts";
 import type { Task } from "./tasks.ts";
 
@@ -85,7 +85,7 @@ function lintSource(
   if (!unit) return { findings: [], skipped: [{ file: path, line: 1 }] };
   const { headers, macros } = directory.headersOf(unit);
   const dialects = dialect ? [dialect] : detectDialects(unit, headers, driverPackage, directory);
-  const source: Source = { unit, headers, macros, dialects, package: driverPackage, directory };
+  const source: SourceFile = { unit, headers, macros, dialects, package: driverPackage, directory };
   const reports = rules.filter((rule) => dialects.length > 0 && dialects.every((one) => rule.dialects.includes(one)))
     .flatMap((rule) => [...rule.inSource?.(source) ?? []].map((report) => [rule, report] as const));
   const skipped = new Set([...unit.skipped, ...unit.functions.flatMap((within) => within.skipped())]);

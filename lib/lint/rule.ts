@@ -9,7 +9,7 @@ export const DIALECTS = ["ddi7", "ddi8", "oddi", "solaris", "udi"] as const;
 export type Dialect = typeof DIALECTS[number];
 
 /** A C file with all that is known about it. */
-export interface Source {
+export interface SourceFile {
   readonly unit: Unit;
   /** Every include in the order that the compiler meets them, the driver's own headers followed. */
   readonly headers: readonly Header[];
@@ -36,7 +36,7 @@ export interface Rule {
   /** For `--explain`: why, and how it is done right. */
   readonly reason: string;
   readonly example: string;
-  readonly inSource?: (source: Source) => Iterable<Report>;
+  readonly inSource?: (source: SourceFile) => Iterable<Report>;
   readonly inPackage?: (driverPackage: DriverPackage) => Iterable<Report>;
 }
 
@@ -44,8 +44,8 @@ export const DDI: readonly Dialect[] = ["ddi7", "ddi8"];
 
 /** For rules that share one walk: `analyse` runs once for each file, and each rule takes the reports of its own name. */
 export function shared(
-  analyse: (source: Source, report: (rule: string, report: Report) => void) => void,
-): (rule: string) => (source: Source) => Report[] {
+  analyse: (source: SourceFile, report: (rule: string, report: Report) => void) => void,
+): (rule: string) => (source: SourceFile) => Report[] {
   return (rule) => (source) => {
     const reports = source.unit.remember(analyse, () => {
       const found: [string, Report][] = [];
@@ -59,8 +59,8 @@ export function shared(
 /** For a rule that judges each call of some functions by itself: `fault` says what is wrong with it, if anything. */
 export function eachCall(
   names: readonly string[],
-  fault: (site: Site, source: Source) => string | false | undefined,
-): (source: Source) => Report[] {
+  fault: (site: Site, source: SourceFile) => string | false | undefined,
+): (source: SourceFile) => Report[] {
   return (source) =>
     callsTo(source.unit, ...names).flatMap((site) => {
       const message = fault(site, source);

@@ -39,10 +39,10 @@ export function malformed(name: string, reason: string): Refusal {
   return new Refusal(`is a malformed ELF file: ${reason}`, { file: name });
 }
 
-type Source = Pick<ElfFile, "name" | "size" | "read">;
+type ElfBytes = Pick<ElfFile, "name" | "size" | "read">;
 
 function readTable<K extends "section" | "segment">(
-  source: Source,
+  source: ElfBytes,
   elfClass: ElfClass,
   kind: K,
   offset: number,
@@ -56,7 +56,7 @@ function readTable<K extends "section" | "segment">(
   return Array.from({ length: count }, (_, index) => readRecord(elfClass, kind, view, index * size));
 }
 
-function readHeaders(source: Source): Omit<ElfFile, keyof Source | keyof Disposable> {
+function readHeaders(source: ElfBytes): Omit<ElfFile, keyof ElfBytes | keyof Disposable> {
   const { name } = source;
   const start = source.read(0, Math.min(source.size, 512), "its start");
   if (cString(start.subarray(0, 4)) !== "\x7fELF") {

@@ -4,7 +4,7 @@ import TG from "../../data/if_tg.json" with { type: "json" };
 import type { Draft } from "../change/draft.ts";
 import { parseDescription } from "../formats/description.ts";
 import { exactObject } from "../formats/document.ts";
-import type { Driver, Label } from "../settings/driver.ts";
+import type { ConfigurableDriver, Label } from "../settings/driver.ts";
 import { choiceLabel, integerLabel, MOST_U32, switchLabel, textLabel } from "../settings/labels.ts";
 import { crossCheckLink } from "../settings/link_rules.ts";
 import { join } from "../text/paths.ts";
@@ -64,7 +64,7 @@ function identify(patterns: readonly string[], identifier: string): string | und
 }
 
 /** A tree's own description of tg adds to the built-in one. */
-export function describedDriver(draft: Draft, path: string): Driver | undefined {
+export function describedDriver(draft: Draft, path: string): ConfigurableDriver | undefined {
   const file = descriptionFile(path);
   const descriptions = [
     ...path === TG_PATH ? [v.parse(Description, TG)] : [],

@@ -5,11 +5,11 @@ import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { collecting, refuseErrors, unlessRefused } from "../text/errors.ts";
 import { basename } from "../text/paths.ts";
 import { choices } from "../text/suggest.ts";
-import type { Difference, Driver, Setting } from "./driver.ts";
+import type { ConfigurableDriver, Difference, Setting } from "./driver.ts";
 import { blockFor, blocksByDevice, deviceFor, isPattern, judgeBlock, withoutQuotes } from "./judge.ts";
 import { loadSaved, save, savedFileName } from "./saved.ts";
 
-export interface OpenDriver extends Driver {
+export interface OpenDriver extends ConfigurableDriver {
   readonly path: string;
 }
 

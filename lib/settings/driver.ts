@@ -39,7 +39,7 @@ export interface Difference {
   readonly unchecked?: boolean;
 }
 
-export interface Driver {
+export interface ConfigurableDriver {
   /** Every label, whatever the device. */
   readonly labels: readonly Label[];
   /** A label that is in no list, since each device names its own. */
@@ -55,10 +55,10 @@ export interface Driver {
   /** Refuses settings that contradict each other on any device. */
   crossCheck?(settings: ReadonlyMap<string, Setting>): void;
   /** Absent if the driver cannot be reached, as on a tree. */
-  readonly hardware?: Hardware;
+  readonly hardware?: LiveDevices;
 }
 
-export interface Hardware {
+export interface LiveDevices {
   /** The labels that this device has, each with what it allows there. */
   offered(device: string): readonly Pick<Label, "name" | "allowed">[];
   /** The present settings, as a file could set them. */

@@ -11,13 +11,13 @@ import { diagnose, type Diagnostic, quoted } from "../text/diagnostic.ts";
 import { collecting, Refusal } from "../text/errors.ts";
 import { isGlob } from "../text/glob.ts";
 import { choices, suggestion } from "../text/suggest.ts";
-import type { Driver, Setting } from "./driver.ts";
+import type { ConfigurableDriver, Setting } from "./driver.ts";
 
 function onLine({ place }: Identifier | Definition): string {
   return place?.line === undefined ? "" : ` on line ${place.line}`;
 }
 
-export function judgeDefinition(driver: Driver, definition: Definition): Setting {
+export function judgeDefinition(driver: ConfigurableDriver, definition: Definition): Setting {
   const { label: name, value, place, valuePlace } = definition;
   const label = driver.labels.find((label) => label.name === name) ?? driver.labelNamed?.(name);
   if (!label) {
@@ -37,7 +37,7 @@ export function judgeDefinition(driver: Driver, definition: Definition): Setting
   return { ...definition, value: parsed };
 }
 
-export function judgeBlock(driver: Driver, block: Block, diagnostics: Diagnostic[]): Map<string, Setting> {
+export function judgeBlock(driver: ConfigurableDriver, block: Block, diagnostics: Diagnostic[]): Map<string, Setting> {
   const settings = new Map<string, Setting>();
   for (const definition of block.definitions) {
     const setting = collecting(diagnostics, () => judgeDefinition(driver, definition));
@@ -57,7 +57,7 @@ export function judgeBlock(driver: Driver, block: Block, diagnostics: Diagnostic
 }
 
 /** The device that an identifier names, or `defaults`. */
-export function deviceFor(driver: Driver, { name, place }: Identifier): string {
+export function deviceFor(driver: ConfigurableDriver, { name, place }: Identifier): string {
   const device = name === DEFAULTS ? DEFAULTS : driver.identify(name);
   if (device !== undefined) return device;
   throw new Refusal(
@@ -69,7 +69,7 @@ export function deviceFor(driver: Driver, { name, place }: Identifier): string {
 }
 
 /** Whether an identifier stands for any number of devices. An altname may look like a glob. */
-export function isPattern(driver: Driver, name: string): boolean {
+export function isPattern(driver: ConfigurableDriver, name: string): boolean {
   return driver.matching !== undefined && isGlob(name) && driver.identify(name) === undefined;
 }
 
@@ -78,7 +78,7 @@ export function isPattern(driver: Driver, name: string): boolean {
  * What is wrong with an identifier goes to `diagnostics`.
  */
 export function blocksByDevice(
-  driver: Driver,
+  driver: ConfigurableDriver,
   blocks: readonly Block[],
   diagnostics: Diagnostic[],
 ): Map<string, Block> {
@@ -111,7 +111,7 @@ export function blockFor(blocks: ReadonlyMap<string, Block>, device: string): Bl
 }
 
 /** The blocks without the quotes that are no part of a value, and are not needed to keep one whole. */
-export function withoutQuotes(driver: Driver, blocks: readonly Block[]): Block[] {
+export function withoutQuotes(driver: ConfigurableDriver, blocks: readonly Block[]): Block[] {
   const bare = (definition: Definition): Definition => {
     const { label, value } = definition;
     const inner = unquoted(value);

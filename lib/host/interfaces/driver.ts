@@ -7,7 +7,7 @@ import { CARD_GROUPS } from "../../linux/ethtool/groups.ts";
 import { driverInfo } from "../../linux/ethtool/request.ts";
 import { chosenSettings } from "../../linux/ethtool/settings.ts";
 import { type Interface, listInterfaces } from "../../linux/network/interfaces.ts";
-import type { Driver, Hardware } from "../../settings/driver.ts";
+import type { ConfigurableDriver, LiveDevices } from "../../settings/driver.ts";
 import { crossCheckLink } from "../../settings/link_rules.ts";
 import { unlessRefused } from "../../text/errors.ts";
 import { globMatcher } from "../../text/glob.ts";
@@ -62,7 +62,7 @@ function ownSettings(card: Card | undefined): Values {
   };
 }
 
-function hardwareOf(cards: readonly Card[], ownerOf: (label: string) => Subject | undefined): Hardware {
+function hardwareOf(cards: readonly Card[], ownerOf: (label: string) => Subject | undefined): LiveDevices {
   const byName = new Map(cards.map((card) => [card.name, card]));
   return {
     offered,
@@ -91,7 +91,7 @@ function matching(cards: readonly Card[], pattern: string): string[] {
   ).map(({ name }) => name);
 }
 
-function identifier(cards: readonly Card[], hasUnits: boolean): Driver["identify"] {
+function identifier(cards: readonly Card[], hasUnits: boolean): ConfigurableDriver["identify"] {
   const names = new Set(cards.map(({ name }) => name));
   return (text) => {
     if (names.has(text)) return text;
@@ -110,7 +110,7 @@ function identifier(cards: readonly Card[], hasUnits: boolean): Driver["identify
   };
 }
 
-export function netDriver(path: string, all = listCards()): Driver {
+export function netDriver(path: string, all = listCards()): ConfigurableDriver {
   // An interface is older than those that are stacked on it, and must get its MTU before they do.
   const cards = path === ALL_NET
     ? all.toSorted((a, b) => a.index - b.index)

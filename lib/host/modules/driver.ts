@@ -4,7 +4,7 @@ import { editOptions, optionFault } from "../../formats/modprobe_options.ts";
 import { moduleName } from "../../linux/devices/devices.ts";
 import { attributeValue, canonicalAttribute } from "../../linux/kernel/module_steps.ts";
 import { isBuiltIn, isLoaded, kernelModules, moduleInfo, type ModuleParameter } from "../../linux/kernel/modules.ts";
-import type { Assignment, Difference, Driver, Hardware, Label } from "../../settings/driver.ts";
+import type { Assignment, ConfigurableDriver, Difference, Label, LiveDevices } from "../../settings/driver.ts";
 import { parseSwitch } from "../../settings/labels.ts";
 import { Refusal } from "../../text/errors.ts";
 import { suggestion } from "../../text/suggest.ts";
@@ -103,8 +103,8 @@ function plan(
   return differences;
 }
 
-export interface ModuleDriver extends Driver {
-  readonly hardware: Hardware;
+export interface ModuleDriver extends ConfigurableDriver {
+  readonly hardware: LiveDevices;
   /** A label in the letter case that the kernel insists on. */
   spelling(label: string): string;
 }

@@ -7,7 +7,7 @@ import { callersOf, callsWithin, type CFunction } from "../c/unit.ts";
 import { variableAt } from "../c/variables.ts";
 import { nameOf } from "../call_graph.ts";
 import { mayHide } from "../roles.ts";
-import { DDI, eachCall, type Report, type Rule, shared, type Source } from "../rule.ts";
+import { DDI, eachCall, type Report, type Rule, shared, type SourceFile } from "../rule.ts";
 
 const MEMBERS = ["cm_key", "cm_param", "cm_val", "cm_vallen", "cm_n"];
 const TRANSACTION = /cm_(begin|end)_trans|cm_newkey|_trans$/;
@@ -18,7 +18,7 @@ function isConfigEntry(within: CFunction): boolean {
 }
 
 /** Whether a caller may have opened a transaction: one in another file, or one here that has to do with transactions. */
-function mayInherit(source: Source, within: CFunction, seen = new Set<CFunction>()): boolean {
+function mayInherit(source: SourceFile, within: CFunction, seen = new Set<CFunction>()): boolean {
   if (seen.has(within) || isConfigEntry(within)) return false;
   const callers = source.unit.functions.filter((other) => other !== within && mentions(other.text, nameOf(within)));
   const opens = (caller: CFunction): boolean =>
@@ -29,7 +29,7 @@ function mayInherit(source: Source, within: CFunction, seen = new Set<CFunction>
 
 /** The state is empty outside a transaction, and otherwise holds where it began and for which key. */
 function followTransactions(
-  source: Source,
+  source: SourceFile,
   within: CFunction,
   unset: Map<number, string[]>,
   report: (rule: string, report: Report) => void,

@@ -4,7 +4,7 @@ import type { CFunction } from "../c/unit.ts";
 import { overrun } from "../c/variables.ts";
 import { chainText, nameOf } from "../call_graph.ts";
 import { isStreamsRoutine, isSystemCallEntry } from "../roles.ts";
-import { DDI, type Dialect, eachCall, type Report, type Rule, shared, type Source } from "../rule.ts";
+import { DDI, type Dialect, eachCall, type Report, type Rule, shared, type SourceFile } from "../rule.ts";
 import { COPIES, mayCopy } from "../summaries/copies.ts";
 import { failureSummaries } from "../summaries/failures.ts";
 import { lockSummaries } from "../summaries/locks.ts";
@@ -12,7 +12,7 @@ import { flagFaults } from "./copy_flags.ts";
 
 const WITH_DDI: readonly Dialect[] = ["solaris", ...DDI];
 
-function copiers({ unit, directory }: Source): CFunction[] {
+function copiers({ unit, directory }: SourceFile): CFunction[] {
   return unit.functions.filter((within) => mayCopy(directory, within));
 }
 
@@ -49,7 +49,7 @@ const misplaced = shared((source, report) => {
 });
 
 /** Through a helper only a negative result is surely wrong: the entry point may have its reason to choose another. */
-function failuresLost(source: Source): Report[] {
+function failuresLost(source: SourceFile): Report[] {
   const { unit, directory } = source;
   const summaries = failureSummaries(directory);
   return copiers(source).filter((within) => isSystemCallEntry(directory, within)).flatMap((within) =>

@@ -5,7 +5,7 @@ import { numberOf } from "../c/variables.ts";
 import { chainText, nameOf } from "../call_graph.ts";
 import type { Directory } from "../directory.ts";
 import { isIoctl, parametersOf } from "../roles.ts";
-import type { Report, Source } from "../rule.ts";
+import type { Report, SourceFile } from "../rule.ts";
 import { mayCopy } from "../summaries/copies.ts";
 import { flagArguments, flagSourcesOf, likelyMode, originOf, reachOf, storesIn } from "../summaries/ioctl_values.ts";
 
@@ -33,7 +33,7 @@ function wrongly(directory: Directory, within: CFunction, flags: Node): "kernel"
 
 const IN_MACRO = /\b(ddi_copy(?:in|out)) ?\((?:[^();]|\((?:[^();]|\([^();]*\))*\))*,\s*0\s*\)/;
 
-function* faultsIn({ directory, macros }: Source, within: CFunction): Generator<Report> {
+function* faultsIn({ directory, macros }: SourceFile, within: CFunction): Generator<Report> {
   const report = (at: number, flags: string, below: readonly string[], isDoubtful = false): Report[] => {
     const reach = reachOf(directory, within);
     const chain = [...reach?.chain.map(nameOf) ?? [], ...below];
@@ -77,7 +77,7 @@ function* faultsIn({ directory, macros }: Source, within: CFunction): Generator<
   }
 }
 
-export function flagFaults(source: Source): Report[] {
+export function flagFaults(source: SourceFile): Report[] {
   const hiding = [...source.macros].filter(([, text]) => text.includes("ddi_copy")).map(([name]) => name);
   return source.unit.functions
     .filter((within) => mayCopy(source.directory, within) || hiding.some((name) => within.called().has(name)))

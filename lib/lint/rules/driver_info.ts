@@ -4,7 +4,7 @@ import { followPaths } from "../c/paths.ts";
 import { addressed, type Call } from "../c/syntax.ts";
 import { callersOf } from "../c/unit.ts";
 import { variableAt } from "../c/variables.ts";
-import { type Report, type Rule, shared, type Source } from "../rule.ts";
+import { type Report, type Rule, shared, type SourceFile } from "../rule.ts";
 
 const MEMBERS = [
   "version",
@@ -37,7 +37,7 @@ const SPENT = "spent";
 type Reporter = (rule: string, report: Report) => void;
 
 function checkValues(
-  source: Source,
+  source: SourceFile,
   at: number,
   valueOf: (member: string) => Value | undefined,
   report: Reporter,

@@ -2,7 +2,7 @@
 import { mentions } from "../c/facts.ts";
 import type { Header } from "../headers.ts";
 import { functionNamed } from "../roles.ts";
-import { DDI, type Dialect, DIALECTS, type Report, type Rule, type Source } from "../rule.ts";
+import { DDI, type Dialect, DIALECTS, type Report, type Rule, type SourceFile } from "../rule.ts";
 
 const SCO: readonly Dialect[] = [...DDI, "oddi"];
 
@@ -12,7 +12,7 @@ function meet(a: Header, b: Header): boolean {
 }
 
 /** System headers with the earlier ones that they meet. One that was included before has no effect, and is left out. */
-function inOrder(source: Source): { header: Header; earlier: Header[] }[] {
+function inOrder(source: SourceFile): { header: Header; earlier: Header[] }[] {
   const headers = source.headers.filter(({ isNested }) => !isNested);
   return headers.flatMap((header, index) => {
     const earlier = header.kind === "system" ? headers.slice(0, index).filter((other) => meet(other, header)) : [];
@@ -24,7 +24,7 @@ function inOrder(source: Source): { header: Header; earlier: Header[] }[] {
 function misordered(
   isEarly: (early: Header, late: Header) => boolean,
   describe: (early: Header, late: Header) => Report,
-): (source: Source) => Report[] {
+): (source: SourceFile) => Report[] {
   return (source) =>
     inOrder(source).flatMap(({ header, earlier }) => {
       const early = earlier.find((other) => isEarly(other, header));
@@ -91,7 +91,7 @@ const SCO_LEAVES = new Set([
   "pci.h",
 ]);
 
-function* missingHeaders({ unit, headers, macros, dialects }: Source): Generator<Report> {
+function* missingHeaders({ unit, headers, macros, dialects }: SourceFile): Generator<Report> {
   const unseen = headers.filter(({ text }) => text === undefined);
   const isHarmless = ({ kind, name, isNested, guards }: Header): boolean =>
     (isNested && guards.length > 0) ||

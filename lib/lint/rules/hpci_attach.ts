@@ -4,7 +4,7 @@ import { bare, type Node, spelling } from "../c/syntax.ts";
 import { callersOf, callsTo, type Site } from "../c/unit.ts";
 import { numberOf } from "../c/variables.ts";
 import { sourcesIn } from "../package.ts";
-import { DDI, type Report, type Rule, type Source } from "../rule.ts";
+import { DDI, type Report, type Rule, type SourceFile } from "../rule.ts";
 
 /** A comparison that tells -1 from every identifier, 0 included. One with a macro or a variable is trusted. */
 function separatesFailure(comparison: Node, result: Node): boolean {
@@ -18,7 +18,7 @@ function separatesFailure(comparison: Node, result: Node): boolean {
 }
 
 /** Whether the value of `node` is tested for -1, or goes where it may be: back to the caller, or into a call. */
-function isChecked(source: Source, site: Site, node: Node): boolean {
+function isChecked(source: SourceFile, site: Site, node: Node): boolean {
   let outer = node.parent;
   while (outer && bare(outer) === bare(node) && !/^\(\s*void\s*\)/.test(outer.text)) outer = outer.parent;
   const [target] = outer?.children ?? [];
@@ -44,7 +44,7 @@ function isChecked(source: Source, site: Site, node: Node): boolean {
   return isTestedElsewhere || isChecked(source, site, outer) || later.some((use) => isChecked(source, site, use));
 }
 
-function* underOtherSubfunctions(source: Source): Generator<Report> {
+function* underOtherSubfunctions(source: SourceFile): Generator<Report> {
   for (const within of callersOf(source.unit, "hpci_attach")) {
     const reports: Report[] = [];
     const subfunction = within.signature?.parameters[0]?.name ?? "";
@@ -63,7 +63,7 @@ function* underOtherSubfunctions(source: Source): Generator<Report> {
 }
 
 /** Another file of the driver may detach; one that attaches by itself is another driver. */
-function detaches(source: Source): boolean {
+function detaches(source: SourceFile): boolean {
   return source.unit.firstUse("hpci_detach", false) !== undefined ||
     [...source.macros.values()].some((text) => text.includes("hpci_detach")) ||
     sourcesIn(source.directory.path).some(([, text]) => text.includes("hpci_detach") && !text.includes("hpci_attach"));

@@ -4,7 +4,7 @@ import type { Site } from "../c/unit.ts";
 import { bufferAt, variableAt } from "../c/variables.ts";
 import { chainText, nameOf } from "../call_graph.ts";
 import { isIoctl, parametersOf } from "../roles.ts";
-import { eachCall, type Rule, type Source } from "../rule.ts";
+import { eachCall, type Rule, type SourceFile } from "../rule.ts";
 import { originOf, reachOf } from "../summaries/ioctl_values.ts";
 
 /** The operands of `a | b | c`. */
@@ -18,7 +18,7 @@ function isKnownFlag({ text }: Node): boolean {
   return /^(0|F(READ|WRITE|EXCL|NDELAY|NONBLOCK|NATIVE|KIOCTL))$/.test(text);
 }
 
-function kernelFault(site: Site, { directory }: Source): string | undefined {
+function kernelFault(site: Site, { directory }: SourceFile): string | undefined {
   const { within, args: [, command, argument, mode] } = site;
   if (!command || !argument || !mode) return undefined;
   const lacksFlag = flagsIn(mode).every((flag) =>
@@ -33,7 +33,7 @@ function kernelFault(site: Site, { directory }: Source): string | undefined {
   return lacksFlag && reason ? `${reason}, so the mode of ldi_ioctl needs FKIOCTL` : undefined;
 }
 
-function modeFault({ within, args: [, , argument, mode] }: Site, { directory }: Source): string | undefined {
+function modeFault({ within, args: [, , argument, mode] }: Site, { directory }: SourceFile): string | undefined {
   if (!argument || !mode || !flagsIn(mode).every(isKnownFlag) || originOf(directory, within, argument) !== "arg") {
     return undefined;
   }

@@ -2,10 +2,10 @@
 import type { Value } from "../c/facts.ts";
 import { followPaths } from "../c/paths.ts";
 import type { CFunction } from "../c/unit.ts";
-import type { Source } from "../rule.ts";
+import type { SourceFile } from "../rule.ts";
 
 /** Each return statement, with each value that some path brings to it. */
-export function returnedValues({ macros }: Source, within: CFunction): { at: number; value: Value }[] {
+export function returnedValues({ macros }: SourceFile, within: CFunction): { at: number; value: Value }[] {
   const returned: { at: number; value: Value }[] = [];
   followPaths(within, {
     macros,

@@ -6,11 +6,11 @@ import { callsWithin, type CFunction } from "../c/unit.ts";
 import { nameOf } from "../call_graph.ts";
 import { type DriverPackage, sourcesIn } from "../package.ts";
 import { typesOf } from "../roles.ts";
-import { DDI, type Report, type Rule, type Source } from "../rule.ts";
+import { DDI, type Report, type Rule, type SourceFile } from "../rule.ts";
 import { nameOffset, returnedValues } from "./results.ts";
 
 /** A routine of that name that the driver calls itself is a helper, not the entry point. */
-function verifyRoutines({ unit, package: driverPackage }: Source): CFunction[] {
+function verifyRoutines({ unit, package: driverPackage }: SourceFile): CFunction[] {
   const prefix = driverPackage?.svr5?.module?.prefix ?? "-";
   return unit.functions.filter((within) => {
     const name = nameOf(within);
@@ -20,7 +20,7 @@ function verifyRoutines({ unit, package: driverPackage }: Source): CFunction[] {
   });
 }
 
-function forbidding(calls: readonly string[], why: string): (source: Source) => Report[] {
+function forbidding(calls: readonly string[], why: string): (source: SourceFile) => Report[] {
   return (source) =>
     verifyRoutines(source).flatMap((within) =>
       callsWithin(within, calls).map(({ node, name }) => ({

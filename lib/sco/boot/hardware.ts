@@ -12,7 +12,7 @@ import { boardName } from "../adapters/cards.ts";
 import { IDE_DRIVER, needsPci } from "../linkkit/controller_models.ts";
 import type { LinkKit } from "../linkkit/kit.ts";
 import { driverOfFound, isIdeDisk, isScsiDisk, type LastBoot } from "./last_boot.ts";
-import type { Machine } from "./record.ts";
+import type { RecordedMachine } from "./record.ts";
 
 export interface Device {
   readonly name: string;
@@ -45,7 +45,7 @@ export interface Hardware {
 /** VMware, Red Hat's two, QEMU's display and VirtualBox. */
 const VIRTUAL_VENDORS = /^0x(15AD|1AF4|1B36|1234|80EE)/;
 
-function deviceOf(kit: LinkKit, offers: readonly Offer[], { vm }: Machine, entry: Entry): Device[] {
+function deviceOf(kit: LinkKit, offers: readonly Offer[], { vm }: RecordedMachine, entry: Entry): Device[] {
   const { bus, id, location } = boardAt(entry) ?? {};
   const models = kit.models.filter((model) => model.id && model.id === id);
   const fitting = offers.filter((offer) => offer.isAof && fitsBcfg(offer, entry));
@@ -91,7 +91,7 @@ function fromBoot(kit: LinkKit, offers: readonly Offer[], { file, devices: found
 export function hardwareOf(
   kit: LinkKit,
   offers: readonly Offer[],
-  machine: Machine,
+  machine: RecordedMachine,
   lastBoot?: LastBoot,
 ): Hardware | undefined {
   const entries = machine.database.entries.filter((entry) => !entry.missing);

@@ -9,7 +9,7 @@ import { lineOf } from "../linkkit/holders.ts";
 import type { LinkKit } from "../linkkit/kit.ts";
 import { adapterDriver } from "../linkkit/scsi_rules.ts";
 import { COLLECTED } from "../resmgr/load.ts";
-import { foundInLog, type Machine } from "./record.ts";
+import { foundInLog, type RecordedMachine } from "./record.ts";
 
 export interface LastBoot {
   /** The root's own file; absent for a list that was imported. */
@@ -20,7 +20,7 @@ export interface LastBoot {
 /** A log is never cut on many systems, and its last boot is near its end. */
 const LOG_TAIL = 16 * 1024 * 1024;
 
-export function lastBootOf(draft: Draft, { found }: Machine): LastBoot | undefined {
+export function lastBootOf(draft: Draft, { found }: RecordedMachine): LastBoot | undefined {
   if (found) return { devices: found };
   for (const path of [`${COLLECTED}/hwconfig`, "usr/adm/messages", "usr/adm/hwconfig"]) {
     const devices = unlessRefused(() => {

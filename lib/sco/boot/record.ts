@@ -22,7 +22,7 @@ import { unwrapPaste } from "../../text/paste.ts";
 import { decodeText } from "../../text/text_file.ts";
 import { loadDatabase } from "../resmgr/load.ts";
 
-export interface Machine {
+export interface RecordedMachine {
   readonly database: Database;
   /** The boards are those of a VM's description, which also says where its disks are. */
   readonly vm?: {
@@ -50,14 +50,14 @@ const Stored = v.object({
   isFoundOlder: v.optional(v.boolean()),
 });
 
-export function loadMachine(draft: Draft): Machine {
+export function loadMachine(draft: Draft): RecordedMachine {
   const bytes = readState(draft, FILE);
   const stored = bytes && parseState(draft.state.name(FILE), bytes, Stored);
   // The release 3a4d0eb stored XENIX's octal vectors as they are printed.
   return { database: loadDatabase(draft), ...stored, found: stored?.found && withInterruptLines(stored.found) };
 }
 
-export function saveMachine(draft: Draft, { database, ...rest }: Machine): void {
+export function saveMachine(draft: Draft, { database, ...rest }: RecordedMachine): void {
   saveDatabase(draft, database);
   if (rest.vm || rest.found || readState(draft, FILE)) draft.state.write(FILE, printState(v.parse(Stored, rest)));
 }
@@ -115,7 +115,10 @@ function boardsOf({ devices }: Vm): Map<VmDevice, Board> {
 }
 
 /** A VM has no board but those described. Any other file replaces only what it tells of. */
-export function withHardware(machine: Machine, file: HardwareFile): { machine: Machine; events: readonly Event[] } {
+export function withHardware(
+  machine: RecordedMachine,
+  file: HardwareFile,
+): { machine: RecordedMachine; events: readonly Event[] } {
   if ("found" in file) return { machine: { ...machine, found: file.found, isFoundOlder: undefined }, events: [] };
   const isFoundOlder = machine.found && true;
   if ("vm" in file) {

@@ -6,7 +6,7 @@ import type { LinkKit } from "../linkkit/kit.ts";
 import { type BootString, readBootString } from "./boot_string.ts";
 import { type Hardware, hardwareOf } from "./hardware.ts";
 import { type LastBoot, lastBootOf } from "./last_boot.ts";
-import { loadMachine, type Machine } from "./record.ts";
+import { loadMachine, type RecordedMachine } from "./record.ts";
 import { type Routes, routesOf } from "./routes.ts";
 
 export interface Situation {
@@ -14,7 +14,7 @@ export interface Situation {
   readonly offers: readonly Offer[];
   readonly boot: BootString;
   readonly routes: Routes;
-  readonly machine: Machine;
+  readonly machine: RecordedMachine;
   readonly lastBoot?: LastBoot;
   readonly hardware?: Hardware;
 }

@@ -28,7 +28,7 @@ export interface PackageRequest {
   readonly force?: boolean;
 }
 
-export interface Source {
+export interface PackageOrigin {
   /** The real path of the directory that holds the package. */
   readonly directory: string;
   readonly keep: boolean;
@@ -185,7 +185,7 @@ export function planInstall(
   layout: Layout,
   action: "add" | "update",
   request: PackageRequest,
-  source: Source,
+  source: PackageOrigin,
 ): void {
   const { name } = request;
   requireName(name);

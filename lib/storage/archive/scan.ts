@@ -5,7 +5,7 @@ import { type ArchiveFormat, type ArchiveRecord, type Member, roundedUp } from "
 import { afterPadding, afterStaleBuffer, findRecord, recordInside } from "./search.ts";
 import { BLOCK, TAR } from "./tar.ts";
 
-export type Finding =
+export type Scanned =
   | { readonly kind: "member"; readonly member: Member }
   /** Members may be lost at a gap. An oddity costs none. */
   | { readonly kind: "gap" | "oddity"; readonly offset: number; readonly cause: string }
@@ -18,7 +18,7 @@ const USUAL_RECORD = 20 * BLOCK;
 const LARGEST_SUSPECT = 1 << 26;
 const SEARCHED_TAIL = 1 << 14;
 
-function gap(offset: number, cause: string): Finding {
+function gap(offset: number, cause: string): Scanned {
   return { kind: "gap", offset, cause };
 }
 
@@ -38,7 +38,7 @@ function missingHeader(
   at: number,
   resumed: ArchiveRecord | undefined,
   previous: Member | undefined,
-): Finding {
+): Scanned {
   const total = bytes.size();
   if (!resumed && total - at < BLOCK) {
     const doubt = previous && (at !== total || endsInZero(bytes, previous)) ? doubtAbout(previous) : "";
@@ -55,7 +55,7 @@ function afterEnd(
   format: ArchiveFormat,
   mark: ArchiveRecord,
   previous: Member | undefined,
-): { finding?: Finding; resumed?: ArchiveRecord } {
+): { finding?: Scanned; resumed?: ArchiveRecord } {
   const total = bytes.size();
   const isPaddedOut = afterPadding(bytes, mark.next) === total;
   const start = isPaddedOut ? total : afterPadding(bytes, afterStaleBuffer(bytes, mark.next));
@@ -99,7 +99,7 @@ function mayHaveLostBytes(bytes: Bytes, format: ArchiveFormat, member: Member, f
   return (following.isEnd && endsInZero(bytes, member)) || hasHeaderNearEnd(bytes, member);
 }
 
-export function* scanArchive(archive: Bytes, format: ArchiveFormat): Generator<Finding> {
+export function* scanArchive(archive: Bytes, format: ArchiveFormat): Generator<Scanned> {
   const total = archive.size();
   const bytes: Bytes = { size: () => total, readAt: (offset, length) => archive.readAt(offset, length) };
   let at = 0;

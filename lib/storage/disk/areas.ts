@@ -4,14 +4,17 @@ import { collecting, Refusal, unlessRefused } from "../../text/errors.ts";
 import { shellWord } from "../../text/quote.ts";
 import { confine } from "../confine.ts";
 import type { Bytes, Source } from "../source.ts";
-import type { Area, DiskLayout } from "./layout.ts";
+import type { DiskArea, DiskLayout } from "./layout.ts";
 import { readFileSystem } from "./sysv.ts";
 
 const UNPUBLISHED =
   "OpenServer 5's HTFS and DTFS have no published layout, so use drvkit collect on the running system";
 
 /** Why an area cannot be read, and what to do instead. */
-export function obstacleOf({ fileSystem, start, superblock, purpose, kind }: Area, file: string): string | undefined {
+export function obstacleOf(
+  { fileSystem, start, superblock, purpose, kind }: DiskArea,
+  file: string,
+): string | undefined {
   if (superblock) return undefined;
   if (fileSystem) {
     const options = `ro,loop,offset=${start}${fileSystem === "ufs" ? ",ufstype=sunx86" : ""}`;

@@ -22,7 +22,7 @@ export interface Partition {
 }
 
 /** A place that may hold a file system. */
-export interface Area {
+export interface DiskArea {
   readonly kind: "division" | "slice" | "partition" | "image";
   /** Its number in its own table. */
   readonly index: number;
@@ -43,7 +43,7 @@ export interface DiskLayout {
   readonly geometry?: Geometry;
   readonly partitions: readonly Partition[];
   /** By the numbers that pick them. */
-  readonly areas: ReadonlyMap<number, Area>;
+  readonly areas: ReadonlyMap<number, DiskArea>;
 }
 
 const FOREIGN: readonly (readonly [name: string, offset: number, magic: number])[] = [
@@ -59,7 +59,7 @@ function viewAt(image: Bytes, offset: number, length: number): DataView {
   return viewOf(bytes);
 }
 
-function contentAt(image: Bytes, start: number): Pick<Area, "start" | "fileSystem" | "superblock"> {
+function contentAt(image: Bytes, start: number): Pick<DiskArea, "start" | "fileSystem" | "superblock"> {
   const superblock = superblockAt(image, start);
   const foreign = FOREIGN.find(([, offset, magic]) => viewAt(image, start + offset, 4).getUint32(0, true) === magic);
   return { start, superblock, fileSystem: superblock?.type ?? foreign?.[0] };
@@ -78,11 +78,11 @@ const SLICE_PURPOSES: Readonly<Record<number, string>> = {
 /** The table has no names, but an installation puts these divisions at these numbers. */
 const DIVISION_PURPOSES: Readonly<Record<number, string>> = { 1: "swap space", 5: "fsck's scratch", 6: "fsck's log" };
 
-function slicesIn(image: Bytes, { start, slot }: Partition): Area[] | undefined {
+function slicesIn(image: Bytes, { start, slot }: Partition): DiskArea[] | undefined {
   const label = viewAt(image, start + 29 * SECTOR, SECTOR);
   if (label.getUint32(4, true) !== 0xca5e600d || label.getUint32(156, true) !== 0x600ddeee) return undefined;
   return Array.from({ length: Math.min(16, label.getUint16(172, true)) }, (_, index) => index).flatMap(
-    (index): Area[] => {
+    (index): DiskArea[] => {
       const at = 216 + 12 * index;
       const first = label.getUint32(at + 4, true) * SECTOR;
       const size = label.getUint32(at + 8, true) * SECTOR;
@@ -104,7 +104,12 @@ function slicesIn(image: Bytes, { start, slot }: Partition): Area[] | undefined 
 /** How far past the tables the divisions may start, in sectors: the spare tracks, and two large cylinders. */
 const REACH = 40_000;
 
-function divisionsIn(image: Bytes, file: string, { start, slot }: Partition, geometry?: Geometry): Area[] | undefined {
+function divisionsIn(
+  image: Bytes,
+  file: string,
+  { start, slot }: Partition,
+  geometry?: Geometry,
+): DiskArea[] | undefined {
   const [table, tracks] = [42, 44].map((sector) => viewAt(image, start + sector * SECTOR, SECTOR)) as [
     DataView,
     DataView,
@@ -144,7 +149,7 @@ function divisionsIn(image: Bytes, file: string, { start, slot }: Partition, geo
   });
 }
 
-function endOf(parts: readonly Pick<Area, "start" | "size">[]): number {
+function endOf(parts: readonly Pick<DiskArea, "start" | "size">[]): number {
   return Math.max(0, ...parts.map(({ start = 0, size }) => start + size));
 }
 
@@ -176,8 +181,8 @@ function partitionTable(image: Bytes): { partitions: Partition[]; geometry?: Geo
 }
 
 /** Each has its own number where that is free, divisions and slices first; the rest count on from 16. */
-function numbered(areas: readonly Area[]): Map<number, Area> {
-  const numbers = new Map<number, Area>();
+function numbered(areas: readonly DiskArea[]): Map<number, DiskArea> {
+  const numbers = new Map<number, DiskArea>();
   let spare = 16;
   for (const area of areas.toSorted((a, b) => Number(a.kind === "partition") - Number(b.kind === "partition"))) {
     numbers.set(numbers.has(area.index) ? spare++ : area.index, area);
@@ -194,9 +199,9 @@ export function readLayout(image: Bytes, file: string): DiskLayout {
     return { end, partitions: [], areas: numbered([{ kind: "image", index: 0, size, ...whole }]) };
   }
   const { partitions, geometry } = partitionTable(image);
-  const areasOf = (partition: Partition): Area[] | undefined =>
+  const areasOf = (partition: Partition): DiskArea[] | undefined =>
     slicesIn(image, partition) ?? divisionsIn(image, file, partition, geometry);
-  const areas = partitions.flatMap((partition): Area[] =>
+  const areas = partitions.flatMap((partition): DiskArea[] =>
     areasOf(partition) ??
       [{
         kind: "partition",
