@@ -1,6 +1,5 @@
 // `drvkit apply`.
 import type { Target } from "../lib/change/target.ts";
-import { APPLYING } from "../lib/change/undo.ts";
 import { restorations, restorationsOf } from "../lib/host/restore.ts";
 import { interfaceNamed, listInterfaces, refreshed } from "../lib/linux/network/interfaces.ts";
 import { isError, quoted } from "../lib/text/diagnostic.ts";
@@ -23,8 +22,8 @@ export async function applySaved(context: Context, target: Target, device?: stri
       (draft) => device ? restorationsOf(draft, device) : restorations(draft),
     )
   ) {
-    const own: Context = { ...context, summary: APPLYING + title, told: [] };
-    const report = await change(own, target, plan).catch((error) => failure(own, error));
+    const own: Context = { ...context, summary: `apply ${title}`, told: [] };
+    const report = await change(own, target, plan, { isRepetition: true }).catch((error) => failure(own, error));
     const changed = (report.data as { changed?: boolean }).changed ?? false;
     const failed = own.told.some(isError);
     context.told.push(...own.told);

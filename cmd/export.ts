@@ -1,6 +1,6 @@
 // `drvkit diff` and `drvkit export`: a root's net change, to read and to carry to the old machine.
 import { netChange } from "../lib/change/net_change.ts";
-import type { FileEdit, Plan } from "../lib/change/plan.ts";
+import { EMPTY_PLAN, type FileEdit, type Plan } from "../lib/change/plan.ts";
 import { planData, previewLines } from "../lib/change/preview.ts";
 import type { Target } from "../lib/change/target.ts";
 import { CARRIERS } from "../lib/sco/transfer/carriers.ts";
@@ -22,7 +22,7 @@ function openRoot(context: Context): Promise<Target> {
 }
 
 function planOf(edits: readonly FileEdit[]): Plan {
-  return { edits, patches: [], steps: [] };
+  return { ...EMPTY_PLAN, edits };
 }
 
 export async function diff(context: Context): Promise<Report> {

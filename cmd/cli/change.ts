@@ -1,35 +1,39 @@
 // Runs a planner through the executor and reports the outcome.
-import { type Draft, planOf } from "../../lib/change/draft.ts";
-import { type Change, execute } from "../../lib/change/execute.ts";
+import type { Draft } from "../../lib/change/draft.ts";
+import { type Change, type ChangeOptions, execute, type Outcome } from "../../lib/change/execute.ts";
 import { isEmpty } from "../../lib/change/plan.ts";
 import { planData, previewLines } from "../../lib/change/preview.ts";
 import type { Target } from "../../lib/change/target.ts";
 import { type Context, type Report, tell } from "./context.ts";
 import { sideEffects } from "./side_effects.ts";
 
-/** The planner returns what to print once its plan has been carried out; a dry run prints the plan in its place. */
-export async function change<T extends Report | void>(
-  context: Context,
-  target: Target,
-  plan: (draft: Draft) => T | Promise<T>,
-  extra: Pick<Change<T>, "undoes" | "origin"> = {},
-): Promise<Report> {
-  const { summary, dryRun, confirmSeconds } = context;
-  const planned = async (draft: Draft): Promise<T> => {
-    const value = await plan(draft);
-    draft.diagnostics.push(...sideEffects(target, planOf(draft)));
-    return value;
-  };
-  const outcome = await execute(target, {
-    summary,
+/** What the command line and the terminal add to every change. */
+export async function changeOptions(context: Context, target: Target): Promise<ChangeOptions> {
+  const { dryRun, confirmSeconds } = context;
+  return {
     dryRun,
-    plan: planned,
+    review: (plan) => sideEffects(target, plan),
     notify: (found) => tell(context, found),
     confirmation: confirmSeconds === undefined
       ? undefined
       : (await import("./confirm.ts")).confirmation(context, target, confirmSeconds),
-    ...extra,
-  });
+  };
+}
+
+/** The planner returns what to print once its plan has been carried out. */
+export async function change<T extends Report | void>(
+  context: Context,
+  target: Target,
+  plan: (draft: Draft) => T | Promise<T>,
+  extra: Pick<Change<T>, "undoes" | "origin" | "isRepetition"> = {},
+): Promise<Report> {
+  const options = await changeOptions(context, target);
+  return reportOn(context, target, await execute(target, { ...options, summary: context.summary, plan, ...extra }));
+}
+
+/** A dry run prints the plan in place of the planner's report. */
+export function reportOn(context: Context, target: Target, outcome: Outcome<Report | void>): Report {
+  const { dryRun } = context;
   tell(context, outcome.diagnostics);
   const report: Report = outcome.value ?? {};
   const changed = !isEmpty(outcome.plan);

@@ -88,7 +88,7 @@ export async function run(commands: Commands, invokedAs: string, argv: readonly 
       context = contextOf(invokedAs, io, spec, options);
     }
     if (spec?.withoutRoot && options.isRootNamed && !options.help) {
-      tell(context, [diagnose("warning", `--root has no effect here: ${spec.name} ${spec.withoutRoot}`)]);
+      tell(context, [diagnose("note", `--root has no effect here: ${spec.name} ${spec.withoutRoot}`)]);
     }
     const report = !spec
       ? await withoutCommand(commands, options)

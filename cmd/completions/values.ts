@@ -43,11 +43,7 @@ const SOURCES: Readonly<Record<string, Completer>> = {
     const { operands = "" } = await (await import("../ndcfg/commands.ts")).commandNamed(name);
     if (!/ELEMENT|BACKUP|PRIMARY/.test(operands.split(" ")[given.length] ?? "")) return [];
     const machine = await (await import("../ndcfg/machines.ts")).machineOf(target);
-    const { elementAt, valuesAt } = await import("../../lib/inventory/parameters.ts");
-    return machine.adapters(draft, machine.database(draft))
-      .flatMap((entry) =>
-        [elementAt(entry) ?? [], valuesAt(entry, "INTERFACE"), entry.suspended?.adapter["~name"] ?? []].flat()
-      );
+    return machine.inventory.adapters(draft).flatMap(({ names }) => names);
   },
 };
 

@@ -2,10 +2,10 @@
 import type { Socket } from "../../lib/buses/board.ts";
 import { note } from "../../lib/change/draft.ts";
 import { LAN_TOPOLOGIES, WAN_TOPOLOGIES } from "../../lib/formats/bcfg_variables.ts";
-import type { Database, Entry } from "../../lib/inventory/database.ts";
+import type { Boards, Entry } from "../../lib/inventory/database.ts";
 import { boardAt } from "../../lib/inventory/import.ts";
-import type { InstallRequest, Row } from "../../lib/inventory/machine.ts";
-import { driverAt, elementAt, recordedParameters, valuesAt } from "../../lib/inventory/parameters.ts";
+import { type InstallRequest, requireKernel, type Row } from "../../lib/inventory/machine.ts";
+import { driverAt, recordedParameters, valuesAt } from "../../lib/inventory/parameters.ts";
 import { netconfigAdvice, offerAt } from "../../lib/packages/catalogue.ts";
 import { boardName } from "../../lib/sco/adapters/cards.ts";
 import { quoted } from "../../lib/text/diagnostic.ts";
@@ -33,8 +33,8 @@ async function installRequest({ machine, catalogue, words }: Call): Promise<Inst
     throw new UsageError("KEY= is required; resshowunclaimed lists the keys, and KEY=0 makes one for an ISA board");
   }
   values.delete(keyName);
-  const offer = await machine.detail(
-    (/^\d+$/.test(index) ? undefined : machine.driverNamed?.(index)) ?? offerAt(catalogue(), index),
+  const offer = await machine.inventory.detail(
+    (/^\d+$/.test(index) ? undefined : machine.inventory.driverNamed(index)) ?? offerAt(catalogue(), index),
   );
   if (offer.isAof) throw new Refusal(`drvkit never runs a package's scripts; ${netconfigAdvice(offer)}`);
   if (!offer.topologies.includes(topology)) {
@@ -49,14 +49,14 @@ async function installRequest({ machine, catalogue, words }: Call): Promise<Inst
 
 function isaAutodetect(call: Call): Result | void {
   const { machine, draft, catalogue, words: [verb = "", subject = "", ...rest] } = call;
-  if (/^set$/i.test(verb)) return machine.setFirmware(call, subject, assignmentsOf(rest));
+  if (/^set$/i.test(verb)) return machine.installer.setFirmware(call, subject, assignmentsOf(rest));
   if (!/^get$/i.test(verb) || rest.length > 0) {
     throw new UsageError("expected get INDEX, or set ELEMENT [NAME=VALUE...]");
   }
   const offer = offerAt(catalogue(), subject);
-  const names = machine.readableResources(offer);
-  const boards = machine.database(draft).entries.filter((entry) =>
-    entry.board && !entry.missing && machine.fits(offer, { ...entry, changes: [] })
+  const names = machine.inventory.readableResources(offer);
+  const boards = machine.inventory.boards(draft).entries.filter((entry) =>
+    entry.board && !entry.missing && machine.inventory.fits(offer, { ...entry, changes: [] })
   );
   if (boards.length === 0) throw new Refusal(`no ISA board is known at any of the ports or IDs of ${offer.file.path}`);
   // What the board is set to, which may not be what its driver has been told.
@@ -76,13 +76,13 @@ function isIn(socket: Socket, entry: Entry): boolean {
   return board?.bus === "PCI" && !entry.missing && board.location.startsWith(socket.address);
 }
 
-function stateIn(database: Database, socket: Socket): string {
+function stateIn(database: Boards, socket: Socket): string {
   const isEmpty = !database.entries.some((entry) => isIn(socket, entry));
   return [...socket.state.filter((flag) => flag !== "EMPTY"), ...isEmpty ? ["EMPTY"] : []].join(",");
 }
 
 function hotplugTree({ machine, draft }: Call): Result {
-  const database = machine.database(draft);
+  const database = machine.inventory.boards(draft);
   const rows: Row[] = [];
   const text: string[] = [];
   for (const [controller, ofController] of Map.groupBy(database.sockets, (socket) => socket.controller)) {
@@ -149,7 +149,7 @@ export const ADAPTER_COMMANDS: readonly Command[] = [
     summary: "install a driver for the board at a key, and show the new element",
     changes: ALWAYS,
     async run(call) {
-      const row = await call.machine.install(call, await installRequest(call));
+      const row = await call.machine.installer.install(call, await installRequest(call));
       return { rows: [row], data: row };
     },
   },
@@ -157,38 +157,37 @@ export const ADAPTER_COMMANDS: readonly Command[] = [
     "idmodify",
     "ELEMENT NAME=VALUE...",
     "change an element's resources or CUSTOM values",
-    (call, element) => call.machine.modify(call, element, assignmentsOf(call.words.slice(1))),
+    (call, element) => call.machine.installer.modify(call, element, assignmentsOf(call.words.slice(1))),
   ),
   changing("idremove", "ELEMENT [0|1]", "reverse idinstall", (call, element) => {
     if (!/^[01]$/.test(call.words[1] ?? "0")) throw new UsageError("the argument after the element is 0 or 1");
-    call.machine.remove(call, element);
+    call.machine.installer.remove(call, element);
   }),
   changing(
     "setfailover",
     "BACKUP PRIMARY",
     "make one element the backup of another",
-    (call, backup) => call.machine.setFailover(call, backup, call.words[1] ?? ""),
+    (call, backup) => call.machine.installer.setFailover(call, backup, call.words[1] ?? ""),
   ),
   changing(
     "resetfailover",
     "BACKUP",
     "make a backup a primary device again",
-    (call, backup) => call.machine.resetFailover(call, backup),
+    (call, backup) => call.machine.installer.resetFailover(call, backup),
   ),
   {
     names: ["elements"],
     summary: "list the installed adapters and their failover relations (our own addition)",
     run({ machine, draft }) {
-      const database = machine.database(draft);
       return {
-        rows: machine.adapters(draft, database).map((entry) => ({
-          element: elementAt(entry) ?? valuesAt(entry, "INTERFACE")[0] ?? entry.suspended?.adapter["~name"] ?? null,
+        rows: machine.inventory.adapters(draft).map(({ entry, names, state, primary }) => ({
+          element: names[0] ?? null,
           key: entry.key,
           location: boardAt(entry)?.location || null,
           driver: entry.installation?.driver ?? driverAt(entry) ?? null,
           interface: valuesAt(entry, "INTERFACE").join(",") || null,
-          state: machine.stateOf(entry),
-          primary: machine.primaryOf(database, entry) ?? null,
+          state,
+          primary: primary ?? null,
         })),
       };
     },
@@ -196,7 +195,7 @@ export const ADAPTER_COMMANDS: readonly Command[] = [
   {
     names: ["promiscuous"],
     summary: "list the installed adapters that support promiscuous mode",
-    run: (call) => ({ rows: call.machine.promiscuous(call) }),
+    run: (call) => ({ rows: call.machine.inventory.promiscuous(call) }),
   },
   {
     names: ["isaautodetect"],
@@ -209,7 +208,9 @@ export const ADAPTER_COMMANDS: readonly Command[] = [
     names: ["test"],
     operands: "ELEMENT",
     summary: "broadcast an 802.2 TEST frame and list who answers (host only)",
-    run: (call) => ({ rows: call.machine.test(call, call.words[0] ?? "", call.context.dryRun) }),
+    run: (call) => ({
+      rows: requireKernel(call.machine, "sending a test frame").test(call, call.words[0] ?? "", call.context.dryRun),
+    }),
   },
   {
     names: ["hpsldump"],
@@ -221,13 +222,13 @@ export const ADAPTER_COMMANDS: readonly Command[] = [
     operands: "ELEMENT",
     summary: "show the state of an element and of its hot-plug socket",
     run({ machine, draft, words: [element = ""] }) {
-      const database = machine.database(draft);
-      const entry = machine.entryOf(draft, element);
+      const database = machine.inventory.boards(draft);
+      const { entry, state } = machine.inventory.adapterNamed(draft, element);
       const socket = database.sockets.find((socket) => isIn(socket, { ...entry, missing: false }));
       return {
         rows: [{
           element,
-          state: machine.stateOf(entry),
+          state,
           controller: socket?.controller ?? null,
           socket: socket?.label ?? null,
           flags: socket ? stateIn(database, socket) : null,
@@ -239,18 +240,18 @@ export const ADAPTER_COMMANDS: readonly Command[] = [
     names: ["hpslcanhotplug"],
     operands: "ELEMENT",
     summary: "tell whether an element can be hot-plugged",
-    run: (call) => ({ rows: [{ ...call.machine.canHotPlug(call, call.words[0] ?? "") }] }),
+    run: (call) => ({ rows: [{ ...call.machine.inventory.canHotPlug(call, call.words[0] ?? "") }] }),
   },
   changing(
     "hpslsuspend",
     "ELEMENT",
     "detach a card's driver, keeping its state (host only)",
-    (call, element) => call.machine.suspend(call, element),
+    (call, element) => requireKernel(call.machine, "suspending a card").suspend(call, element),
   ),
   changing(
     "hpslresume",
     "ELEMENT",
     "attach the driver again, and restore that state (host only)",
-    (call, element) => call.machine.resume(call, element),
+    (call, element) => requireKernel(call.machine, "resuming a card").resume(call, element),
   ),
 ];

@@ -19,7 +19,7 @@ interface Found {
 }
 
 function boardsOn({ machine, draft, words: [key] }: Call, bus: Bus): Found[] {
-  const database = machine.database(draft);
+  const database = machine.inventory.boards(draft);
   const chosen = key === undefined ? undefined : entryAt(database, key);
   const found = (chosen ? [chosen] : database.entries).flatMap((entry) => {
     const board = boardAt(entry);
@@ -31,7 +31,7 @@ function boardsOn({ machine, draft, words: [key] }: Call, bus: Bus): Found[] {
   if (chosen && found.length === 0) {
     throw new Refusal(`key ${key}, ${describeEntry(chosen)}, is ${chosen.missing ? "gone" : `not on the ${bus} bus`}`);
   }
-  if (found.length === 0) note(draft, machine.whyEmpty(bus));
+  if (found.length === 0) note(draft, machine.inventory.whyEmpty(bus));
   return found.sort((a, b) => a.order - b.order);
 }
 

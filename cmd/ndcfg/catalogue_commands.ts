@@ -32,7 +32,7 @@ function showing(
     operands: `INDEX ${operands}`.trim(),
     summary,
     run: async ({ machine, catalogue, words: [index = "", word = ""] }) =>
-      show(await machine.detail(offerAt(catalogue(), index)), word),
+      show(await machine.inventory.detail(offerAt(catalogue(), index)), word),
   };
 }
 
@@ -42,7 +42,7 @@ function indexed({ catalogue }: Call, keep: (offer: Offer) => boolean = () => tr
 
 /** Whether the machine has a bus for a driver. Any tree may have ISA slots, and one with no record may have any bus. */
 function onMachine({ machine, draft }: Call): (offer: Offer) => boolean {
-  const buses = new Set(machine.database(draft).entries.map(busAt));
+  const buses = new Set(machine.inventory.boards(draft).entries.map(busAt));
   return ({ bus }) => buses.size === 0 || buses.has(bus) || (bus === "ISA" && !draft.target.host);
 }
 
@@ -141,10 +141,10 @@ export const CATALOGUE_COMMANDS: readonly Command[] = [
     summary: "show the index of the bcfg file that an element uses",
     run(call) {
       const { machine, draft, words: [element = ""] } = call;
-      const entry = machine.entryOf(draft, element);
+      const entry = machine.inventory.adapterNamed(draft, element).entry;
       const found =
         indexed(call, ({ file, bus }) => file.path === entry.installation?.bcfg && bus === busAt(entry))[0] ??
-          indexed(call, (offer) => offer.driver === driverAt(entry) && machine.fits(offer, entry))[0];
+          indexed(call, (offer) => offer.driver === driverAt(entry) && machine.inventory.fits(offer, entry))[0];
       if (!found) throw new Refusal(`the bcfg file of ${element} is not loaded`);
       return { rows: [{ index: found.index }] };
     },
@@ -220,7 +220,7 @@ export const CATALOGUE_COMMANDS: readonly Command[] = [
       const kind = new Map([["LAN", LAN_TOPOLOGIES], ["WAN", WAN_TOPOLOGIES]]).get(call.words[0]?.toUpperCase() ?? "");
       if (!kind) throw new UsageError(`expected ${choices(["LAN", "WAN"])}, not ${quoted(call.words[0] ?? "")}`);
       const offered = new Set(indexed(call, onMachine(call)).flatMap(({ offer }) => offer.topologies));
-      if (call.machine.serialPorts(call.draft).length > 0) offered.add("SERIAL");
+      if (call.machine.inventory.serialPorts(call.draft).length > 0) offered.add("SERIAL");
       return { rows: kind.filter((topology) => offered.has(topology)).map((topology) => ({ topology })) };
     },
   },
@@ -255,19 +255,22 @@ export const CATALOGUE_COMMANDS: readonly Command[] = [
     names: ["bcfghasverify"],
     operands: "[INDEX]",
     summary: "tell whether a driver has a verify routine",
-    run: (call) => forEachOffer(call, (offer) => ({ ...call.machine.hasVerify(call.draft, offer) })),
+    run: (call) => forEachOffer(call, (offer) => ({ ...call.machine.inventory.hasVerify(call.draft, offer) })),
   },
   {
     names: ["version"],
     operands: "[INDEX]",
     summary: "show a driver's own version text",
     run: (call) =>
-      forEachOffer(call, (offer) =>
-        Promise.resolve(call.machine.version(call.draft, offer)).then((version) => {
-          if (version === undefined && call.words.length > 0) {
-            throw new Refusal(`the driver ${offer.driver} has no version text (_ndversion)`);
-          }
-          return { version: version ?? null };
-        })),
+      forEachOffer(
+        call,
+        (offer) =>
+          Promise.resolve(call.machine.inventory.version(call.draft, offer)).then((version) => {
+            if (version === undefined && call.words.length > 0) {
+              throw new Refusal(`the driver ${offer.driver} has no version text (_ndversion)`);
+            }
+            return { version: version ?? null };
+          }),
+      ),
   },
 ];

@@ -1,4 +1,5 @@
 // The commands that concern the interpreter itself, and the odd ones that concern the kernel.
+import { requireKernel } from "../../lib/inventory/machine.ts";
 import { quoted } from "../../lib/text/diagnostic.ts";
 import { UsageError } from "../../lib/text/errors.ts";
 import { integer } from "../cli/spec.ts";
@@ -55,7 +56,7 @@ export const GENERAL_COMMANDS: readonly Command[] = [
   {
     names: ["auths"],
     summary: "list this process's capability sets (host only)",
-    run: ({ machine }) => ({ rows: machine.privileges() }),
+    run: ({ machine }) => ({ rows: requireKernel(machine, "listing kernel privileges").privileges() }),
   },
   {
     names: ["nlist"],
@@ -63,18 +64,18 @@ export const GENERAL_COMMANDS: readonly Command[] = [
     summary: "show a kernel variable's address and value; on a host, also set it",
     changes: (words) => words.length > 1,
     run({ machine, draft, words: [symbol = "", value] }) {
-      if (value === undefined) return { rows: [machine.readSymbol(draft, symbol)] };
+      if (value === undefined) return { rows: [machine.inventory.readSymbol(draft, symbol)] };
       if (!/^(-?\d+|0x[\da-f]+)$/i.test(value)) {
         throw new UsageError(`the value is ${quoted(value)}; it must be a number`);
       }
-      return machine.writeSymbol(draft, symbol, BigInt(value));
+      return requireKernel(machine, "changing a kernel variable").writeSymbol(draft, symbol, BigInt(value));
     },
   },
   {
     names: ["showserialttys"],
     summary: "list the serial ports",
     run({ machine, draft }) {
-      const rows = machine.serialPorts(draft);
+      const rows = machine.inventory.serialPorts(draft);
       if (rows.length === 0) draft.diagnostics.push({ severity: "note", message: "there is no serial port" });
       return { rows };
     },

@@ -40,7 +40,7 @@ export function catalogueOf(session: Session, machine: Machine, draft: Draft): C
       session,
       draft,
       EMPTY_CATALOGUE,
-      session.loadsDefaults ? [...machine.ownDrivers(), ...loadDefaults(draft)] : [],
+      session.loadsDefaults ? [...machine.inventory.ownDrivers(), ...loadDefaults(draft)] : [],
     );
 }
 

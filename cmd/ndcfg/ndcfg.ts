@@ -55,7 +55,7 @@ const COMPLETE_SCRIPTS: Command = {
   names: ["-S"],
   summary: "",
   changes: ALWAYS,
-  run: (call) => ({ rows: call.machine.completeScripts(call).map((path) => ({ path })) }),
+  run: (call) => ({ rows: call.machine.installer.completeScripts(call).map((path) => ({ path })) }),
 };
 
 function* pipedLines(context: Context): Generator<string> {

@@ -38,7 +38,7 @@ const COLUMNS = [
 ];
 
 function chosenEntries({ machine, draft, words: [key] }: Call): readonly Entry[] {
-  const database = machine.database(draft);
+  const database = machine.inventory.boards(draft);
   if (key === undefined && database.entries.length === 0) {
     note(draft, "the resource manager is empty; drvkit import records a tree's hardware");
   }
@@ -63,7 +63,7 @@ function parameterAt(entry: Entry, spelt: string): { name: string; type?: Parame
 
 function resget(call: Call): Result {
   const [key = "", spelt = "", number, room] = call.words;
-  const entry = entryAt(call.machine.database(call.draft), key);
+  const entry = entryAt(call.machine.inventory.boards(call.draft), key);
   const offset = /:([^,]*)/.exec(spelt)?.[1];
   const { name, type } = parameterAt(entry, spelt.replace(/:[^,]*/, ""));
   const parameter = parametersOf(entry).get(name);
@@ -111,7 +111,7 @@ function splitValues(text: string, type: ParameterType, delimiter: string): stri
 }
 
 function resput({ machine, draft, session, comment, words: [key = "", ...words] }: Call): void {
-  const entry = entryAt(machine.database(draft), key);
+  const entry = entryAt(machine.inventory.boards(draft), key);
   const puts: { spelt: string; appends: boolean; text: string }[] = [];
   for (const word of words) {
     const [, spelt, plus, text = ""] = /^([^=\s]+?)(\+?)=(.*)$/s.exec(word) ?? [];
@@ -125,7 +125,7 @@ function resput({ machine, draft, session, comment, words: [key = "", ...words] 
     draft.diagnostics.push(...commentAfterText(comment));
   }
   if (words.includes("-d")) note(draft, "-d is stored as a value; as ndcfg's option it goes before resput");
-  machine.store(
+  machine.installer.store(
     draft,
     transact(entry, (transaction) => {
       for (const { spelt, appends, text } of puts) {
@@ -154,15 +154,14 @@ export function parameterRows(entry: Entry, names: readonly string[]): Row[] {
 
 async function unclaimed({ machine, draft, catalogue }: Call): Promise<Result> {
   const rows: Row[] = [];
-  for (
-    const entry of machine.database(draft).entries.filter((entry) =>
-      !driverAt(entry) && !entry.missing && !entry.suspended
-    )
-  ) {
+  const suspended = machine.inventory.adapters(draft).filter(({ state }) => state === "suspended");
+  const isUnclaimed = (entry: Entry): boolean =>
+    !driverAt(entry) && !entry.missing && !suspended.some((adapter) => adapter.entry.key === entry.key);
+  for (const entry of machine.inventory.boards(draft).entries.filter(isUnclaimed)) {
     const board = boardAt(entry);
     for (const [index, offer] of catalogue().offers) {
-      if (!board || !machine.fits(offer, entry)) continue;
-      const { driver, name } = await machine.detail(offer);
+      if (!board || !machine.inventory.fits(offer, entry)) continue;
+      const { driver, name } = await machine.inventory.detail(offer);
       rows.push({
         index,
         key: entry.key,
@@ -197,7 +196,7 @@ export const RESMGR_COMMANDS: readonly Command[] = [
       if (call.draft.target.host) {
         throw new Refusal("the script is for a UnixWare target; on a host, drvkit apply repeats the changes");
       }
-      const database = call.machine.database(call.draft);
+      const database = call.machine.inventory.boards(call.draft);
       const [first] = chosenEntries(call);
       const only = call.words.length > 0 ? first : undefined;
       const script = replayScript(database.entries, changedEntries(call.draft, database), only);
@@ -241,7 +240,7 @@ export const RESMGR_COMMANDS: readonly Command[] = [
     summary: "list the keys that have a parameter, or a value",
     run({ machine, draft, words: [word = ""] }) {
       const [, name = "", value] = /^([^=]*)(?:=(.*))?$/s.exec(word) ?? [];
-      const { entries } = machine.database(draft);
+      const { entries } = machine.inventory.boards(draft);
       const valuesNamed = (
         entry: Entry,
       ): readonly string[] => [...valuesAt(entry, name), ...valuesAt(entry, name.toUpperCase())];
@@ -263,7 +262,7 @@ export const RESMGR_COMMANDS: readonly Command[] = [
     operands: "ELEMENT",
     summary: "show an element's interrupt, addresses and DMA channel",
     run: ({ machine, draft, words: [element = ""] }) => ({
-      rows: parameterRows(machine.entryOf(draft, element), [...RESOURCE_LISTS.keys()]),
+      rows: parameterRows(machine.inventory.adapterNamed(draft, element).entry, [...RESOURCE_LISTS.keys()]),
     }),
   },
   {
@@ -271,7 +270,7 @@ export const RESMGR_COMMANDS: readonly Command[] = [
     operands: "ELEMENT",
     summary: "show the values of an element's CUSTOM parameters",
     run({ machine, draft, words: [element = ""] }) {
-      const entry = machine.entryOf(draft, element);
+      const entry = machine.inventory.adapterNamed(draft, element).entry;
       const unusual = [...parametersOf(entry).keys()].filter((name) =>
         !STANDARD_TYPES.has(name) && name !== "INTERFACE"
       );

@@ -9,6 +9,7 @@ export interface Draft extends Readonly<Record<Area, Files>> {
   readonly target: Target;
   readonly patches: Patch[];
   readonly steps: HostStep[];
+  readonly guards: HostStep[];
   /** Faults that do not stop the command, and notes on what the user still has to do. */
   readonly diagnostics: Diagnostic[];
 }
@@ -22,6 +23,7 @@ export function newDraft(target: Target, unfinished: readonly FileEdit[] = []): 
     outside: new Files(target, "outside"),
     patches: [],
     steps: [],
+    guards: [],
     diagnostics: [],
   };
 }
@@ -36,7 +38,7 @@ export function warn(draft: Draft, message: string): void {
 
 export function planOf(draft: Draft): Plan {
   const edits = [...draft.root.edits(), ...draft.state.edits(), ...draft.outside.edits()];
-  return { edits, patches: draft.patches, steps: draft.steps.every(({ guard }) => guard) ? [] : draft.steps };
+  return { edits, patches: draft.patches, steps: draft.steps, guards: draft.steps.length > 0 ? draft.guards : [] };
 }
 
 /** One of drvkit's state files. An archive or image may bring its own, which counts until it has been changed. */

@@ -3,7 +3,7 @@ import type { LockFile } from "../storage/lock_file.ts";
 import { diagnose, type Diagnostic, isError } from "../text/diagnostic.ts";
 import { attempt, diagnosticsOf, Refusal, refuseErrors } from "../text/errors.ts";
 import { applyPatch, type Checkpoint, prepareEdits, rollBackFiles, switchEdits, verifyFiles } from "./apply_files.ts";
-import { driverOf, rollBackSteps, takeStep, verifySteps } from "./apply_steps.ts";
+import { checkSteps, keepGuard, kindOfStep, rollBackSteps, verifySteps } from "./apply_steps.ts";
 import { type Draft, newDraft, planOf } from "./draft.ts";
 import { commitJournal } from "./history.ts";
 import { inspect, type Notify } from "./inspect.ts";
@@ -33,9 +33,15 @@ export interface Change<T> {
   readonly confirmation?: Confirmation;
   /** It makes the target, so the history starts after it: no run of undos ends in an empty directory. */
   readonly origin?: boolean;
+  /** It only sets again what earlier changes have saved. */
+  readonly isRepetition?: boolean;
+  /** Gives what else there is to say about a plan. */
+  readonly review?: (plan: Plan) => readonly Diagnostic[];
   readonly notify?: Notify;
   readonly checkpoint?: Checkpoint;
 }
+
+export type ChangeOptions = Pick<Change<unknown>, "dryRun" | "review" | "notify" | "confirmation">;
 
 export interface Outcome<T> {
   readonly value: T;
@@ -50,7 +56,7 @@ export interface Outcome<T> {
 /** Undoes a failed attempt, and says how that went. */
 function rollBack(target: Target, plan: Plan, written: number): Diagnostic[] {
   // The step after the last written one may have failed half way.
-  const unrestored = rollBackSteps(target, plan.steps.filter(({ guard }, index) => guard || index <= written), written);
+  const unrestored = rollBackSteps(target, { ...plan, steps: plan.steps.slice(0, written + 1) }, written);
   try {
     const foreign = rollBackFiles(target, plan);
     dropJournal(target);
@@ -74,7 +80,13 @@ async function carryOut<T>(
   const { plan } = planned;
   const checkpoint = change.checkpoint ?? (() => {});
   const scope = plan.steps.length > 0 ? target.host?.scope() : undefined;
-  const heading = { summary: change.summary, time: new Date().toISOString(), target: kindOfTarget(target), scope };
+  const heading = {
+    summary: change.summary,
+    time: new Date().toISOString(),
+    target: kindOfTarget(target),
+    scope,
+    isRepetition: change.isRepetition,
+  };
   const seal = await sealOf(plan);
   using _watchdog = await change.confirmation?.watch();
   using signals = guardSignals();
@@ -87,14 +99,18 @@ async function carryOut<T>(
     for (const step of plan.steps) {
       await signals.check();
       checkpoint(`${step.kind} ${step.subject}`);
-      takeStep(target, step);
+      kindOfStep(target, step).write(step);
       written++;
     }
+    for (const guard of plan.guards) {
+      checkpoint(`${guard.kind} ${guard.subject}`);
+      keepGuard(target, guard);
+    }
     // Read back only now, since a later step can disturb an earlier one.
-    const readBack = verifySteps(target, plan.steps);
-    const concluded = plan.steps.map((step) => driverOf(target, step).conclude?.(step) ?? { step, remarks: [] });
-    const steps = concluded.map(({ step }) => step);
-    const diagnostics = [...readBack, ...concluded.flatMap(({ remarks }) => remarks), ...planned.diagnostics];
+    const verified = verifySteps(target, plan);
+    const steps = verified.map(({ step }) => step);
+    const readBack = verified.flatMap(({ diagnostics }) => diagnostics);
+    const diagnostics = [...readBack, ...planned.diagnostics];
     if (steps.some((step, index) => step !== plan.steps[index])) {
       checkpoint("journal the outcome");
       writeJournal(target, { ...heading, seal, ...plan, steps });
@@ -115,17 +131,18 @@ async function carryOut<T>(
     if (change.origin) dropJournal(target);
     const entry = change.origin ? undefined : commitJournal(target, change.undoes?.(planned.value));
     if (entry) shrinkEntry(target, entry.path, { ...heading, seal, ...plan, steps });
-    for (const step of steps) driverOf(target, step).remember?.(target, step);
+    for (const { onCommit } of verified) onCommit?.(target.volumes.state);
     return { ...planned, plan: { ...plan, steps }, id: entry?.id, isIncomplete: readBack.some(isError), diagnostics };
   } catch (error) {
     throw new Refusal([...diagnosticsOf(error), ...rollBack(target, plan, written)]);
   }
 }
 
-function outcomeOf<T>(value: T, draft: Draft): Outcome<T> {
+function outcomeOf<T>({ review }: Change<T>, value: T, draft: Draft): Outcome<T> {
   // What was planned without a file that is there would be another change than the one asked for.
   refuseErrors([draft.root, draft.state, draft.outside].flatMap(({ failedReads }) => failedReads));
-  return { value, plan: planOf(draft), diagnostics: draft.diagnostics };
+  const plan = planOf(draft);
+  return { value, plan, diagnostics: [...draft.diagnostics, ...review?.(plan) ?? []] };
 }
 
 /** An undo is recorded even if someone has already put everything back, so that the next undo goes further. */
@@ -137,9 +154,9 @@ async function underLock<T>(target: Target, lock: LockFile, change: Change<T>): 
   const recovered = await recover(target);
   change.notify?.([...recovered, ...takeNotice(target)]);
   const draft = newDraft(target);
-  const planned = outcomeOf(await change.plan(draft), draft);
+  const planned = outcomeOf(change, await change.plan(draft), draft);
   if (isIdle(change, planned.plan)) return planned;
-  for (const step of planned.plan.steps) driverOf(target, step).check(step);
+  checkSteps(target, planned.plan);
   return await carryOut(target, lock, change, planned);
 }
 
@@ -150,9 +167,9 @@ export async function execute<T>(target: Target, change: Change<T>): Promise<Out
 
   // Only a plan that has something to do may make the lock, wait for it, or need the right to write.
   const first = await inspect(target, change.plan, change.notify, !change.dryRun);
-  const preview = outcomeOf(first.value, first.draft);
+  const preview = outcomeOf(change, first.value, first.draft);
   if (change.dryRun || (isIdle(change, preview.plan) && !hasJournal(target))) return preview;
-  for (const step of preview.plan.steps) driverOf(target, step).check(step);
+  checkSteps(target, preview.plan);
   using lock = openForWriting(target);
   await waitFor(target, lock, true);
   // Files and devices may have changed before the lock was ours, so the plan is made again.

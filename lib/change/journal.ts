@@ -1,4 +1,5 @@
 // The journal: the plan being carried out, written before its first action so that a crash can be rolled back.
+import { validate } from "../formats/document.ts";
 import { confine } from "../storage/confine.ts";
 import { removeIfPresent, replaceFile } from "../storage/entries.ts";
 import type { Entry } from "../storage/volume.ts";
@@ -7,10 +8,11 @@ import { attempt, Refusal, unlessRefused } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { join } from "../text/paths.ts";
 import { rollBackFiles } from "./apply_files.ts";
-import { driverOf, rollBackSteps } from "./apply_steps.ts";
+import { checkSteps, kindOfStep, rollBackSteps } from "./apply_steps.ts";
 import { differ, isLarge, restored } from "./bases.ts";
 import { Files } from "./files.ts";
-import { type ChangeRecord, parseRecord, printRecord } from "./record.ts";
+import { EMPTY_PLAN, type HostStep } from "./plan.ts";
+import { type ChangeRecord, parseRecord, printRecord, type StoredStep } from "./record.ts";
 import { isSealed } from "./seal.ts";
 import type { Target } from "./target.ts";
 import { hasJournal, JOURNAL, PENDING } from "./traces.ts";
@@ -23,26 +25,36 @@ export function kindOfTarget(target: Target): ChangeRecord["target"] {
   return target.root === "/" ? "host" : "tree";
 }
 
+/** The one place where a stored step of any format becomes a typed one. That of an unknown kind can only be shown. */
+function typedStep({ host }: Target, file: string, { guard: _, ...stored }: StoredStep): HostStep {
+  const { details, ...step } = stored.details ? stored : host?.upgradeStep(stored) ?? stored;
+  const schema = host?.stepKinds.get(step.kind)?.schema;
+  const checked = (end: object = {}): object => schema ? validate(file, end, schema) : end;
+  return { ...step, details: { from: checked(details?.from), to: checked(details?.to) } };
+}
+
 /** Reads a stored plan, refusing one that was not made for this kind of target. */
 export function readRecord(target: Target, path: string): ChangeRecord | undefined {
   const state = new Files(target, "state");
   const bytes = state.read(path, LIMITS.recordBytes);
-  const record = bytes && parseRecord(state.name(path), bytes, (difference) => restored(state, path, difference));
-  if (record && record.target !== kindOfTarget(target)) {
-    throw new Refusal(
-      `this change was made to a ${record.target}, not a ${
-        kindOfTarget(target)
-      }; give each target its own state directory`,
-      { file: state.name(path) },
-    );
+  if (!bytes) return undefined;
+  const file = state.name(path);
+  const record = parseRecord(file, bytes, (difference) => restored(state, path, difference));
+  const kind = kindOfTarget(target);
+  if (record.target !== kind) {
+    const advice = "give each target its own state directory";
+    throw new Refusal(`this change was made to a ${record.target}, not a ${kind}; ${advice}`, { file });
   }
-  return record;
+  const typed = (stored: StoredStep): HostStep => typedStep(target, file, stored);
+  const steps = record.steps.filter(({ guard }) => !guard).map(typed);
+  const guards = [...record.guards, ...record.steps.filter(({ guard }) => guard)].map(typed);
+  return { ...record, steps, guards };
 }
 
 export function readJournal(target: Target): ChangeRecord | undefined {
   try {
     const record = readRecord(target, JOURNAL);
-    for (const step of record?.steps ?? []) driverOf(target, step);
+    for (const step of record ? [...record.steps, ...record.guards] : []) kindOfStep(target, step);
     return record;
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
@@ -87,7 +99,7 @@ export function storeCompactly(target: Target, path: string, record: ChangeRecor
 /** A journal has its files whole, so that recovery needs nothing else. If this fails, its entry just stays that way. */
 export function shrinkEntry(target: Target, path: string, record: ChangeRecord): void {
   // Beside many steps, the files that save them are not what makes an entry large.
-  if (largeBytes(record) >= 2 * JSON.stringify(record.steps).length) {
+  if (largeBytes(record) >= 2 * JSON.stringify([record.steps, record.guards]).length) {
     unlessRefused(() => attempt("shrink it", path, () => storeCompactly(target, path, record)));
   }
 }
@@ -110,15 +122,15 @@ export async function recover(target: Target): Promise<Diagnostic[]> {
   const diagnostics = [diagnose("note", `rolled back an interrupted change: ${record.summary}`)];
   const scope = target.host?.scope();
   // A reboot has reset the kernel's settings by itself.
-  const steps = record.scope?.boot === scope?.boot ? record.steps : [];
-  if (steps.length > 0 && record.scope?.network !== scope?.network) {
+  const live = record.scope?.boot === scope?.boot ? record : EMPTY_PLAN;
+  if (live.steps.length > 0 && record.scope?.network !== scope?.network) {
     throw new Refusal(
       `"${record.summary}" was interrupted in another network namespace; run drvkit there to roll it back, ` +
         "or remove this journal if that namespace is gone",
       { file: journalPath(target) },
     );
   }
-  for (const step of steps) driverOf(target, step).check(step);
+  checkSteps(target, live);
   const sealed = await isSealed(record);
   if (!sealed) {
     const name = `unsealed-${Date.now()}.json`;
@@ -128,8 +140,8 @@ export async function recover(target: Target): Promise<Diagnostic[]> {
     diagnostics.push(diagnose("warning", message));
   }
   const trusted = ({ area }: { area: string }): boolean => sealed || area !== "outside";
-  const files = { edits: record.edits.filter(trusted), patches: record.patches.filter(trusted), steps: [] };
-  diagnostics.push(...rollBackFiles(target, files), ...rollBackSteps(target, steps, 0).map(asWarning));
+  const files = { ...EMPTY_PLAN, edits: record.edits.filter(trusted), patches: record.patches.filter(trusted) };
+  diagnostics.push(...rollBackFiles(target, files), ...rollBackSteps(target, live, 0).map(asWarning));
   dropJournal(target);
   return diagnostics;
 }

@@ -30,29 +30,37 @@ export interface Patch extends Located {
   readonly hunks: readonly Hunk[];
 }
 
-/** Named settings. One whose name starts with `~` is written along with the others but never compared or shown. */
+/** Named settings, as they are compared and shown. */
 export type Values = Readonly<Record<string, string>>;
 
 /** Moves settings of the running kernel from some values to others. */
-export interface HostStep {
-  /** Selects the step's driver. */
+export interface HostStep<Details extends object = object> {
+  /** The name of its StepKind. */
   readonly kind: string;
   /** The interface, device or module. */
   readonly subject: string;
   readonly from: Values;
   readonly to: Values;
-  /**
-   * It only guards values against the plan's other steps. So it is written only if they have disturbed them, and it is
-   * neither shown nor undone.
-   */
-  readonly guard?: boolean;
+  /** What else it takes to reach each end. Its kind has the type and the schema. */
+  readonly details: { readonly from: Details; readonly to: Details };
+  /** The user insists, so what cannot be brought back is only warned of. */
+  readonly isForced?: boolean;
+  /** It takes back a step of a change that has failed. */
+  readonly isRollback?: boolean;
 }
 
 export interface Plan {
   readonly edits: readonly FileEdit[];
   readonly patches: readonly Patch[];
   readonly steps: readonly HostStep[];
+  /**
+   * What must still hold after the steps, and after their rollback. A guard is written only if the steps have disturbed
+   * it, and is neither shown nor undone.
+   */
+  readonly guards: readonly HostStep[];
 }
+
+export const EMPTY_PLAN: Plan = { edits: [], patches: [], steps: [], guards: [] };
 
 export function isEmpty(plan: Plan): boolean {
   return plan.edits.length + plan.patches.length + plan.steps.length === 0;
@@ -67,8 +75,8 @@ export function invertPatch(patch: Patch): Patch {
   return { ...patch, sizeBefore: patch.sizeAfter, sizeAfter: patch.sizeBefore, hunks };
 }
 
-export function invertStep(step: HostStep): HostStep {
-  return { ...step, from: step.to, to: step.from };
+export function invertStep({ kind, subject, from, to, details }: HostStep): HostStep {
+  return { kind, subject, from: to, to: from, details: { from: details.to, to: details.from } };
 }
 
 /** Compares content; mode and owner do not count. */
@@ -76,12 +84,4 @@ export function sameEntry(a: Entry | null, b: Entry | null): boolean {
   if (a?.kind === "file") return b?.kind === "file" && sameBytes(a.bytes, b.bytes);
   if (a?.kind === "link") return b?.kind === "link" && a.target === b.target;
   return a?.kind === b?.kind;
-}
-
-/** Marks values that the kernel itself has shown, which must come back exactly. */
-export const RESTORING = "~restoring";
-
-/** The settings that are compared and shown. */
-export function visible(values: Values): [name: string, value: string][] {
-  return Object.entries(values).filter(([name]) => !name.startsWith("~"));
 }

@@ -2,7 +2,7 @@
 import { structuredPatch } from "diff";
 import type { Entry } from "../storage/volume.ts";
 import { decodeText, plainText } from "../text/text_file.ts";
-import { type FileEdit, type HostStep, type Plan, visible } from "./plan.ts";
+import type { FileEdit, HostStep, Plan } from "./plan.ts";
 import { nameOf, type Target } from "./target.ts";
 
 /** The text of an entry, or undefined if it is binary. */
@@ -47,12 +47,12 @@ function diffLines(name: string, edit: FileEdit): string[] {
   ];
 }
 
-function isShown({ guard, from, to }: HostStep): boolean {
-  return !guard && visible({ ...from, ...to }).length > 0;
+function isShown({ from, to }: HostStep): boolean {
+  return Object.keys({ ...from, ...to }).length > 0;
 }
 
 export function describeStep({ subject, from, to }: HostStep): string[] {
-  return visible(to).filter(([name, value]) => from[name] !== value)
+  return Object.entries(to).filter(([name, value]) => from[name] !== value)
     .map(([name, value]) =>
       `${subject}: ${name}: ${from[name] === undefined ? "" : `${from[name] || "none"} -> `}${value || "none"}`
     );
@@ -71,7 +71,7 @@ export function previewLines(target: Target, plan: Plan): string[] {
 
 export interface PlanData {
   readonly files: readonly { path: string; action: string }[];
-  readonly steps: readonly HostStep[];
+  readonly steps: readonly Pick<HostStep, "kind" | "subject" | "from" | "to">[];
 }
 
 export function planData(target: Target, plan: Plan): PlanData {
@@ -80,10 +80,6 @@ export function planData(target: Target, plan: Plan): PlanData {
       ...plan.edits.map((edit) => ({ path: nameOf(target, edit), action: actionOf(edit) })),
       ...plan.patches.map((patch) => ({ path: nameOf(target, patch), action: "modify" })),
     ],
-    steps: plan.steps.filter(isShown).map((step) => ({
-      ...step,
-      from: Object.fromEntries(visible(step.from)),
-      to: Object.fromEntries(visible(step.to)),
-    })),
+    steps: plan.steps.filter(isShown).map(({ kind, subject, from, to }) => ({ kind, subject, from, to })),
   };
 }

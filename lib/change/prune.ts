@@ -11,7 +11,7 @@ import { entryFiles, entryName, HISTORY, type HistoryEntry, listHistory, wholeHi
 import type { Notify } from "./inspect.ts";
 import { kindOfTarget, readRecord, recover, storeCompactly } from "./journal.ts";
 import { openForWriting, waitFor } from "./lock.ts";
-import type { FileEdit, Patch } from "./plan.ts";
+import { EMPTY_PLAN, type FileEdit, type Patch } from "./plan.ts";
 import type { ChangeRecord } from "./record.ts";
 import type { Target } from "./target.ts";
 
@@ -86,7 +86,7 @@ export async function prune(
       time: new Date().toISOString(),
       target: kindOfTarget(target),
     };
-    const record = { ...heading, edits: [...edits, ...alsoKeep(newDraft(target))], patches, steps: [] };
+    const record = { ...heading, ...EMPTY_PLAN, edits: [...edits, ...alsoKeep(newDraft(target))], patches };
     writeRemnant(target, join(HISTORY, entryName(last, "-pruned")), record);
   }
   const failures: Diagnostic[] = [];

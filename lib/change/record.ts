@@ -11,6 +11,8 @@ export interface ChangeRecord extends Plan {
   readonly summary: string;
   readonly time: string;
   readonly target: "tree" | "host";
+  /** It only set again what earlier changes had saved, so an undo passes over it. */
+  readonly isRepetition?: boolean;
   /** Where its host steps were taken. */
   readonly scope?: { readonly boot: string; readonly network: string };
   /** Proof that this user's drvkit wrote the edits outside the root; see seal.ts. */
@@ -53,12 +55,26 @@ const located = {
   ),
 };
 const Values = v.record(v.string(), v.string());
+const Step = v.object({
+  kind: v.string(),
+  subject: v.string(),
+  from: Values,
+  to: Values,
+  /** From format 3 on. */
+  details: v.optional(v.object({ from: v.looseObject({}), to: v.looseObject({}) })),
+  isForced: v.optional(v.boolean()),
+  /** Before format 3, the guards stood among the steps. */
+  guard: v.optional(v.boolean()),
+});
+export type StoredStep = v.InferOutput<typeof Step>;
+
 const Stored = v.object({
   summary: v.string(),
   time: v.string(),
   target: v.picklist(["tree", "host"]),
   scope: v.optional(v.object({ boot: v.string(), network: v.string() })),
   seal: v.optional(v.string()),
+  isRepetition: v.optional(v.boolean()),
   edits: v.array(v.object({ ...located, before: Entry, after: Entry })),
   patches: v.array(v.object({
     ...located,
@@ -66,9 +82,8 @@ const Stored = v.object({
     sizeAfter: Count,
     hunks: v.array(v.object({ offset: Count, before: Bytes, after: Bytes })),
   })),
-  steps: v.array(
-    v.object({ kind: v.string(), subject: v.string(), from: Values, to: Values, guard: v.optional(v.boolean()) }),
-  ),
+  steps: v.array(Step),
+  guards: v.optional(v.array(Step), []),
 });
 
 /** Plain JSON data with sorted keys, in which bytes are readable text wherever they can be. */
@@ -85,12 +100,14 @@ export function storable(value: unknown): unknown {
 
 type StoredEdits = v.InferOutput<typeof Stored>["edits"];
 
-/** `edits` may have differences in place of the record's files, which needs format 2. */
+/** `edits` may have differences in place of the record's files, which needs format 2. Host steps need format 3. */
 export function printRecord(
-  { edits: whole, patches, bases: _, ...rest }: ChangeRecord,
+  { edits: whole, patches, guards, bases: _, ...rest }: ChangeRecord,
   edits?: StoredEdits,
 ): Uint8Array {
-  return printState({ ...rest, edits: storable(edits ?? whole), patches: storable(patches) }, edits ? 2 : 1);
+  const files = { edits: storable(edits ?? whole), patches: storable(patches) };
+  if (rest.steps.length > 0) return printState({ ...rest, guards, ...files }, 3);
+  return printState({ ...rest, ...files }, edits ? 2 : 1);
 }
 
 /** A record may come with a tree, so it is checked like any other input. A large file is restored when it is asked for. */
@@ -98,7 +115,7 @@ export function parseRecord(
   file: string,
   bytes: Uint8Array,
   restore: (difference: StoredDelta) => Uint8Array,
-): ChangeRecord {
+): Omit<ChangeRecord, "steps" | "guards"> & Readonly<Record<"steps" | "guards", readonly StoredStep[]>> {
   const record = parseState(file, bytes, Stored);
   const bases: string[] = [];
   const contentOf = (stored: StoredEdits[number]["before"]): Content | null => {
@@ -116,6 +133,8 @@ export function parseRecord(
   };
   return {
     ...record,
+    // Earlier releases told a repetition only by its summary.
+    isRepetition: record.isRepetition ?? record.summary.startsWith("apply "),
     bases,
     edits: record.edits.map((edit) => ({ ...edit, before: contentOf(edit.before), after: contentOf(edit.after) })),
   };

@@ -3,54 +3,15 @@ import { confine } from "../storage/confine.ts";
 import { directoryVolume } from "../storage/directory.ts";
 import { realPath, statusOf } from "../storage/host_files.ts";
 import type { Volume } from "../storage/volume.ts";
-import type { Diagnostic } from "../text/diagnostic.ts";
 import { Refusal } from "../text/errors.ts";
 import { join } from "../text/paths.ts";
-import type { Area, HostStep, Located, Values } from "./plan.ts";
-
-/** Reads and writes one kind of host step. */
-export interface StepDriver {
-  /** Its steps make or remove what other steps act on, so those of an earlier change cannot be planned beside them. */
-  readonly reshapes?: boolean;
-  /** Refuses, before anything changes, if a privilege or facility is missing. */
-  check(step: HostStep): void;
-  /**
-   * The present values, or undefined if the subject is gone. A value that cannot be known just now, such as the speed
-   * of a link that is down, is null.
-   */
-  read(step: HostStep): Readonly<Record<string, string | null>> | undefined;
-  write(subject: string, values: Values): void;
-  /** Waits for the kernel to finish what the writes have started. Nothing is read back before that. */
-  settle?(subject: string, values: Values): void;
-  /**
-   * Reads back values that stand for more than they show; undefined for others. Its errors are reported with a change
-   * that stands. To have the change rolled back, it refuses.
-   */
-  audit?(subject: string, values: Values): Diagnostic[] | undefined;
-  /** What else the step has changed, once it is taken. */
-  remarks?(step: HostStep): Diagnostic[];
-  /**
-   * For a step whose result only the kernel knows: reads it back, and gives the step as the history is to have it. It
-   * refuses if a value did not take.
-   */
-  conclude?(step: HostStep): { readonly step: HostStep; readonly remarks: readonly Diagnostic[] };
-  /** Keeps what a committed step has taught about the kernel. It must not fail. */
-  remember?(target: Target, step: HostStep): void;
-  /** What it would cost to take the step now, after the `earlier` ones of its plan. */
-  forecast?(step: HostStep, earlier: readonly HostStep[]): Forecast;
-}
-
-export interface Forecast {
-  /** A step to go before it, which records what it destroys, so that taking both back restores that. */
-  readonly record?: HostStep;
-  /** Reasons to refuse it, unless the user insists. */
-  readonly hazards: readonly string[];
-  /** What goes, but can be brought back. */
-  readonly losses: readonly string[];
-}
+import type { Area, HostStep, Located } from "./plan.ts";
+import type { StepKind } from "./step_kind.ts";
 
 export interface Host {
-  readonly drivers: ReadonlyMap<string, StepDriver>;
+  readonly stepKinds: ReadonlyMap<string, StepKind>;
+  /** Converts a step of state format 1 or 2, which had its details among its values. */
+  upgradeStep(step: Omit<HostStep, "details">): HostStep;
   /** Names this boot and this network namespace: the only place where a step means what it meant. */
   scope(): { readonly boot: string; readonly network: string };
 }

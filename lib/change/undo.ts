@@ -3,13 +3,14 @@ import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { collecting, Refusal } from "../text/errors.ts";
 import { basename, join } from "../text/paths.ts";
 import { progressOf } from "./apply_files.ts";
-import { describeDifference, driverOf, mismatches } from "./apply_steps.ts";
+import { kindOfStep, mismatches } from "./apply_steps.ts";
 import { type Draft, warn } from "./draft.ts";
 import { standingChanges, wholeHistory } from "./history.ts";
 import { readRecord } from "./journal.ts";
-import { type FileEdit, type HostStep, invertPatch, invertStep, type Located, sameEntry, visible } from "./plan.ts";
+import { type FileEdit, type HostStep, invertPatch, invertStep, type Located, sameEntry } from "./plan.ts";
 import type { ChangeRecord } from "./record.ts";
 import { isSealed } from "./seal.ts";
+import { describeMismatch } from "./step_kind.ts";
 import { nameOf, type Target } from "./target.ts";
 
 export interface Undone {
@@ -50,24 +51,44 @@ function handOver(draft: Draft, id: number, edits: readonly FileEdit[]): void {
   }
 }
 
+function isTable(value: unknown): value is object {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** `over` wins, but a table that both have keeps the rows of either. */
+function mergedDetails(under: object, over: object): object {
+  const merged: Record<string, unknown> = { ...under };
+  for (const [name, value] of Object.entries(over)) {
+    const other = merged[name];
+    merged[name] = isTable(value) && isTable(other) ? { ...other, ...value } : value;
+  }
+  return merged;
+}
+
+function joinedSteps(earlier: HostStep, later: HostStep): HostStep {
+  return {
+    ...earlier,
+    from: { ...later.from, ...earlier.from },
+    to: { ...earlier.to, ...later.to },
+    details: {
+      from: mergedDetails(later.details.from, earlier.details.from),
+      to: mergedDetails(earlier.details.to, later.details.to),
+    },
+  };
+}
+
 /** The steps of several changes, oldest first, with those on one subject made one: only the present can be read. */
 function stepsOf(target: Target, records: readonly ChangeRecord[]): HostStep[] {
-  const lists = records.map(({ steps }) => steps.filter(({ guard }) => !guard)).filter((steps) => steps.length > 0);
-  if (lists.length <= 1) return lists.flat();
-  const reshaping = lists.flat().find((step) => driverOf(target, step).reshapes);
+  const steps = records.flatMap(({ steps }) => steps);
+  if (records.filter(({ steps }) => steps.length > 0).length <= 1) return steps;
+  const reshaping = steps.find((step) => kindOfStep(target, step).reshapes);
   if (reshaping) {
     throw new Refusal(
       `one of these changes binds or rebuilds ${reshaping.subject}, so they can only be undone one at a time`,
     );
   }
-  return [...Map.groupBy(lists.flat(), ({ kind, subject }) => `${kind} ${subject}`).values()]
-    .map((steps) =>
-      steps.reduce((earlier, { from, to }) => ({
-        ...earlier,
-        from: { ...from, ...earlier.from },
-        to: { ...earlier.to, ...to },
-      }))
-    );
+  const bySubject = Map.groupBy(steps, ({ kind, subject }) => `${kind} ${subject}`);
+  return [...bySubject.values()].map((alike) => alike.reduce(joinedSteps));
 }
 
 function restoreSteps(draft: Draft, records: readonly ChangeRecord[], force: boolean): Diagnostic[] {
@@ -82,9 +103,9 @@ function restoreSteps(draft: Draft, records: readonly ChangeRecord[], force: boo
     conflicts.push(diagnose("error", "the change was made in another network namespace"));
   }
   for (const step of stepsOf(target, records).reverse()) {
-    const driver = driverOf(target, step);
+    const kind = kindOfStep(target, step);
     const faults: Diagnostic[] = [];
-    const present = collecting(faults, () => driver.read(step));
+    const present = collecting(faults, () => kind.read(step));
     if (!present) {
       conflicts.push(...faults);
       if (!faults[0]) warn(draft, `${step.subject} is gone, so there is nothing to restore on it`);
@@ -93,25 +114,19 @@ function restoreSteps(draft: Draft, records: readonly ChangeRecord[], force: boo
     }
     const moved = mismatches(target, step, step.to);
     if (moved.length > 0 && mismatches(target, step, step.from).length === 0) continue;
-    for (const difference of moved) {
-      conflicts.push(diagnose("error", `changed since: ${describeDifference(step, difference)}`));
+    for (const mismatch of moved) {
+      conflicts.push(diagnose("error", `changed since: ${describeMismatch(step, mismatch)}`));
     }
-    const now = visible(step.to).map(([name, value]) => [name, present[name] ?? value]);
-    const inverse: HostStep = {
-      ...invertStep(step),
-      from: { ...step.to, ...Object.fromEntries(now) },
-      to: { ...step.from, ...force && { "~forced": "yes" } },
-    };
-    const { record, hazards = [], losses = [] } = driver.forecast?.(inverse, draft.steps) ?? {};
+    const now = Object.entries(step.to).map(([name, value]) => [name, present[name] ?? value]);
+    const inverse: HostStep = { ...invertStep(step), from: Object.fromEntries(now), isForced: force || undefined };
+    const { record, hazards, losses } = kind.forecast(inverse, [...draft.steps, ...draft.guards]);
     conflicts.push(...hazards.map((hazard) => diagnose("error", hazard)));
     for (const message of [...force ? hazards : [], ...losses]) warn(draft, message);
-    draft.steps.push(...record ? [{ ...record, guard: true }] : [], inverse);
+    if (record) draft.guards.push(record);
+    draft.steps.push(inverse);
   }
   return conflicts;
 }
-
-/** How the history names what `drvkit apply` did. That only repeated earlier changes, so it is none of its own. */
-export const APPLYING = "apply ";
 
 /** Newest first: all that came after change `to`, or without that the last one. */
 function changesToUndo(target: Target, to: number | undefined): (Undone & { record: ChangeRecord })[] {
@@ -129,7 +144,7 @@ function changesToUndo(target: Target, to: number | undefined): (Undone & { reco
   for (const { id, path } of standingChanges(target)) {
     if (id <= (to ?? 0)) break;
     const record = readRecord(target, path);
-    if (record && !record.summary.startsWith(APPLYING)) changes.push({ id, summary: record.summary, record });
+    if (record && !record.isRepetition) changes.push({ id, summary: record.summary, record });
     if (to === undefined && changes.length > 0) break;
   }
   if (changes.length === 0) {

@@ -1,13 +1,13 @@
 // JSON documents that are checked against a schema, and among them drvkit's own versioned state.
 import * as v from "valibot";
+import { fromUtf8, utf8 } from "../text/bytes.ts";
 import { diagnose, quoted } from "../text/diagnostic.ts";
 import { Refusal } from "../text/errors.ts";
 import { suggestion } from "../text/suggest.ts";
-import { fromUtf8, utf8 } from "../text/bytes.ts";
 import { decodeText, plainText } from "../text/text_file.ts";
 
 /** The newest version of a file in the state directory. Each is written in the oldest that can hold it. */
-const STATE_FORMAT = 2;
+const STATE_FORMAT = 3;
 
 export function parseJson(file: string, text: string): unknown {
   try {

@@ -1,8 +1,6 @@
 // `drvkit check` on a host's drivers: is it as it was configured, and does each card have a driver and its full link?
 import { type Draft, newDraft } from "../change/draft.ts";
-import { visible } from "../change/plan.ts";
 import { parseOptionLines } from "../formats/modprobe_options.ts";
-import type { Entry } from "../inventory/database.ts";
 import { describeEntry } from "../inventory/import.ts";
 import { driverAt, valuesAt } from "../inventory/parameters.ts";
 import { aliasesOf, moduleName, pcieLink } from "../linux/devices/devices.ts";
@@ -15,6 +13,7 @@ import { suggestion } from "../text/suggest.ts";
 import { deviceOf, hostDatabase } from "./cards/inventory.ts";
 import { type Restoration, restorations } from "./restore.ts";
 import { isServiceEnabled } from "./service.ts";
+import type { HostCard } from "./store.ts";
 import { dropIns, isReadable } from "./tunables/boot_files.ts";
 import { KERNEL } from "./tunables/section.ts";
 
@@ -28,8 +27,8 @@ async function driftOf({ target }: Draft, { title, plan }: Restoration): Promise
     if (error instanceof Unprivileged) return [diagnose("note", `${title} is not checked: ${error.message}`)];
     return diagnosticsOf(error).map((fault) => ({ ...fault, message: `${title}: ${fault.message}` }));
   }
-  const messages = scratch.steps.filter(({ guard }) => !guard).flatMap(({ subject, from, to }) =>
-    visible(to).filter(([name, value]) => from[name] !== value)
+  const messages = scratch.steps.flatMap(({ subject, from, to }) =>
+    Object.entries(to).filter(([name, value]) => from[name] !== value)
       .map(([name, value]) => `${subject}: ${name} is saved as ${value || "none"}, but is ${from[name] || "none"}`)
   );
   return [
@@ -64,7 +63,7 @@ async function optionFaults(draft: Draft): Promise<Diagnostic[]> {
   return faults;
 }
 
-function cardFaults(entry: Entry, aliases: () => ReturnType<typeof deviceAliases>): Diagnostic[] {
+function cardFaults(entry: HostCard, aliases: () => ReturnType<typeof deviceAliases>): Diagnostic[] {
   const kind = valuesAt(entry, "SCLASSID")[0]?.slice(2, 4);
   // A bridge needs no driver, and a display lowers its link while it idles.
   const severity = kind === "01" || kind === "02" ? "warning" : "note";

@@ -4,16 +4,16 @@ import { valuesAt } from "../inventory/parameters.ts";
 import { moduleName } from "../linux/devices/devices.ts";
 import { driverInfo } from "../linux/ethtool/request.ts";
 import { interfaceOf } from "../linux/network/adapter_step.ts";
-import { loadDatabase } from "../sco/resmgr/load.ts";
 import { planSections, savedFor, savedSections } from "../settings/sections.ts";
 import { Refusal } from "../text/errors.ts";
 import { isGlob } from "../text/glob.ts";
 import { basename } from "../text/paths.ts";
-import { type Bond, planBond } from "./bonds/plan.ts";
+import { planBond } from "./bonds/plan.ts";
 import { planAttach } from "./cards/binding.ts";
 import { planResume } from "./cards/hotplug.ts";
 import { deviceOf, hostDatabase, requireEntry } from "./cards/inventory.ts";
 import { ALL_NET, netPath } from "./interfaces/driver.ts";
+import { type Bond, loadStore } from "./store.ts";
 import { ownLines } from "./tunables/own_file.ts";
 import { planSaved } from "./tunables/plan.ts";
 import { KERNEL } from "./tunables/section.ts";
@@ -67,7 +67,7 @@ function bondRestoration(bond: Bond): Restoration {
 
 /** Module parameters go first, since a driver may read them as it takes a card; then cards, bonds, NICs and tunables. */
 export function restorations(draft: Draft): Restoration[] {
-  const { entries, bonds } = loadDatabase(draft);
+  const { entries, bonds } = loadStore(draft);
   const paths = savedSections(draft).map(({ path }) => path).filter((path) => path !== KERNEL);
   return [
     ...paths.filter((path) => !path.startsWith(ALL_NET)).map((path) => configuration(path)),
@@ -89,7 +89,7 @@ export function restorationsOf(draft: Draft, name: string): Restoration[] {
   const isOwnKey = (key: string): boolean =>
     /^net\.\w+\.(?:conf|neigh)\.([^.]+)\./.exec(key)?.[1] === name.replaceAll(".", "/");
   return [
-    ...loadDatabase(draft).bonds.filter(({ members }) => members.some((member) => interfaceOf(member)?.name === name))
+    ...loadStore(draft).bonds.filter(({ members }) => members.some((member) => interfaceOf(member)?.name === name))
       .map(bondRestoration),
     ...paths.filter((path) => driver && [ALL_NET, netPath(moduleName(driver))].includes(path))
       .map((path) => configuration(path, name)),

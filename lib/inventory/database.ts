@@ -2,7 +2,7 @@
 import * as v from "valibot";
 import type { Board, Socket } from "../buses/board.ts";
 import { type Draft, readState } from "../change/draft.ts";
-import type { FileEdit, Values } from "../change/plan.ts";
+import type { FileEdit } from "../change/plan.ts";
 import { BUSES } from "../formats/board_id.ts";
 import { Count, parseState, printState } from "../formats/document.ts";
 import { canonicalValue, type Parameter, PARAMETER_NAME } from "../formats/parameter.ts";
@@ -26,10 +26,6 @@ export interface Installation {
   readonly backupFor?: string;
   /** Its row in the driver's System file, on a tree. */
   readonly row?: string;
-  /** The binding that the card had before, on a host. */
-  readonly earlier?: Values;
-  /** On a host: the driver makes no network interface. */
-  readonly isBare?: boolean;
 }
 
 /** One key. Its parameters are those of `board`, then `listed`, then `changes`, each laid over the last. */
@@ -45,23 +41,23 @@ export interface Entry {
   readonly installation?: Installation;
   /** On a tree: the element that the target probably calls it, where its listing does not say. Never stored. */
   readonly presumed?: string;
-  /** On a host: what `hpslresume` has to bring back. */
-  readonly suspended?: { readonly driver: string; readonly adapter: Values };
 }
 
-export interface Database {
-  readonly entries: readonly Entry[];
+/** What any machine has. */
+export interface Boards<E extends Entry = Entry> {
+  readonly entries: readonly E[];
   readonly sockets: readonly Socket[];
-  /** On a tree: the files that `idinstall` made for each driver, and the directories that it made for any. */
+}
+
+/** That of a system at rest. */
+export interface Database extends Boards {
+  /** The files that `idinstall` made for each driver, and the directories that it made for any. */
   readonly packages: readonly { readonly driver: string; readonly files: readonly string[] }[];
   readonly directories: readonly string[];
-  /** On a host: the failover bonds, each with its primary first. */
-  readonly bonds: readonly { readonly name: string; readonly members: readonly string[]; readonly mtu?: number }[];
 }
 
-const Name = v.pipe(v.string(), v.regex(/^[\w.-]+$/), v.regex(/\w/));
+export const Name = v.pipe(v.string(), v.regex(/^[\w.-]+$/), v.regex(/\w/));
 const Strings = v.array(v.string());
-const Settings = v.record(v.string(), v.string());
 const Parameters = v.array(v.pipe(
   v.object({ name: v.pipe(v.string(), v.regex(PARAMETER_NAME)), type: v.picklist(["n", "r", "s"]), values: Strings }),
   v.check(
@@ -69,77 +65,82 @@ const Parameters = v.array(v.pipe(
     "a value is not of the parameter's type",
   ),
 ));
-const Stored = v.object({
-  entries: v.array(v.object({
-    key: Count,
-    board: v.optional(v.object({
-      bus: v.picklist(BUSES),
-      location: v.string(),
-      id: v.optional(v.string()),
-      name: v.optional(v.string()),
-      config: v.optional(
-        v.pipe(
-          v.string(),
-          v.check((digits) => digits.length % 2 === 0 && !/[^\da-f]/.test(digits), "not hexadecimal bytes"),
-        ),
+export const InstallationSchema = v.object({
+  element: Name,
+  driver: Name,
+  bcfg: v.string(),
+  name: v.string(),
+  topology: v.string(),
+  wan: v.boolean(),
+  failover: v.boolean(),
+  customs: Strings,
+  backupFor: v.optional(Name),
+  row: v.optional(v.string()),
+});
+export const EntrySchema = v.object({
+  key: Count,
+  board: v.optional(v.object({
+    bus: v.picklist(BUSES),
+    location: v.string(),
+    id: v.optional(v.string()),
+    name: v.optional(v.string()),
+    config: v.optional(
+      v.pipe(
+        v.string(),
+        v.check((digits) => digits.length % 2 === 0 && !/[^\da-f]/.test(digits), "not hexadecimal bytes"),
       ),
-      listing: v.optional(Strings),
-      settings: v.optional(Parameters),
-    })),
-    listed: v.optional(Parameters),
-    changes: Parameters,
-    missing: v.optional(v.boolean()),
-    installation: v.optional(v.object({
-      element: Name,
-      driver: Name,
-      bcfg: v.string(),
-      name: v.string(),
-      topology: v.string(),
-      wan: v.boolean(),
-      failover: v.boolean(),
-      customs: Strings,
-      backupFor: v.optional(Name),
-      row: v.optional(v.string()),
-      earlier: v.optional(Settings),
-      isBare: v.optional(v.boolean()),
-    })),
-    suspended: v.optional(v.object({ driver: Name, adapter: Settings })),
+    ),
+    listing: v.optional(Strings),
+    settings: v.optional(Parameters),
   })),
+  listed: v.optional(Parameters),
+  changes: Parameters,
+  missing: v.optional(v.boolean()),
+  installation: v.optional(InstallationSchema),
+});
+const Stored = v.object({
+  entries: v.array(EntrySchema),
   sockets: v.array(v.object({ controller: v.string(), label: v.string(), address: v.string(), state: Strings })),
   packages: v.array(v.object({ driver: Name, files: Strings })),
   directories: Strings,
-  bonds: v.array(v.object({ name: Name, members: Strings, mtu: v.optional(Count) })),
+  // Earlier releases, which kept a host's bonds here, need the field.
+  bonds: v.optional(v.array(v.unknown()), []),
 });
 
-const FILE = "resmgr.json";
-export const EMPTY: Database = { entries: [], sockets: [], packages: [], directories: [], bonds: [] };
+export const DATABASE_FILE = "resmgr.json";
+export const EMPTY: Database = { entries: [], sockets: [], packages: [], directories: [] };
 
 export function storedDatabase(draft: Draft): Database | undefined {
-  const bytes = readState(draft, FILE);
-  return bytes && parseState(draft.state.name(FILE), bytes, Stored);
+  const bytes = readState(draft, DATABASE_FILE);
+  return bytes && parseState(draft.state.name(DATABASE_FILE), bytes, Stored);
 }
 
 /** The database that a recorded change left, if it wrote one. */
 export function databaseAfter(name: string, edits: readonly FileEdit[]): Database | undefined {
-  const after = edits.find(({ area, path }) => area === "state" && path === FILE)?.after;
+  const after = edits.find(({ area, path }) => area === "state" && path === DATABASE_FILE)?.after;
   return after?.kind === "file" ? parseState(name, after.bytes, Stored) : undefined;
 }
 
 /** The reverse of `databaseAfter`. */
 export function editLeaving(database: Database): FileEdit {
-  return { area: "state", path: FILE, before: null, after: { kind: "file", bytes: printState(database) } };
+  return {
+    area: "state",
+    path: DATABASE_FILE,
+    before: null,
+    after: { kind: "file", bytes: printState({ ...database, bonds: [] }) },
+  };
 }
 
 /** Through the schema, so that fields always come in one order and the same content is the same bytes. */
 export function saveDatabase(draft: Draft, database: Database): void {
   const stored = v.parse(Stored, { ...database, entries: database.entries.toSorted((a, b) => a.key - b.key) });
-  if (Object.values(stored).some((list) => list.length > 0) || readState(draft, FILE)) {
-    draft.state.write(FILE, printState(stored));
+  if (Object.values(stored).some((list) => list.length > 0) || readState(draft, DATABASE_FILE)) {
+    draft.state.write(DATABASE_FILE, printState(stored));
   }
 }
 
 /** The database with this entry in place of the one of its key, or added. */
-export function withEntry(database: Database, entry: Entry): Database {
+export function withEntry<B extends Boards>(database: B, entry: B["entries"][number]): B {
   return { ...database, entries: [...database.entries.filter(({ key }) => key !== entry.key), entry] };
 }
 
@@ -147,7 +148,7 @@ export function unusedKey(entries: readonly Entry[]): number {
   return entries.reduce((last, { key }) => Math.max(last, key), 0) + 1;
 }
 
-export function entryAt(database: Database, key: string): Entry {
+export function entryAt<E extends Entry>(database: Boards<E>, key: string): E {
   const entry = database.entries.find((entry) => entry.key === parseInteger(key));
   if (entry) return entry;
   const keys = database.entries.map((entry) => entry.key);

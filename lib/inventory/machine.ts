@@ -2,7 +2,8 @@
 import type { Draft } from "../change/draft.ts";
 import type { Bus } from "../formats/board_id.ts";
 import type { Catalogue, Loaded, Offer } from "../packages/catalogue.ts";
-import type { Database, Entry } from "./database.ts";
+import { Refusal } from "../text/errors.ts";
+import type { Boards, Entry } from "./database.ts";
 
 /** The most devices in one failover chain, as in UnixWare 7.1.4. */
 export const LONGEST_CHAIN = 16;
@@ -41,47 +42,74 @@ export interface Verdict {
   readonly reason: string;
 }
 
-/** Methods that change something add to the job's draft. Whatever a machine cannot do, it refuses. */
-export interface Machine {
-  database(draft: Draft): Database;
-  /** Plans new parameters for an entry. */
-  store(draft: Draft, entry: Entry): void;
+/** A network card that has a driver, or has had it suspended. */
+export interface Adapter {
+  readonly entry: Entry;
+  /** Its element and the names of its interfaces; or the name that its interface had. */
+  readonly names: readonly string[];
+  readonly state: string;
+  /** The element that it stands in for. */
+  readonly primary?: string;
+}
+
+/** What a machine has. Nothing here changes it. */
+export interface Inventory {
+  boards(draft: Draft): Boards;
   /** Why a bus shows no board. */
   whyEmpty(bus: Bus): string;
+  adapters(draft: Draft): Adapter[];
+  adapterNamed(draft: Draft, element: string): Adapter;
+  canHotPlug(job: Job, element: string): Verdict;
+  promiscuous(job: Job): Row[];
+  serialPorts(draft: Draft): Row[];
+  readSymbol(draft: Draft, name: string): Row;
+
   /** The drivers that it has without any bcfg file. */
   ownDrivers(): Loaded[];
   /** A driver that idinstall can take by its name, in place of an index. */
-  driverNamed?(name: string): Offer | undefined;
+  driverNamed(name: string): Offer | undefined;
   /** The offer with its name and CUSTOM parameters, which for a kernel module take reading its file. */
   detail(offer: Offer): Offer | Promise<Offer>;
   fits(offer: Offer, entry: Entry): boolean;
-  /** The network cards that have a driver, or have had it suspended. */
-  adapters(draft: Draft, database: Database): Entry[];
-  entryOf(draft: Draft, element: string): Entry;
+  hasVerify(draft: Draft, offer: Offer): Verdict;
+  version(draft: Draft, offer: Offer): string | undefined | Promise<string | undefined>;
+  /** The resources that may be read from the firmware of this driver's boards. */
+  readableResources(offer: Offer): readonly string[];
+}
 
+/** Each method adds to the job's draft. */
+export interface Installer {
+  /** Plans new parameters for an entry. */
+  store(draft: Draft, entry: Entry): void;
   install(job: Job, request: InstallRequest): Row | Promise<Row>;
   modify(job: Job, element: string, values: Assignments): void | Promise<void>;
   remove(job: Job, element: string): void;
   setFailover(job: Job, backup: string, primary: string): Row[];
   resetFailover(job: Job, backup: string): Row[];
-  /** The element that each backup stands in for. */
-  primaryOf(database: Database, entry: Entry): string | undefined;
-  suspend(job: Job, element: string): void;
-  resume(job: Job, element: string): void;
+  setFirmware(job: Job, element: string, values: Assignments): void;
   /** Gives `netX` the scripts that it lacks. Returns their paths. */
   completeScripts(job: Job): string[];
+}
 
-  hasVerify(draft: Draft, offer: Offer): Verdict;
-  version(draft: Draft, offer: Offer): string | undefined | Promise<string | undefined>;
-  canHotPlug(job: Job, element: string): Verdict;
-  stateOf(entry: Entry): string;
-  promiscuous(job: Job): Row[];
-  /** The resources that may be read from the firmware of this driver's boards. */
-  readableResources(offer: Offer): readonly string[];
-  setFirmware(job: Job, element: string, values: Assignments): void;
-  serialPorts(draft: Draft): Row[];
+/** What only a running kernel can do. */
+export interface LiveKernel {
+  suspend(job: Job, element: string): void;
+  resume(job: Job, element: string): void;
   privileges(): Row[];
-  readSymbol(draft: Draft, name: string): Row;
   writeSymbol(draft: Draft, name: string, value: bigint): void;
   test(job: Job, element: string, dryRun: boolean): Row[];
+}
+
+export interface Machine {
+  readonly inventory: Inventory;
+  readonly installer: Installer;
+  /** Absent for a system at rest. */
+  readonly kernel?: LiveKernel;
+}
+
+/** `purpose` is the subject of "needs a running kernel". */
+export function requireKernel({ kernel }: Pick<Machine, "kernel">, purpose: string): LiveKernel {
+  if (kernel) return kernel;
+  const advice = "run it on the target, or without --root on a Linux host";
+  throw new Refusal(`${purpose} needs a running kernel, and a system tree has none; ${advice}`);
 }

@@ -5,7 +5,7 @@ import type { Offer } from "../packages/catalogue.ts";
 import { Refusal } from "../text/errors.ts";
 import { firstFree, parseRange } from "../text/numbers.ts";
 import { choices, suggestion } from "../text/suggest.ts";
-import type { Database, Entry } from "./database.ts";
+import type { Boards, Entry } from "./database.ts";
 import { busAt, elementAt, valuesAt } from "./parameters.ts";
 
 /** The IDs that a board answers to: its own and, on PCI, that of its class. */
@@ -25,7 +25,7 @@ export function fitsBcfg(offer: Offer, entry: Entry): boolean {
   return listOf(offer, "PORT").some((ports) => starts.includes(parseRange(ports)?.start));
 }
 
-export function elementsOf(database: Database): string[] {
+export function elementsOf(database: Boards): string[] {
   return database.entries.flatMap((entry) => elementAt(entry) ?? []).sort();
 }
 

@@ -28,7 +28,7 @@ export function valuesAt(entry: Entry, name: string): readonly string[] {
 }
 
 /** The entry with these parameters replaced. Setting one to what the machine has anyway leaves no change behind. */
-export function withParameters(entry: Entry, parameters: readonly Parameter[]): Entry {
+export function withParameters<E extends Entry>(entry: E, parameters: readonly Parameter[]): E {
   const recorded = recordedParameters(entry);
   const changes = new Map([...entry.changes, ...parameters].map((parameter) => [parameter.name, parameter]));
   for (const { name, values } of parameters) {

@@ -70,8 +70,8 @@ Deno.test("a newer format is refused with a clear message, and left as it is", (
   };
   for (const [name, command] of Object.entries(commands)) {
     const tree = treeAt(fixture("tree"));
-    tree.write(`var/lib/drvkit/${name}`, '{"format": 3, "new": true}');
-    tree.refuses(command, /written by a newer drvkit in state format 3; this one reads up to format 2/);
+    tree.write(`var/lib/drvkit/${name}`, '{"format": 4, "new": true}');
+    tree.refuses(command, /written by a newer drvkit in state format 4; this one reads up to format 3/);
   }
 });
 

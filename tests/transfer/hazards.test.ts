@@ -66,7 +66,7 @@ testWith("dash posh busybox bash uudecode", "a script that is cut anywhere fails
       const { status, err } = exec("env", `${shells[index % 4]} ${name}.cut`, { cwd, env: { ROOT: machine.root } });
       // posh runs no trap after a syntax error, and no shell has one before the first line is whole.
       const isTold = /was cut short/.test(err) ||
-        (/syntax error|no closing/i.test(err) && (at < firstLine || index % 4 === 1));
+        (/syntax error|no closing|unclosed/i.test(err) && (at < firstLine || index % 4 === 1));
       assert.ok(status !== 0 && isTold, `${name} at ${at}: ${status} ${err}`);
     }
   }

@@ -1,6 +1,5 @@
 // `configure` on Linux, where the tunables are the kernel's parameters.
 import { note } from "../../../lib/change/draft.ts";
-import { visible } from "../../../lib/change/plan.ts";
 import type { Target } from "../../../lib/change/target.ts";
 import { keyMeant, parseSysctl } from "../../../lib/formats/sysctl.ts";
 import type { TuneRequest, Wish } from "../../../lib/host/tunables/plan.ts";
@@ -47,7 +46,7 @@ export async function tune(context: Context, target: Target, request: TuneReques
   ]);
   return await change(context, target, (draft) => {
     const tunables = planTunables(draft, request).map(({ key, value }) => ({ name: key, value }));
-    const relatives = draft.steps.flatMap(({ from, to }) => visible(from).flatMap(([key]) => key in to ? [] : key));
+    const relatives = draft.steps.flatMap(({ from, to }) => Object.keys(from).filter((key) => !(key in to)));
     if (context.dryRun && relatives.length > 0) note(draft, `this may also move ${choices(relatives, 8)}`);
     return { data: { tunables } };
   });

@@ -1,6 +1,5 @@
 // Failover on a host: an active-backup bond that watches its members' links.
 import { type Draft, note } from "../../change/draft.ts";
-import type { Database } from "../../inventory/database.ts";
 import { type Job, LONGEST_CHAIN, type Row } from "../../inventory/machine.ts";
 import { interfaceOf } from "../../linux/network/adapter_step.ts";
 import { USUAL_MTU } from "../../linux/network/bond_step.ts";
@@ -8,8 +7,9 @@ import { type Interface, listInterfaces } from "../../linux/network/interfaces.t
 import { Refusal } from "../../text/errors.ts";
 import { firstFree } from "../../text/numbers.ts";
 import { basename } from "../../text/paths.ts";
-import { hostDatabase, saveHost, subjectOf } from "../cards/inventory.ts";
-import { type Bond, planBond } from "./plan.ts";
+import { type HostDatabase, hostDatabase, subjectOf } from "../cards/inventory.ts";
+import { type Bond, saveStore } from "../store.ts";
+import { planBond } from "./plan.ts";
 
 function requireInterface(subject: string): Interface {
   const found = interfaceOf(subject);
@@ -17,9 +17,9 @@ function requireInterface(subject: string): Interface {
   return found;
 }
 
-function saveBond(draft: Draft, database: Database, bond: Bond): void {
+function saveBond(draft: Draft, database: HostDatabase, bond: Bond): void {
   const bonds = [...database.bonds.filter(({ name }) => name !== bond.name), ...bond.members.length > 0 ? [bond] : []];
-  saveHost(draft, { ...database, bonds: bonds.sort((a, b) => a.name < b.name ? -1 : 1) });
+  saveStore(draft, { ...database, bonds: bonds.sort((a, b) => a.name < b.name ? -1 : 1) });
 }
 
 export function setFailover(job: Job, backup: string, primary: string): Row[] {

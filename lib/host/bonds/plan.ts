@@ -1,17 +1,16 @@
 // Plans an active-backup bond, and the move of addresses to it and from it.
 import { note, warn } from "../../change/draft.ts";
-import type { Database } from "../../inventory/database.ts";
 import type { Job } from "../../inventory/machine.ts";
 import { kernelModules } from "../../linux/kernel/modules.ts";
-import { interfaceOf, movingValues } from "../../linux/network/adapter_step.ts";
-import { BOND_DRIVER, bondValues, hasBonding, membersOf, USUAL_MTU } from "../../linux/network/bond_step.ts";
+import { adapterStep, interfaceOf, movingStates, SWITCHED_ON, UNTOUCHED } from "../../linux/network/adapter_step.ts";
+import { BOND_STEP, bondStep, hasBonding, membersOf, USUAL_MTU } from "../../linux/network/bond_step.ts";
 import { type Dependents, dependentsOf, inWords } from "../../linux/network/dependents.ts";
 import { type Interface, interfaceNamed, listInterfaces } from "../../linux/network/interfaces.ts";
 import { diagnose } from "../../text/diagnostic.ts";
 import { Refusal } from "../../text/errors.ts";
 import { heed, planLoad } from "../cards/binding.ts";
+import type { Bond } from "../store.ts";
 
-export type Bond = Database["bonds"][number];
 type BondJob = Pick<Job, "draft" | "force" | "moveAddresses">;
 
 function requireFreeToJoin(found: Interface, mtu: number): void {
@@ -32,8 +31,8 @@ function heedLoss({ draft, force }: BondJob, loss: string, advice: string, canMo
 }
 
 /** Takes the addresses off now. The step that it returns gives them to `taker`, once that is ready. */
-function planMove(job: BondJob, { snapshot, record }: Dependents, taker: string, staysUp: boolean): () => void {
-  const { take, give } = movingValues(snapshot);
+function planMove(job: BondJob, { snapshot, state, record }: Dependents, taker: string, staysUp: boolean): () => void {
+  const { take, give } = movingStates(snapshot);
   const stuck = inWords(
     snapshot,
     snapshot.items.filter(({ request, kind, owner }) =>
@@ -41,17 +40,17 @@ function planMove(job: BondJob, { snapshot, record }: Dependents, taker: string,
     ),
   );
   heed(job, stuck ? [`${snapshot.ports[0]} has what drvkit cannot move: ${stuck}`] : []);
-  job.draft.steps.push({ ...record, to: take });
-  return () => void job.draft.steps.push({ kind: "adapter", subject: taker, from: take, to: give });
+  job.draft.steps.push(adapterStep(record.subject, state, take));
+  return () => void job.draft.steps.push(adapterStep(taker, take, give));
 }
 
 /** A member gives up its own addresses, and what is stacked on it stops working. Its settings as a link stay. */
 function planJoining(job: BondJob, subject: string, canMove: boolean): void {
-  const { snapshot, record } = dependentsOf(subject, []);
+  const { snapshot, state } = dependentsOf(subject, []);
   const lost = inWords(snapshot, snapshot.items.filter(({ kind }) => !["link", "membership", "rule"].includes(kind)));
   const advice = "take them off, make the bond, and give them to the bond";
   if (lost) heedLoss(job, `${snapshot.ports[0]} would lose ${lost}`, advice, canMove);
-  job.draft.steps.push({ ...record, to: lost ? movingValues(snapshot).take : {} });
+  job.draft.steps.push(adapterStep(subject, state, lost ? movingStates(snapshot).take : UNTOUCHED));
 }
 
 /** Plans a bond with these members, or with none its end. A member that has no interface just now is left out. */
@@ -64,12 +63,11 @@ export function planBond(job: BondJob, { name, members, mtu }: Bond, earlier: re
   const present = membersOf(name);
   const wanted = members.flatMap((subject) => interfaceOf(subject)?.name ?? []);
   const order = earlier.flatMap((subject) => interfaceOf(subject)?.name ?? []);
-  const step = {
-    kind: "bond",
-    subject: name,
-    from: bondValues(present.toSorted((a, b) => order.indexOf(a) - order.indexOf(b)), existing?.mtu),
-    to: bondValues(wanted, existing?.mtu ?? mtu),
-  };
+  const step = bondStep(
+    name,
+    { members: present.toSorted((a, b) => order.indexOf(a) - order.indexOf(b)), mtu: existing?.mtu },
+    { members: wanted, mtu: existing?.mtu ?? mtu },
+  );
   if (step.from.members === step.to.members && Boolean(existing) === wanted.length > 0) return;
   if (!hasBonding() && !kernelModules().has("bonding")) {
     throw new Refusal("this kernel has no bonding driver, which failover needs");
@@ -78,13 +76,13 @@ export function planBond(job: BondJob, { name, members, mtu }: Bond, earlier: re
 
   let finishMove = (): void => {};
   const heir = earlier.find(interfaceOf);
-  const { record, hazards: [loss] = [] } = BOND_DRIVER.forecast?.(step, []) ?? {};
+  const { record, hazards: [loss] } = BOND_STEP.forecast(step, []);
   if (record && moveAddresses && heir) finishMove = planMove(job, dependentsOf(record.subject, []), heir, false);
   else if (record) {
     const advice = `take them off first, and give them to ${order[0] ?? "the primary"} afterwards`;
     if (loss) heedLoss(job, loss, advice, true);
     // With nothing of note on the bond, its record is no step to show.
-    draft.steps.push(loss ? record : { ...record, from: { "~snapshot": record.from["~snapshot"] ?? "" } });
+    draft.steps.push(loss ? record : { ...record, from: {} });
   }
   for (const subject of members) {
     const found = interfaceOf(subject);
@@ -99,6 +97,6 @@ export function planBond(job: BondJob, { name, members, mtu }: Bond, earlier: re
   draft.steps.push(step);
   // An interface that leaves a bond is switched off.
   const leaving = earlier.filter((subject) => !members.includes(subject) && interfaceOf(subject));
-  for (const subject of leaving) draft.steps.push({ kind: "adapter", subject, from: {}, to: { state: "up" } });
+  for (const subject of leaving) draft.steps.push(adapterStep(subject, UNTOUCHED, SWITCHED_ON));
   finishMove();
 }

@@ -1,20 +1,22 @@
 // idinstall, idmodify and idremove on a host: loading a module, and binding exactly one card to it.
 import { type Draft, note, warn } from "../../change/draft.ts";
 import type { Values } from "../../change/plan.ts";
+import { newStep } from "../../change/step_kind.ts";
 import { variableOf } from "../../formats/bcfg.ts";
 import { formatOption } from "../../formats/modprobe_options.ts";
 import type { Parameter } from "../../formats/parameter.ts";
-import { type Database, type Entry, entryAt, withEntry } from "../../inventory/database.ts";
+import { entryAt, withEntry } from "../../inventory/database.ts";
 import { describeEntry } from "../../inventory/import.ts";
 import type { Assignments, InstallRequest, Job, Row } from "../../inventory/machine.ts";
 import { elementsOf, freeElement } from "../../inventory/matching.ts";
 import { driverAt, valuesAt, withParameters } from "../../inventory/parameters.ts";
 import { checkValues, requested } from "../../inventory/values.ts";
-import { BINDING_DRIVER, bindingOf } from "../../linux/devices/binding_step.ts";
+import { BINDING_STEP, bindingOf } from "../../linux/devices/binding_step.ts";
 import { moduleName } from "../../linux/devices/devices.ts";
 import { allowsNoIommu, iommuGroupOf, VFIO } from "../../linux/devices/iommu.ts";
 import { loadStep } from "../../linux/kernel/module_steps.ts";
 import { isLoaded, kernelModules } from "../../linux/kernel/modules.ts";
+import { adapterStep, SWITCHED_ON, UNTOUCHED } from "../../linux/network/adapter_step.ts";
 import { listInterfaces } from "../../linux/network/interfaces.ts";
 import { judgeBlock } from "../../settings/judge.ts";
 import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
@@ -22,7 +24,8 @@ import { Refusal, refuseErrors } from "../../text/errors.ts";
 import { basename } from "../../text/paths.ts";
 import { choices } from "../../text/suggest.ts";
 import { moduleDriver, planOptions } from "../modules/driver.ts";
-import { deviceOf, hostDatabase, requireEntry, saveHost } from "./inventory.ts";
+import { type HostCard, saveStore } from "../store.ts";
+import { deviceOf, type HostDatabase, hostDatabase, requireEntry } from "./inventory.ts";
 import { fitsOnHost } from "./kernel_catalogue.ts";
 
 export function planLoad(draft: Draft, module: string, options: readonly string[] = []): void {
@@ -45,8 +48,8 @@ export function planBinding(job: Pick<Job, "draft" | "force">, device: string, w
   const from = bindingOf(device);
   const to = Object.fromEntries(Object.entries(wanted).filter(([name]) => name in from || name === "interface"));
   if (Object.keys(from).every((name) => (to[name] ?? from[name]) === from[name])) return [];
-  const step = { kind: "binding", subject: device, from, to: { ...from, ...to } };
-  const { record, hazards = [], losses = [] } = BINDING_DRIVER.forecast?.(step, []) ?? {};
+  const step = newStep(BINDING_STEP, device, { from, to: { ...from, ...to } });
+  const { record, hazards, losses } = BINDING_STEP.forecast(step, []);
   heed(job, hazards);
   job.draft.steps.push(...record ? [record] : [], step);
   return losses;
@@ -102,7 +105,7 @@ function checkIsolation(draft: Draft, device: string): void {
 /** The module, then the binding, and then the new interface is switched on; a bare driver makes none. */
 export async function planAttach(
   job: Pick<Job, "draft" | "force">,
-  entry: Entry,
+  entry: HostCard,
   module: string,
   values: Assignments,
   isBare = false,
@@ -116,12 +119,12 @@ export async function planAttach(
   }
   planRebinding(job, device, { driver: module, override: module, interface: "present" });
   if (bindingOf(device).driver !== module) {
-    job.draft.steps.push({ kind: "adapter", subject: device, from: {}, to: { state: "up" } });
+    job.draft.steps.push(adapterStep(device, UNTOUCHED, SWITCHED_ON));
   }
   return parameters;
 }
 
-function requireOutsideBond(database: Database, entry: Entry): void {
+function requireOutsideBond(database: HostDatabase, entry: HostCard): void {
   const bond = database.bonds.find(({ members }) => members.includes(deviceOf(entry)));
   if (bond) throw new Refusal(`the card is in the failover bond ${bond.name}; resetfailover takes it out`);
 }
@@ -167,7 +170,7 @@ export async function install(job: Job, request: InstallRequest): Promise<Row> {
   })) ?? [];
   const customs = [...new Set([...kept, ...parameters.map(({ name }) => name)])];
   const installation = { element, driver: module, ...requested(request), customs, earlier, isBare: offer.isBare };
-  saveHost(
+  saveStore(
     draft,
     withEntry(database, withParameters({ ...entry, installation, suspended: undefined }, [...dropped, ...parameters])),
   );
@@ -190,7 +193,7 @@ export async function modify({ draft, catalogue }: Job, element: string, values:
     const customs = [...new Set([...other.installation.customs, ...parameters.map(({ name }) => name)])];
     return withParameters({ ...other, installation: { ...other.installation, customs } }, parameters);
   });
-  saveHost(draft, { ...database, entries });
+  saveStore(draft, { ...database, entries });
 }
 
 /** Gives the card back to the driver that it had before idinstall. One that the kernel bound is left with none. */
@@ -219,5 +222,5 @@ export function remove(job: Job, element: string): void {
     planOptions(draft, installation.driver, new Map(customs.map((name) => [name, undefined])));
   }
   const changes = entry.changes.filter(({ name }) => !customs.includes(name));
-  saveHost(draft, withEntry(database, { ...entry, changes, installation: undefined, suspended: undefined }));
+  saveStore(draft, withEntry(database, { ...entry, changes, installation: undefined, suspended: undefined }));
 }

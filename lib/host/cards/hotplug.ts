@@ -1,28 +1,28 @@
 // Suspending and resuming a card on a host, by detaching its driver and attaching it again.
 import { type Draft, newDraft, note } from "../../change/draft.ts";
-import { visible } from "../../change/plan.ts";
-import { type Database, type Entry, withEntry } from "../../inventory/database.ts";
+import { withEntry } from "../../inventory/database.ts";
 import type { Job, Verdict } from "../../inventory/machine.ts";
 import { driverAt } from "../../inventory/parameters.ts";
 import { moduleName } from "../../linux/devices/devices.ts";
 import { driverInfo } from "../../linux/ethtool/request.ts";
 import type { Settings } from "../../linux/ethtool/settings.ts";
-import { portsOf, snapshotValues } from "../../linux/network/adapter_step.ts";
+import { adapterStep, portsOf, snapshotState, UNTOUCHED } from "../../linux/network/adapter_step.ts";
 import { type Member, takeSnapshot } from "../../linux/snapshot/snapshot.ts";
 import { planSavedOn } from "../../settings/sections.ts";
 import { Refusal } from "../../text/errors.ts";
 import { netPath } from "../interfaces/driver.ts";
+import { type HostCard, saveStore } from "../store.ts";
 import { planBinding, planLoad } from "./binding.ts";
-import { deviceOf, hostDatabase, requireEntry, saveHost } from "./inventory.ts";
+import { deviceOf, type HostDatabase, hostDatabase, requireEntry } from "./inventory.ts";
 
 /** The interface's settings as they are now, with its saved devcfg settings on top. */
 function settingsToKeep(draft: Draft, { name, settings }: Member): Settings {
   const path = netPath(moduleName(driverInfo(name)?.driver ?? ""));
   const scratch = newDraft(draft.target);
   planSavedOn(scratch, path, name);
-  return scratch.steps.filter(({ subject, guard }) => subject === name && !guard)
+  return scratch.steps.filter(({ subject }) => subject === name)
     .reduce(
-      (settings, { kind, to }) => ({ ...settings, [kind]: { ...settings[kind], ...Object.fromEntries(visible(to)) } }),
+      (settings, { kind, to }) => ({ ...settings, [kind]: { ...settings[kind], ...to } }),
       settings,
     );
 }
@@ -40,12 +40,12 @@ export function suspend(job: Job, element: string): void {
   planBinding(job, deviceOf(entry), { driver: "" });
   const snapshot = takeSnapshot(ports);
   const members = snapshot.members.map((member) => ({ ...member, settings: settingsToKeep(draft, member) }));
-  const adapter = snapshotValues(ports, { ...snapshot, members });
-  saveHost(draft, withEntry(database, { ...entry, suspended: { driver, adapter } }));
+  const adapter = snapshotState(ports, { ...snapshot, members });
+  saveStore(draft, withEntry(database, { ...entry, suspended: { driver, adapter } }));
 }
 
 /** With `force`, what the card does not take back is no failure: a replacement may be unable to. */
-export function planResume(job: Pick<Job, "draft" | "force">, database: Database, entry: Entry): void {
+export function planResume(job: Pick<Job, "draft" | "force">, database: HostDatabase, entry: HostCard): void {
   const { draft, force } = job;
   const { suspended } = entry;
   if (!suspended) return;
@@ -56,9 +56,8 @@ export function planResume(job: Pick<Job, "draft" | "force">, database: Database
   }
   planLoad(draft, suspended.driver);
   planBinding(job, deviceOf(entry), { driver: suspended.driver, interface: "present" });
-  const to = { ...suspended.adapter, ...force && { "~forced": "yes" } };
-  draft.steps.push({ kind: "adapter", subject: deviceOf(entry), from: {}, to });
-  saveHost(draft, withEntry(database, { ...entry, suspended: undefined }));
+  draft.steps.push({ ...adapterStep(deviceOf(entry), UNTOUCHED, suspended.adapter), isForced: force || undefined });
+  saveStore(draft, withEntry(database, { ...entry, suspended: undefined }));
 }
 
 export function resume(job: Job, element: string): void {

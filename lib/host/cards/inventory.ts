@@ -4,7 +4,7 @@ import type { Draft } from "../../change/draft.ts";
 import { type Bus, canonicalId } from "../../formats/board_id.ts";
 import { standard } from "../../formats/parameter.ts";
 import { formatPciAddress, parsePciAddress, pciOrdinal } from "../../formats/pci_address.ts";
-import { type Database, type Entry, saveDatabase } from "../../inventory/database.ts";
+import type { Boards } from "../../inventory/database.ts";
 import { elementsOf, noSuchElement } from "../../inventory/matching.ts";
 import { valuesAt } from "../../inventory/parameters.ts";
 import {
@@ -16,10 +16,9 @@ import {
   listDevices,
 } from "../../linux/devices/devices.ts";
 import { interfaceNamed } from "../../linux/network/interfaces.ts";
-import { loadDatabase } from "../../sco/resmgr/load.ts";
-import { wordsOf } from "../../text/columns.ts";
 import { Refusal } from "../../text/errors.ts";
 import { formatRange } from "../../text/numbers.ts";
+import { formerNames, type HostCard, type HostStore, loadStore } from "../store.ts";
 
 /** Linux has no plain ISA bus to look at; its Plug and Play devices are the ISA boards that it knows of. */
 export const BUS_NAMES: Readonly<Record<HostBus, Bus>> = { pci: "PCI", pnp: "ISA", eisa: "EISA", pcmcia: "PCCARD" };
@@ -29,7 +28,7 @@ export function hostBusOf(bus: Bus | undefined): HostBus | undefined {
 }
 
 /** The device of an entry, as host steps name it. */
-export function deviceOf({ board }: Entry): string {
+export function deviceOf({ board }: HostCard): string {
   return `${hostBusOf(board?.bus)}/${board?.location}`;
 }
 
@@ -45,7 +44,7 @@ function keyOf({ bus, name }: HostDevice): number {
   return ordinal * 10 + HOST_BUSES.indexOf(bus) + 1;
 }
 
-function entryFor(device: HostDevice, saved: Entry | undefined): Entry {
+function entryFor(device: HostDevice, saved: HostCard | undefined): HostCard {
   const bus = BUS_NAMES[device.bus];
   const listed = [
     standard("MODNAME", device.module),
@@ -74,10 +73,12 @@ function sockets(devices: readonly HostDevice[]): Socket[] {
   });
 }
 
-export function hostDatabase(draft: Draft): Database {
-  const stored = loadDatabase(draft);
+export type HostDatabase = HostStore & Boards<HostCard>;
+
+export function hostDatabase(draft: Draft): HostDatabase {
+  const stored = loadStore(draft);
   const devices = listDevices();
-  const isSame = (entry: Entry, device: HostDevice): boolean =>
+  const isSame = (entry: HostCard, device: HostDevice): boolean =>
     deviceOf(entry) === `${device.bus}/${device.name}` &&
     entry.board?.id === canonicalId(BUS_NAMES[device.bus], device.id);
   const live = devices.map((device) => entryFor(device, stored.entries.find((entry) => isSame(entry, device))));
@@ -90,33 +91,19 @@ export function hostDatabase(draft: Draft): Database {
   return { ...stored, entries: [...live, ...gone].sort((a, b) => a.key - b.key), sockets: sockets(devices) };
 }
 
-/** Saves only what the kernel does not know. */
-export function saveHost(draft: Draft, database: Database): void {
-  const entries = database.entries.filter((entry) => entry.installation || entry.suspended || entry.changes.length > 0)
-    .map((entry) => ({
-      ...entry,
-      listed: undefined,
-      missing: undefined,
-      board: entry.board && { ...entry.board, config: undefined },
-    }));
-  saveDatabase(draft, { ...database, entries, sockets: [] });
-}
-
 /** A card by its element, any name of its interface (also of the one that it had when it was suspended) or its address. */
-export function findEntry({ entries }: Database, element: string): Entry | undefined {
+export function findEntry({ entries }: HostDatabase, element: string): HostCard | undefined {
   const address = parsePciAddress(element);
   const name = interfaceNamed(element)?.name ?? element;
   return entries.find((entry) => entry.installation?.element === element) ??
     entries.find((entry) => valuesAt(entry, "INTERFACE").includes(name)) ??
-    entries.find((entry) =>
-      [entry.suspended?.adapter["~name"], ...wordsOf(entry.suspended?.adapter["~altnames"] ?? "")].includes(element)
-    ) ??
+    entries.find((entry) => formerNames(entry).includes(element)) ??
     entries.find((entry) =>
       !entry.missing && entry.board?.location === (address ? formatPciAddress(address) : element)
     );
 }
 
-export function requireEntry(database: Database, element: string): Entry {
+export function requireEntry(database: HostDatabase, element: string): HostCard {
   const entry = findEntry(database, element);
   if (entry) return entry;
   if (interfaceNamed(element)) {
@@ -129,7 +116,7 @@ export function requireEntry(database: Database, element: string): Entry {
 }
 
 /** What adapter steps call an element, which here may also be an interface without a card. */
-export function subjectOf(database: Database, element: string): string {
+export function subjectOf(database: HostDatabase, element: string): string {
   const virtual = findEntry(database, element) ? undefined : interfaceNamed(element);
   return virtual ? `net/${virtual.name}` : deviceOf(requireEntry(database, element));
 }

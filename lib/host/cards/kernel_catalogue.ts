@@ -1,6 +1,5 @@
 // The running kernel's network drivers, dressed as bcfg files.
 import { FREE_TEXT } from "../../formats/bcfg_custom.ts";
-import type { Entry } from "../../inventory/database.ts";
 import { fitsBcfg } from "../../inventory/matching.ts";
 import {
   aliasesOf,
@@ -20,6 +19,7 @@ import {
 } from "../../linux/kernel/modules.ts";
 import type { Loaded, Offer } from "../../packages/catalogue.ts";
 import { dirname } from "../../text/paths.ts";
+import type { HostCard } from "../store.ts";
 import { BUS_NAMES, deviceOf } from "./inventory.ts";
 
 function offerFor(driver: string, hostBus: HostBus, aliases: readonly string[]): Offer {
@@ -96,9 +96,9 @@ export function driverNamed(name: string): Offer | undefined {
     : { ...offer, topologies: ["ETHER", "OTHER"], isBare: true };
 }
 
-const deviceAliasCache = new WeakMap<Entry, readonly string[]>();
+const deviceAliasCache = new WeakMap<HostCard, readonly string[]>();
 
-export function fitsOnHost(offer: Offer, entry: Entry): boolean {
+export function fitsOnHost(offer: Offer, entry: HostCard): boolean {
   if (!offer.aliases) return fitsBcfg(offer, entry);
   if (entry.missing || entry.board?.bus !== offer.bus) return false;
   const own = deviceAliasCache.get(entry) ?? aliasesOf(deviceOf(entry));

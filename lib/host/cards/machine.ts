@@ -1,12 +1,21 @@
 // The running Linux host as ndcfg's machine.
 import { note } from "../../change/draft.ts";
-import { visible } from "../../change/plan.ts";
+import { newStep } from "../../change/step_kind.ts";
 import { withEntry } from "../../inventory/database.ts";
-import type { Assignments, Job, Machine, Row } from "../../inventory/machine.ts";
+import type {
+  Adapter,
+  Assignments,
+  Installer,
+  Inventory,
+  Job,
+  LiveKernel,
+  Machine,
+  Row,
+} from "../../inventory/machine.ts";
 import { driverAt, elementAt, recordedParameters, valuesAt } from "../../inventory/parameters.ts";
 import { canonicalResource, RESOURCE_LISTS, resourceName } from "../../inventory/values.ts";
 import { hasBus, moduleName, serialPorts } from "../../linux/devices/devices.ts";
-import { pnpValues } from "../../linux/devices/pnp_step.ts";
+import { PNP_STEP, pnpValues } from "../../linux/devices/pnp_step.ts";
 import {
   findKernelSymbol,
   readKernelMemory,
@@ -23,9 +32,10 @@ import { Refusal } from "../../text/errors.ts";
 import { hex } from "../../text/numbers.ts";
 import { basename } from "../../text/paths.ts";
 import { resetFailover, setFailover } from "../bonds/failover.ts";
+import { formerNames, type HostCard, saveStore } from "../store.ts";
 import { install, modify, remove } from "./binding.ts";
 import { canHotPlug, resume, suspend } from "./hotplug.ts";
-import { deviceOf, hostBusOf, hostDatabase, requireEntry, saveHost, subjectOf } from "./inventory.ts";
+import { deviceOf, hostBusOf, type HostDatabase, hostDatabase, requireEntry, subjectOf } from "./inventory.ts";
 import { detailed, driverNamed, fitsOnHost, kernelDrivers } from "./kernel_catalogue.ts";
 
 function setFirmware({ draft }: Job, element: string, values: Assignments): void {
@@ -50,8 +60,8 @@ function setFirmware({ draft }: Job, element: string, values: Assignments): void
     return [name, value];
   });
   const to = { ...from, ...Object.fromEntries(wanted) };
-  if (visible(to).some(([name, value]) => from[name] !== value)) {
-    draft.steps.push({ kind: "pnp", subject: deviceOf(entry), from, to });
+  if (Object.keys(to).some((name) => from[name] !== to[name])) {
+    draft.steps.push(newStep(PNP_STEP, deviceOf(entry), { from, to }));
   }
 }
 
@@ -71,59 +81,42 @@ function test({ draft }: Job, element: string, dryRun: boolean): Row[] {
   return responses.map((response) => ({ ...response }));
 }
 
-export const HOST: Machine = {
-  database: hostDatabase,
-  store(draft, entry) {
-    const owned = [...recordedParameters(entry).keys(), ...entry.listed?.map(({ name }) => name) ?? []];
-    const clash = entry.changes.find(({ name }) => owned.includes(name));
-    if (clash) {
-      throw new Refusal(
-        `on a host, ${clash.name} is what the kernel says it is; idinstall, idremove and isaautodetect change the kernel's mind`,
-      );
-    }
-    saveHost(draft, withEntry(hostDatabase(draft), entry));
-    note(draft, "the value is kept by drvkit; Linux drivers do not read it");
-  },
+function namesOf(card: HostCard): string[] {
+  return [elementAt(card) ?? [], valuesAt(card, "INTERFACE"), formerNames(card).slice(0, 1)].flat();
+}
+
+function stateOf(card: HostCard): string {
+  const found = card.missing ? undefined : interfaceOf(deviceOf(card));
+  if (found && !found.up) return "down";
+  if (found) return found.carrier ? "running" : "no-link";
+  if (card.installation?.isBare && driverAt(card) === card.installation.driver && !card.missing) return "bound";
+  if (card.suspended) return "suspended";
+  return card.missing ? "gone" : "detached";
+}
+
+function primaryOf({ bonds, entries }: HostDatabase, card: HostCard): string | undefined {
+  const members = bonds.find(({ members }) => members.includes(deviceOf(card)))?.members ?? [];
+  const primary = members[members.indexOf(deviceOf(card)) - 1];
+  const other = entries.find((other) => deviceOf(other) === primary);
+  return primary && ((other && (elementAt(other) ?? valuesAt(other, "INTERFACE")[0])) ?? basename(primary));
+}
+
+function adapterOf(database: HostDatabase, card: HostCard): Adapter {
+  return { entry: card, names: namesOf(card), state: stateOf(card), primary: primaryOf(database, card) };
+}
+
+const INVENTORY: Inventory = {
+  boards: hostDatabase,
   whyEmpty: (bus) => hasBus(hostBusOf(bus) ?? bus) ? `this host has no ${bus} board` : `this host has no ${bus} bus`,
-  ownDrivers: kernelDrivers,
-  driverNamed,
-  detail: detailed,
-  fits: fitsOnHost,
-  adapters: (_, { entries }) =>
-    entries.filter((entry) => elementAt(entry) ?? valuesAt(entry, "INTERFACE")[0] ?? entry.suspended),
-  entryOf: (draft, element) => requireEntry(hostDatabase(draft), element),
-
-  install,
-  modify,
-  remove,
-  setFailover,
-  resetFailover,
-  primaryOf({ bonds, entries }, entry) {
-    const members = bonds.find(({ members }) => members.includes(deviceOf(entry)))?.members ?? [];
-    const primary = members[members.indexOf(deviceOf(entry)) - 1];
-    const card = entries.find((other) => deviceOf(other) === primary);
-    return primary && ((card && (elementAt(card) ?? valuesAt(card, "INTERFACE")[0])) ?? basename(primary));
+  adapters(draft) {
+    const database = hostDatabase(draft);
+    return database.entries.filter((card) => namesOf(card).length > 0).map((card) => adapterOf(database, card));
   },
-  suspend,
-  resume,
-  completeScripts() {
-    throw new Refusal("netcfg scripts belong to a UnixWare tree, and Linux has none; name one with --root");
+  adapterNamed(draft, element) {
+    const database = hostDatabase(draft);
+    return adapterOf(database, requireEntry(database, element));
   },
-
-  hasVerify: () => ({
-    answer: false,
-    reason: "a Linux driver has no verify routine; its probe decides as it is bound",
-  }),
-  // A driver that is part of the kernel's own source mostly has the kernel's version and no other.
-  version: async (_, { driver, aliases }) =>
-    (await moduleInfo(moduleName(driver))).version ?? (aliases && kernelRelease()),
   canHotPlug,
-  stateOf(entry) {
-    const found = entry.missing ? undefined : interfaceOf(deviceOf(entry));
-    if (found) return !found.up ? "down" : found.carrier ? "running" : "no-link";
-    if (entry.installation?.isBare && driverAt(entry) === entry.installation.driver && !entry.missing) return "bound";
-    return entry.suspended ? "suspended" : entry.missing ? "gone" : "detached";
-  },
   promiscuous: ({ draft }) =>
     hostDatabase(draft).entries.flatMap((entry) => {
       const found = valuesAt(entry, "INTERFACE").length > 0 ? interfaceOf(deviceOf(entry)) : undefined;
@@ -131,15 +124,7 @@ export const HOST: Machine = {
         ? [{ element: elementAt(entry) ?? found.name, driver: driverAt(entry) ?? null, name: found.name }]
         : [];
     }),
-  readableResources(offer) {
-    if (offer.bus !== "ISA") {
-      throw new Refusal(`${offer.file.path} is for ${offer.bus}; only a Plug and Play device has resources to detect`);
-    }
-    return [...RESOURCE_LISTS.keys()];
-  },
-  setFirmware,
   serialPorts: () => serialPorts().map(({ path, driver }) => ({ device: path, driver })),
-  privileges: () => [...capabilitySets()].map(([set, names]) => ({ set, privileges: names.join(",") || null })),
   readSymbol(_, name) {
     const symbol = findKernelSymbol(name);
     return {
@@ -148,6 +133,52 @@ export const HOST: Machine = {
       value: String(readKernelMemory(symbol.address, widthOf(settingFor(symbol)))),
     };
   },
+  ownDrivers: kernelDrivers,
+  driverNamed,
+  detail: detailed,
+  fits: fitsOnHost,
+  hasVerify: () => ({
+    answer: false,
+    reason: "a Linux driver has no verify routine; its probe decides as it is bound",
+  }),
+  // A driver that is part of the kernel's own source mostly has the kernel's version and no other.
+  version: async (_, { driver, aliases }) =>
+    (await moduleInfo(moduleName(driver))).version ?? (aliases && kernelRelease()),
+  readableResources(offer) {
+    if (offer.bus !== "ISA") {
+      throw new Refusal(`${offer.file.path} is for ${offer.bus}; only a Plug and Play device has resources to detect`);
+    }
+    return [...RESOURCE_LISTS.keys()];
+  },
+};
+
+const INSTALLER: Installer = {
+  store(draft, entry) {
+    const owned = [...recordedParameters(entry).keys(), ...entry.listed?.map(({ name }) => name) ?? []];
+    const clash = entry.changes.find(({ name }) => owned.includes(name));
+    if (clash) {
+      throw new Refusal(
+        `on a host, ${clash.name} is what the kernel says it is; idinstall, idremove and isaautodetect change the kernel's mind`,
+      );
+    }
+    saveStore(draft, withEntry(hostDatabase(draft), entry));
+    note(draft, "the value is kept by drvkit; Linux drivers do not read it");
+  },
+  install,
+  modify,
+  remove,
+  setFailover,
+  resetFailover,
+  setFirmware,
+  completeScripts() {
+    throw new Refusal("netcfg scripts belong to a UnixWare tree, and Linux has none; name one with --root");
+  },
+};
+
+const KERNEL: LiveKernel = {
+  suspend,
+  resume,
+  privileges: () => [...capabilitySets()].map(([set, names]) => ({ set, privileges: names.join(",") || null })),
   writeSymbol(draft, name, value) {
     const symbol = findKernelSymbol(name);
     const path = settingFor(symbol);
@@ -161,3 +192,5 @@ export const HOST: Machine = {
   },
   test,
 };
+
+export const HOST: Machine = { inventory: INVENTORY, installer: INSTALLER, kernel: KERNEL };

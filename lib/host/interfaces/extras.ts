@@ -17,7 +17,7 @@ import {
   tableOf,
   tableSize,
 } from "../../linux/ethtool/rss.ts";
-import { hasOwnIpv6Address, INTERFACE, stackedMtus } from "../../linux/network/interface_group.ts";
+import { hasOwnIpv6Address, INTERFACE } from "../../linux/network/interface_group.ts";
 import { interfaceNamed } from "../../linux/network/interfaces.ts";
 import type { Label, Setting } from "../../settings/driver.ts";
 import { choiceLabel, integerLabel, parseSwitch, switchLabel } from "../../settings/labels.ts";
@@ -80,7 +80,7 @@ const interfaceSubject: Subject = {
     const mtu = own.find(({ label, value }) => label === "mtu" && value !== present.mtu);
     const fault = mtu && mtuFault(device, Number(mtu.value));
     if (fault) throw refusal(device, mtu, fault);
-    return { values, restoring: mtu && stackedMtus(device, Number(mtu.value)), unchecked: "mac_address" in values };
+    return { values, unchecked: "mac_address" in values };
   },
 };
 

@@ -1,14 +1,15 @@
 // Turns the settings of one card into host steps, and into guards for those that it has already.
 import { type Draft, newDraft, note } from "../../change/draft.ts";
-import { type HostStep, type Values, visible } from "../../change/plan.ts";
+import type { HostStep, Values } from "../../change/plan.ts";
+import { newStep } from "../../change/step_kind.ts";
 import { CHANNELS, EEE } from "../../linux/ethtool/counters.ts";
-import { activeFeatures, FEATURES, requestsFor } from "../../linux/ethtool/features.ts";
+import { CardDetails } from "../../linux/ethtool/details.ts";
+import { activeFeatures, FEATURES } from "../../linux/ethtool/features.ts";
 import { FEC } from "../../linux/ethtool/fec.ts";
 import { LINK, MDIX, modeOutside } from "../../linux/ethtool/link.ts";
 import { PAUSE } from "../../linux/ethtool/pause.ts";
 import { RSS_TABLE } from "../../linux/ethtool/rss.ts";
-import { CARRIER } from "../../linux/network/carrier_step.ts";
-import { stackedIn } from "../../linux/network/interface_group.ts";
+import { CARRIER_STEP } from "../../linux/network/carrier_step.ts";
 import { interfaceNamed } from "../../linux/network/interfaces.ts";
 import { requireCapability } from "../../linux/system/privileges.ts";
 import type { Assignment, Difference, Setting } from "../../settings/driver.ts";
@@ -29,21 +30,19 @@ function assumeForcedMode(draft: Draft, { device, earlier }: Assignment, present
   return { ...present, link_pref: last };
 }
 
-function stepFor(
-  { group, together }: Subject,
-  device: string,
-  present: Values,
-  to: Values,
-  restoring?: Values,
-): HostStep {
-  const labels = visible(to).map(([label]) => label);
-  const from = together ? present : Object.fromEntries(labels.map((label) => [label, present[label] ?? ""]));
-  return {
-    kind: group.kind,
-    subject: device,
-    from: { ...from, ...restoring, ...group === FEATURES && requestsFor(device, labels) },
-    to,
-  };
+function stepFor({ group, together }: Subject, device: string, present: Values, to: Values): HostStep<CardDetails> {
+  const from = together ? present : Object.fromEntries(Object.keys(to).map((label) => [label, present[label] ?? ""]));
+  const details = { from: group.wayBack?.(device, to) ?? {}, to: {} };
+  return { kind: group.kind, subject: device, from, to, details };
+}
+
+function changeFor(draft: Draft, subject: Subject, device: string, present: Values, to: Values): HostStep {
+  const step = stepFor(subject, device, present, to);
+  for (const upper of Object.keys(step.details.from.stacked ?? {})) {
+    note(draft, `${device}: the lower MTU takes that of ${upper} along`);
+  }
+  if (subject.group !== FEATURES) return step;
+  return { ...step, details: { ...step.details, to: { active: activeFeatures(device) } } };
 }
 
 interface Planned {
@@ -65,29 +64,22 @@ function planSubject(
   const read = group.read(device);
   if (!read) throw refusal(device, own[0], `its driver has no ${subject.title}`);
   const present = assumeForcedMode(draft, assignment, read);
-  const { values, kept, restoring, unchecked } = subject.want(assignment, own, present);
+  const { values, kept, unchecked } = subject.want(assignment, own, present);
   // A link can run in another mode than it offers, and is then negotiated anew.
   const stray = group === LINK && values.link_pref && values.link_pref === present.link_pref &&
     interfaceNamed(device)?.carrier &&
     modeOutside(device, values.link_pref);
   const found: Values = { ...present, ...stray && { link_pref: stray } };
   const { differing = [], same = [] } = Object.groupBy(
-    visible({ ...kept, ...values }),
+    Object.entries({ ...kept, ...values }),
     ([label, value]) => found[label] === value ? "same" : "differing",
   );
-  const to = together
-    ? values
-    : { ...Object.fromEntries(differing), ...group === FEATURES && { "~active": activeFeatures(device) } };
-  for (const [upper] of stackedIn(restoring ?? {})) {
-    note(draft, `${device}: the lower MTU takes that of ${upper} along`);
-  }
+  const to = together ? values : Object.fromEntries(differing);
   return {
-    step: differing.length > 0 ? stepFor(subject, device, present, to, restoring) : undefined,
+    step: differing.length > 0 ? changeFor(draft, subject, device, present, to) : undefined,
     guard(test) {
       const guarded = same.filter(([label]) => test(label));
-      return guarded.length > 0
-        ? [{ ...stepFor(subject, device, present, Object.fromEntries(guarded)), guard: true }]
-        : [];
+      return guarded.length > 0 ? [stepFor(subject, device, present, Object.fromEntries(guarded))] : [];
     },
     differences: differing.map(([label, wanted]) => ({ device, label, wanted, found: found[label], unchecked })),
   };
@@ -103,15 +95,17 @@ function guardCarrier(
   const seconds = target.linkSeconds ?? LINK_SECONDS;
   if (seconds === 0 || taken.length === 0) return [];
   const renews = taken.some(({ kind }) => [LINK, MDIX, FEC, EEE, PAUSE].some((group) => group.kind === kind));
-  const from = { "~seconds": String(seconds), ...renews && { "~renews": "yes" } };
   const modes = [...taken, ...guards].find(({ kind }) => kind === LINK.kind)?.to.link_pref;
-  return [{ kind: CARRIER, subject: device, from, to: { ...from, ...modes && { "~modes": modes } }, guard: true }];
+  const details = { from: { seconds, renews }, to: { seconds, renews, modes } };
+  return [newStep(CARRIER_STEP, device, { from: {}, to: {}, details })];
 }
 
 /** The kernel gives up no queue that the RSS table still names. */
 function withTableFirst(steps: readonly HostStep[]): readonly HostStep[] {
-  const [channels, table] = [CHANNELS, RSS_TABLE].map((group) => steps.find(({ kind }) => kind === group.kind));
-  const isCut = channels && visible(channels.to).some(([label, count]) => Number(count) < Number(channels.from[label]));
+  const channels = steps.find(({ kind }) => kind === CHANNELS.kind);
+  const table = steps.find(({ kind }) => kind === RSS_TABLE.kind);
+  const isCut = channels &&
+    Object.entries(channels.to).some(([label, count]) => Number(count) < Number(channels.from[label]));
   return isCut && table
     ? steps.flatMap((step) => step === channels ? [table, step] : step === table ? [] : step)
     : steps;
@@ -139,6 +133,9 @@ export function planCard(
   const written = Object.assign({}, ...taken.map(({ to }) => to));
   const guards = (assignment.whole ? planAll(newDraft(draft.target), assignment.whole, []) : planned)
     .flatMap(({ guard }) => guard((label) => !(label in written)));
-  draft.steps.push(...taken, ...guards, ...hasLink ? guardCarrier(draft, assignment.device, taken, guards) : []);
+  draft.steps.push(...taken);
+  draft.guards.push(...guards);
+  // It goes first, so that nothing is read back before the link has settled.
+  if (hasLink) draft.guards.unshift(...guardCarrier(draft, assignment.device, taken, guards));
   return planned.flatMap(({ differences }) => differences);
 }

@@ -14,8 +14,6 @@ export interface Wanted {
   readonly values: Values;
   /** Values that were not named, but must stay as they are for the named ones to hold. */
   readonly kept?: Values;
-  /** Hidden values for the way back. */
-  readonly restoring?: Values;
   /** Only a write can tell whether the driver takes them. */
   readonly unchecked?: boolean;
 }

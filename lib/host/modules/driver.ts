@@ -1,8 +1,9 @@
 // /hw/module/NAME: a kernel module's parameters, through sysfs where it allows that and through modprobe.d otherwise.
 import { type Draft, note } from "../../change/draft.ts";
+import { newStep } from "../../change/step_kind.ts";
 import { editOptions, optionFault } from "../../formats/modprobe_options.ts";
 import { moduleName } from "../../linux/devices/devices.ts";
-import { attributeValue, canonicalAttribute } from "../../linux/kernel/module_steps.ts";
+import { ATTRIBUTE_STEP, attributeValue, canonicalAttribute } from "../../linux/kernel/module_steps.ts";
 import { isBuiltIn, isLoaded, kernelModules, moduleInfo, type ModuleParameter } from "../../linux/kernel/modules.ts";
 import type { Assignment, ConfigurableDriver, Difference, Label, LiveDevices } from "../../settings/driver.ts";
 import { parseSwitch } from "../../settings/labels.ts";
@@ -87,7 +88,7 @@ function plan(
     // A saved option would bring back its old value at the next load.
     else if (earlier.has(label) && earlier.get(label) !== value) options.set(parameter.name, undefined);
     if (found === value) return [];
-    if (isLive) draft.steps.push({ kind: "attribute", subject: parameter.path, from: { value: found }, to: { value } });
+    if (isLive) draft.steps.push(newStep(ATTRIBUTE_STEP, parameter.path, { from: { value: found }, to: { value } }));
     else if (!isBuiltIn(module)) {
       note(
         draft,

@@ -55,7 +55,8 @@ function* againstKernel(draft: Draft, files: BootFiles, line: BootLine): Generat
     else if (fault) yield finding("value", isOwn ? "error" : "warning", fault, line);
     else if (found !== undefined && !isSameValue(key, found, value)) {
       // Nothing tells what the kernel has made of another program's write.
-      const isRounded = loadRoundings(draft.target)[key]?.join() === `${canonicalValue(key, value)},${found}` ||
+      const isRounded =
+        loadRoundings(draft.target.volumes.state)[key]?.join() === `${canonicalValue(key, value)},${found}` ||
         (!isOwn && isRounding(key, value, found));
       if (!isRounded) {
         yield finding(

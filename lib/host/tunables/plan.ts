@@ -101,7 +101,7 @@ function judge(
 
 /** What is wrong with a wish goes to `faults`. */
 export function judgeWishes(draft: Draft, request: TuneRequest, faults: Diagnostic[]): Judged[] {
-  const roundings = draft.target.host ? loadRoundings(draft.target) : {};
+  const roundings = draft.target.host ? loadRoundings(draft.target.volumes.state) : {};
   const judged = expanded(draft, request.wishes)
     .flatMap((wish) => collecting(faults, () => judge(draft, wish, request, roundings)) ?? []);
   const exclusive = judged.filter(({ key, value }) => excludesTwin(key) && value !== "0");
@@ -128,7 +128,8 @@ export function planSteps(draft: Draft, judged: readonly Judged[]): void {
     const step = sysctlStep(valuesOf(plain), present);
     const isHeld = ({ key, value }: SysctlLine): boolean =>
       !(key in step.to) && !((twinOf(key) ?? "") in step.to) && value !== undefined && value === step.from[key];
-    const held = Object.keys(step.from).length > plain.length + 1 ? ownLines(draft).filter(isHeld) : [];
+    const hasRelatives = Object.keys(step.from).length > plain.length;
+    const held = hasRelatives ? ownLines(draft).filter(isHeld) : [];
     draft.steps.push({
       ...step,
       to: { ...step.to, ...Object.fromEntries(held.map(({ key, value = "" }) => [key, value])) },

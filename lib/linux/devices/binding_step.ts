@@ -1,8 +1,9 @@
 // The host step that binds one device to a driver, or to none.
 import type { Values } from "../../change/plan.ts";
-import type { StepDriver } from "../../change/target.ts";
+import { HARMLESS, stepKind } from "../../change/step_kind.ts";
 import { reasonOf, Refusal } from "../../text/errors.ts";
 import { basename, dirname } from "../../text/paths.ts";
+import { NoDetails } from "../details.ts";
 import { INTERFACE_MILLISECONDS } from "../network/adapter_step.ts";
 import { forecastDetaching } from "../network/dependents.ts";
 import { waitUntil } from "../system/libc.ts";
@@ -52,7 +53,9 @@ export function bind(device: string, module: string): void {
   }
 }
 
-export const BINDING_DRIVER: StepDriver = {
+export const BINDING_STEP = stepKind({
+  name: "binding",
+  schema: NoDetails,
   reshapes: true,
   check(step) {
     requireCapability("CAP_SYS_ADMIN", `changing the driver of ${basename(step.subject)}`);
@@ -63,7 +66,7 @@ export const BINDING_DRIVER: StepDriver = {
       ? { ...bindingOf(subject), interface: interfacesOf(subject).length > 0 ? "present" : "" }
       : undefined,
   forecast({ subject, to }, earlier) {
-    if (to.driver === boundModule(subject)) return { hazards: [], losses: [] };
+    if (to.driver === boundModule(subject)) return HARMLESS;
     return isHeldThroughVfio(subject)
       ? {
         hazards: [`a program has ${basename(subject)} open through vfio-pci, and the unbind would wait for it`],
@@ -71,7 +74,7 @@ export const BINDING_DRIVER: StepDriver = {
       }
       : forecastDetaching(subject, earlier);
   },
-  write(device, { driver = "", override, interface: wantsInterface }) {
+  write({ subject: device, to: { driver = "", override, interface: wantsInterface } }) {
     const setOverride = (module: string): void =>
       setAttribute(`${devicePath(device)}/driver_override`, driverOf(dirname(device), module) ?? module);
     if (driver !== (boundModule(device) ?? "")) {
@@ -90,4 +93,4 @@ export const BINDING_DRIVER: StepDriver = {
       );
     }
   },
-};
+});

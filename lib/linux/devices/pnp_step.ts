@@ -1,9 +1,10 @@
 // The host step that sets the resources of a Plug and Play device through its firmware.
 import type { Values } from "../../change/plan.ts";
-import type { StepDriver } from "../../change/target.ts";
+import { stepKind } from "../../change/step_kind.ts";
 import { wordsOf } from "../../text/columns.ts";
 import { formatRange } from "../../text/numbers.ts";
 import { basename } from "../../text/paths.ts";
+import { NoDetails } from "../details.ts";
 import { requireCapability, requireSysfsAccess } from "../system/privileges.ts";
 import { exists, setAttribute } from "../system/sysfs.ts";
 import { bind, unbind } from "./binding_step.ts";
@@ -23,13 +24,15 @@ export function pnpValues(device: string): Values {
 
 const KEYWORDS = { IOADDR: "io", MEMADDR: "mem", IRQ: "irq", DMAC: "dma" };
 
-export const PNP_DRIVER: StepDriver = {
+export const PNP_STEP = stepKind({
+  name: "pnp",
+  schema: NoDetails,
   check(step) {
     requireCapability("CAP_SYS_ADMIN", `changing the resources of ${basename(step.subject)}`);
     requireSysfsAccess(`changing the resources of ${basename(step.subject)}`);
   },
   read: ({ subject }) => exists(devicePath(subject)) ? pnpValues(subject) : undefined,
-  write(device, values) {
+  write({ subject: device, to: values }) {
     const present = pnpValues(device);
     if (Object.keys(KEYWORDS).some((name) => present[name] !== values[name])) {
       const resources = Object.entries(KEYWORDS).flatMap(([name, keyword]) =>
@@ -46,4 +49,4 @@ export const PNP_DRIVER: StepDriver = {
     }
     if (values.driver && !boundModule(device)) bind(device, values.driver);
   },
-};
+});

@@ -1,6 +1,7 @@
 // Offload features. The kernel itself names them, so those of later kernels need no change here.
-import type { HostStep, Values } from "../../change/plan.ts";
+import type { HostStep } from "../../change/plan.ts";
 import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
+import { CardDetails } from "./details.ts";
 import { ETHTOOL } from "./layout.ts";
 import { type Group, onOff, query, request, stringSet } from "./request.ts";
 
@@ -40,23 +41,15 @@ export function featuresOf(name: string): Feature[] | undefined {
     );
 }
 
-/** The values that put these features back. What counts is what was asked for, which need not be what is active. */
-export function requestsFor(name: string, labels: readonly string[]): Values {
-  const features = featuresOf(name)?.filter(({ label, changeable }) => changeable && labels.includes(label)) ?? [];
-  return Object.fromEntries(features.map(({ label, requested }) => [`~${label}`, onOff(requested)]));
-}
-
-/** The features that are active, as the value `~active` of a step has them. */
-export function activeFeatures(name: string): string {
-  return featuresOf(name)?.filter(({ active }) => active).map(({ label }) => label).join(" ") ?? "";
+export function activeFeatures(name: string): string[] {
+  return featuresOf(name)?.filter(({ active }) => active).map(({ label }) => label) ?? [];
 }
 
 /** The kernel switches a feature off when it loses one that it needs, and on again when that returns. */
-export function takenAlong({ subject, to }: HostStep): Diagnostic[] {
-  const before = to["~active"]?.split(" ");
-  const moved = featuresOf(subject)?.filter(({ label, active }) =>
-    before?.includes(label) === !active && !(label in to)
-  );
+export function takenAlong({ subject, to, details }: HostStep<CardDetails>): Diagnostic[] {
+  const before = details.to.active;
+  if (!before) return [];
+  const moved = featuresOf(subject)?.filter(({ label, active }) => before.includes(label) !== active && !(label in to));
   const settings = moved?.map(({ label, active }) => `${label}=${onOff(active)}`).join(" ");
   return settings ? [diagnose("note", `${subject}: the change takes along ${settings}`)] : [];
 }
@@ -67,14 +60,18 @@ export const FEATURES: Group = {
     const features = featuresOf(name);
     return features && Object.fromEntries(features.map(({ label, active }) => [label, onOff(active)]));
   },
-  write(name, values) {
+  wayBack(name, wanted) {
+    const features = featuresOf(name)?.filter(({ label, changeable }) => changeable && label in wanted) ?? [];
+    return { requested: Object.fromEntries(features.map(({ label, requested }) => [label, onOff(requested)])) };
+  },
+  write(name, values, { requested }) {
     // Each block has two words: which features are meant, and which of those are wanted.
     const words = new Uint32Array(2 + blocks() * 2);
     words[1] = blocks();
     const setBit = (word: number, bit: number): number => words[word] = (words[word] ?? 0) | (1 << (bit & 31));
     featureLabels().forEach((label, bit) => {
       if (label in values) setBit(2 + (bit >> 5) * 2, bit);
-      if (label in values && (values[`~${label}`] ?? values[label]) === "ON") setBit(3 + (bit >> 5) * 2, bit);
+      if (label in values && (requested?.[label] ?? values[label]) === "ON") setBit(3 + (bit >> 5) * 2, bit);
     });
     request(name, SET, words);
   },

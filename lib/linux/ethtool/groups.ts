@@ -1,11 +1,12 @@
 // All the groups of ethtool settings, and the host steps that change them.
-import { type Values, visible } from "../../change/plan.ts";
-import type { StepDriver } from "../../change/target.ts";
+import type { HostStep, Values } from "../../change/plan.ts";
+import { type PresentValues, type StepKind, stepKind, verifyValues } from "../../change/step_kind.ts";
 import { SRIOV } from "../devices/sriov.ts";
 import { INTERFACE } from "../network/interface_group.ts";
 import { failingAs } from "../system/libc.ts";
 import { requireCapability } from "../system/privileges.ts";
 import { CHANNELS, COALESCING, EEE, RINGS } from "./counters.ts";
+import { CardDetails } from "./details.ts";
 import { FEATURES, takenAlong } from "./features.ts";
 import { FEC } from "./fec.ts";
 import { LINK, MDIX } from "./link.ts";
@@ -38,19 +39,22 @@ export const GROUPS: readonly Group[] = [
 /** With those that are no ethtool settings. An MTU bounds the features, and making functions takes longest. */
 export const CARD_GROUPS: readonly Group[] = [INTERFACE, ...GROUPS, SRIOV];
 
-export function writeGroup(group: Group, name: string, values: Values): void {
-  const settings = visible(values).map((pair) => pair.join("=")).join(" ");
-  failingAs(`${name}: the driver refuses ${settings}`, () => group.write(name, values));
+export function writeGroup(group: Group, name: string, values: Values, details: CardDetails = {}): void {
+  const settings = Object.entries(values).map((pair) => pair.join("=")).join(" ");
+  failingAs(`${name}: the driver refuses ${settings}`, () => group.write(name, values, details));
 }
 
-export function ethtoolDriver(group: Group): StepDriver {
-  return {
-    check: (step) => requireCapability("CAP_NET_ADMIN", `changing ${step.subject}`),
-    read(step) {
-      const values = group.read(step.subject);
-      return values && group === LINK ? { link_pref: null, ...values } : values;
-    },
-    remarks: group === FEATURES ? takenAlong : undefined,
-    write: (name, values) => writeGroup(group, name, values),
+export function stepKindOf(group: Group): StepKind<CardDetails> {
+  const read = ({ subject }: HostStep): PresentValues | undefined => {
+    const values = group.read(subject);
+    return values && group === LINK ? { link_pref: null, ...values } : values;
   };
+  return stepKind({
+    name: group.kind,
+    schema: CardDetails,
+    check: (step) => requireCapability("CAP_NET_ADMIN", `changing ${step.subject}`),
+    read,
+    write: ({ subject, to, details }) => writeGroup(group, subject, to, details.to),
+    verify: (step) => ({ step, diagnostics: [...verifyValues(step, read(step)).diagnostics, ...takenAlong(step)] }),
+  });
 }

@@ -116,8 +116,8 @@ function force({ view }: Settings, mode: string): void {
 }
 
 /**
- * `link_pref` is what is advertised while the link negotiates, and the forced mode otherwise. The hidden values hold
- * the half that it does not show, so that a rollback leaves no trace.
+ * `link_pref` is what is advertised while the link negotiates, and the forced mode otherwise. The way back has
+ * the half that it does not show.
  */
 export const LINK: Group = {
   kind: "nic.link",
@@ -128,14 +128,13 @@ export const LINK: Group = {
     const offered = modesIn(settings.advertised).join(",");
     const running = runningMode(settings);
     const preference = !negotiates ? running : offered === modesIn(settings.supported).join(",") ? "AUTO" : offered;
-    return {
-      autoneg: onOff(negotiates),
-      ...preference && { link_pref: preference },
-      ...running && { "~running": running },
-      "~advertised": settings.advertised.toHex(),
-    };
+    return { autoneg: onOff(negotiates), ...preference && { link_pref: preference } };
   },
-  write(name, { autoneg, link_pref: preference, "~running": running, "~advertised": advertised }) {
+  wayBack(name) {
+    const settings = fetch(name);
+    return settings ? { running: runningMode(settings), advertised: settings.advertised.toHex() } : {};
+  },
+  write(name, { autoneg, link_pref: preference }, { running, advertised }) {
     const settings = fetch(name);
     if (!settings) throw new Refusal(`${name} has no link settings`);
     const { view } = settings;

@@ -2,6 +2,7 @@
 import type { Values } from "../../change/plan.ts";
 import { cString, utf8 } from "../../text/bytes.ts";
 import { call, openSocket, type Socket, unlessAbsent } from "../system/libc.ts";
+import { CardDetails } from "./details.ts";
 import { ETHTOOL } from "./layout.ts";
 
 const SIOCETHTOOL = 0x8946n;
@@ -16,7 +17,9 @@ export interface Group {
   /** Undefined if the driver has no such settings. A value that cannot be known just now is left out. */
   read(name: string): Values | undefined;
   /** Reads, changes the values given, and writes back. */
-  write(name: string, values: Values): void;
+  write(name: string, values: Values, details: CardDetails): void;
+  /** What it takes to come back from a change to these values. */
+  wayBack?(name: string, wanted: Values): CardDetails;
 }
 
 let socket: Socket | undefined;

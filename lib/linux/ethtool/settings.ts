@@ -1,5 +1,5 @@
 // All of an interface's ethtool settings at once.
-import { type Values, visible } from "../../change/plan.ts";
+import type { Values } from "../../change/plan.ts";
 import { unlessRefused } from "../../text/errors.ts";
 import { FEATURES, featuresOf } from "./features.ts";
 import { GROUPS, writeGroup } from "./groups.ts";
@@ -17,7 +17,7 @@ export function chosenSettings(name: string): Settings {
     const isChoice = ([label, value]: [string, string]): boolean =>
       !fixed.has(label) && !(label === "rss_table" && value === defaultPattern(name)) &&
       !(label === "flow_ctrl" && values.flow_autoneg === "ON");
-    return Object.fromEntries(visible(values).filter(isChoice));
+    return Object.fromEntries(Object.entries(values).filter(isChoice));
   };
   // A dry run without privileges cannot read wake-on-LAN, and a card's firmware may fail one query and answer the rest.
   return Object.fromEntries(GROUPS.map((group) => [group.kind, unlessRefused(() => chosenOf(group)) ?? {}]));
@@ -33,7 +33,7 @@ export function requestedSettings(name: string): Settings {
 }
 
 function unmet(wanted: Values, present: Values | undefined): [label: string, value: string][] {
-  return visible(wanted).filter(([label, value]) => present?.[label] !== undefined && present[label] !== value);
+  return Object.entries(wanted).filter(([label, value]) => present?.[label] !== undefined && present[label] !== value);
 }
 
 export function unmetSettings(name: string, settings: Settings): [label: string, value: string][] {

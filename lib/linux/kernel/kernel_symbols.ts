@@ -1,13 +1,14 @@
 // The running kernel's variables, read through /proc/kallsyms and /proc/kcore.
+import * as v from "valibot";
 import type { HostStep } from "../../change/plan.ts";
-import type { StepDriver } from "../../change/target.ts";
+import { newStep, type PresentValues, stepKind } from "../../change/step_kind.ts";
 import { openElf } from "../../objects/elf_file.ts";
 import { unsignedOf } from "../../objects/symbols.ts";
 import { openFile } from "../../storage/host_files.ts";
 import { attempt, Refusal } from "../../text/errors.ts";
 import { requireCapability } from "../system/privileges.ts";
 import { attribute, entriesIn, exists, isDirectory, isWritable } from "../system/sysfs.ts";
-import { ATTRIBUTE_DRIVER, attributeValue } from "./module_steps.ts";
+import { ATTRIBUTE_STEP, attributeValue } from "./module_steps.ts";
 
 export interface KernelSymbol {
   readonly name: string;
@@ -90,24 +91,24 @@ export function widthOf(path: string | undefined): number {
 /** Sets a symbol through its setting, and reads it back from kernel memory: a shared name alone proves nothing. */
 export function symbolStep(symbol: KernelSymbol, path: string, value: bigint): HostStep {
   const width = widthOf(path);
-  const where = { "~symbol": `${symbol.module ? `${symbol.module}:` : ""}${symbol.name}` };
+  const where = { symbol: `${symbol.module ? `${symbol.module}:` : ""}${symbol.name}` };
   const memory = String(BigInt.asUintN(width * 8, value));
-  return {
-    kind: "symbol",
-    subject: path,
-    from: { ...where, value: attributeValue(path) ?? "" },
-    to: { ...where, value: width === 1 ? (value ? "Y" : "N") : String(value), memory },
-  };
+  return newStep(SYMBOL_STEP, path, {
+    from: { value: attributeValue(path) ?? "" },
+    to: { value: width === 1 ? (value ? "Y" : "N") : String(value), memory },
+    details: { from: where, to: where },
+  });
 }
 
-export const SYMBOL_DRIVER: StepDriver = {
-  ...ATTRIBUTE_DRIVER,
-  read(step) {
-    const setting = ATTRIBUTE_DRIVER.read(step);
-    return setting &&
-      {
-        ...setting,
-        memory: String(readKernelMemory(findKernelSymbol(step.to["~symbol"] ?? "").address, widthOf(step.subject))),
-      };
+export const SYMBOL_STEP = stepKind<{ symbol?: string }>({
+  name: "symbol",
+  schema: v.object({ symbol: v.optional(v.string()) }),
+  check: ATTRIBUTE_STEP.check,
+  write: ATTRIBUTE_STEP.write,
+  read(step): PresentValues | undefined {
+    const setting = ATTRIBUTE_STEP.read(step);
+    if (!setting) return undefined;
+    const { address } = findKernelSymbol(step.details.to.symbol ?? "");
+    return { ...setting, memory: String(readKernelMemory(address, widthOf(step.subject))) };
   },
-};
+});

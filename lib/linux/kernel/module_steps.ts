@@ -1,7 +1,9 @@
 // Host steps that load a module, and that set a module parameter or sysctl.
+import * as v from "valibot";
 import type { HostStep } from "../../change/plan.ts";
-import type { StepDriver } from "../../change/target.ts";
+import { newStep, stepKind } from "../../change/step_kind.ts";
 import { Refusal } from "../../text/errors.ts";
+import { NoDetails, Words } from "../details.ts";
 import { HOST_BUSES } from "../devices/devices.ts";
 import { requireCapability, requireSysfsAccess } from "../system/privileges.ts";
 import { attribute, entriesIn, exists, setAttribute } from "../system/sysfs.ts";
@@ -45,15 +47,16 @@ function isInUse(name: string): boolean {
  */
 export function loadStep(name: string, options: readonly string[]): HostStep {
   const probing = probingBuses();
-  return {
-    kind: "module",
-    subject: name,
-    from: { probing, "~unload": "yes" },
-    to: { probing, loaded: "yes", "~options": JSON.stringify(options) },
-  };
+  return newStep(MODULE_STEP, name, {
+    from: { probing },
+    to: { probing, loaded: "yes" },
+    details: { to: { options: [...options] } },
+  });
 }
 
-export const MODULE_DRIVER: StepDriver = {
+export const MODULE_STEP = stepKind({
+  name: "module",
+  schema: v.object({ options: v.optional(Words) }),
   reshapes: true,
   check(step) {
     requireCapability("CAP_SYS_MODULE", `loading the module ${step.subject}`);
@@ -61,12 +64,12 @@ export const MODULE_DRIVER: StepDriver = {
     modprobePath();
   },
   read: (step) => ({ probing: probingBuses(), loaded: isLoaded(step.subject) ? "yes" : "no" }),
-  write(name, values) {
+  write({ subject: name, to: values, details }) {
     const buses = HOST_BUSES.filter((bus) => values.probing?.split(" ").includes(bus));
     try {
       if (values.loaded === "yes") {
         for (const bus of buses) setAttribute(autoprobePath(bus), "0");
-        const complaint = modprobe("--", name, ...JSON.parse(values["~options"] ?? "[]"));
+        const complaint = modprobe("--", name, ...details.to.options ?? []);
         if (complaint !== undefined) throw new Refusal(`the module ${name} does not load: ${complaint}`);
       } else if (!isBuiltIn(name) && !isInUse(name)) {
         // Tidiness only: a module that stays loaded with nothing to drive does no harm.
@@ -76,7 +79,7 @@ export const MODULE_DRIVER: StepDriver = {
       for (const bus of buses) setAttribute(autoprobePath(bus), "1");
     }
   },
-};
+});
 
 /** The kernel shows numbers in decimal or hexadecimal, and an unset string as (null). */
 export function canonicalAttribute(text: string): string {
@@ -91,7 +94,9 @@ export function attributeValue(path: string): string | undefined {
   return text === undefined ? undefined : canonicalAttribute(text);
 }
 
-export const ATTRIBUTE_DRIVER: StepDriver = {
+export const ATTRIBUTE_STEP = stepKind({
+  name: "attribute",
+  schema: NoDetails,
   check(step) {
     if (!/^\/(sys\/module|proc\/sys)\//.test(step.subject) || step.subject.includes("/../")) {
       throw new Refusal(`${step.subject} is not a kernel setting`);
@@ -102,5 +107,5 @@ export const ATTRIBUTE_DRIVER: StepDriver = {
     const value = attributeValue(step.subject);
     return value === undefined ? undefined : { value };
   },
-  write: (path, { value = "" }) => setAttribute(path, value),
-};
+  write: ({ subject, to: { value = "" } }) => setAttribute(subject, value),
+});

@@ -1,24 +1,52 @@
 // The host step that gives a card's interfaces their state: a driver that is bound afresh starts with none of it.
 //
-// Its values hold a snapshot to restore (`~snapshot`) or one to take off (`~shed`); the visible ones only sum it up.
-import type { Values } from "../../change/plan.ts";
-import type { StepDriver } from "../../change/target.ts";
+// Its details hold a snapshot to restore, or one to take off. Its values only sum that up.
+import * as v from "valibot";
+import type { HostStep, Values } from "../../change/plan.ts";
+import { newStep, type StepKind, stepKind, verifyValues } from "../../change/step_kind.ts";
 import { asWarning } from "../../text/diagnostic.ts";
 import { Refusal, refuseErrors } from "../../text/errors.ts";
 import { basename } from "../../text/paths.ts";
+import { Words } from "../details.ts";
 import { boundModule, devicePath, interfacesOf } from "../devices/devices.ts";
 import { unmetSettings } from "../ethtool/settings.ts";
 import type { Item } from "../snapshot/item.ts";
-import { legacySnapshot } from "../snapshot/legacy.ts";
 import { compare, rename, restore, shed } from "../snapshot/restore.ts";
-import { namingFor, portablePart, type Snapshot, survey, takeSnapshot } from "../snapshot/snapshot.ts";
-import { parseSnapshot } from "../snapshot/stored.ts";
+import { namingFor, portablePart, type Snapshot, survey } from "../snapshot/snapshot.ts";
+import { SnapshotSchema } from "../snapshot/stored.ts";
 import { waitUntil } from "../system/libc.ts";
 import { requireCapability } from "../system/privileges.ts";
 import { exists } from "../system/sysfs.ts";
 import { changeInterface, type Interface, listInterfaces } from "./interfaces.ts";
 
 export const INTERFACE_MILLISECONDS = 5000;
+
+export const AdapterDetails = v.object({
+  snapshot: v.optional(SnapshotSchema),
+  /** The snapshot has only a part of what the interface had, or is that of another interface. */
+  extent: v.optional(v.picklist(["part", "moved"])),
+  shed: v.optional(SnapshotSchema),
+  /** The other names of the first port. */
+  altnames: v.optional(Words),
+});
+export type AdapterDetails = v.InferOutput<typeof AdapterDetails>;
+
+/** One end of an adapter step. */
+export interface AdapterState {
+  readonly values: Values;
+  readonly details: AdapterDetails;
+}
+
+export const UNTOUCHED: AdapterState = { values: {}, details: {} };
+export const SWITCHED_ON: AdapterState = { values: { state: "up" }, details: {} };
+
+export function adapterStep(subject: string, from: AdapterState, to: AdapterState): HostStep<AdapterDetails> {
+  return newStep(ADAPTER_STEP, subject, {
+    from: from.values,
+    to: to.values,
+    details: { from: from.details, to: to.details },
+  });
+}
 
 /** The interfaces of a device in the order of its ports, or that of `net/NAME`, which stands for one without a card. */
 export function portsOf(subject: string): Interface[] {
@@ -33,7 +61,7 @@ export function interfaceOf(subject: string): Interface | undefined {
 function addressing(items: readonly Item[], port: string | undefined): Values {
   const listed = (kind: Item["kind"]): string =>
     items.filter((item) => item.kind === kind && item.owner === port && !item.isImplied)
-      .flatMap(({ text }) => /^the (?:address|route) (?!label)(\S+)/.exec(text)?.[1] ?? []).sort().join(" ");
+      .flatMap(({ prefix }) => prefix ?? []).sort().join(" ");
   return { addresses: listed("address"), routes: listed("route") };
 }
 
@@ -49,57 +77,49 @@ function withoutEmpty(values: Values): Values {
   return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== ""));
 }
 
-/** The values that bring `ports` back to a snapshot of them. */
-export function snapshotValues(ports: readonly Interface[], snapshot = takeSnapshot(ports)): Values {
+/** What brings `ports` back to a snapshot of them. */
+export function snapshotState(ports: readonly Interface[], snapshot: Snapshot): AdapterState {
   const [first] = ports;
-  return !first ? {} : withoutEmpty({
-    ...linkState(first),
-    ...addressing(snapshot.items, first.name),
-    settings: "as before",
-    "~name": first.name,
-    "~altnames": first.altnames.join(" "),
-    "~snapshot": JSON.stringify(snapshot),
-  });
-}
-
-/** The values that take the addresses, and all that goes with them, off one interface and give them to another. */
-export function movingValues(whole: Snapshot): { take: Values; give: Values } {
-  const text = JSON.stringify(portablePart(whole));
+  if (!first) return UNTOUCHED;
   return {
-    take: { "~shed": text },
-    give: withoutEmpty({ ...addressing(whole.items, whole.ports[0]), "~snapshot": text, "~moved": "yes" }),
+    values: withoutEmpty({ ...linkState(first), ...addressing(snapshot.items, first.name), settings: "as before" }),
+    details: { snapshot, altnames: [...first.altnames] },
   };
 }
 
-export function snapshotIn(values: Values): Snapshot | undefined {
-  const text = values["~snapshot"];
-  return text ? parseSnapshot(text) : "~settings" in values ? legacySnapshot(values) : undefined;
+/** What takes the addresses, and all that goes with them, off one interface, and what gives them to another. */
+export function movingStates(whole: Snapshot): { take: AdapterState; give: AdapterState } {
+  const snapshot = portablePart(whole);
+  return {
+    take: { values: {}, details: { shed: snapshot } },
+    give: { values: withoutEmpty(addressing(whole.items, whole.ports[0])), details: { snapshot, extent: "moved" } },
+  };
 }
 
-export const ADAPTER_DRIVER: StepDriver = {
+function read({ subject, details: { from, to } }: HostStep<AdapterDetails>): Values | undefined {
+  const ports = portsOf(subject);
+  const [first] = ports;
+  if (!first) {
+    // Neither a card without a driver nor a dissolved bond is gone: an earlier step of an undo may bring it back.
+    return exists(devicePath(subject)) || (subject.startsWith("net/") && from.snapshot) ? {} : undefined;
+  }
+  const lost = unmetSettings(first.name, (to.snapshot ?? from.snapshot)?.members[0]?.settings ?? {});
+  return {
+    ...linkState(first),
+    ...addressing(survey(ports, namingFor(ports, [])).items, first.name),
+    settings: lost.length === 0 ? "as before" : `other values of ${lost.map(([label]) => label).join(", ")}`,
+  };
+}
+
+export const ADAPTER_STEP: StepKind<AdapterDetails> = stepKind({
+  name: "adapter",
+  schema: AdapterDetails,
   reshapes: true,
-  check(step) {
-    requireCapability("CAP_NET_ADMIN", `changing the interface of ${basename(step.subject)}`);
-    snapshotIn(step.to);
-  },
-  read({ subject, from, to }) {
-    const ports = portsOf(subject);
-    const [first] = ports;
-    if (!first) {
-      // Neither a card without a driver nor a dissolved bond is gone: an earlier step of an undo may bring it back.
-      return exists(devicePath(subject)) || (subject.startsWith("net/") && "~snapshot" in from) ? {} : undefined;
-    }
-    const lost = unmetSettings(first.name, snapshotIn({ ...from, ...to })?.members[0]?.settings ?? {});
-    return {
-      ...linkState(first),
-      ...addressing(survey(ports, namingFor(ports, [])).items, first.name),
-      settings: lost.length === 0 ? "as before" : `other values of ${lost.map(([label]) => label).join(", ")}`,
-    };
-  },
-  write(subject, values) {
-    const snapshot = snapshotIn(values);
-    const { state, "~shed": shedding } = values;
-    if (shedding) shed(portsOf(subject), parseSnapshot(shedding));
+  check: ({ subject }) => requireCapability("CAP_NET_ADMIN", `changing the interface of ${basename(subject)}`),
+  read,
+  write({ subject, to: { state }, details }) {
+    const { snapshot, extent, shed: shedding } = details.to;
+    if (shedding) shed(portsOf(subject), shedding);
     if (!snapshot && !state) return;
     if (boundModule(subject)) {
       waitUntil(INTERFACE_MILLISECONDS, () => portsOf(subject).length >= (snapshot?.ports.length ?? 1));
@@ -107,16 +127,16 @@ export const ADAPTER_DRIVER: StepDriver = {
     const ports = portsOf(subject);
     if (!ports[0]) throw new Refusal(`${basename(subject)} has no network interface`);
     if (!snapshot) return changeInterface(ports[0], { up: state === "up" });
-    if (!values["~moved"]) rename(ports, snapshot.ports);
-    restore(ports, snapshot, "~snapshot" in values);
+    if (extent !== "moved") rename(ports, snapshot.ports);
+    restore(ports, snapshot, extent !== "part");
   },
   // What does not go back must not cost the card its driver. A move, though, is made whole or not at all.
-  audit(subject, values) {
-    const snapshot = snapshotIn(values);
-    const ports = portsOf(subject);
-    if (!snapshot || ports.length === 0) return undefined;
-    const found = compare(ports, snapshot, values["~moved"] ? "moved" : "~snapshot" in values ? "whole" : "part");
-    if (values["~moved"]) refuseErrors(found);
-    return values["~forced"] ? found.map(asWarning) : found;
+  verify(step) {
+    const { snapshot, extent = "whole" } = step.details.to;
+    const ports = portsOf(step.subject);
+    if (!snapshot || ports.length === 0) return verifyValues(step, read(step));
+    const found = compare(ports, snapshot, extent);
+    if (extent === "moved") refuseErrors(found);
+    return { step, diagnostics: step.isForced ? found.map(asWarning) : found };
   },
-};
+});

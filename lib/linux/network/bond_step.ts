@@ -1,8 +1,10 @@
 // The host step that makes, changes or dissolves an active-backup bond.
-import type { Values } from "../../change/plan.ts";
-import type { StepDriver } from "../../change/target.ts";
+import * as v from "valibot";
+import type { HostStep, Values } from "../../change/plan.ts";
+import { HARMLESS, newStep, type StepKind, stepKind } from "../../change/step_kind.ts";
 import { wordsOf } from "../../text/columns.ts";
 import { Refusal } from "../../text/errors.ts";
+import { Words } from "../details.ts";
 import { requireCapability, requireSysfsAccess } from "../system/privileges.ts";
 import { attribute, exists, setAttribute } from "../system/sysfs.ts";
 import { dependentsOf, inWords } from "./dependents.ts";
@@ -28,7 +30,7 @@ export function membersOf(bond: string): string[] {
 }
 
 /** The values of a bond of these interfaces, the first being the primary. With none, of no bond. */
-export function bondValues(members: readonly string[], mtu = USUAL_MTU): Values {
+function bondValues(members: readonly string[], mtu = USUAL_MTU): Values {
   const [primary] = members;
   if (!primary) return { members: "" };
   return {
@@ -37,8 +39,21 @@ export function bondValues(members: readonly string[], mtu = USUAL_MTU): Values 
     mode: "active-backup",
     miimon: MONITOR_INTERVAL,
     ...mtu !== USUAL_MTU && { mtu: String(mtu) },
-    "~order": members.join(" "),
   };
+}
+
+/** A bond's members, the primary first, and its MTU. */
+export interface BondShape {
+  readonly members: readonly string[];
+  readonly mtu?: number;
+}
+
+export function bondStep(name: string, from: BondShape, to: BondShape): HostStep<BondDetails> {
+  return newStep(BOND_STEP, name, {
+    from: bondValues(from.members, from.mtu),
+    to: bondValues(to.members, to.mtu),
+    details: { from: { order: [...from.members] }, to: { order: [...to.members] } },
+  });
 }
 
 function setMember(bond: string, name: string, joins: boolean): void {
@@ -49,7 +64,12 @@ function setMember(bond: string, name: string, joins: boolean): void {
   setAttribute(setting(bond, "slaves"), `${joins ? "+" : "-"}${name}`);
 }
 
-export const BOND_DRIVER: StepDriver = {
+const BondDetails = v.object({ order: v.optional(Words) });
+type BondDetails = v.InferOutput<typeof BondDetails>;
+
+export const BOND_STEP: StepKind<BondDetails> = stepKind({
+  name: "bond",
+  schema: BondDetails,
   reshapes: true,
   check(step) {
     requireCapability("CAP_NET_ADMIN", `changing the bond ${step.subject}`);
@@ -63,13 +83,13 @@ export const BOND_DRIVER: StepDriver = {
     return { members, primary: value("primary"), mode: value("mode"), miimon: value("miimon"), mtu };
   },
   forecast({ subject, to }, earlier) {
-    if (to.members !== "" || !interfaceNamed(subject)) return { hazards: [], losses: [] };
+    if (to.members !== "" || !interfaceNamed(subject)) return HARMLESS;
     const { snapshot, record, exposed } = dependentsOf(`net/${subject}`, earlier);
     const lost = inWords(snapshot, exposed.filter(({ kind }) => kind !== "rule"));
     return { record, hazards: lost ? [`dissolving ${subject} would lose ${lost}`] : [], losses: [] };
   },
-  write(bond, values) {
-    const wanted = wordsOf(values["~order"] ?? "");
+  write({ subject: bond, to: values, details }) {
+    const wanted = details.to.order ?? [];
     const isThere = exists(setting(bond, "mode"));
     if (wanted.length === 0) return isThere ? setAttribute(MASTERS, `-${bond}`) : undefined;
     if (!isThere) {
@@ -85,4 +105,4 @@ export const BOND_DRIVER: StepDriver = {
     const made = interfaceNamed(bond);
     if (made) changeInterface(made, { up: true });
   },
-};
+});

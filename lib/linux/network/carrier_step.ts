@@ -1,37 +1,50 @@
 // The guard of a link that was up before its settings were changed: it must come back, and in a mode that was asked for.
-//
-// `~seconds` is how long it may take, `~modes` what it may come back in, and `~renews` says that it is negotiated anew.
-import type { StepDriver } from "../../change/target.ts";
+import * as v from "valibot";
+import { stepKind } from "../../change/step_kind.ts";
 import { Refusal } from "../../text/errors.ts";
 import { modeOutside } from "../ethtool/link.ts";
 import { waitUntil } from "../system/libc.ts";
 import { interfaceNamed, refreshed } from "./interfaces.ts";
 
-export const CARRIER = "nic.carrier";
+const CarrierDetails = v.object({
+  /** How long it may take. */
+  seconds: v.optional(v.number()),
+  /** It is negotiated anew. */
+  renews: v.optional(v.boolean()),
+  /** What it may come back in. */
+  modes: v.optional(v.string()),
+});
+type CarrierDetails = v.InferOutput<typeof CarrierDetails>;
 
 /** Some drivers take the link down only at their next poll of the PHY, which comes once a second. */
 const STEADY_MILLISECONDS = 1500;
 
-export const CARRIER_DRIVER: StepDriver = {
+function waitForLink(name: string, { seconds = 0, renews }: CarrierDetails): void {
+  const found = interfaceNamed(name);
+  const steady = renews ? STEADY_MILLISECONDS : 0;
+  let since = performance.now();
+  waitUntil(seconds * 1000 + steady, () => {
+    if (!found || refreshed(found)?.carrier) return performance.now() - since >= steady;
+    since = performance.now();
+    return false;
+  });
+}
+
+export const CARRIER_STEP = stepKind({
+  name: "nic.carrier",
+  schema: CarrierDetails,
   check() {},
   read: () => ({}),
   write() {},
-  settle(name, { "~seconds": seconds, "~renews": renews }) {
-    const found = interfaceNamed(name);
-    const steady = renews ? STEADY_MILLISECONDS : 0;
-    let since = performance.now();
-    waitUntil(Number(seconds) * 1000 + steady, () => {
-      if (!found || refreshed(found)?.carrier) return performance.now() - since >= steady;
-      since = performance.now();
-      return false;
-    });
-  },
-  audit(name, { "~seconds": seconds, "~modes": modes }) {
+  verify(step) {
+    const { subject: name, details: { to: wanted } } = step;
+    waitForLink(name, wanted);
     if (!interfaceNamed(name)?.carrier) {
-      throw new Refusal(`${name}: the link has not come back within ${seconds} seconds; --link-wait sets that time`);
+      const advice = "--link-wait sets that time";
+      throw new Refusal(`${name}: the link has not come back within ${wanted.seconds} seconds; ${advice}`);
     }
-    const other = modes && modeOutside(name, modes);
-    if (other) throw new Refusal(`${name}: link_pref: wanted ${modes}, but the link came up at ${other}`);
-    return [];
+    const other = wanted.modes && modeOutside(name, wanted.modes);
+    if (other) throw new Refusal(`${name}: link_pref: wanted ${wanted.modes}, but the link came up at ${other}`);
+    return { step, diagnostics: [] };
   },
-};
+});

@@ -1,11 +1,11 @@
 // What rests on an interface, and would be lost with it.
 import type { HostStep } from "../../change/plan.ts";
-import type { Forecast } from "../../change/target.ts";
+import { type Forecast, HARMLESS, isOfKind } from "../../change/step_kind.ts";
 import { choices } from "../../text/suggest.ts";
 import { type Item, keyOf } from "../snapshot/item.ts";
 import { isDefaultRoute, listRoutes, outputsOf } from "../snapshot/route_items.ts";
 import { type Snapshot, takeSnapshot } from "../snapshot/snapshot.ts";
-import { portsOf, snapshotIn, snapshotValues } from "./adapter_step.ts";
+import { ADAPTER_STEP, type AdapterState, adapterStep, portsOf, snapshotState, UNTOUCHED } from "./adapter_step.ts";
 import { type Interface, listInterfaces } from "./interfaces.ts";
 
 /** Directly, or through a VLAN, bridge or bond; but not through a bond that has another member with a link. */
@@ -33,6 +33,7 @@ export function inWords({ ports }: Snapshot, items: readonly Item[]): string {
 
 export interface Dependents {
   readonly snapshot: Snapshot;
+  readonly state: AdapterState;
   /** The step that lets a rollback or an undo bring it all back. */
   readonly record: HostStep;
   /** Its items, but for those that one of the earlier steps keeps or moves. */
@@ -42,15 +43,17 @@ export interface Dependents {
 export function dependentsOf(subject: string, earlier: readonly HostStep[]): Dependents {
   const ports = portsOf(subject);
   const snapshot = takeSnapshot(ports);
-  const kept = earlier.filter((step) => step.kind === "adapter" && step.subject === subject)
-    .map(({ from }) => snapshotIn(from)).find(Boolean);
+  const state = snapshotState(ports, snapshot);
+  const kept = earlier.filter((step) => isOfKind(step, ADAPTER_STEP))
+    .find((step) => step.subject === subject && step.details.from.snapshot)?.details.from.snapshot;
   const keys = new Set(kept?.items.filter(({ request }) => request).map(keyOf));
   // A moved snapshot knows the interface by its first owner's name.
   const isRenamed = kept && kept.ports.join() !== snapshot.ports.join();
   const twin = isRenamed ? takeSnapshot(ports, kept.ports).items : snapshot.items;
   return {
     snapshot,
-    record: { kind: "adapter", subject, from: snapshotValues(ports, snapshot), to: {} },
+    state,
+    record: adapterStep(subject, state, UNTOUCHED),
     exposed: snapshot.items.filter((_, at) => !twin[at] || !keys.has(keyOf(twin[at]))),
   };
 }
@@ -59,7 +62,7 @@ export function dependentsOf(subject: string, earlier: readonly HostStep[]): Dep
 export function forecastDetaching(subject: string, earlier: readonly HostStep[]): Forecast {
   const { snapshot, record, exposed } = dependentsOf(subject, earlier);
   const [name] = snapshot.ports;
-  if (name === undefined) return { hazards: [], losses: [] };
+  if (name === undefined) return HARMLESS;
   const carrier = snapshot.ports.find(carriesDefaultRoute);
   const forGood = inWords(snapshot, exposed.filter(({ request }) => !request));
   const forNow = inWords(snapshot, exposed.filter(({ request }) => request));

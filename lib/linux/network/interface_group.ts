@@ -5,23 +5,16 @@ import type { Group } from "../ethtool/request.ts";
 import { attribute } from "../system/sysfs.ts";
 import { changeInterface, type Interface, interfaceNamed, listInterfaces } from "./interfaces.ts";
 
-/** As JSON, the MTU of each interface that a lower one would cut down with its own. */
-const STACKED = "~stacked";
-
 function stackedOn(lower: Interface, all: readonly Interface[]): Interface[] {
   return all.filter((one) => one.lower === lower.index && one.index > lower.index)
     .flatMap((one) => [one, ...stackedOn(one, all)]);
 }
 
-/** What a step that lowers the MTU must have in its `from`, so that taking it back raises the others again. */
-export function stackedMtus(name: string, mtu: number): Values {
+/** The interfaces that this MTU would cut down with that of their lower one, each with the MTU that it has. */
+function stackedMtus(name: string, mtu: number): Record<string, number> {
   const found = interfaceNamed(name);
   const cut = found && mtu < found.mtu ? stackedOn(found, listInterfaces()).filter((one) => one.mtu > mtu) : [];
-  return cut.length > 0 ? { [STACKED]: JSON.stringify(cut.map((one) => [one.name, one.mtu])) } : {};
-}
-
-export function stackedIn(values: Values): [name: string, mtu: number][] {
-  return JSON.parse(values[STACKED] ?? "[]");
+  return Object.fromEntries(cut.map((one) => [one.name, one.mtu]));
 }
 
 /** The kernel gives an interface its link-local address again by itself. */
@@ -41,14 +34,16 @@ export const INTERFACE: Group = {
         ...found.isEthernet && { mac_address: found.address },
       };
   },
-  write(name, values) {
+  wayBack: (name, { mtu }) => mtu === undefined ? {} : { stacked: stackedMtus(name, Number(mtu)) },
+  write(name, values, { stacked = {} }) {
     const found = interfaceNamed(name);
     if (!found) throw new Refusal(`${name} has gone`);
-    const [mtu, queueLength] = [values.mtu, values.txqueuelen].map((text) => text === undefined ? text : Number(text));
+    const mtu = values.mtu === undefined ? undefined : Number(values.mtu);
+    const queueLength = values.txqueuelen === undefined ? undefined : Number(values.txqueuelen);
     // A driver that refuses an address while it is up also refuses the one that it has.
     const address = values.mac_address === found.address ? undefined : values.mac_address;
     changeInterface(found, { mtu, queueLength, address });
-    for (const [upper, mtu] of stackedIn(values)) {
+    for (const [upper, mtu] of Object.entries(stacked)) {
       const there = interfaceNamed(upper);
       if (there) changeInterface(there, { mtu });
     }

@@ -77,10 +77,12 @@ export function addressItem(body: Uint8Array, found: Pick<Interface, "name" | "a
     extra: fieldsOf(attributeList(body, ADDRESS.size, [ADDRESS.lifetimes])),
     replaces: true,
   });
+  const address = `${formatAddress(localAddress(body))}/${prefix}`;
   return [{
     kind: "address",
     owner,
-    text: `the address ${formatAddress(localAddress(body))}/${prefix}`,
+    text: `the address ${address}`,
+    prefix: address,
     // No route can use an address while it is tested for duplicates, and without a link that test never ends. One that
     // has passed it is therefore added without it, and then given its real flags.
     first: family === IPV6 && !(flags & FLAG.unsettled) ? request(flags & CHOSEN_FLAGS | FLAG.noDetection) : undefined,

@@ -32,6 +32,8 @@ export interface Item {
   readonly owner: string;
   /** For people, as in "the address 192.0.2.1/24". */
   readonly text: string;
+  /** Of an address or a route, as in "192.0.2.1/24" or "default". */
+  readonly prefix?: string;
   /** Absent for what drvkit cannot restore. */
   readonly request?: Request;
   /** Sent before `request`; its failure does not matter. */

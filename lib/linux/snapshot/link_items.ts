@@ -180,3 +180,7 @@ export function linkItems(found: Interface, naming: Naming): Item[] {
     ...flagItems(owner, viewOf(found.message).getUint32(8, true)),
   ];
 }
+
+export function setsMtu({ kind, request }: Item): boolean {
+  return kind === "link" && request?.fields[0]?.[0] === MTU;
+}

@@ -70,15 +70,14 @@ export function routeItem(body: Uint8Array, owner: string, nameOf: Naming["nameO
   // These come with an address or a router's next advertisement.
   if (protocol === BY_ROUTER || (protocol === BY_KERNEL && (type !== UNICAST || ticks !== 0 || isLinkLocal))) return [];
   const table = numberIn(attributes.get(ROUTE.table)) ?? MAIN;
-  const text = `the route ${destination && prefix > 0 ? `${formatAddress(destination)}/${prefix}` : "default"}${
-    table === MAIN ? "" : ` of table ${table}`
-  }`;
+  const target = destination && prefix > 0 ? `${formatAddress(destination)}/${prefix}` : "default";
+  const text = `the route ${target}${table === MAIN ? "" : ` of table ${table}`}`;
   if (family !== IPV4 && family !== IPV6) {
-    return [{ kind: "route", owner, text: `${text} of address family ${family}` }];
+    return [{ kind: "route", owner, prefix: target, text: `${text} of address family ${family}` }];
   }
   // The kernel keeps a path over an interface that is down, but takes no new one.
   if (pathsIn(attributes.get(ROUTE.paths)).some((path) => (path[2] ?? 0) & DEAD) && !attributes.has(ROUTE.hop)) {
-    return [{ kind: "route", owner, text: `${text}, which has a dead path` }];
+    return [{ kind: "route", owner, prefix: target, text: `${text}, which has a dead path` }];
   }
   // Of the flags, all but this one tell a state, and the kernel rejects them in a request.
   const pathParts = (path: Uint8Array): Part[] => [
@@ -97,6 +96,7 @@ export function routeItem(body: Uint8Array, owner: string, nameOf: Naming["nameO
   return [{
     kind: "route",
     owner,
+    prefix: target,
     text,
     isImplied: protocol === BY_KERNEL,
     request: {

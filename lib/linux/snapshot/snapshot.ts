@@ -6,7 +6,7 @@ import { type Interface, listInterfaces } from "../network/interfaces.ts";
 import { addressItems, indexIn, labelItems, listAddresses, localAddress, neighbourItems } from "./address_items.ts";
 import { isSysctl, readFiles } from "./files.ts";
 import { type Item, KINDS, type Naming, namingOf } from "./item.ts";
-import { creationItem, linkItems } from "./link_items.ts";
+import { creationItem, linkItems, setsMtu } from "./link_items.ts";
 import { lostItems } from "./lost_items.ts";
 import { membershipItems } from "./membership_items.ts";
 import { routeItems, ruleItems } from "./route_items.ts";
@@ -105,8 +105,8 @@ export function portablePart({ ports, members, items }: Snapshot): Snapshot {
     members: members.map((member) =>
       ports.includes(member.name) ? { ...member, files: sysctls(member.files), settings: {} } : member
     ),
-    items: items.filter(({ kind, owner, text }) =>
-      !ports.includes(owner) || (kind !== "link" && kind !== "membership") || text.startsWith("the MTU")
+    items: items.filter((item) =>
+      !ports.includes(item.owner) || (item.kind !== "link" && item.kind !== "membership") || setsMtu(item)
     ),
   };
 }

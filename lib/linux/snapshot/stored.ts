@@ -1,6 +1,5 @@
-// A snapshot as the state files hold it: JSON inside one value of a step.
+// A snapshot as the state files hold it.
 import * as v from "valibot";
-import { reasonOf, Refusal } from "../../text/errors.ts";
 import { KINDS } from "./item.ts";
 import type { Snapshot } from "./snapshot.ts";
 
@@ -19,7 +18,7 @@ const Request = v.optional(v.object({
   replaces: v.optional(v.boolean()),
   leads: v.optional(v.boolean()),
 }));
-const Stored = v.object({
+export const SnapshotSchema: v.GenericSchema<unknown, Snapshot> = v.object({
   ports: v.array(v.string()),
   members: v.array(
     v.object({ name: v.string(), hadLink: v.boolean(), files: Values, settings: v.record(v.string(), Values) }),
@@ -28,16 +27,9 @@ const Stored = v.object({
     kind: v.picklist(KINDS),
     owner: v.string(),
     text: v.string(),
+    prefix: v.optional(v.string()),
     request: Request,
     first: Request,
     isImplied: v.optional(v.boolean()),
   })),
 });
-
-export function parseSnapshot(text: string): Snapshot {
-  try {
-    return v.parse(Stored, JSON.parse(text));
-  } catch (error) {
-    throw new Refusal(`the saved snapshot of an interface is damaged: ${reasonOf(error)}`);
-  }
-}

@@ -1,9 +1,8 @@
 // Remembers what the kernel made of a value, so that asking for it again is no change. Losing this does no harm.
 import * as v from "valibot";
-import { Files } from "../../change/files.ts";
-import type { Target } from "../../change/target.ts";
 import { parseState, printState } from "../../formats/document.ts";
-import { replaceFile } from "../../storage/entries.ts";
+import { readRegular, replaceFile } from "../../storage/entries.ts";
+import type { Volume } from "../../storage/volume.ts";
 import { attempt, unlessRefused } from "../../text/errors.ts";
 
 /** By key: what was written, and what was then read. */
@@ -12,14 +11,14 @@ export type Roundings = Readonly<Record<string, readonly [wanted: string, found:
 const FILE = "roundings.json";
 const Stored = v.object({ keys: v.record(v.string(), v.tuple([v.string(), v.string()])) });
 
-export function loadRoundings(target: Target): Roundings {
+export function loadRoundings(state: Volume): Roundings {
   return unlessRefused(() => {
-    const bytes = new Files(target, "state").read(FILE);
+    const bytes = state.stat(FILE)?.kind === "file" ? readRegular(state, FILE, "file", FILE) : undefined;
     return bytes && parseState(FILE, bytes, Stored).keys;
   }) ?? {};
 }
 
-export function addRoundings(target: Target, added: Roundings): void {
-  const bytes = printState({ keys: { ...loadRoundings(target), ...added } });
-  unlessRefused(() => attempt("write it", FILE, () => replaceFile(target.volumes.state, FILE, bytes, 0o644)));
+export function addRoundings(state: Volume, added: Roundings): void {
+  const bytes = printState({ keys: { ...loadRoundings(state), ...added } });
+  unlessRefused(() => attempt("write it", FILE, () => replaceFile(state, FILE, bytes, 0o644)));
 }

@@ -1,10 +1,9 @@
 // A system tree as ndcfg's machine.
 import { note } from "../../change/draft.ts";
-import { saveDatabase, withEntry } from "../../inventory/database.ts";
-import type { Machine } from "../../inventory/machine.ts";
+import { type Entry, saveDatabase, withEntry } from "../../inventory/database.ts";
+import type { Adapter, Installer, Inventory, Machine } from "../../inventory/machine.ts";
 import { fitsBcfg } from "../../inventory/matching.ts";
-import { elementAt } from "../../inventory/parameters.ts";
-import { Refusal } from "../../text/errors.ts";
+import { elementAt, valuesAt } from "../../inventory/parameters.ts";
 import { listAdapters, treeDatabase } from "./elements.ts";
 import { entryOf, installationOf, linkFailover, noteFailover, withPrimary } from "./failover.ts";
 import {
@@ -20,27 +19,40 @@ import {
 import { install, modify, remove } from "./install.ts";
 import { writeMissingQueries, writeNetcfg } from "./netcfg_files.ts";
 
-function needsKernel(what: string): () => never {
-  return () => {
-    throw new Refusal(
-      `${what} needs a running kernel, and a system tree has none; run it on the target, or without --root on a Linux host`,
-    );
+function adapterOf(entry: Entry): Adapter {
+  const element = elementAt(entry);
+  const state = entry.missing ? "gone" : element ? "installed" : "claimed";
+  return {
+    entry,
+    names: [element ?? [], valuesAt(entry, "INTERFACE")].flat(),
+    state,
+    primary: entry.installation?.backupFor,
   };
 }
 
-export const TREE: Machine = {
-  database: treeDatabase,
+const INVENTORY: Inventory = {
+  boards: treeDatabase,
+  whyEmpty: (bus) => `no ${bus} board is recorded for this tree; drvkit import records hardware`,
+  adapters: (draft) => listAdapters(draft, treeDatabase(draft)).map(adapterOf),
+  adapterNamed: (draft, element) => adapterOf(entryOf(treeDatabase(draft), element)),
+  canHotPlug,
+  promiscuous,
+  serialPorts,
+  readSymbol,
+  ownDrivers: () => [],
+  driverNamed: () => undefined,
+  detail: (offer) => offer,
+  fits: fitsBcfg,
+  hasVerify,
+  version,
+  readableResources: (offer) => verifiable(offer, "READ"),
+};
+
+const INSTALLER: Installer = {
   store(draft, entry) {
     saveDatabase(draft, withEntry(treeDatabase(draft), entry));
     if (draft.state.edits().length > 0) note(draft, "on the target, run the script that ndcfg resmgr --script prints");
   },
-  whyEmpty: (bus) => `no ${bus} board is recorded for this tree; drvkit import records hardware`,
-  ownDrivers: () => [],
-  detail: (offer) => offer,
-  fits: fitsBcfg,
-  adapters: listAdapters,
-  entryOf: (draft, element) => entryOf(treeDatabase(draft), element),
-
   install,
   modify,
   remove,
@@ -58,25 +70,12 @@ export const TREE: Machine = {
     } else note(draft, `${backup} is a primary device already`);
     return [];
   },
-  primaryOf: (_, entry) => entry.installation?.backupFor,
-  suspend: needsKernel("suspending a card"),
-  resume: needsKernel("resuming a card"),
+  setFirmware,
   completeScripts({ draft }) {
     const { database, paths } = writeMissingQueries(draft, treeDatabase(draft));
     saveDatabase(draft, database);
     return paths;
   },
-
-  hasVerify,
-  version,
-  canHotPlug,
-  stateOf: (entry) => entry.missing ? "gone" : elementAt(entry) ? "installed" : "claimed",
-  promiscuous,
-  readableResources: (offer) => verifiable(offer, "READ"),
-  setFirmware,
-  serialPorts,
-  privileges: needsKernel("listing kernel privileges"),
-  readSymbol,
-  writeSymbol: needsKernel("changing a kernel variable"),
-  test: needsKernel("sending a test frame"),
 };
+
+export const TREE: Machine = { inventory: INVENTORY, installer: INSTALLER };

@@ -3,15 +3,15 @@ import type { Draft } from "../../change/draft.ts";
 import { wholeHistory } from "../../change/history.ts";
 import { readRecord } from "../../change/journal.ts";
 import type { FileEdit } from "../../change/plan.ts";
-import { type Database, databaseAfter, editLeaving, EMPTY, type Entry } from "../../inventory/database.ts";
+import { type Boards, databaseAfter, editLeaving, EMPTY, type Entry } from "../../inventory/database.ts";
 import { asWarning, type Diagnostic } from "../../text/diagnostic.ts";
 import { collecting } from "../../text/errors.ts";
 
 /** Each state that a changed entry has had, once; those of `present` come last. */
-export function changedEntries(draft: Draft, present: Database): Entry[] {
+export function changedEntries(draft: Draft, present: Boards): Entry[] {
   const unreadable: Diagnostic[] = [];
   const states = new Map<string, Entry>();
-  const add = (database: Database | undefined): void => {
+  const add = (database: Boards | undefined): void => {
     for (const entry of database?.entries ?? []) {
       if (entry.changes.length > 0 || entry.installation) states.set(JSON.stringify(entry), entry);
     }

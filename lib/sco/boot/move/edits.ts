@@ -24,7 +24,7 @@ import type { Hardware } from "../hardware.ts";
 import { absentCards, victimOf } from "../isa_cards.ts";
 import type { Situation } from "../situation.ts";
 import type { Choice } from "./choice.ts";
-import { type Adapter, place } from "./placement.ts";
+import { type AdapterSlots, place } from "./placement.ts";
 
 export interface Step {
   readonly action: string;
@@ -39,7 +39,7 @@ export interface Move {
   readonly hardware: Hardware;
   readonly disk: Choice;
   /** Takes the root disk of a SCSI system, and the devices of adapters that the target lacks. */
-  readonly adapter?: Adapter;
+  readonly adapter?: AdapterSlots;
   /** The drivers of all the chosen devices. */
   readonly needs: readonly string[];
   readonly steps: Step[];

@@ -29,7 +29,7 @@ import {
   switchOffAbsent,
   switchOnFor,
 } from "./edits.ts";
-import { type Adapter, slotsById, slotsByLun } from "./placement.ts";
+import { type AdapterSlots, slotsById, slotsByLun } from "./placement.ts";
 import { remainingTasks, type Task, unlinked } from "./remaining.ts";
 
 export const PRESETS = ["qemu", "proxmox", "vmware"] as const;
@@ -89,7 +89,7 @@ function adapterOf(
   offered: Hardware,
   { device, driver }: Choice,
   hypervisor?: Hypervisor,
-): Adapter {
+): AdapterSlots {
   const isNarrow = kit.models.find((model) => model.driver === driver)?.isNarrow;
   const isPreset = offered.devices.every(({ disks }) => disks?.length === 0);
   const siblings = isPreset ? [device] : offered.devices.filter(({ drivers }) => drivers.includes(driver));

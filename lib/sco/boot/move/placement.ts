@@ -8,7 +8,7 @@ export interface Slot extends Omit<VmDisk, "rank"> {
   readonly number: number;
 }
 
-export interface Adapter {
+export interface AdapterSlots {
   readonly driver: string;
   readonly number: number;
   /** Where a device may be put. */
@@ -37,7 +37,7 @@ function keyOf(slot: Slot): string {
 }
 
 /** Each device keeps its address if it can. `root` goes where the machine starts from. One that finds no room is left out. */
-export function place<T extends ScsiDevice>(adapter: Adapter, devices: readonly T[], root?: T): Map<T, T> {
+export function place<T extends ScsiDevice>(adapter: AdapterSlots, devices: readonly T[], root?: T): Map<T, T> {
   const placed = new Map<T, T>();
   const taken = new Set<string>();
   const put = (device: T, candidates: readonly Slot[]): void => {
