@@ -1,36 +1,36 @@
 // `drvkit apply`.
-import type { Target } from "../lib/change/target.ts";
-import { restorations, restorationsOf } from "../lib/host/restore.ts";
+import { isEmpty } from "../lib/change/plan.ts";
+import { applySaved } from "../lib/host/apply.ts";
 import { interfaceNamed, listInterfaces, refreshed } from "../lib/linux/network/interfaces.ts";
+import type { System } from "../lib/system.ts";
 import { isError, quoted } from "../lib/text/diagnostic.ts";
 import { Refusal } from "../lib/text/errors.ts";
 import { suggestion } from "../lib/text/suggest.ts";
-import { change } from "./cli/change.ts";
-import { type Context, failure, read, type Report, tell } from "./cli/context.ts";
+import { changeOptions, reportOn } from "./cli/change.ts";
+import { type Context, failure, type Report, tell } from "./cli/context.ts";
 import { type Arguments, valueOf } from "./cli/spec.ts";
-import { openTarget } from "./cli/targets.ts";
+import { openRoot } from "./cli/targets.ts";
+
+function verdictOf(changed: boolean, failed: boolean): string {
+  if (changed) return failed ? "set in part" : "set";
+  return failed ? "refused" : "already as saved";
+}
 
 /** With `device`, only what that interface needs. */
-export async function applySaved(context: Context, target: Target, device?: string): Promise<Report> {
-  if (!target.host) throw new Refusal("apply sets a running kernel's drivers, and a system tree has none");
+export async function reportApplying(context: Context, system: System, device?: string): Promise<Report> {
+  const { target } = system;
   const results: { name: string; changed: boolean; failed: boolean }[] = [];
   const lines: string[] = [];
-  for (
-    const { title, plan } of await read(
-      context,
-      target,
-      (draft) => device ? restorationsOf(draft, device) : restorations(draft),
-    )
-  ) {
-    const own: Context = { ...context, summary: `apply ${title}`, told: [] };
-    const report = await change(own, target, plan, { isRepetition: true }).catch((error) => failure(own, error));
-    const changed = (report.data as { changed?: boolean }).changed ?? false;
+  const own: Context = { ...context, told: [] };
+  for await (const applied of applySaved(target, await system.providers(), await changeOptions(own, target), device)) {
+    const report = "outcome" in applied ? reportOn(own, target, applied.outcome) : failure(own, applied.failure);
+    const changed = "outcome" in applied && !isEmpty(applied.outcome.plan);
     const failed = own.told.some(isError);
-    context.told.push(...own.told);
-    results.push({ name: title, ...report.data, changed, failed });
-    const verdict = changed ? (failed ? "set in part" : "set") : failed ? "refused" : "already as saved";
-    lines.push(...context.dryRun ? report.lines ?? [] : [`${title}: ${verdict}`]);
+    context.told.push(...own.told.splice(0));
+    results.push({ name: applied.title, ...report.data, changed, failed });
+    lines.push(...context.dryRun ? report.lines ?? [] : [`${applied.title}: ${verdictOf(changed, failed)}`]);
   }
+  context.told.push(...own.told);
   if (results.length === 0) {
     tell(context, [{ severity: "note", message: `nothing is saved ${device ? `for ${device}` : "on this host"}` }]);
   }
@@ -45,14 +45,19 @@ export async function applySaved(context: Context, target: Target, device?: stri
 const HOT_PLUG_LOCK_SECONDS = 170;
 
 export async function apply(context: Context, args: Arguments): Promise<Report> {
-  const target = await openTarget(context);
+  const system = await openRoot(context);
+  const { target } = system;
   const given = valueOf(args, "--device");
-  if (given === undefined || !target.host) return await applySaved(context, target);
+  if (given === undefined || !target.host) return await reportApplying(context, system);
   const found = interfaceNamed(given) ?? (/^\d{1,9}$/.test(given) ? refreshed({ index: Number(given) }) : undefined);
   if (!found) {
     throw new Refusal(
       `there is no interface ${quoted(given)}${suggestion(given, listInterfaces().map(({ name }) => name))}`,
     );
   }
-  return await applySaved(context, { ...target, lockSeconds: HOT_PLUG_LOCK_SECONDS }, found.name);
+  return await reportApplying(
+    context,
+    { ...system, target: { ...target, lockSeconds: HOT_PLUG_LOCK_SECONDS } },
+    found.name,
+  );
 }

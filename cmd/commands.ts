@@ -16,6 +16,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "majorsinuse",
     summary: "list the major numbers that mdevice, or a running Linux, holds",
+    audiences: ["old"],
     options: [],
     classic: true,
     load: async () => (await import("./id_tools/in_use.ts")).majorsInUse,
@@ -23,6 +24,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "vectorsinuse",
     summary: "list the interrupt vectors that enabled drivers hold",
+    audiences: ["old"],
     options: [],
     classic: true,
     load: async () => (await import("./id_tools/in_use.ts")).vectorsInUse,
@@ -30,6 +32,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "init",
     summary: "make an empty system tree, or a sample one to try things on",
+    audiences: ["setup"],
     operands: "DIR",
     options: [
       option("--sample", "fill it with parts of both systems below, so that every tool has work"),
@@ -43,6 +46,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "import",
     summary: "record a tree's hardware from lspci, hwconfig, resmgr, a VM's description or a JSON file",
+    audiences: ["old"],
     operands: "FILE",
     options: [],
     changes: true,
@@ -51,6 +55,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "check",
     summary: "audit a tree's link kit, boot path and cards; or whether a Linux host is as configured",
+    audiences: ["old", "host"],
     options: [option("--fix", "make the repairs that have only one right answer; on a host, run apply")],
     changes: true,
     load: async () => (await import("./check.ts")).check,
@@ -58,6 +63,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "scsi",
     summary: "list or edit OpenServer's table of SCSI devices, mscsi",
+    audiences: ["old"],
     operands: "[WORD...]",
     usage: [
       "[list]",
@@ -76,6 +82,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "move",
     summary: "prepare an OpenServer system for a virtual machine, and say what remains to do",
+    audiences: ["old"],
     usage: ["--to TARGET [--disk KIND] [--network MODEL]"],
     options: [
       option("--to TARGET", "qemu, proxmox, vmware, or a file that import reads"),
@@ -88,12 +95,14 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "map",
     summary: "show who holds each vector, address range, DMA channel and major",
+    audiences: ["old", "host"],
     options: [option("--svg FILE", "write the map to FILE as a picture")],
     load: async () => (await import("./map/map.ts")).map,
   },
   {
     name: "collect",
     summary: "print a script that packs, on the old machine, all that drvkit reads",
+    audiences: ["old"],
     options: [],
     withoutRoot: "prints the same script for every system",
     load: async () => (await import("./collect.ts")).collect,
@@ -101,6 +110,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "disk",
     summary: "show a disk image's partitions, divisions, file systems and geometry",
+    audiences: ["old"],
     operands: "FILE",
     options: [],
     withoutRoot: "reads the image that is its operand",
@@ -109,6 +119,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "extract",
     summary: "copy files out of the archive or disk image that --root names",
+    audiences: ["old"],
     operands: "DIR [PATH...]",
     options: [],
     changes: true,
@@ -117,12 +128,14 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "diff",
     summary: "show the net change of a root's files against the original",
+    audiences: ["old"],
     options: [],
     load: async () => (await import("./export.ts")).diff,
   },
   {
     name: "export",
     summary: "write that change as an update for the old machine: a .tar, a floppy .img or a .sh",
+    audiences: ["old"],
     operands: "OUT",
     options: [],
     changes: true,
@@ -131,6 +144,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "lint",
     summary: "check driver source and packages against the rules of their manuals",
+    audiences: ["authors"],
     operands: "[PATH...]",
     usage: ["[OPTION...] PATH...", "--baseline FILE --write-baseline PATH...", "--explain RULE"],
     options: [
@@ -152,6 +166,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "stamp",
     summary: "put a version text into an ELF file",
+    audiences: ["authors"],
     operands: "FILE TEXT",
     options: [CONFIRM_WITHIN],
     changes: true,
@@ -160,6 +175,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "getstamp",
     summary: "print the version text of an ELF file",
+    audiences: ["authors"],
     operands: "FILE",
     options: [],
     load: async () => (await import("./stamp.ts")).getStamp,
@@ -167,6 +183,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "history",
     summary: "list the changes made so far, or show one",
+    audiences: ["changes"],
     operands: "[NUMBER]",
     options: [option("--prune LIMIT", "keep only so many changes, or those of an age such as 36h, 90d or 8w")],
     load: async () => (await import("./history.ts")).history,
@@ -174,6 +191,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "undo",
     summary: "take back the newest change that has not been undone",
+    audiences: ["changes"],
     options: [
       option("--to NUMBER", "take back every change after that one; 0 is the start"),
       option("--force", "go back even if something has been changed since"),
@@ -183,8 +201,16 @@ export const COMMANDS: readonly CommandSpec[] = [
     load: async () => (await import("./history.ts")).undo,
   },
   {
+    name: "confirm",
+    summary: "keep a change that was made with --confirm-within, from another login",
+    audiences: ["changes"],
+    options: [],
+    load: async () => (await import("./confirm.ts")).confirm,
+  },
+  {
     name: "apply",
     summary: "set this host's saved bindings, devcfg configurations and tunables again, as after a boot",
+    audiences: ["host"],
     options: [
       option("--device NAME", "only the settings of this interface, by its name or index"),
       LINK_WAIT,
@@ -196,6 +222,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "install-service",
     summary: "install this executable, and have apply run at each boot and for each new interface",
+    audiences: ["host"],
     options: [],
     changes: true,
     load: async () => (await import("./install_service.ts")).installService,
@@ -203,6 +230,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "completions",
     summary: "print the completion script for bash, zsh or fish",
+    audiences: ["setup"],
     operands: "SHELL [WORD...]",
     usage: ["SHELL", "values -- WORD..."],
     options: [],
@@ -211,6 +239,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "man",
     summary: "print a manual page, for man -l - to show",
+    audiences: ["setup"],
     operands: "[COMMAND]",
     options: [],
     load: async () => (await import("./man.ts")).man,
@@ -218,6 +247,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   {
     name: "link",
     summary: "make links to this executable, named after the classic commands",
+    audiences: ["setup"],
     operands: "DIR",
     options: [],
     changes: true,

@@ -8,13 +8,14 @@ import { asWarning, diagnose } from "../lib/text/diagnostic.ts";
 import { Refusal } from "../lib/text/errors.ts";
 import { hex } from "../lib/text/numbers.ts";
 import { type Context, type Report, tell } from "./cli/context.ts";
-import { openingOf } from "./cli/file_root.ts";
+import { openingProgress } from "./cli/progress.ts";
 import type { Arguments } from "./cli/spec.ts";
-import { movedState } from "./cli/targets.ts";
+import { environmentOf } from "./cli/targets.ts";
 
 export async function disk(context: Context, { operands: [given = ""] }: Arguments): Promise<Report> {
-  const opening = openingOf(given, movedState(), context.io.err);
-  const { bytes, faults } = await openContent(opening);
+  using progress = openingProgress(context.io.err);
+  using content = await openContent(given, { ...environmentOf(context), onProgress: progress.show });
+  const { bytes, faults } = content;
   if (archiveFormatOf(bytes)) {
     throw new Refusal("is an archive and no disk; --root opens it", { file: given });
   }

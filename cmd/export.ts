@@ -14,11 +14,11 @@ import { basename, dirname } from "../lib/text/paths.ts";
 import { shellWord } from "../lib/text/quote.ts";
 import { type Context, read, type Report, tell } from "./cli/context.ts";
 import type { Arguments } from "./cli/spec.ts";
-import { absolute, openTarget } from "./cli/targets.ts";
+import { absolute, openRoot } from "./cli/targets.ts";
 
-function openRoot(context: Context): Promise<Target> {
+async function openChanged(context: Context): Promise<Target> {
   if (context.root === undefined) throw new UsageError("--root is needed, to name the system that was changed");
-  return openTarget(context);
+  return (await openRoot(context)).target;
 }
 
 function planOf(edits: readonly FileEdit[]): Plan {
@@ -26,7 +26,7 @@ function planOf(edits: readonly FileEdit[]): Plan {
 }
 
 export async function diff(context: Context): Promise<Report> {
-  const target = await openRoot(context);
+  const target = await openChanged(context);
   const plan = planOf(await read(context, target, netChange));
   const lines = previewLines(target, plan);
   if (lines.length === 0) tell(context, [diagnose("note", "no file differs from the original")]);
@@ -38,13 +38,13 @@ export async function exportUpdate(context: Context, { operands: [out = ""] }: A
   if (!carrier) throw new UsageError(`the name of the update must end in one of ${Object.keys(CARRIERS).join(", ")}`);
   // A backup or an image, which may be the only copy, has such a name too.
   if (statusOf(out)) throw new Refusal("is there already, and export replaces nothing", { file: out });
-  const target = await openRoot(context);
+  const target = await openChanged(context);
   const { edits, parcel } = await read(context, target, (draft) => planUpdate(draft, carrier));
   const bytes = carrier.pack(parcel);
   const commands = carrier.commands(shellWord(basename(out)));
   const { dryRun } = context;
   if (!dryRun) {
-    const volume = directoryVolume(absolute(dirname(out)));
+    const volume = directoryVolume(absolute(context, dirname(out)));
     attempt(
       "write it",
       out,

@@ -3,14 +3,14 @@ import { committedRoot } from "../lib/change/committed.ts";
 import { byteNamedVolume } from "../lib/linux/system/byte_names.ts";
 import { type Copied, copyOut } from "../lib/storage/copy_out.ts";
 import { pathsElsewhere } from "../lib/storage/disk/elsewhere.ts";
+import { isFileRoot } from "../lib/system.ts";
 import { counted, diagnose, type Diagnostic, isError } from "../lib/text/diagnostic.ts";
 import { attempt, UsageError } from "../lib/text/errors.ts";
 import { choices } from "../lib/text/suggest.ts";
 import { type Context, read, type Report, tell } from "./cli/context.ts";
-import { openFileRoot } from "./cli/file_root.ts";
 import { meterOn } from "./cli/progress.ts";
 import type { Arguments } from "./cli/spec.ts";
-import { absolute, isFileRoot, movedState } from "./cli/targets.ts";
+import { absolute, openAsItIs } from "./cli/targets.ts";
 
 function remarksOn({ skipped, uncopiedTargets }: Copied): Diagnostic[] {
   const remarks: Diagnostic[] = [];
@@ -29,9 +29,9 @@ export async function extract(context: Context, { operands: [directory = "", ...
     throw new UsageError("extract needs an archive or a disk image as --root");
   }
   if (directory === "") throw new UsageError("extract needs a directory to copy to");
-  const { target, diagnostics, disk } = await openFileRoot(root, movedState(), io.err);
+  const { target, diagnostics, disk } = await openAsItIs(context);
   const paths = given.length > 0 ? given : [""];
-  const to = dryRun ? undefined : byteNamedVolume(absolute(directory));
+  const to = dryRun ? undefined : byteNamedVolume(absolute(context, directory));
   using meter = meterOn(io.err);
   const progress = (files: number, bytes: number): void =>
     meter.show(() => `copied ${counted(files, "file")}, ${Math.floor(bytes / 1e6)} MB`);

@@ -7,13 +7,14 @@ import { importRecording } from "../lib/inventory/import.ts";
 import { readRecording } from "../lib/inventory/recording.ts";
 import { loadDatabase } from "../lib/sco/resmgr/load.ts";
 import { statusOf } from "../lib/storage/host_files.ts";
+import { openDirectory } from "../lib/system.ts";
 import { utf8 } from "../lib/text/bytes.ts";
 import { Refusal } from "../lib/text/errors.ts";
 import { basename, dirname, join } from "../lib/text/paths.ts";
 import { change } from "./cli/change.ts";
 import type { Context, Report } from "./cli/context.ts";
 import type { Arguments } from "./cli/spec.ts";
-import { absolute, treeAt } from "./cli/targets.ts";
+import { absolute, environmentOf } from "./cli/targets.ts";
 
 /** The real path of a directory that may not be there yet. */
 function futureRoot(path: string): string {
@@ -58,7 +59,7 @@ const KERNEL = "stand/unix";
 
 export async function init(context: Context, args: Arguments): Promise<Report> {
   const [directory = ""] = args.operands;
-  const target = await treeAt(futureRoot(absolute(directory)));
+  const { target } = await openDirectory(futureRoot(absolute(context, directory)), environmentOf(context));
   const [name, load] = SAMPLES[args.options.at(-1)?.flag ?? ""] ?? ["an empty system tree"];
   const content = await load?.() ?? EMPTY_TREE;
   const report = await change(context, target, (draft) => {

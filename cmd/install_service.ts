@@ -1,22 +1,21 @@
 // `drvkit install-service`.
 import { warn } from "../lib/change/draft.ts";
 import { EXECUTABLE, planService } from "../lib/host/service.ts";
-import { layoutAt } from "../lib/sco/linkkit/layout.ts";
 import { statusOf } from "../lib/storage/host_files.ts";
 import type { Entry } from "../lib/storage/volume.ts";
 import { attempt, Refusal } from "../lib/text/errors.ts";
 import { change } from "./cli/change.ts";
 import type { Context, Report } from "./cli/context.ts";
 import { executable } from "./cli/executable.ts";
-import { isLinux, movedState, openTarget } from "./cli/targets.ts";
+import { environmentOf, openRoot } from "./cli/targets.ts";
 
 /** Anything smaller is npm's launcher, which works only where it lies. */
 const LEAST_WHOLE_BYTES = 1024 * 1024;
 
 export async function installService(context: Context): Promise<Report> {
-  const target = await openTarget(context);
+  const { target, kind } = await openRoot(context);
   const source = executable(context);
-  if (!target.host && !isLinux({ target, layout: layoutAt() })) {
+  if (!target.host && kind !== "linux") {
     throw new Refusal("the service is for Linux, and this root has no etc/sysctl.d to show that it is one");
   }
   const isWhole = (statusOf(source)?.size ?? 0) > LEAST_WHOLE_BYTES;
@@ -29,7 +28,9 @@ export async function installService(context: Context): Promise<Report> {
       : { kind: "link", target: source };
   return await change(context, target, (draft) => {
     const parts = planService(draft, draft.root.hostPath(EXECUTABLE) === source ? undefined : program());
-    if (target.host && movedState()) warn(draft, "the service reads /var/lib/drvkit, and not DRVKIT_STATE_DIR");
+    if (target.host && environmentOf(context).stateDirectory) {
+      warn(draft, "the service reads /var/lib/drvkit, and not DRVKIT_STATE_DIR");
+    }
     return { data: { parts }, lines: parts.map((path) => `in place: ${path}`) };
   });
 }

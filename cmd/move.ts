@@ -11,7 +11,7 @@ import { change } from "./cli/change.ts";
 import { type Context, type Report, tell } from "./cli/context.ts";
 import { namesakeInTree, readInput } from "./cli/input.ts";
 import { type Arguments, valueOf } from "./cli/spec.ts";
-import { movedState, openKit } from "./cli/targets.ts";
+import { openKit } from "./cli/targets.ts";
 
 const CAVEAT = "This is what the configuration says; only a start can show that the system boots.";
 
@@ -41,14 +41,12 @@ function remainingLines({ remaining }: MovePlan): string[] {
 }
 
 export async function move(context: Context, args: Arguments): Promise<Report> {
-  const { target: root, layout } = await openKit(context);
+  const { target: root, layout, disk: image } = await openKit(context);
   const request = {
     target: await targetOf(context, root, valueOf(args, "--to")),
     disk: valueOf(args, "--disk"),
     network: valueOf(args, "--network"),
-    image: root.volumes.root.hostPath
-      ? undefined
-      : await (await import("./cli/file_root.ts")).imageAt(root.root, movedState()),
+    image: image && { size: image.size, geometry: image.layout.geometry },
   };
   let plan: MovePlan | undefined;
   const report = await change(context, root, (draft): Report => {

@@ -9,17 +9,17 @@ import { change } from "./cli/change.ts";
 import { type Context, read, type Report, tell } from "./cli/context.ts";
 import { namesakeInTree } from "./cli/input.ts";
 import type { Arguments } from "./cli/spec.ts";
-import { absolute, openTarget, personalTarget } from "./cli/targets.ts";
+import { absolute, openRoot, personalTarget } from "./cli/targets.ts";
 
 /** The change is recorded in the tree of --root, if there is one; and a path into that tree stays inside it. */
 async function locate(context: Context, given: string): Promise<{ target: Target; file: Located }> {
-  const target = context.root === undefined ? await personalTarget() : await openTarget(context);
+  const target = context.root === undefined ? await personalTarget(context) : (await openRoot(context)).target;
   const own = namesakeInTree(target, given);
   if (own) tell(context, [diagnose("note", `is a path on this host; the tree's own is ${own}`, { file: given })]);
-  const spelt = within(target.root, absolute(given));
+  const spelt = within(target.root, absolute(context, given));
   const isPlainlyInside = spelt !== undefined && !target.host && !given.split("/").includes("..");
   const path = isPlainlyInside
-    ? absolute(given)
+    ? absolute(context, given)
     : join(attempt("open it", given, () => Deno.realPathSync(dirname(given) || ".")), basename(given));
   const inside = within(target.root, path);
   return { target, file: inside === undefined ? { area: "outside", path } : { area: "root", path: inside } };

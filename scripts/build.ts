@@ -3,6 +3,7 @@
 //   --app-only          stop after dist/app, which is what the npm package ships
 //   --self-extracting   do not try `deno compile`
 //   --target TRIPLE     compile for another kind of host
+import { RUNTIME_FLAGS } from "../cmd/cli/runtime_flags.ts";
 import { COMMANDS } from "../cmd/commands.ts";
 import { manName, manPage } from "../cmd/man.ts";
 import { pciIndex, readPciIds } from "../data/assets.ts";
@@ -48,6 +49,7 @@ function bundle(): void {
   for (const [pattern, replacement] of REWRITES) rewrite(pieces, pattern, replacement);
   Deno.writeFileSync(`${APP}/pci.ids`, readPciIds());
   Deno.writeTextFileSync(`${APP}/pci.index`, pciIndex());
+  Deno.writeTextFileSync(`${APP}/flags`, `${RUNTIME_FLAGS.join(" ")}\n`);
 }
 
 function appFiles(): string[] {
@@ -70,12 +72,8 @@ function works(executable: string): boolean {
 function compile(target: string | undefined): string | undefined {
   const includes = appFiles().flatMap((name) => ["--include", `${APP}/${name}`]);
   const options = [
-    "-A",
-    "--no-config",
-    "--no-lock",
-    "--no-npm",
+    ...RUNTIME_FLAGS,
     "--no-check",
-    "--v8-flags=--max-semi-space-size=1",
     ...includes,
     ...target ? ["--target", target] : [],
   ];
@@ -141,7 +139,8 @@ async function selfExtracting(): Promise<void> {
     );
     const template = Deno.readTextFileSync("scripts/self_extractor.sh");
     return utf8(
-      template.replace("@RUNTIME@", runtimeId).replace("@APP@", appId).replace("@UNPACK@", () => lines.join("\n  ")),
+      template.replace("@FLAGS@", RUNTIME_FLAGS.join(" ")).replace("@RUNTIME@", runtimeId).replace("@APP@", appId)
+        .replace("@UNPACK@", () => lines.join("\n  ")),
     );
   };
   Deno.writeFileSync(`${OUTPUT}.new`, concatenate([header(header(0).length), ...parts.map(({ packed }) => packed)]), {

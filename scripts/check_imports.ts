@@ -8,6 +8,7 @@ const LAYERS: readonly (readonly string[])[] = [
   ["lib/change"],
   ["lib/objects", "lib/buses"],
   ["lib/inventory", "lib/linux", "lib/lint", "lib/packages", "lib/settings", "lib/sco", "lib/host"],
+  ["lib/system.ts"],
   ["cmd/cli"],
   ["cmd"],
   ["main.ts"],

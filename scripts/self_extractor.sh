@@ -54,7 +54,7 @@ fi
 runtime=$cache/deno-@RUNTIME@
 app=$cache/app-@APP@
 export DENO_DIR="$cache/code" DENO_NO_UPDATE_CHECK=1 DENO_NO_PACKAGE_JSON=1
-options="run -A -q --no-config --no-lock --no-npm --no-remote --v8-flags=--max-semi-space-size=1"
+options="run @FLAGS@"
 if [ ! -f "$app/main.js" ] || [ ! -f "$runtime" ]; then
   installer=$cache/install-$$.js
   @UNPACK@

@@ -25,7 +25,7 @@ export async function change<T extends Report | void>(
   context: Context,
   target: Target,
   plan: (draft: Draft) => T | Promise<T>,
-  extra: Pick<Change<T>, "undoes" | "origin" | "isRepetition"> = {},
+  extra: Pick<Change<T>, "undoes" | "origin"> = {},
 ): Promise<Report> {
   const options = await changeOptions(context, target);
   return reportOn(context, target, await execute(target, { ...options, summary: context.summary, plan, ...extra }));

@@ -59,8 +59,5 @@ export function parseClassic(spec: CommandSpec, words: readonly string[]): Argum
       options.push(...bundle.options.map((option) => ({ flag: option.flag, values: option === last ? values : [] })));
     }
   }
-  const { least, most } = arity(spec.operands);
-  if (operands.length < least) throw new UsageError(`needs ${spec.operands}`);
-  if (operands.length > most) throw new UsageError(`unexpected argument ${operands[most]}`);
   return { options, operands };
 }

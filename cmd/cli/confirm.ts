@@ -30,7 +30,7 @@ export function confirmation(context: Context, target: Target, seconds: number):
   };
 }
 
-export async function confirm({ dryRun }: Context, target: Target): Promise<Report> {
+export async function confirmWaiting({ dryRun }: Context, target: Target): Promise<Report> {
   if (!(dryRun ? isAwaitingConfirmation(target) : await confirmPending(target))) {
     throw new Refusal("no change is waiting to be confirmed; it may have been rolled back already");
   }

@@ -24,6 +24,8 @@ export interface Context {
   readonly linkSeconds?: number;
   /** The standard input holds further commands, so no answer can be read from it. */
   readonly isBatch?: boolean;
+  /** What is closed when the command ends. */
+  readonly resources: DisposableStack;
   /** The diagnostics shown so far, which the JSON document repeats. */
   readonly told: Diagnostic[];
 }

@@ -16,8 +16,6 @@ export interface GlobalOptions {
   readonly json: boolean;
   readonly help: boolean;
   readonly acceptsDamage: boolean;
-  /** The root comes from the command line, and not from the environment. */
-  readonly isRootNamed: boolean;
   /** All the other words. */
   readonly words: readonly string[];
 }
@@ -41,8 +39,7 @@ export function takeGlobalOptions(argv: readonly string[]): GlobalOptions {
     else flags.add(flag);
   }
   return {
-    root: root ?? (Deno.env.get("DRVKIT_ROOT") || undefined),
-    isRootNamed: root !== undefined,
+    root,
     dryRun: flags.has("--dry-run"),
     json: flags.has("--json"),
     help: flags.has("--help"),

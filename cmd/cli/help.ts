@@ -2,7 +2,7 @@
 import { alignColumns } from "../../lib/text/columns.ts";
 import type { Report } from "./context.ts";
 import { GLOBAL_OPTIONS } from "./global_options.ts";
-import { type CommandSpec, type OptionSpec, synopsisOf } from "./spec.ts";
+import { AUDIENCES, type CommandSpec, type OptionSpec, synopsisOf } from "./spec.ts";
 
 export const TAGLINE = "configure device drivers, with a preview, all or nothing, read back, and undo";
 
@@ -21,6 +21,14 @@ function optionRows(options: readonly OptionSpec[]): string[][] {
   return options.map((option) => [synopsisOf(option), option.summary]);
 }
 
+/** A command that serves several audiences stands under each. */
+export function byAudience(commands: readonly CommandSpec[]): [title: string, commands: CommandSpec[]][] {
+  return Object.entries(AUDIENCES).map(([audience, title]) => [
+    title,
+    commands.filter(({ audiences }) => audiences.some((one) => one === audience)),
+  ]);
+}
+
 export function helpFor(commands: readonly CommandSpec[], spec?: CommandSpec): Report {
   const common = section("Options of every command", optionRows(GLOBAL_OPTIONS));
   if (spec) {
@@ -30,20 +38,21 @@ export function helpFor(commands: readonly CommandSpec[], spec?: CommandSpec): R
       lines: [
         `${spec.name}: ${spec.summary}`,
         ...section("Usage", usage.map((line) => [line])),
-        ...section("Options", optionRows(spec.options)),
+        ...[...Map.groupBy(spec.options, ({ system }) => system)].flatMap(([system, options]) =>
+          section(system ? `Options for ${system}` : "Options", optionRows(options))
+        ),
         ...common,
       ],
     };
   }
-  const rows = (classic: boolean): string[][] =>
-    commands.filter((command) => !!command.classic === classic).map(({ name, summary }) => [name, summary]);
   return {
     data: { commands: commands.map(({ name, summary }) => ({ name, summary })) },
     lines: [
       `drvkit: ${TAGLINE}`,
       ...section("Usage", MAIN_USAGE.map((line) => [line])),
-      ...section("Classic commands, which also answer to a link of their name", rows(true)),
-      ...section("Other commands", rows(false)),
+      ...byAudience(commands).flatMap(([title, own]) =>
+        section(title, own.map(({ name, summary }) => [name, summary]))
+      ),
       ...common,
     ],
   };

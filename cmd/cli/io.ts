@@ -1,7 +1,7 @@
 // The standard streams.
 import { readStream } from "../../lib/storage/host_files.ts";
 import { concatenate, utf8 } from "../../lib/text/bytes.ts";
-import { attempt, errorCode, reasonOf, Refusal, unlessRefused } from "../../lib/text/errors.ts";
+import { attempt, errorCode, isInputOutputError, reasonOf, Refusal, unlessRefused } from "../../lib/text/errors.ts";
 import { LIMITS } from "../../lib/text/limits.ts";
 import { decodeText, type Line } from "../../lib/text/text_file.ts";
 
@@ -19,6 +19,9 @@ export interface Io {
   readAll(): Uint8Array;
   /** What has been typed so far, or undefined at the end of the input. It blocks unless something has. */
   readTyped(): string | undefined;
+  /** Of the environment. */
+  variable(name: string): string | undefined;
+  currentDirectory(): string;
 }
 
 function streamOf(stream: typeof Deno.stdout | typeof Deno.stderr, failuresMatter: boolean): Stream {
@@ -35,7 +38,7 @@ function streamOf(stream: typeof Deno.stdout | typeof Deno.stderr, failuresMatte
           if (error instanceof Deno.errors.WouldBlock) continue;
           closed = true;
           // A reader that has had enough, or a terminal that has hung up, is no fault.
-          const isHangUp = errorCode(error) === "EPIPE" || /os error 5\b/.test(String(error));
+          const isHangUp = errorCode(error) === "EPIPE" || isInputOutputError(error);
           if (failuresMatter && !isHangUp) throw new Refusal(`cannot write the output: ${reasonOf(error)}`);
         }
       }
@@ -73,6 +76,8 @@ export function standardIo(): Io {
     out: streamOf(Deno.stdout, true),
     err: streamOf(Deno.stderr, false),
     inputIsTerminal: Deno.stdin.isTerminal(),
+    variable: (name) => Deno.env.get(name),
+    currentDirectory: () => Deno.cwd(),
     readLine: () => lines.next().value,
     readAll: () => readStream(Deno.stdin, INPUT),
     readTyped() {

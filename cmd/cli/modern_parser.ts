@@ -4,11 +4,10 @@ import { UsageError } from "../../lib/text/errors.ts";
 import type { Arguments, CommandSpec } from "./spec.ts";
 
 export function parseModern(spec: CommandSpec, words: readonly string[]): Arguments {
-  const command = new Command(spec.name).helpOption(false).exitOverride().configureOutput({ outputError: () => {} });
+  const command = new Command(spec.name).helpOption(false).allowExcessArguments().exitOverride().configureOutput({
+    outputError: () => {},
+  });
   const options: { flag: string; values: string[] }[] = [];
-  for (const operand of spec.operands?.split(" ") ?? []) {
-    command.argument(operand.startsWith("[") ? operand : `<${operand}>`);
-  }
   for (const { flag, operands } of spec.options) {
     command.option(operands ? `${flag} <${operands}>` : flag);
     command.on(

@@ -1,5 +1,7 @@
 // Says how far long work has got, in one line of a terminal that is overwritten.
+import type { Environment } from "../../lib/system.ts";
 import { escapeControls } from "../../lib/text/diagnostic.ts";
+import { basename } from "../../lib/text/paths.ts";
 import type { Stream } from "./io.ts";
 
 export interface Meter extends Disposable {
@@ -25,5 +27,23 @@ export function meterOn(stream: Stream | undefined, isLogged = false): Meter {
     },
     clear,
     [Symbol.dispose]: clear,
+  };
+}
+
+/** Unpacking can take minutes, so it gets a line at each tenth, also where no terminal is. */
+export function openingProgress(stream: Stream): Disposable & { readonly show: Environment["onProgress"] } {
+  const meter = meterOn(stream);
+  let shownTenth = 0;
+  let since = performance.now();
+  return {
+    show(work, file, share): void {
+      if (work === "reading") return meter.show(() => `reading ${basename(file)}: ${Math.floor(100 * share)}%`);
+      const tenth = Math.floor(share * 10);
+      if (tenth === shownTenth || performance.now() - since < 1000) return;
+      shownTenth = tenth;
+      since = performance.now();
+      stream.write(`unpacking ${JSON.stringify(file)}, which is needed only once: ${tenth * 10}%\n`);
+    },
+    [Symbol.dispose]: meter.clear,
   };
 }

@@ -10,7 +10,7 @@ import { type Context, failure, printLines, printReport, type Report, tell } fro
 import { commandIndex, CONFIRM_WITHIN, type GlobalOptions, LINK_WAIT, takeGlobalOptions } from "./global_options.ts";
 import { helpFor } from "./help.ts";
 import type { Io } from "./io.ts";
-import { type CommandSpec, integerOption } from "./spec.ts";
+import { type Arguments, type CommandSpec, integerOption, requireOperands } from "./spec.ts";
 
 type Commands = readonly CommandSpec[];
 
@@ -42,6 +42,11 @@ async function requireUtf8(words: readonly string[]): Promise<void> {
   throw new UsageError(`the argument ${quoted(damaged)} is not UTF-8; convert it with iconv, or use a UTF-8 terminal`);
 }
 
+async function parsed(spec: CommandSpec, words: readonly string[]): Promise<Arguments> {
+  if (words.length === 0) return { options: [], operands: [] };
+  return spec.classic ? parseClassic(spec, words) : (await import("./modern_parser.ts")).parseModern(spec, words);
+}
+
 async function dispatch(
   context: Context,
   commands: Commands,
@@ -50,16 +55,20 @@ async function dispatch(
 ): Promise<Report> {
   if (context.root === "") throw new UsageError("--root needs a directory");
   await requireUtf8([context.root ?? "", ...words]);
-  // Without options both grammars agree, and loading the option library would take longer than most commands do.
-  const needsLibrary = !spec.classic && words.some((word) => word.startsWith("-"));
-  const parse = needsLibrary ? (await import("./modern_parser.ts")).parseModern : parseClassic;
-  const args = parse(spec, words);
+  const args = await parsed(spec, words);
+  requireOperands(spec, args.operands);
   const confirmSeconds = integerOption(args, CONFIRM_WITHIN.flag, 1, 86400);
   const linkSeconds = integerOption(args, LINK_WAIT.flag, 0, 3600);
   return await (await spec.load())({ ...context, confirmSeconds, linkSeconds }, args, commands);
 }
 
-function contextOf(invokedAs: string, io: Io, spec: CommandSpec | undefined, options: GlobalOptions): Context {
+function contextOf(
+  invokedAs: string,
+  io: Io,
+  spec: CommandSpec | undefined,
+  options: GlobalOptions,
+  resources: DisposableStack,
+): Context {
   const { root, json, dryRun, acceptsDamage, words } = options;
   const program = spec?.name ?? "drvkit";
   return {
@@ -67,7 +76,8 @@ function contextOf(invokedAs: string, io: Io, spec: CommandSpec | undefined, opt
     program,
     invokedAs,
     summary: [program, ...words].map(shellWord).join(" "),
-    root,
+    root: root ?? (io.variable("DRVKIT_ROOT") || undefined),
+    resources,
     json,
     dryRun,
     acceptsDamage,
@@ -80,14 +90,15 @@ export async function run(commands: Commands, invokedAs: string, argv: readonly 
   const linked = commandNamed(commands, basename(invokedAs));
   const spec = linked?.classic ? linked : commandNamed(commands, takeGlobalOptions(argv).words[0]);
   const rest = spec && !linked?.classic ? argv.toSpliced(commandIndex(argv), 1) : argv;
+  using resources = new DisposableStack();
   let options = takeGlobalOptions(rest);
-  let context = contextOf(invokedAs, io, spec, options);
+  let context = contextOf(invokedAs, io, spec, options, resources);
   try {
     if (spec?.shield) {
       options = takeGlobalOptions(spec.shield(rest));
-      context = contextOf(invokedAs, io, spec, options);
+      context = contextOf(invokedAs, io, spec, options, resources);
     }
-    if (spec?.withoutRoot && options.isRootNamed && !options.help) {
+    if (spec?.withoutRoot && options.root !== undefined && !options.help) {
       tell(context, [diagnose("note", `--root has no effect here: ${spec.name} ${spec.withoutRoot}`)]);
     }
     const report = !spec

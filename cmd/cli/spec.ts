@@ -9,7 +9,18 @@ export interface OptionSpec {
   /** One word for each operand. `[WORD]` is optional, and `WORD...` repeats. */
   readonly operands?: string;
   readonly summary: string;
+  /** The system that it is for, where a command serves several. */
+  readonly system?: string;
 }
+
+/** Who needs a command. */
+export const AUDIENCES = {
+  old: "Old systems at rest",
+  host: "A Linux host",
+  authors: "Driver authors",
+  changes: "Every change",
+  setup: "Set-up",
+} as const;
 
 export interface Arguments {
   /** In the order given. */
@@ -23,6 +34,7 @@ export type Runner = (context: Context, args: Arguments, commands: readonly Comm
 export interface CommandSpec {
   readonly name: string;
   readonly summary: string;
+  readonly audiences: readonly (keyof typeof AUDIENCES)[];
   /** The operands, written as for an option. */
   readonly operands?: string;
   /** Synopses without the command's name, where the operands alone would not say enough. */
@@ -60,6 +72,12 @@ export function arity(operands = ""): { least: number; most: number } {
     least: words.filter((word) => !word.startsWith("[")).length,
     most: operands.includes("...") ? Infinity : words.length,
   };
+}
+
+export function requireOperands(spec: CommandSpec, operands: readonly string[]): void {
+  const { least, most } = arity(spec.operands);
+  if (operands.length < least) throw new UsageError(`needs ${spec.operands}`);
+  if (operands.length > most) throw new UsageError(`unexpected argument ${operands[most]}`);
 }
 
 export function given(args: Arguments, flag: string): boolean {

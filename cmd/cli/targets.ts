@@ -1,101 +1,82 @@
 // Works out which tree or host a command line means.
-import { personalDirectory, realRoot, type Target, targetAt } from "../../lib/change/target.ts";
-import { inConf, type Layout, layoutAt } from "../../lib/sco/linkkit/layout.ts";
-import { confine } from "../../lib/storage/confine.ts";
-import { realPath, statusOf } from "../../lib/storage/host_files.ts";
+import { realRoot, type Target } from "../../lib/change/target.ts";
+import { layoutAt } from "../../lib/sco/linkkit/layout.ts";
+import { statusOf } from "../../lib/storage/host_files.ts";
+import { type Environment, openDirectory, openSystem, type System } from "../../lib/system.ts";
 import { asWarning, diagnose, isError } from "../../lib/text/diagnostic.ts";
-import { attempt, Refusal, unlessRefused } from "../../lib/text/errors.ts";
+import { attempt, Refusal } from "../../lib/text/errors.ts";
 import { basename, dirname, join, within } from "../../lib/text/paths.ts";
 import { type Context, tell } from "./context.ts";
+import { openingProgress } from "./progress.ts";
 
-export function currentDirectory(): string {
-  return attempt("find the current directory", ".", () => Deno.cwd());
+export function currentDirectory({ io }: Context): string {
+  return attempt("find the current directory", ".", io.currentDirectory);
 }
 
-export function absolute(path: string): string {
-  return path.startsWith("/") ? path : join(currentDirectory(), path);
+export function absolute(context: Context, path: string): string {
+  return path.startsWith("/") ? path : join(currentDirectory(context), path);
 }
 
-export function movedState(): string | undefined {
-  const directory = Deno.env.get("DRVKIT_STATE_DIR");
-  return directory ? absolute(directory) : undefined;
+export function environmentOf(context: Context): Environment {
+  const { variable } = context.io;
+  const named = variable("DRVKIT_STATE_DIR");
+  const home = variable("HOME");
+  const personal = variable("XDG_STATE_HOME") || (home && join(home, ".local/state"));
+  return {
+    stateDirectory: named ? absolute(context, named) : undefined,
+    personalDirectory: personal ? join(personal, "drvkit") : undefined,
+  };
 }
 
-/** The tree at a real path. */
-export async function treeAt(root: string): Promise<Target> {
-  const named = movedState();
-  if (named === undefined) return targetAt(root);
-  const { targetWithOwnState } = await import("../../lib/change/ownership.ts");
-  return targetWithOwnState(root, named, (stateDirectory) => targetAt(root, { stateDirectory }));
+/** The system named by --root, or else this host, whatever it has lost. It stays open until the command ends. */
+export async function openAsItIs(context: Context): Promise<System> {
+  using progress = openingProgress(context.io.err);
+  const opened = await openSystem(context.root, { ...environmentOf(context), onProgress: progress.show });
+  context.resources.use(opened);
+  return { ...opened, target: { ...opened.target, linkSeconds: context.linkSeconds } };
 }
 
-async function hostTarget(stateDirectory = movedState()): Promise<Target> {
-  const { LINUX } = await import("../../lib/linux/host.ts");
-  return targetAt("/", { stateDirectory, host: LINUX });
-}
-
-/** Whether --root names an archive or an image, or an area of one, and not a directory. */
-export function isFileRoot(root: string): boolean {
-  const path = statusOf(root) ? root : root.replace(/:\d+$/, "");
-  return statusOf(realPath(statusOf(path) ? path : root, "open the system tree"))?.kind !== "directory";
-}
-
-/** The system named by --root, or else this host. */
-export async function openTarget(context: Context): Promise<Target> {
-  const { root, linkSeconds } = context;
-  if (root === undefined) return { ...await hostTarget(), linkSeconds };
-  if (!isFileRoot(root)) return treeAt(realRoot(root));
-  const { target, diagnostics } = await (await import("./file_root.ts")).openFileRoot(
-    root,
-    movedState(),
-    context.io.err,
-  );
+export async function openRoot(context: Context): Promise<System> {
+  const system = await openAsItIs(context);
+  const { diagnostics } = system;
   if (diagnostics.some(isError) && !context.acceptsDamage) {
     const advice = "drvkit extract rescues every file that is whole; --accept-damage works on those as the root";
     throw new Refusal([...diagnostics, diagnose("note", advice)]);
   }
   tell(context, diagnostics.map(asWarning));
-  return target;
+  return system;
 }
 
 /** The host as a user other than root can change it: their own files, recorded in their own state directory. */
-export function personalTarget(): Promise<Target> {
-  return hostTarget(movedState() ?? (Deno.uid() === 0 ? undefined : personalDirectory()));
-}
-
-export interface KitTarget {
-  readonly target: Target;
-  readonly layout: Layout;
+export async function personalTarget(context: Context): Promise<Target> {
+  const environment = environmentOf(context);
+  const stateDirectory = environment.stateDirectory ?? (Deno.uid() === 0 ? undefined : environment.personalDirectory);
+  return (await openSystem(undefined, { ...environment, stateDirectory })).target;
 }
 
 /** The link kit that the current directory, or else the link that was called, stands in. */
-async function nearbyKit({ invokedAs }: Context): Promise<KitTarget | undefined> {
-  const here = currentDirectory();
+async function nearbyKit(context: Context): Promise<System | undefined> {
+  const { invokedAs } = context;
+  const here = currentDirectory(context);
   const linked = invokedAs.includes("/") ? realRoot(dirname(invokedAs)) : "";
   const directory = basename(here) === "cf.d" ? here : /\/(cf\.d|etc\/conf\/bin)$/.test(linked) ? linked : undefined;
   if (directory === undefined) return undefined;
   const conf = dirname(directory);
+  if (conf === "/etc/conf") return undefined;
   // A kit that was copied out of its tree is a root of its own.
-  if (!conf.endsWith("/etc/conf")) return { target: await treeAt(conf), layout: layoutAt("") };
-  return conf === "/etc/conf" ? undefined : { target: await treeAt(dirname(dirname(conf))), layout: layoutAt() };
+  if (!conf.endsWith("/etc/conf")) return await openDirectory(conf, environmentOf(context), layoutAt(""));
+  return await openDirectory(dirname(dirname(conf)), environmentOf(context));
 }
 
-export async function openKit(context: Context): Promise<KitTarget> {
-  return (context.root === undefined && await nearbyKit(context)) ||
-    { target: await openTarget(context), layout: layoutAt() };
-}
-
-/** Whether the classic commands are to work on Linux: a host without a link kit, or a root with sysctl.d in its place. */
-export function isLinux({ target: { host, volumes: { root } }, layout }: KitTarget): boolean {
-  const has = (path: string): boolean => unlessRefused(() => root.stat(confine(root, path, true))) !== undefined;
-  return !has(inConf(layout, "cf.d")) && !has(inConf(layout, "mdevice.d")) &&
-    (host !== undefined || has("etc/sysctl.d"));
+/** As `openRoot`, but without --root a link kit nearby comes before the host. */
+export async function openKit(context: Context): Promise<System> {
+  return (context.root === undefined && await nearbyKit(context)) || await openRoot(context);
 }
 
 /** The target whose history is meant: that of `openKit`, but for a user who has a history of their own. */
 export async function openHistory(context: Context): Promise<Target> {
   const { target } = await openKit(context);
-  const personal = target.host && await personalTarget();
+  const personal = target.host && await personalTarget(context);
   return personal && statusOf(personal.stateDirectory) ? personal : target;
 }
 
@@ -103,8 +84,8 @@ export async function openHistory(context: Context): Promise<Target> {
  * A path that a user gave to a classic command, as a path inside the root. An absolute one starts at the root; a
  * relative one starts at the current directory, which must then be inside the tree.
  */
-export function pathInTree(target: Target, path: string): string {
-  const inside = path.startsWith("/") ? path : within(target.root, join(currentDirectory(), path));
+export function pathInTree(context: Context, target: Target, path: string): string {
+  const inside = path.startsWith("/") ? path : within(target.root, join(currentDirectory(context), path));
   if (inside === undefined) {
     throw new Refusal("lies outside the system tree; give its absolute path inside the root", { file: path });
   }

@@ -1,20 +1,20 @@
 // The watchdog of `--confirm-within`: this program again, in a session of its own, and under systemd in a scope of its
 // own, so that it outlives the login. It says when it is ready, and knows by the end of its input that we have ended.
-import { type Target, targetAt } from "../../lib/change/target.ts";
+import type { Target } from "../../lib/change/target.ts";
 import { watchOver } from "../../lib/change/watchdog.ts";
 import { exists } from "../../lib/linux/system/sysfs.ts";
+import { type Environment, openSystem } from "../../lib/system.ts";
 import { utf8 } from "../../lib/text/bytes.ts";
 import { diagnose } from "../../lib/text/diagnostic.ts";
 import { Refusal } from "../../lib/text/errors.ts";
 import { type Context, tell } from "./context.ts";
-import { isFileRoot, movedState } from "./targets.ts";
+import { RUNTIME_FLAGS } from "./runtime_flags.ts";
+import { environmentOf } from "./targets.ts";
 
 interface Order {
-  readonly root: string;
-  readonly stateDirectory: string;
-  readonly isHost: boolean;
-  /** What --root said, if that is an archive or image. */
-  readonly file?: string;
+  /** Absent for the host. */
+  readonly root?: string;
+  readonly environment: Environment;
   readonly pid: number;
   readonly seconds: number;
 }
@@ -50,14 +50,16 @@ async function spawn([program = "", ...args]: readonly string[], order: Order): 
 
 export async function startWatchdog(
   context: Context,
-  { root, stateDirectory, host }: Target,
+  target: Target,
   seconds: number,
 ): Promise<Disposable> {
-  const file = context.root !== undefined && isFileRoot(context.root) ? context.root : undefined;
-  const order = { root, stateDirectory, file, isHost: host !== undefined, pid: Deno.pid, seconds };
+  const usual = environmentOf(context);
+  // A user other than root has a state directory of their own for the host.
+  const environment = target.host ? { ...usual, stateDirectory: target.stateDirectory } : usual;
+  const order = { root: target.host ? undefined : context.root ?? target.root, environment, pid: Deno.pid, seconds };
   // The bundle must not pick up a configuration that happens to lie nearby; the source needs its own.
-  const isolation = Deno.mainModule.endsWith(".js") ? ["--no-config", "--no-lock", "--no-npm", "--no-remote"] : [];
-  const self = [Deno.execPath(), ...Deno.build.standalone ? [] : ["run", "-A", "-q", ...isolation, Deno.mainModule]];
+  const flags = Deno.mainModule.endsWith(".js") ? RUNTIME_FLAGS : ["-A", "-q"];
+  const self = [Deno.execPath(), ...Deno.build.standalone ? [] : ["run", ...flags, Deno.mainModule]];
   const hasSystemd = exists("/run/systemd/system");
   const scoped = hasSystemd ? await spawn([...IN_SCOPE, ...self], order) : undefined;
   const started = scoped ?? await spawn(self, order);
@@ -74,12 +76,9 @@ export async function startWatchdog(
 
 /** The watchdog's own side. */
 export async function watch(text: string): Promise<number> {
-  const { root, stateDirectory, file, isHost, pid, seconds }: Order = JSON.parse(text);
-  const host = isHost ? (await import("../../lib/linux/host.ts")).LINUX : undefined;
-  const target = file === undefined
-    ? targetAt(root, { stateDirectory, host })
-    : (await (await import("./file_root.ts")).openFileRoot(file, movedState())).target;
+  const { root, environment, pid, seconds }: Order = JSON.parse(text);
+  using system = await openSystem(root, environment);
   Deno.stdout.writeSync(utf8("ready\n"));
-  await watchOver(target, pid, seconds, Deno.stdin.read(new Uint8Array(1)));
+  await watchOver(system.target, pid, seconds, Deno.stdin.read(new Uint8Array(1)));
   return 0;
 }

@@ -1,19 +1,21 @@
 // The words that only the tree or host can suggest: tunables, driver paths, devices, labels and elements.
 import type { Draft } from "../../lib/change/draft.ts";
 import { inspect } from "../../lib/change/inspect.ts";
-import { isPacked } from "../../lib/storage/archive/unpack.ts";
 import { readStart } from "../../lib/storage/host_files.ts";
+import { bytesOf } from "../../lib/storage/source.ts";
+import { wrapperOf } from "../../lib/storage/wrappers.ts";
+import { isFileRoot, type System } from "../../lib/system.ts";
 import { Refusal } from "../../lib/text/errors.ts";
 import { basename } from "../../lib/text/paths.ts";
 import type { Context } from "../cli/context.ts";
 import { takeGlobalOptions } from "../cli/global_options.ts";
-import { isFileRoot, isLinux, type KitTarget, openKit } from "../cli/targets.ts";
+import { openKit } from "../cli/targets.ts";
 
 /** `before` are the command's words up to the one that is being typed. */
-type Completer = (draft: Draft, kit: KitTarget, before: readonly string[], word: string) => Promise<readonly string[]>;
+type Completer = (draft: Draft, kit: System, before: readonly string[], word: string) => Promise<readonly string[]>;
 
-async function tunableNames(draft: Draft, { target, layout }: KitTarget): Promise<string[]> {
-  if (target.host && isLinux({ target, layout })) return (await import("../../lib/linux/sysctl/keys.ts")).keysBelow();
+async function tunableNames(draft: Draft, { target, layout, kind }: System): Promise<string[]> {
+  if (target.host && kind === "linux") return (await import("../../lib/linux/sysctl/keys.ts")).keysBelow();
   const { tunablesToQuery } = await import("../configure/queries.ts");
   return [...tunablesToQuery(draft, layout).byName.keys()];
 }
@@ -26,38 +28,45 @@ const SOURCES: Readonly<Record<string, Completer>> = {
   },
   idtune: async (draft, kit, before) =>
     before.every((word) => word.startsWith("-")) ? await tunableNames(draft, kit) : [],
-  async devcfg(draft, _, before, word) {
-    const { driverPaths, openDriver } = await import("../../lib/settings/open_driver.ts");
-    if (before.at(-1) === "-d") return driverPaths(draft);
+  async devcfg(draft, system, before, word) {
+    const { driverPaths, openDriver } = await import("../../lib/settings/sections.ts");
+    const providers = await system.providers();
+    if (before.at(-1) === "-d") return await driverPaths(draft, providers);
     const at = before.indexOf("-a");
     if (at < 0 || !before.includes("-d") || (at < before.length - 1 && before.at(-1)?.startsWith("-"))) return [];
-    const { devices, identify, labels, hardware } = await openDriver(draft, before[before.indexOf("-d") + 1] ?? "");
+    const { devices, identify, labels, hardware } = await openDriver(
+      draft,
+      providers,
+      before[before.indexOf("-d") + 1] ?? "",
+    );
     if (at === before.length - 1) return devices;
     const chosen = labels.find(({ name }) => word.startsWith(`${name}=`));
     if (chosen) return (chosen.words ?? []).map((value) => `${chosen.name}=${value}`);
     const device = identify(before[at + 1] ?? "");
     return (device && hardware ? hardware.offered(device) : labels).map(({ name }) => `${name}=`);
   },
-  async ndcfg(draft, { target }, before) {
+  async ndcfg(draft, system, before) {
     const [name = "", ...given] = before.filter((word) => !word.startsWith("-"));
     const { operands = "" } = await (await import("../ndcfg/commands.ts")).commandNamed(name);
     if (!/ELEMENT|BACKUP|PRIMARY/.test(operands.split(" ")[given.length] ?? "")) return [];
-    const machine = await (await import("../ndcfg/machines.ts")).machineOf(target);
+    const machine = await system.machine();
     return machine.inventory.adapters(draft).flatMap(({ names }) => names);
   },
 };
 
 /** `typed` is a command line up to the word at the cursor. Nothing waits, is written or is an error here. */
 export async function valuesFor(context: Context, typed: readonly string[]): Promise<string[]> {
-  const { root, words: [program = "", ...rest] } = takeGlobalOptions(typed.slice(0, -1));
+  const { root = context.io.variable("DRVKIT_ROOT") || undefined, words: [program = "", ...rest] } = takeGlobalOptions(
+    typed.slice(0, -1),
+  );
   const [name = "", ...before] = Object.hasOwn(SOURCES, basename(program)) ? [basename(program), ...rest] : rest;
   const word = typed.at(-1) ?? "";
   const source = Object.hasOwn(SOURCES, name) ? SOURCES[name] : undefined;
   if (!source || root === "") return [];
   try {
-    const path = root?.replace(/^~(?=\/|$)/, Deno.env.get("HOME") ?? "~");
+    const path = root?.replace(/^~(?=\/|$)/, context.io.variable("HOME") ?? "~");
     // A packed source would have to be unpacked.
-    if (path !== undefined && isFileRoot(path) && isPacked(readStart(path, 2))) return [];
+    if (path !== undefined && isFileRoot(path) && wrapperOf(bytesOf(readStart(path, 512)))) return [];
     const kit = await openKit({ ...context, root: path });
     const target = { ...kit.target, lockSeconds: 0 };
     const { value } = await inspect(target, (draft) => source(draft, kit, before, word), undefined, false);

@@ -4,7 +4,7 @@ import { Refusal, UsageError } from "../../lib/text/errors.ts";
 import { type Context, read, type Report } from "../cli/context.ts";
 import { CONFIRM_WITHIN } from "../cli/global_options.ts";
 import { type Arguments, given, valuesOf } from "../cli/spec.ts";
-import { isLinux, openKit } from "../cli/targets.ts";
+import { openKit } from "../cli/targets.ts";
 import { LINUX_OPTIONS } from "./linux/options.ts";
 import { QUERIES } from "./queries.ts";
 import { configurationOf } from "./request.ts";
@@ -19,17 +19,17 @@ function withAlternates(layout: Layout, args: Arguments): Layout {
 export async function configure(context: Context, args: Arguments): Promise<Report> {
   const kit = await openKit(context);
   const { target } = kit;
-  if (isLinux(kit) && !given(args, "-f")) {
+  if (kit.kind === "linux" && !given(args, "-f")) {
     return await (await import("./linux/linux.ts")).configureLinux(context, target, args);
   }
   const forLinux = LINUX_OPTIONS.find((option) => option !== CONFIRM_WITHIN && given(args, option.flag));
   if (forLinux) {
-    const reason = isLinux(kit) ? "-f names the files of a link kit" : "this is a link kit";
+    const reason = kit.kind === "linux" ? "-f names the files of a link kit" : "this is a link kit";
     throw new UsageError(`${forLinux.flag} is for the tunables of Linux, and ${reason}`);
   }
   const layout = withAlternates(kit.layout, args);
   if (
-    isLinux(kit) &&
+    kit.kind === "linux" &&
     !await read(
       context,
       target,
@@ -52,7 +52,7 @@ export async function configure(context: Context, args: Arguments): Promise<Repo
     return await read(context, target, (draft) => query.answer(draft, layout, args));
   }
   if (args.operands.length === 0 && flags.every((flag) => flag === "-o" || flag === "-w")) {
-    return await (await import("./interactive.ts")).interactive(context, { target, layout });
+    return await (await import("./interactive.ts")).interactive(context, { ...kit, layout });
   }
   const configuration = configurationOf(args);
   const [{ change }, { planConfiguration }] = await Promise.all([

@@ -2,10 +2,10 @@
 import { planConfiguration } from "../../lib/sco/linkkit/configure.ts";
 import { type Prompt, promptsOf } from "../../lib/sco/linkkit/prompts.ts";
 import { kindFault, rangeFault, sameValue } from "../../lib/sco/linkkit/tunables.ts";
+import type { System } from "../../lib/system.ts";
 import { asWarning } from "../../lib/text/diagnostic.ts";
 import { change } from "../cli/change.ts";
 import { type Context, read, type Report, tell } from "../cli/context.ts";
-import type { KitTarget } from "../cli/targets.ts";
 import type { Dialogue } from "./dialogue.ts";
 import { openDialogue } from "./open_dialogue.ts";
 import { promptLines, tunablesToQuery } from "./queries.ts";
@@ -27,7 +27,7 @@ async function askForValue(
   }
 }
 
-export async function interactive(context: Context, { target, layout }: KitTarget): Promise<Report> {
+export async function interactive(context: Context, { target, layout }: System): Promise<Report> {
   const tunables = await read(context, target, (draft) => tunablesToQuery(draft, layout));
   tell(context, tunables.diagnostics.map(asWarning));
   const categories = Map.groupBy(promptsOf(tunables), (prompt) => prompt.category);

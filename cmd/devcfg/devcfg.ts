@@ -1,5 +1,5 @@
 // `devcfg` and its modes.
-import { type Draft, newDraft, note, warn } from "../../lib/change/draft.ts";
+import { type Draft, newDraft, note } from "../../lib/change/draft.ts";
 import type { Target } from "../../lib/change/target.ts";
 import {
   type Block,
@@ -12,18 +12,17 @@ import {
   type Section,
 } from "../../lib/formats/devcfg.ts";
 import { ALL_NET } from "../../lib/host/interfaces/driver.ts";
-import { KERNEL, planKernel } from "../../lib/host/tunables/section.ts";
-import { noteOwnFile, planAdd } from "../../lib/settings/configuration.ts";
-import { canonicalPath, openDriver } from "../../lib/settings/open_driver.ts";
+import { noteOwnFile } from "../../lib/settings/configuration.ts";
 import {
+  canonicalPath,
   liveBlocks,
-  outranks,
-  type Planned,
+  openDriver,
+  type PlannedFile,
   planSections,
-  planSet,
-  savedFor,
+  providerOf,
+  type ProviderTable,
+  savedSection,
   savedSections,
-  type Scope,
 } from "../../lib/settings/sections.ts";
 import { diagnose, quoted } from "../../lib/text/diagnostic.ts";
 import { Refusal, refuseErrors, UsageError } from "../../lib/text/errors.ts";
@@ -34,13 +33,14 @@ import { change } from "../cli/change.ts";
 import { type Context, read, type Report, tell } from "../cli/context.ts";
 import { readInput } from "../cli/input.ts";
 import { type Arguments, given, valueOf, valuesOf } from "../cli/spec.ts";
-import { openTarget } from "../cli/targets.ts";
+import { openRoot } from "../cli/targets.ts";
 import { list } from "./list.ts";
 
 interface Call {
   readonly context: Context;
   readonly args: Arguments;
   readonly target: Target;
+  readonly providers: ProviderTable;
 }
 
 const NEEDS_DRIVER = "-d is needed to name the driver, as in -d /hw/net/if_tg; --list shows them";
@@ -83,10 +83,6 @@ function driversData({ args }: Call, paths: readonly string[]): object {
   return given(args, "-d") ? { driver: paths[0] } : { drivers: paths };
 }
 
-function pathsOf({ configurations }: Planned): string[] {
-  return configurations.map(({ path }) => path);
-}
-
 function blocksData(blocks: readonly Block[]): object[] {
   return blocks.map(({ devices, definitions }) => ({
     devices: devices.map(({ name }) => name),
@@ -97,10 +93,15 @@ function blocksData(blocks: readonly Block[]): object[] {
 }
 
 /** Plans on a draft of its own, since what it would do is of no interest here. */
-async function compare(draft: Draft, sections: readonly Section[], scope?: Scope): Promise<Planned> {
+async function compare(
+  { providers }: Call,
+  draft: Draft,
+  sections: readonly Section[],
+  isSaved = false,
+): Promise<PlannedFile> {
   const scratch = newDraft(draft.target);
-  const planned = await planSections(scratch, sections, scope);
-  draft.diagnostics.push(...scratch.diagnostics.filter(({ message }) => !message.includes("modprobe.d")));
+  const planned = await planSections(scratch, providers, sections, { isSaved, isComparison: true });
+  draft.diagnostics.push(...scratch.diagnostics);
   return planned;
 }
 
@@ -115,12 +116,14 @@ function definitionOf(word: string): Definition {
 function set(call: Call): Promise<Report> {
   const { context, target } = call;
   const sections = readSections(call);
-  return change(context, target, async (draft) => ({
-    data: { ...driversData(call, pathsOf(await planSet(draft, sections))), applied: !!target.host && !context.dryRun },
-  }));
+  return change(context, target, async (draft) => {
+    const planned = await planSections(draft, call.providers, sections);
+    planned.save();
+    return { data: { ...driversData(call, planned.paths), applied: !!target.host && !context.dryRun } };
+  });
 }
 
-function add({ context, args, target }: Call): Promise<Report> {
+function add({ context, args, target, providers }: Call): Promise<Report> {
   const [device = "", ...words] = [...valuesOf(args, "-a") ?? [], ...args.operands];
   // Blanks may surround the = here too, which the shell has then split into words.
   const definitions = words.join("\0").replace(/\0?=\0|\0=/g, "=").split("\0").map(definitionOf);
@@ -128,28 +131,16 @@ function add({ context, args, target }: Call): Promise<Report> {
   const named = valueOf(args, "-d") ?? (/^tg\d+$/.test(device) ? "/hw/net/if_tg" : undefined);
   if (named === undefined) throw new UsageError(NEEDS_DRIVER);
   return change(context, target, async (draft) => {
-    const path = canonicalPath(draft, named);
-    if (path === KERNEL && target.host) planKernel(draft, [{ devices: [{ name: device }], definitions }], false);
-    else planAdd(draft, await openDriver(draft, path), device, definitions);
-    const others = savedFor(draft, path).filter((other) => other.path !== path && [path, other.path].includes(ALL_NET));
-    for (const other of others.filter((other) => outranks(draft, other.path, path))) {
-      const shared = other.blocks.flatMap((block) => block.definitions)
-        .find(({ label }) => definitions.some((added) => added.label === label));
-      if (shared) {
-        warn(
-          draft,
-          `${other.path} has ${shared.label} saved too, and wins at the next apply where it covers ${device}`,
-        );
-      }
-    }
-    return { data: { driver: path, applied: !!target.host && !context.dryRun } };
+    const driver = await openDriver(draft, providers, named);
+    (await providerOf(providers, driver.path))?.add(draft, driver, device, definitions);
+    return { data: { driver: driver.path, applied: !!target.host && !context.dryRun } };
   });
 }
 
 function check(call: Call): Promise<Report> {
   const sections = readSections(call);
   return read(call.context, call.target, async (draft) => {
-    const planned = await compare(draft, sections);
+    const planned = await compare(call, draft, sections);
     const unchecked = planned.differences.filter((difference) => difference.unchecked);
     for (const [setting, group] of Map.groupBy(unchecked, ({ label, wanted }) => `${label}=${wanted}`)) {
       const devices = choices(group.map(({ device }) => device), 4);
@@ -157,7 +148,7 @@ function check(call: Call): Promise<Report> {
     }
     return {
       data: {
-        ...driversData(call, pathsOf(planned)),
+        ...driversData(call, planned.paths),
         valid: true,
         unchecked: unchecked.map(({ device, label }) => ({ device, label })),
       },
@@ -165,12 +156,11 @@ function check(call: Call): Promise<Report> {
   });
 }
 
-async function getOne(draft: Draft, named: string, isLive: boolean): Promise<Report> {
-  const path = canonicalPath(draft, named);
-  const saved = savedSections(draft).find((section) => section.path === path)?.blocks;
-  if (path === KERNEL && isLive) throw new Refusal("drvkit configure -x lists the running kernel's tunables");
+async function getOne(draft: Draft, providers: ProviderTable, named: string, isLive: boolean): Promise<Report> {
+  const path = await canonicalPath(draft, providers, named);
+  const saved = (await savedSection(draft, providers, path))?.blocks;
   // A saved configuration can be read although its driver has gone.
-  const driver = (saved && !isLive) || path === KERNEL ? undefined : await openDriver(draft, path);
+  const driver = saved && !isLive ? undefined : await openDriver(draft, providers, path);
   const blocks = driver && isLive ? liveBlocks(driver) : saved ?? [];
   if (blocks.length === 0) {
     note(draft, isLive ? `${path} has no device with settings to show` : `no configuration is saved for ${path}`);
@@ -179,15 +169,15 @@ async function getOne(draft: Draft, named: string, isLive: boolean): Promise<Rep
   return { data: { driver: path, blocks: blocksData(blocks) }, lines: printDevcfg(blocks) };
 }
 
-function get({ context, args, target }: Call): Promise<Report> {
+function get({ context, args, target, providers }: Call): Promise<Report> {
   const named = valueOf(args, "-d");
   const isLive = given(args, "--live");
   return read(context, target, async (draft) => {
-    if (named !== undefined) return await getOne(draft, named, isLive);
+    if (named !== undefined) return await getOne(draft, providers, named, isLive);
     if (isLive) requireHardware(draft);
     const sections = isLive
-      ? [{ path: ALL_NET, blocks: liveBlocks(await openDriver(draft, ALL_NET)) }]
-      : savedSections(draft);
+      ? [{ path: ALL_NET, blocks: liveBlocks(await openDriver(draft, providers, ALL_NET)) }]
+      : await savedSections(draft, providers);
     if (sections.length === 0) note(draft, "no configuration is saved");
     return {
       data: { sections: sections.map(({ path, blocks }) => ({ driver: path, blocks: blocksData(blocks) })) },
@@ -200,21 +190,22 @@ function diff(call: Call): Promise<Report> {
   const named = valueOf(call.args, "-d");
   const file = given(call.args, "-f") ? readSections(call) : undefined;
   return read(call.context, call.target, async (draft) => {
-    const path = named && canonicalPath(draft, named);
-    if (path && path !== KERNEL) await openDriver(draft, path);
+    const { providers } = call;
+    const path = named && (await openDriver(draft, providers, named)).path;
     requireHardware(draft);
-    const wanted = file ?? savedFor(draft, path);
-    if (!wanted.some((section) => file || (path ?? section.path) === section.path)) {
+    const saved = file ? [] : await savedSections(draft, providers);
+    const wanted = file ?? saved.filter((section) => section.path === (path ?? section.path));
+    if (!file && wanted.length === 0) {
       throw new Refusal(`no configuration is saved${path ? ` for ${path}` : ""}; name a file to compare with -f`);
     }
-    const planned = await compare(draft, wanted, file ? {} : { isSaved: true, path, isStrict: true });
+    const planned = await compare(call, draft, wanted, !file);
     const all = planned.differences.map(({ unchecked: _, ...difference }) => difference);
     for (const { device, label, wanted } of all.filter(({ found }) => found === undefined)) {
       note(draft, `${device}: ${label}=${wanted} is not yet verified: it cannot be read now`);
     }
     const differences = all.filter(({ found }) => found !== undefined);
     return {
-      data: { ...driversData(call, pathsOf(planned)), differences },
+      data: { ...driversData(call, planned.paths), differences },
       lines: differences.map(({ device, label, wanted, found }) =>
         `${device}: ${label}: wanted ${wanted}, found ${found}`
       ),
@@ -229,8 +220,9 @@ const MODES: Readonly<Record<string, (call: Call) => Report | Promise<Report>>> 
   "-c": check,
   "-g": get,
   "--diff": diff,
-  "--list": ({ context, args, target }) => read(context, target, (draft) => list(draft, valueOf(args, "-d"))),
-  "--confirm": async ({ context, target }) => (await import("../cli/confirm.ts")).confirm(context, target),
+  "--list": ({ context, args, target, providers }) =>
+    read(context, target, (draft) => list(draft, providers, valueOf(args, "-d"))),
+  "--confirm": async ({ context, target }) => (await import("../cli/confirm.ts")).confirmWaiting(context, target),
 };
 
 export async function devcfg(context: Context, args: Arguments): Promise<Report> {
@@ -242,5 +234,7 @@ export async function devcfg(context: Context, args: Arguments): Promise<Report>
   if (args.operands.length > 0 && !given(args, "-a")) {
     throw new UsageError(`unexpected argument ${quoted(args.operands[0] ?? "")}; a file is named with -f`);
   }
-  return await (MODES[mode] as typeof MODES[string])({ context, args, target: await openTarget(context) });
+  const system = await openRoot(context);
+  const run = MODES[mode] ?? set;
+  return await run({ context, args, target: system.target, providers: await system.providers() });
 }

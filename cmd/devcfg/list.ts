@@ -1,7 +1,7 @@
 // `devcfg --list`.
 import type { Draft } from "../../lib/change/draft.ts";
 import type { OpenDriver } from "../../lib/settings/configuration.ts";
-import { driverPaths, openDriver } from "../../lib/settings/open_driver.ts";
+import { driverPaths, openDriver, type ProviderTable } from "../../lib/settings/sections.ts";
 import { alignColumns } from "../../lib/text/columns.ts";
 import type { Report } from "../cli/context.ts";
 
@@ -26,11 +26,11 @@ function listingOf({ path, devices, identifiers, labels, hardware }: OpenDriver)
 }
 
 /** A host has a hundred modules or more, so their labels are only listed for the one that -d names. */
-export async function list(draft: Draft, only: string | undefined): Promise<Report> {
+export async function list(draft: Draft, providers: ProviderTable, only: string | undefined): Promise<Report> {
   const drivers: Listing[] = [];
-  for (const path of only === undefined ? driverPaths(draft) : [only]) {
+  for (const path of only === undefined ? await driverPaths(draft, providers) : [only]) {
     const isBrief = only === undefined && draft.target.host && path.startsWith("/hw/module/");
-    drivers.push(isBrief ? { path, groups: [] } : listingOf(await openDriver(draft, path)));
+    drivers.push(isBrief ? { path, groups: [] } : listingOf(await openDriver(draft, providers, path)));
   }
   const lines = drivers.flatMap(({ path, groups }) => [
     path,

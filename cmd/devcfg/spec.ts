@@ -5,6 +5,7 @@ import { type CommandSpec, option } from "../cli/spec.ts";
 export const DEVCFG: CommandSpec = {
   name: "devcfg",
   summary: "set the parameters of a driver, or of a whole host, from a file, all or nothing",
+  audiences: ["old", "host"],
   classic: true,
   changes: true,
   operands: "[LABEL=VALUE...]",

@@ -16,7 +16,7 @@ import { UsageError } from "../../lib/text/errors.ts";
 import { join } from "../../lib/text/paths.ts";
 import { type Context, read, type Report } from "../cli/context.ts";
 import { type Arguments, given, integerOption, valueOf } from "../cli/spec.ts";
-import { isLinux, openKit, pathInTree } from "../cli/targets.ts";
+import { openKit, pathInTree } from "../cli/targets.ts";
 import { kitToQuery } from "../configure/queries.ts";
 import { addressRange, type Answer, driverName } from "./questions.ts";
 
@@ -58,14 +58,14 @@ export async function idcheck(context: Context, args: Arguments): Promise<Report
   const kit = await openKit(context);
   const { target, layout: usual } = kit;
   const named = valueOf(args, "-i");
-  const directory = named === undefined ? undefined : pathInTree(target, named);
+  const directory = named === undefined ? undefined : pathInTree(context, target, named);
   const layout: Layout = directory === undefined ? usual : {
     ...usual,
     mdevice: join(directory, "mdevice"),
     joined: join(directory, "sdevice"),
     systems: join(directory, "sdevice.d"),
   };
-  const answer = target.host && named === undefined && isLinux(kit)
+  const answer = target.host && named === undefined && kit.kind === "linux"
     ? (await import("./linux.ts")).askKernel(flag, args)
     : await read(context, target, (draft) => question(kitToQuery(draft, layout), args, draft));
   const holders = [...new Set(answer.names)];

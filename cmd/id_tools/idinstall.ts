@@ -12,7 +12,7 @@ import { decodeLeniently } from "../../lib/text/stray_bytes.ts";
 import { change } from "../cli/change.ts";
 import { type Context, read, type Report } from "../cli/context.ts";
 import { type Arguments, given } from "../cli/spec.ts";
-import { currentDirectory, isLinux, openKit } from "../cli/targets.ts";
+import { currentDirectory, openKit } from "../cli/targets.ts";
 import { NO_DRIVER_TABLES } from "../configure/linux/options.ts";
 
 /** Without an action, -M is UnixWare's "add or update"; only an OpenServer driver that is there makes it the Mtune. */
@@ -36,8 +36,8 @@ export async function idinstall(context: Context, args: Arguments): Promise<Repo
     components: COMPONENTS.filter(({ flag }) => given(args, flag)),
     force: given(args, "--force"),
   };
-  const { target, layout } = await openKit(context);
-  if (isLinux({ target, layout })) throw new Refusal(NO_DRIVER_TABLES);
+  const { target, layout, kind } = await openKit(context);
+  if (kind === "linux") throw new Refusal(NO_DRIVER_TABLES);
   const data = { driver: request.name };
 
   if (action === "-g") {
@@ -54,7 +54,7 @@ export async function idinstall(context: Context, args: Arguments): Promise<Repo
       : { raw: [bytes] };
     return { data: { ...data, ...content }, ...shown };
   }
-  const source = { directory: currentDirectory(), keep: given(args, "-k"), link: given(args, "-L") };
+  const source = { directory: currentDirectory(context), keep: given(args, "-k"), link: given(args, "-L") };
   return await change(context, target, (draft) => {
     if (given(args, "-M") && !given(args, action)) requireMtuneMeant(draft, layout, request.name, source.directory);
     if (action === "-d") planUninstall(draft, layout, request);

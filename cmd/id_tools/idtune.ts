@@ -2,18 +2,19 @@
 import { LEAST_VALUE, MOST_VALUE } from "../../lib/formats/tune.ts";
 import { findTunable, sameValue } from "../../lib/sco/linkkit/tunables.ts";
 import { planTune } from "../../lib/sco/linkkit/tune.ts";
+import type { System } from "../../lib/system.ts";
 import { escapeControls } from "../../lib/text/diagnostic.ts";
 import { UsageError } from "../../lib/text/errors.ts";
 import { change } from "../cli/change.ts";
 import { type Context, read, type Report } from "../cli/context.ts";
 import { type Arguments, given, integerOption } from "../cli/spec.ts";
-import { isLinux, type KitTarget, openKit } from "../cli/targets.ts";
+import { openKit } from "../cli/targets.ts";
 import { tunablesToQuery } from "../configure/queries.ts";
 
 /** Asks before a value in stune is replaced. Returns that value if the user wants it kept. */
 async function valueToKeep(
   context: Context,
-  { target, layout }: KitTarget,
+  { target, layout }: System,
   name: string,
   value: string,
 ): Promise<string | undefined> {
@@ -35,7 +36,7 @@ export async function idtune(context: Context, args: Arguments): Promise<Report>
   if (force && atLeast) throw new UsageError("-f and -m cannot be given together");
   const [least, most] = ["-min", "-max"].map((flag) => integerOption(args, flag, LEAST_VALUE, MOST_VALUE));
   const kit = await openKit(context);
-  if (isLinux(kit)) return await (await import("./linux.ts")).tuneKernel(context, kit.target, args);
+  if (kit.kind === "linux") return await (await import("./linux.ts")).tuneKernel(context, kit.target, args);
   const kept = force || atLeast || context.dryRun ? undefined : await valueToKeep(context, kit, name, value);
   if (kept !== undefined) return { data: { name, value: kept }, lines: [`${name} is left at ${kept}.`] };
   return await change(

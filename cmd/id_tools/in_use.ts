@@ -5,13 +5,13 @@ import { majorHolders, vectorHolders } from "../../lib/sco/linkkit/holders.ts";
 import type { LinkKit } from "../../lib/sco/linkkit/kit.ts";
 import { alignColumns } from "../../lib/text/columns.ts";
 import { type Context, read, type Report } from "../cli/context.ts";
-import { isLinux, openKit } from "../cli/targets.ts";
+import { openKit } from "../cli/targets.ts";
 import { kitToQuery } from "../configure/queries.ts";
 
 /** Undefined on a running Linux. */
 async function readKit(context: Context): Promise<LinkKit | undefined> {
   const kit = await openKit(context);
-  if (kit.target.host && isLinux(kit)) return undefined;
+  if (kit.target.host && kit.kind === "linux") return undefined;
   return await read(context, kit.target, (draft) => kitToQuery(draft, kit.layout));
 }
 

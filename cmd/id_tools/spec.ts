@@ -5,6 +5,7 @@ import { type CommandSpec, option } from "../cli/spec.ts";
 export const IDCHECK: CommandSpec = {
   name: "idcheck",
   summary: "tell by the exit status whether a driver is installed or a resource is taken",
+  audiences: ["old"],
   classic: true,
   usage: ["[-r] [-i DIR] -p NAME | -v VECTOR | -d CHANNEL", "[-r] [-i DIR] -a | -c  -l LOW -u HIGH"],
   options: [
@@ -26,6 +27,7 @@ export const IDCHECK: CommandSpec = {
 export const IDTUNE: CommandSpec = {
   name: "idtune",
   summary: "set a tunable, or its limits, without the range check",
+  audiences: ["old"],
   classic: true,
   changes: true,
   operands: "NAME VALUE",
@@ -47,6 +49,7 @@ export const IDTUNE: CommandSpec = {
 export const IDINSTALL: CommandSpec = {
   name: "idinstall",
   summary: "add, update, delete or print an OpenServer driver package",
+  audiences: ["old"],
   classic: true,
   changes: true,
   operands: "NAME",

@@ -6,7 +6,7 @@ import { attempt } from "../../lib/text/errors.ts";
 import { type Context, read, type Report, tell } from "../cli/context.ts";
 import { type OutputKind, requireWritable } from "../cli/output_file.ts";
 import { type Arguments, valueOf } from "../cli/spec.ts";
-import { isLinux, openKit } from "../cli/targets.ts";
+import { openKit } from "../cli/targets.ts";
 import { kitToQuery } from "../configure/queries.ts";
 import { hostMap } from "./host_map.ts";
 import { labelOf, sectionsOf, spanOf } from "./sections.ts";
@@ -35,8 +35,8 @@ function mapLines(map: Partial<ResourceMap>): string[] {
 }
 
 export async function map(context: Context, args: Arguments): Promise<Report> {
-  const { target, layout } = await openKit(context);
-  const isHost = target.host && isLinux({ target, layout });
+  const { target, layout, kind } = await openKit(context);
+  const isHost = target.host && kind === "linux";
   const data = await read(
     context,
     target,

@@ -2,12 +2,12 @@
 import type { Socket } from "../../lib/buses/board.ts";
 import { note } from "../../lib/change/draft.ts";
 import { LAN_TOPOLOGIES, WAN_TOPOLOGIES } from "../../lib/formats/bcfg_variables.ts";
+import { boardName } from "../../lib/inventory/board_name.ts";
 import type { Boards, Entry } from "../../lib/inventory/database.ts";
 import { boardAt } from "../../lib/inventory/import.ts";
 import { type InstallRequest, requireKernel, type Row } from "../../lib/inventory/machine.ts";
 import { driverAt, recordedParameters, valuesAt } from "../../lib/inventory/parameters.ts";
 import { netconfigAdvice, offerAt } from "../../lib/packages/catalogue.ts";
-import { boardName } from "../../lib/sco/adapters/cards.ts";
 import { quoted } from "../../lib/text/diagnostic.ts";
 import { Refusal, UsageError } from "../../lib/text/errors.ts";
 import { topologyOf } from "./catalogue_commands.ts";

@@ -67,8 +67,8 @@ export const CATALOGUE_COMMANDS: readonly Command[] = [
     names: ["loaddir"],
     operands: "DIRECTORY",
     summary: "load every bcfg file below a directory",
-    run({ session, draft, catalogue, words: [path = ""] }) {
-      const loaded = loadDirectory(draft, locate(draft.target, path));
+    run({ context, session, draft, catalogue, words: [path = ""] }) {
+      const loaded = loadDirectory(draft, locate(context, draft.target, path));
       const rejected = loaded.filter(({ offer }) => !offer).length;
       load(session, draft, catalogue(), loaded);
       if (loaded.length === 0) note(draft, `${path} holds no file whose name ends in .bcfg`);
@@ -79,8 +79,8 @@ export const CATALOGUE_COMMANDS: readonly Command[] = [
     names: ["loadfile"],
     operands: "FILE",
     summary: "load one bcfg file",
-    run({ session, draft, catalogue, words: [path = ""] }) {
-      const loaded = loadFile(draft, locate(draft.target, path));
+    run({ context, session, draft, catalogue, words: [path = ""] }) {
+      const loaded = loadFile(draft, locate(context, draft.target, path));
       if (draft[loaded.file.area].kind(loaded.file.path)) load(session, draft, catalogue(), [loaded]);
       refuseErrors(loaded.diagnostics);
     },
@@ -123,7 +123,7 @@ export const CATALOGUE_COMMANDS: readonly Command[] = [
     operands: "FILE",
     summary: "show the index of a bcfg file",
     run(call) {
-      const { area, path } = locate(call.draft.target, call.words[0] ?? "");
+      const { area, path } = locate(call.context, call.draft.target, call.words[0] ?? "");
       const files = call.draft[area];
       const rows = indexed(call, ({ file }) => file.area === area && files.resolve(file.path) === files.resolve(path))
         .map(({ index }) => ({ index }));

@@ -10,17 +10,17 @@ export const ELF_COMMANDS: readonly Command[] = [
     operands: "FILE TEXT...",
     summary: "put a version text into an ELF file",
     changes: ALWAYS,
-    run({ draft, comment, words: [file = "", ...text] }) {
+    run({ context, draft, comment, words: [file = "", ...text] }) {
       draft.diagnostics.push(...commentAfterText(comment));
-      planStamp(draft, locate(draft.target, file), text.join(" "));
+      planStamp(draft, locate(context, draft.target, file), text.join(" "));
     },
   },
   {
     names: ["getstamp"],
     operands: "FILE",
     summary: "show the version text of an ELF file",
-    run({ draft, words: [file = ""] }) {
-      const stamp = requireStamp(draft, locate(draft.target, file));
+    run({ context, draft, words: [file = ""] }) {
+      const stamp = requireStamp(draft, locate(context, draft.target, file));
       return { rows: [{ stamp }], text: stamp.split("\n") };
     },
   },

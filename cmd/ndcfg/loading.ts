@@ -54,8 +54,8 @@ function normalized(path: string): string {
 }
 
 /** An absolute path starts at the root, unless it spells the root out; a relative one starts at the current directory. */
-export function locate({ root }: Target, given: string): Located {
-  const path = normalized(absolute(given));
+export function locate(context: Context, { root }: Target, given: string): Located {
+  const path = normalized(absolute(context, given));
   const inside = within(root, path);
   if (inside !== undefined) return { area: "root", path: `/${inside}` };
   return { area: given.startsWith("/") ? "root" : "outside", path };
@@ -65,7 +65,7 @@ export function locate({ root }: Target, given: string): Located {
 export async function checkFile(context: Context, session: Session, path: string): Promise<Report> {
   const { target } = await session.open();
   return await read(context, target, (draft) => {
-    const { offer, diagnostics: found } = loadFile(draft, locate(target, path));
+    const { offer, diagnostics: found } = loadFile(draft, locate(context, target, path));
     const diagnostics = found.concat(offer ? missingFiles(draft, offer) : []).map((diagnostic) => ({
       ...diagnostic,
       file: path,

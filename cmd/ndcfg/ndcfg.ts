@@ -10,12 +10,12 @@ import type { Io, Stream } from "../cli/io.ts";
 import { type OutputKind, requireWritable } from "../cli/output_file.ts";
 import { type Arguments, given, integerOption, valueOf } from "../cli/spec.ts";
 import { interpreter, runCommand } from "./interpreter.ts";
-import { machineOf } from "./machines.ts";
 import { ALWAYS, type Command, FLAGS, type Session } from "./session.ts";
 
 async function openMachine(context: Context, lockSeconds: number | undefined): ReturnType<Session["open"]> {
-  const target = await (await import("../cli/targets.ts")).openTarget(context);
-  const machine = await machineOf(target);
+  const system = await (await import("../cli/targets.ts")).openRoot(context);
+  const { target } = system;
+  const machine = await system.machine();
   return { target: { ...target, lockSeconds: lockSeconds ?? target.lockSeconds }, machine };
 }
 

@@ -6,6 +6,7 @@ import { shieldText } from "./free_text.ts";
 export const NDCFG: CommandSpec = {
   name: "ndcfg",
   summary: "match network cards to drivers and install them; list buses; stamp ELF files",
+  audiences: ["old", "host"],
   classic: true,
   operands: "[COMMAND...]",
   usage: ["[options] [COMMAND [ARGUMENT...]]", "-f FILE", "help [COMMAND]"],

@@ -1,6 +1,6 @@
 // A root's files as they were before a change that is not finished, for a reader that goes through all of them.
 import { readEntry, STAGED_SUFFIX } from "../storage/entries.ts";
-import { type Bytes, readOnly } from "../storage/source.ts";
+import { bytesOf, readOnly } from "../storage/source.ts";
 import type { Entry, Volume } from "../storage/volume.ts";
 import { basename, dirname, join } from "../text/paths.ts";
 import { readJournal } from "./journal.ts";
@@ -9,10 +9,6 @@ import type { Target } from "./target.ts";
 import { hasJournal } from "./traces.ts";
 
 type Readable = Pick<Volume, "stat" | "list" | "readLink" | "open">;
-
-function bytesOf(content: Uint8Array): Bytes {
-  return { size: () => content.length, readAt: (offset, length) => content.subarray(offset, offset + length) };
-}
 
 /** The caller must hold the lock. */
 export function committedRoot(target: Target): Readable {

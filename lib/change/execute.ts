@@ -87,7 +87,7 @@ async function carryOut<T>(
     scope,
     isRepetition: change.isRepetition,
   };
-  const seal = await sealOf(plan);
+  const seal = await sealOf(target, plan);
   using _watchdog = await change.confirmation?.watch();
   using signals = guardSignals();
   checkpoint("journal");

@@ -3,7 +3,7 @@ import { resolveConfined } from "../storage/confine.ts";
 import { readEntry, readRegular, requireRegular, STAGED_SUFFIX } from "../storage/entries.ts";
 import type { Entry, Kind, OpenFile, Status, Volume } from "../storage/volume.ts";
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
-import { attempt, reasonOf, Refusal } from "../text/errors.ts";
+import { attempt, isInputOutputError, Refusal } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { basename, dirname, join } from "../text/paths.ts";
 import { decodeText, encodeText, type TextFile } from "../text/text_file.ts";
@@ -15,7 +15,7 @@ function watched(volume: Volume, onFailure: (path: string, reason: string) => vo
     try {
       return read();
     } catch (error) {
-      if (reasonOf(error).endsWith("input/output error")) onFailure(path, "cannot read it: input/output error");
+      if (isInputOutputError(error)) onFailure(path, "cannot read it: input/output error");
       throw error;
     }
   };

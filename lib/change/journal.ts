@@ -131,7 +131,7 @@ export async function recover(target: Target): Promise<Diagnostic[]> {
     );
   }
   checkSteps(target, live);
-  const sealed = await isSealed(record);
+  const sealed = await isSealed(target, record);
   if (!sealed) {
     const name = `unsealed-${Date.now()}.json`;
     const copy = join(target.stateDirectory, name);

@@ -7,10 +7,10 @@ import { utf8 } from "../text/bytes.ts";
 import { join } from "../text/paths.ts";
 import type { Plan } from "./plan.ts";
 import { type ChangeRecord, storable } from "./record.ts";
-import { personalDirectory } from "./target.ts";
+import type { Target } from "./target.ts";
 
-function userKey(create: boolean): Uint8Array<ArrayBuffer> | undefined {
-  const directory = personalDirectory();
+function userKey(target: Target, create: boolean): Uint8Array<ArrayBuffer> | undefined {
+  const directory = target.personalDirectory;
   if (!directory) return undefined;
   const path = join(directory, "seal.key");
   try {
@@ -18,7 +18,7 @@ function userKey(create: boolean): Uint8Array<ArrayBuffer> | undefined {
     return new Uint8Array(readNamedFile(path));
   } catch {
     // Without a key nothing is sealed, and undo keeps the files inside the state directory.
-    return create ? userKey(false) : undefined;
+    return create ? userKey(target, false) : undefined;
   }
 }
 
@@ -33,14 +33,14 @@ async function sign(secret: Uint8Array<ArrayBuffer>, plan: Plan): Promise<string
 }
 
 /** The seal of a plan that reaches outside the root. */
-export async function sealOf(plan: Plan): Promise<string | undefined> {
-  const secret = outsidePart(plan).length > 0 ? userKey(false) ?? userKey(true) : undefined;
+export async function sealOf(target: Target, plan: Plan): Promise<string | undefined> {
+  const secret = outsidePart(plan).length > 0 ? userKey(target, false) ?? userKey(target, true) : undefined;
   return secret && await sign(secret, plan);
 }
 
 /** Whether the record's edits outside the root may be carried out. */
-export async function isSealed(record: ChangeRecord): Promise<boolean> {
+export async function isSealed(target: Target, record: ChangeRecord): Promise<boolean> {
   if (outsidePart(record).length === 0) return true;
-  const secret = userKey(false);
+  const secret = userKey(target, false);
   return secret !== undefined && record.seal === await sign(secret, record);
 }

@@ -32,6 +32,8 @@ export interface Target {
   readonly isStateDoubtful?: boolean;
   /** Absent for a tree, which has no running kernel. */
   readonly host?: Host;
+  /** Where drvkit keeps what belongs to the user and not to a target. */
+  readonly personalDirectory?: string;
   /** How long to wait for another drvkit to finish. */
   readonly lockSeconds: number;
   /** How long to wait for a link that a change has taken down, if the user has said. */
@@ -79,11 +81,4 @@ export function nameOf(target: Target, { area, path }: Located): string {
   return target.root !== "/" && area !== "outside" && full.startsWith(`${target.root}/`)
     ? full.slice(target.root.length + 1)
     : full;
-}
-
-/** Where drvkit keeps what belongs to the user and not to a target. */
-export function personalDirectory(): string | undefined {
-  const home = Deno.env.get("HOME");
-  const base = Deno.env.get("XDG_STATE_HOME") || (home && join(home, ".local/state"));
-  return base ? join(base, "drvkit") : undefined;
 }

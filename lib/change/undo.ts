@@ -156,7 +156,7 @@ function changesToUndo(target: Target, to: number | undefined): (Undone & { reco
 /** Returns the conflicts. */
 async function restoreFiles(draft: Draft, id: number, record: ChangeRecord, force: boolean): Promise<Diagnostic[]> {
   const { target } = draft;
-  const sealed = await isSealed(record);
+  const sealed = await isSealed(target, record);
   const trusted = ({ area }: { area: string }): boolean => sealed || area !== "outside";
   const edits = record.edits.filter(trusted);
   const isSame = (a: Located) => (b: Located): boolean => a.area === b.area && a.path === b.path;

@@ -1,21 +1,11 @@
-// `drvkit check` on a host's drivers: is it as it was configured, and does each card have a driver and its full link?
+// `drvkit check` on Linux: is it as it was configured, and will it be after a boot?
 import { type Draft, newDraft } from "../change/draft.ts";
-import { parseOptionLines } from "../formats/modprobe_options.ts";
-import { describeEntry } from "../inventory/import.ts";
-import { driverAt, valuesAt } from "../inventory/parameters.ts";
-import { aliasesOf, moduleName, pcieLink } from "../linux/devices/devices.ts";
-import { deviceAliases, isLoaded, kernelModules, matchesAlias, moduleInfo } from "../linux/kernel/modules.ts";
 import { Unprivileged } from "../linux/system/privileges.ts";
-import { boardName } from "../sco/adapters/cards.ts";
+import type { Restoration } from "../settings/provider.ts";
+import { loadProviders, type ProviderTable } from "../settings/sections.ts";
 import { diagnose, type Diagnostic, isError } from "../text/diagnostic.ts";
-import { diagnosticsOf, Refusal, unlessRefused } from "../text/errors.ts";
-import { suggestion } from "../text/suggest.ts";
-import { deviceOf, hostDatabase } from "./cards/inventory.ts";
-import { type Restoration, restorations } from "./restore.ts";
+import { diagnosticsOf, Refusal } from "../text/errors.ts";
 import { isServiceEnabled } from "./service.ts";
-import type { HostCard } from "./store.ts";
-import { dropIns, isReadable } from "./tunables/boot_files.ts";
-import { KERNEL } from "./tunables/section.ts";
 
 /** What `apply` would have to change is what has drifted. */
 async function driftOf({ target }: Draft, { title, plan }: Restoration): Promise<Diagnostic[]> {
@@ -39,72 +29,26 @@ async function driftOf({ target }: Draft, { title, plan }: Restoration): Promise
   ];
 }
 
-/** Every module takes these. */
-const COMMON_PARAMETERS = ["dyndbg", "async_probe"];
-
-async function optionFaults(draft: Draft): Promise<Diagnostic[]> {
-  const faults: Diagnostic[] = [];
-  const options = dropIns(draft, "modprobe.d").flatMap(([path = ""]) =>
-    isReadable(draft, path) && unlessRefused(() => parseOptionLines(draft.root.text(path))) || []
-  );
-  for (const [module, own] of Map.groupBy(options, ({ module }) => moduleName(module))) {
-    // Any other name may be an alias, or a module of another kernel.
-    const hasFile = kernelModules().has(module);
-    const info = hasFile || isLoaded(module) ? await moduleInfo(module).catch(() => undefined) : undefined;
-    const names = info?.parameters.map(({ name }) => moduleName(name));
-    for (const { name, place } of own) {
-      if (!names || [...names, ...COMMON_PARAMETERS].includes(moduleName(name))) continue;
-      const message = `the module ${module} ${hasFile ? "has" : "shows"} no parameter ${name}${
-        suggestion(name, names)
-      }`;
-      faults.push({ ...diagnose("warning", message, place), rule: "module-option" });
-    }
+/** On a root at rest, only what the system sets by itself at boot can be judged, and only by its files. */
+export async function checkLinux(draft: Draft, table: ProviderTable): Promise<Diagnostic[]> {
+  const providers = await loadProviders(table);
+  const findings: Diagnostic[] = [];
+  for (const provider of providers.filter(({ isSetAtBoot }) => isSetAtBoot)) {
+    findings.push(...await provider.audit(draft));
   }
-  return faults;
-}
+  if (!draft.target.host) return findings;
 
-function cardFaults(entry: HostCard, aliases: () => ReturnType<typeof deviceAliases>): Diagnostic[] {
-  const kind = valuesAt(entry, "SCLASSID")[0]?.slice(2, 4);
-  // A bridge needs no driver, and a display lowers its link while it idles.
-  const severity = kind === "01" || kind === "02" ? "warning" : "note";
-  const about = (): string => `${describeEntry(entry)}, ${boardName(entry)},`;
-  const faults: Diagnostic[] = [];
-  if (!driverAt(entry) && !entry.suspended && !entry.installation) {
-    const own = aliasesOf(deviceOf(entry));
-    const modules = new Set(
-      aliases().filter(({ pattern }) => own.some((alias) => matchesAlias(pattern, alias))).map(({ module }) => module),
-    );
-    const advice = modules.size > 0
-      ? `${[...modules].join(" or ")} would take it`
-      : `${
-        kernelModules().size > 0 ? "no module of this kernel" : "this host has no list of modules, so none"
-      } is known to take it`;
-    if (severity === "warning" || (modules.size > 0 && kind !== "06")) {
-      faults.push({ severity, message: `${about()} has no driver; ${advice}`, rule: "card" });
-    }
+  const ours = providers.filter(({ isSetAtBoot }) => !isSetAtBoot);
+  const saved = ours.flatMap((provider) => provider.restorations(draft));
+  for (const restoration of saved) {
+    const drifts = await driftOf(draft, restoration);
+    findings.push(...drifts.map((fault) => ({ ...fault, rule: isError(fault) ? "drift" : "unchecked" })));
   }
-  const link = kind === "06" ? undefined : pcieLink(deviceOf(entry));
-  if (link && (link.now.speed < link.best.speed || link.now.width < link.best.width)) {
-    const [now, best, slot] = [link.now, link.best, link.slot].map((one) => one && `${one.speed} GT/s x${one.width}`);
-    const cause = slot && slot !== best ? `; its slot can do ${slot}` : "";
-    faults.push({ severity, message: `${about()} runs at ${now}, and can do ${best}${cause}`, rule: "pcie-link" });
+  if (saved.length > 0 && !isServiceEnabled(draft)) {
+    const titles = saved.map(({ title }) => title).join(", ");
+    const message = `nothing is known to set ${titles} again after a boot; drvkit install-service does`;
+    findings.push({ severity: "note", message, rule: "service" });
   }
-  return faults;
-}
-
-export async function auditDrivers(draft: Draft): Promise<Diagnostic[]> {
-  const drifts: Diagnostic[] = [];
-  const saved = restorations(draft).filter(({ title }) => title !== KERNEL);
-  for (const restoration of saved) drifts.push(...await driftOf(draft, restoration));
-  const lapse = `nothing is known to set ${
-    saved.map(({ title }) => title).join(", ")
-  } again after a boot; drvkit install-service does`;
-  let aliases: ReturnType<typeof deviceAliases> | undefined;
-  const cards = hostDatabase(draft).entries.filter(({ missing, board }) => !missing && board?.bus === "PCI");
-  return [
-    ...drifts.map((fault) => ({ ...fault, rule: isError(fault) ? "drift" : "unchecked" })),
-    ...saved.length > 0 && !isServiceEnabled(draft) ? [{ ...diagnose("note", lapse), rule: "service" }] : [],
-    ...await optionFaults(draft),
-    ...cards.flatMap((entry) => cardFaults(entry, () => aliases ??= deviceAliases())),
-  ];
+  for (const provider of ours) findings.push(...await provider.audit(draft));
+  return findings;
 }

@@ -5,9 +5,12 @@ import type { Draft } from "../change/draft.ts";
 import { parseDescription } from "../formats/description.ts";
 import { exactObject } from "../formats/document.ts";
 import type { ConfigurableDriver, Label } from "../settings/driver.ts";
+import { driverProvider } from "../settings/driver_provider.ts";
 import { choiceLabel, integerLabel, MOST_U32, switchLabel, textLabel } from "../settings/labels.ts";
 import { crossCheckLink } from "../settings/link_rules.ts";
+import type { ProviderTable } from "../settings/sections.ts";
 import { join } from "../text/paths.ts";
+import { choices } from "../text/suggest.ts";
 
 const Whole = v.pipe(v.number(), v.safeInteger());
 
@@ -36,12 +39,12 @@ type Description = v.InferOutput<typeof Description>;
 const TG_PATH = "/hw/net/if_tg";
 const DIRECTORY = "etc/drvkit";
 
-export function descriptionFile(path: string): string {
+function descriptionFile(path: string): string {
   return join(DIRECTORY, `${path}.json`);
 }
 
 /** The paths of all the drivers that a tree knows. */
-export function describedPaths(draft: Draft): string[] {
+function describedPaths(draft: Draft): string[] {
   const files = draft.root.walk(join(DIRECTORY, "hw")).filter((file) => file.endsWith(".json"));
   return [...new Set([TG_PATH, ...files.map((file) => file.slice(DIRECTORY.length, -".json".length))])].sort();
 }
@@ -64,7 +67,7 @@ function identify(patterns: readonly string[], identifier: string): string | und
 }
 
 /** A tree's own description of tg adds to the built-in one. */
-export function describedDriver(draft: Draft, path: string): ConfigurableDriver | undefined {
+function describedDriver(draft: Draft, path: string): ConfigurableDriver | undefined {
   const file = descriptionFile(path);
   const descriptions = [
     ...path === TG_PATH ? [v.parse(Description, TG)] : [],
@@ -81,5 +84,22 @@ export function describedDriver(draft: Draft, path: string): ConfigurableDriver 
     identifiers: [...patterns.map((pattern) => pattern.replace(/#$/, "N")), "defaults"].join(", "),
     identify: (identifier) => identify(patterns, identifier),
     crossCheck: path === TG_PATH ? crossCheckLink : undefined,
+  };
+}
+
+/** `paths` are those that no other provider of the root has. */
+export function describedProviders(paths: RegExp): ProviderTable {
+  const provider = driverProvider(paths, {
+    paths: describedPaths,
+    open(draft, path) {
+      const driver = describedDriver(draft, path);
+      return Promise.resolve(driver && { ...driver, path });
+    },
+  });
+  return {
+    rows: [{ paths, load: () => Promise.resolve(provider) }],
+    spell: (path) => path,
+    fixedPaths: [],
+    advise: (path, known) => `describe it in ${descriptionFile(path)}, or use ${choices(known)}`,
   };
 }

@@ -1,11 +1,11 @@
 // One driver's configuration: which settings each device gets, and the plan that adds to it.
 import { type Draft, note } from "../change/draft.ts";
-import { type Block, DEFAULTS, type Definition, type Section } from "../formats/devcfg.ts";
+import { type Block, DEFAULTS, type Definition } from "../formats/devcfg.ts";
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { collecting, refuseErrors, unlessRefused } from "../text/errors.ts";
 import { basename } from "../text/paths.ts";
 import { choices } from "../text/suggest.ts";
-import type { ConfigurableDriver, Difference, Setting } from "./driver.ts";
+import type { Assignment, ConfigurableDriver, Difference, Setting } from "./driver.ts";
 import { blockFor, blocksByDevice, deviceFor, isPattern, judgeBlock, withoutQuotes } from "./judge.ts";
 import { loadSaved, save, savedFileName } from "./saved.ts";
 
@@ -28,11 +28,15 @@ export function noteOwnFile(draft: Draft, path: string): void {
   );
 }
 
+export interface Wishes extends Pick<Assignment, "whole" | "isComparison"> {
+  /** Undefined for a device that is left alone. */
+  settingsFor(device: string): ReadonlyMap<string, Setting> | undefined;
+}
+
 export function planDevices(
   draft: Draft,
   driver: OpenDriver,
-  settingsFor: (device: string) => ReadonlyMap<string, Setting> | undefined,
-  whole: ReadonlyMap<string, Setting> | undefined,
+  { settingsFor, whole, isComparison }: Wishes,
   diagnostics: Diagnostic[],
 ): Difference[] {
   const saved = blocksByDevice(driver, savedBlocks(draft, driver), []);
@@ -42,13 +46,9 @@ export function planDevices(
     return (settings &&
       collecting(
         diagnostics,
-        () => driver.hardware?.plan(draft, { device, settings, whole, earlier, replaces: !whole }),
+        () => driver.hardware?.plan(draft, { device, settings, whole, earlier, replaces: !whole, isComparison }),
       )) ?? [];
   });
-}
-
-export interface Configuration extends Section {
-  readonly driver: OpenDriver;
 }
 
 export interface Settled {
@@ -58,7 +58,11 @@ export interface Settled {
 }
 
 /** What is wrong with a value goes to `faults`, and with an identifier to `absent`. */
-export function settle({ driver, blocks }: Configuration, faults: Diagnostic[], absent: Diagnostic[]): Settled {
+export function settle(
+  { driver, blocks }: { readonly driver: OpenDriver; readonly blocks: readonly Block[] },
+  faults: Diagnostic[],
+  absent: Diagnostic[],
+): Settled {
   const judged = new Map(blocks.map((block) => [block, judgeBlock(driver, block, faults)]));
   const owners = blocksByDevice(driver, blocks, absent);
   const devices = Map.groupBy(driver.devices, (device) => judged.get(blockFor(owners, device) as Block));
@@ -101,7 +105,7 @@ export function planAdd(
   driver: OpenDriver,
   identifier: string,
   added: readonly Definition[],
-): Difference[] {
+): void {
   const name = identifier.toLowerCase() === DEFAULTS ? DEFAULTS : identifier;
   const isGlob = isPattern(driver, name);
   const device = isGlob ? name : deviceFor(driver, { name });
@@ -128,14 +132,7 @@ export function planAdd(
   const owners = blocksByDevice(driver, updated, []);
   const isCovered = (other: string): boolean => blockFor(owners, other) === block;
   requireOwnAddress(settings, driver.devices.filter(isCovered), diagnostics);
-  const differences = planDevices(
-    draft,
-    driver,
-    (other) => isCovered(other) ? settings : undefined,
-    whole,
-    diagnostics,
-  );
+  planDevices(draft, driver, { settingsFor: (other) => isCovered(other) ? settings : undefined, whole }, diagnostics);
   refuseErrors(diagnostics);
   saveConfiguration(draft, driver, updated);
-  return differences;
 }

@@ -27,6 +27,8 @@ export interface Assignment {
   readonly earlier: ReadonlyMap<string, string>;
   /** The settings replace `earlier`, as opposed to adding to it. */
   readonly replaces: boolean;
+  /** The plan is only looked at, so nothing need be said about when it would take effect. */
+  readonly isComparison?: boolean;
 }
 
 export interface Difference {

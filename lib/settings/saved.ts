@@ -1,7 +1,7 @@
 // Each driver's current configuration, as it is kept in the state directory.
 import * as v from "valibot";
 import { type Draft, readState } from "../change/draft.ts";
-import { type Block, formatDefinition, isIdentifier, parseDefinition } from "../formats/devcfg.ts";
+import { type Block, formatDefinition, isIdentifier, parseDefinition, type Section } from "../formats/devcfg.ts";
 import { parseState, printState } from "../formats/document.ts";
 
 const FILE = "devcfg.json";
@@ -75,4 +75,8 @@ export function markOutranked(draft: Draft, isOutranked: (path: string, was: boo
     blocks,
   }));
   if (marked.some(({ outranked }, index) => outranked !== drivers[index]?.outranked)) store(draft, marked);
+}
+
+export function savedMatching(draft: Draft, pattern: RegExp): Section[] {
+  return [...loadSaved(draft)].filter(([path]) => pattern.test(path)).map(([path, blocks]) => ({ path, blocks }));
 }

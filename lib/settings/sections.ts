@@ -1,100 +1,80 @@
-// Several drivers' configurations as one plan.
-import { type Draft, note } from "../change/draft.ts";
+// The sections of a devcfg file as one plan, through a table of providers.
+import type { Draft } from "../change/draft.ts";
 import type { Block, Section } from "../formats/devcfg.ts";
-import { ALL_NET, netDriver } from "../host/interfaces/driver.ts";
-import { planSaved } from "../host/tunables/plan.ts";
-import { differencesOf, KERNEL, planKernel, savedKernelBlocks } from "../host/tunables/section.ts";
-import { byPlace, diagnose, type Diagnostic } from "../text/diagnostic.ts";
-import { collecting, Refusal, refuseErrors } from "../text/errors.ts";
-import {
-  type Configuration,
-  type OpenDriver,
-  PAIRS,
-  planDevices,
-  saveConfiguration,
-  settle,
-  type Settled,
-} from "./configuration.ts";
-import type { Difference, Setting } from "./driver.ts";
-import { canonicalPath, openDriver } from "./open_driver.ts";
-import { loadSaved, markOutranked, outrankedPaths } from "./saved.ts";
+import { byPlace, diagnose, type Diagnostic, quoted } from "../text/diagnostic.ts";
+import { Refusal, refuseErrors } from "../text/errors.ts";
+import { suggestion } from "../text/suggest.ts";
+import type { OpenDriver } from "./configuration.ts";
+import type { OpenSection, PlannedSections, Provider, ProviderRow, Scope } from "./provider.ts";
 
-type Settings = ReadonlyMap<string, Setting>;
-
-function isNetDriver(path: string): boolean {
-  return path.startsWith(`${ALL_NET}/`);
+export interface ProviderTable {
+  /** In the order of applying. */
+  readonly rows: readonly ProviderRow[];
+  /** The one spelling of a path, under which its configuration is saved. */
+  spell(path: string): string;
+  /** Paths that are always valid, and that no provider lists. */
+  readonly fixedPaths: readonly string[];
+  /** What to do about a path at which nothing is. */
+  advise(path: string, known: readonly string[]): string;
 }
 
-/** A module may read its parameters as it takes a card, and an MTU resets some of an interface's tunables. */
-function byTurn(a: { path: string }, b: { path: string }): number {
-  const turn = (path: string): number => path === KERNEL ? 3 : path === ALL_NET ? 2 : isNetDriver(path) ? 1 : 0;
-  return turn(a.path) - turn(b.path);
+export function loadProviders({ rows }: ProviderTable): Promise<Provider[]> {
+  return Promise.all(rows.map((row) => row.load()));
 }
 
-export function savedSections(draft: Draft): Section[] {
-  const drivers = [...loadSaved(draft)].filter(([path]) => path !== KERNEL).map(([path, blocks]) => ({ path, blocks }));
-  const kernel = savedKernelBlocks(draft);
-  return [...drivers, ...kernel.length > 0 ? [{ path: KERNEL, blocks: kernel }] : []].sort(byTurn);
+function rowOf({ rows }: ProviderTable, path: string): ProviderRow | undefined {
+  return rows.find(({ paths }) => paths?.test(path));
 }
 
-/** The saved sections that bear on a driver, or all. */
-export function savedFor(draft: Draft, path: string | undefined): Section[] {
-  return savedSections(draft).filter((other) =>
-    path === undefined || other.path === path || (path.startsWith(ALL_NET) && other.path.startsWith(ALL_NET))
+export async function providerOf(table: ProviderTable, path: string): Promise<Provider | undefined> {
+  return await rowOf(table, path)?.load();
+}
+
+/** The last to be applied come first, since interfaces are what most people look for. */
+export async function driverPaths(draft: Draft, table: ProviderTable): Promise<string[]> {
+  return (await loadProviders(table)).reverse().flatMap((provider) => provider.paths(draft));
+}
+
+export async function canonicalPath(draft: Draft, table: ProviderTable, given: string): Promise<string> {
+  const path = given.replace(/\/+/g, "/").replace(/\/$/, "");
+  if (/^\/hw(\/\w[\w.-]*)+$/.test(path)) return table.spell(path);
+  const near = (await driverPaths(draft, table)).find((known) =>
+    known.endsWith(`/${path}`) || known.endsWith(`/if_${path}`)
   );
+  const hint = near ? `; did you mean ${near}?` : "";
+  throw new Refusal(`${quoted(given)} is not a device path such as /hw/net/if_tg or /hw/module/NAME${hint}`);
 }
 
-/** Of /hw/net and a network driver, whether the first one's saved labels win. */
-export function outranks(draft: Draft, path: string, other: string): boolean {
-  return path === ALL_NET ? outrankedPaths(draft).has(other) : !outrankedPaths(draft).has(path);
+export async function openDriver(draft: Draft, table: ProviderTable, given: string): Promise<OpenDriver> {
+  const path = await canonicalPath(draft, table, given);
+  const driver = await (await providerOf(table, path))?.open(draft, path);
+  if (driver) return driver;
+  const known = await driverPaths(draft, table);
+  const near = suggestion(path, [...known, ...table.fixedPaths]);
+  throw new Refusal(`there is no driver at ${path}; ${table.advise(path, known)}${near}`);
 }
 
-/** Labels that decide one thing together come from the same side. */
-function layered(under: Settings = new Map(), over: Settings = new Map()): Settings {
-  const taken = new Set([...over.keys()].flatMap((label) => PAIRS.find((pair) => pair.includes(label)) ?? label));
-  return new Map([...[...under].filter(([label]) => !taken.has(label)), ...over]);
+export async function savedSections(draft: Draft, table: ProviderTable): Promise<Section[]> {
+  return (await loadProviders(table)).flatMap((provider) => provider.saved(draft));
 }
 
-/**
- * Where /hw/net and a driver's own configuration both cover an interface, the driver's plans for both. Its labels win,
- * unless its path is among `outranked`.
- */
-function merged(all: readonly Settled[], outranked: ReadonlySet<string>): Settled[] {
-  const general = all.find(({ driver }) => driver.path === ALL_NET);
-  if (!general) return [...all];
-  const own = all.filter(({ driver }) => isNetDriver(driver.path));
-  const covered = new Set(own.flatMap(({ settings }) => [...settings.keys()]));
-  return all.map((one) => {
-    const { driver, settings } = one;
-    if (one === general) return { driver, settings: new Map([...settings].filter(([device]) => !covered.has(device))) };
-    const both = (device: string, mine: Settings): Settings =>
-      outranked.has(driver.path)
-        ? layered(mine, general.settings.get(device))
-        : layered(general.settings.get(device), mine);
-    return own.includes(one)
-      ? { driver, settings: new Map([...settings].map(([device, mine]) => [device, both(device, mine)])) }
-      : one;
-  });
+export async function savedSection(draft: Draft, table: ProviderTable, path: string): Promise<Section | undefined> {
+  return (await providerOf(table, path))?.saved(draft).find((section) => section.path === path);
 }
-
-/** /hw/kernel has no driver. */
-type Opened = Section & Partial<Configuration>;
 
 /** Sections of one path count as one. */
-async function opened(
+async function openSections(
   draft: Draft,
+  table: ProviderTable,
   sections: readonly Section[],
   faults: Diagnostic[],
-): Promise<Opened[]> {
-  const all = new Map<string, Opened>();
+): Promise<OpenSection[]> {
+  const byPath = new Map<string, OpenSection>();
   for (const { path: given, blocks, place } of sections) {
     try {
-      const path = canonicalPath(draft, given);
-      const joined = { path, blocks: [...all.get(path)?.blocks ?? [], ...blocks] };
-      all.set(
-        path,
-        path === KERNEL && draft.target.host ? joined : { ...joined, driver: await openDriver(draft, path) },
-      );
+      const driver = await openDriver(draft, table, given);
+      const earlier = byPath.get(driver.path)?.blocks ?? [];
+      byPath.set(driver.path, { path: driver.path, blocks: [...earlier, ...blocks], driver });
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       faults.push(
@@ -102,67 +82,38 @@ async function opened(
       );
     }
   }
-  return [...all.values()].sort(byTurn);
+  return [...byPath.values()];
 }
 
-export interface Planned {
-  readonly configurations: readonly Opened[];
-  readonly differences: readonly (Difference & { readonly driver: string })[];
-}
-
-export interface Scope {
-  /** The sections are the saved ones. A device that has gone is then reported, and stops the rest only if `isStrict`. */
-  readonly isSaved?: boolean;
-  readonly isStrict?: boolean;
-  /** Of the sections, only this one's devices are planned; and of those, only this one. */
-  readonly path?: string;
-  readonly device?: string;
+export interface PlannedFile extends PlannedSections {
+  readonly paths: readonly string[];
 }
 
 /** Plans the effect of every section, or refuses with all that is wrong with any. */
-export async function planSections(draft: Draft, sections: readonly Section[], scope: Scope = {}): Promise<Planned> {
+export async function planSections(
+  draft: Draft,
+  table: ProviderTable,
+  sections: readonly Section[],
+  scope: Scope = {},
+): Promise<PlannedFile> {
   const faults: Diagnostic[] = [];
-  const isMeant = (path: string): boolean => (scope.path ?? path) === path;
-  const [meant, others] = [true, false].map((wanted) => sections.filter(({ path }) => isMeant(path) === wanted));
-  const configurations = [...await opened(draft, meant ?? [], faults), ...await opened(draft, others ?? [], [])];
-  const settled = configurations.flatMap((one) => {
-    const own = isMeant(one.path) ? faults : [];
-    const absent = scope.device || !isMeant(one.path) ? [] : scope.isSaved && !scope.isStrict ? draft.diagnostics : own;
-    return one.driver ? settle({ ...one, driver: one.driver }, own, absent) : [];
-  });
-  const differences = merged(settled, scope.isSaved ? outrankedPaths(draft) : new Set())
-    .filter(({ driver }) => isMeant(driver.path)).flatMap(({ driver, settings }) => {
-      if (driver.hardware && driver.devices.length === 0 && !scope.device) {
-        note(draft, `${driver.path} has no device here, so nothing is applied`);
-      }
-      const settingsFor = (device: string): Settings | undefined =>
-        (scope.device ?? device) === device ? settings.get(device) : undefined;
-      return planDevices(draft, driver, settingsFor, undefined, faults).map((one) => ({ driver: driver.path, ...one }));
-    });
-  const kernel = configurations.find(({ driver }) => !driver);
-  const tuned = kernel &&
-    collecting(faults, () => scope.isSaved ? differencesOf(planSaved(draft)) : planKernel(draft, kernel.blocks, true));
+  const byRow = Map.groupBy(await openSections(draft, table, sections, faults), ({ path }) => rowOf(table, path));
+  const planned: PlannedSections[] = [];
+  const paths: string[] = [];
+  for (const row of table.rows) {
+    const own = byRow.get(row);
+    if (!own) continue;
+    planned.push(await (await row.load()).plan(draft, own, scope, faults));
+    // A section for all the devices of a kind, such as /hw/net, comes after those for some.
+    paths.push(...own.map(({ path }) => path).sort((a, b) => b.split("/").length - a.split("/").length));
+  }
   refuseErrors(faults.sort(byPlace));
   for (const warning of faults) draft.diagnostics.push(warning);
-  return { configurations, differences: [...differences, ...tuned?.map((one) => ({ driver: KERNEL, ...one })) ?? []] };
-}
-
-/** Plans what is saved for one interface, whose driver has that path, as far as that can be set. */
-export function planSavedOn(draft: Draft, path: string, name: string): void {
-  const settled = savedFor(draft, path).filter((one) => [ALL_NET, path].includes(one.path))
-    .map((one) => settle({ ...one, driver: { path: one.path, ...netDriver(one.path) } }, [], []));
-  for (const { driver, settings } of merged(settled, outrankedPaths(draft))) {
-    planDevices(draft, driver, (device) => device === name ? settings.get(name) : undefined, undefined, []);
-  }
-}
-
-/** Sets and saves. A driver that the file has no section for keeps its configuration, but below a newer /hw/net. */
-export async function planSet(draft: Draft, sections: readonly Section[]): Promise<Planned> {
-  const planned = await planSections(draft, sections);
-  const paths = planned.configurations.map(({ path }) => path);
-  for (const { driver, blocks } of planned.configurations) if (driver) saveConfiguration(draft, driver, blocks);
-  markOutranked(draft, (path, was) => !paths.includes(path) && isNetDriver(path) && (was || paths.includes(ALL_NET)));
-  return planned;
+  return {
+    paths,
+    differences: planned.flatMap(({ differences }) => differences),
+    save: () => planned.forEach((one) => one.save()),
+  };
 }
 
 /** The present settings of a driver's devices, as a file could set them. */

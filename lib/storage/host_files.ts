@@ -1,6 +1,6 @@
 // Files of this host by their ordinary paths, as users name them: relative or absolute, and with links followed.
 import { concatenate } from "../text/bytes.ts";
-import { attempt, errorCode, reasonOf, Refusal } from "../text/errors.ts";
+import { attempt, errorCode, refusalFor } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { dirname } from "../text/paths.ts";
 import { requireRegular, tooLarge } from "./entries.ts";
@@ -31,7 +31,7 @@ export function statusOf(path: string): Status | undefined {
     return statusFrom(Deno.lstatSync(path));
   } catch (error) {
     if (["ENOENT", "ENOTDIR"].includes(errorCode(error) ?? "")) return undefined;
-    throw new Refusal(`cannot look at it: ${reasonOf(error)}`, { file: path });
+    throw refusalFor("look at it", path, error);
   }
 }
 

@@ -1,69 +1,78 @@
 // Tells by its content what a file is, and opens the files in it.
-import { fromCodeUnits } from "../text/bytes.ts";
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { attempt, Refusal } from "../text/errors.ts";
-import { shellWord } from "../text/quote.ts";
 import { archiveFormatOf, readArchive, searchForFormat } from "./archive/archive.ts";
-import { isPacked, type Progress, unpacked } from "./archive/unpack.ts";
 import { openArea } from "./disk/areas.ts";
 import { type DiskLayout, readLayout } from "./disk/layout.ts";
-import { openFile } from "./host_files.ts";
+import { openFile, realPath, statusOf } from "./host_files.ts";
 import type { Bytes, Source } from "./source.ts";
-
-/** By how they start, each with qemu-img's name for it. */
-const CONTAINERS = {
-  "QFI\xfb": "qcow2",
-  KDMV: "vmdk",
-  "# Disk Descriptor": "vmdk",
-  conectix: "vpc",
-  vhdxfile: "vhdx",
-  "<<< ": "vdi",
-};
-const PACKERS = {
-  BZh: "bunzip2",
-  "\xfd7zXZ": "unxz",
-  "\x28\xb5\x2f\xfd": "unzstd",
-  "PK\x03\x04": "unzip",
-  "\x1f\x1e": "gunzip",
-  "\x1f\xa0": "gunzip",
-};
+import { unpacked } from "./unpack.ts";
+import { wrapperOf } from "./wrappers.ts";
 
 export interface Opening {
-  /** The real path of the file, which is opened for reading only. */
-  readonly file: string;
-  /** Where an unpacked copy is kept. */
-  readonly stateDirectory: string;
-  readonly progress: Progress;
+  /** Where an unpacked copy is kept, if not beside the file. */
+  readonly stateDirectory?: string;
+  readonly onProgress?: (work: "unpacking" | "reading", file: string, share: number) => void;
+}
+
+/** Where the state of an archive or image is, unless the user names a place. */
+export function stateBeside(file: string): string {
+  return `${file}.drvkit`;
 }
 
 export interface Content {
-  /** It stays open as long as the process runs. */
   readonly bytes: Bytes;
   /** Of the packing. The bytes are then only those before the damage. */
   readonly faults: readonly Diagnostic[];
 }
 
-function refuseOtherForms(bytes: Bytes, file: string): void {
-  const head = fromCodeUnits(bytes.readAt(0, 512));
-  const named = (table: Readonly<Record<string, string>>): string | undefined =>
-    Object.entries(table).find(([magic]) => head.startsWith(magic))?.[1];
-  const format = named(CONTAINERS);
-  if (format) {
-    const command = `qemu-img convert -f ${format} -O raw ${shellWord(file)} disk.img`;
-    throw new Refusal(`is a ${format === "vpc" ? "VHD" : format} image; convert it first: ${command}`, { file });
-  }
-  const packer = named(PACKERS);
-  if (packer) throw new Refusal(`is packed with neither gzip nor compress; unpack it first, with ${packer}`, { file });
+export interface OpenContent extends Content, Disposable {
+  /** The real path of the file, which is opened for reading only. */
+  readonly file: string;
+  readonly isDevice: boolean;
 }
 
-/** The file's content, unpacked if need be. */
-export async function openContent({ file, stateDirectory, progress }: Opening): Promise<Content> {
-  const open = (path: string): Bytes => attempt("read it", path, () => openFile(path));
-  const raw = open(file);
-  const copy = isPacked(raw.readAt(0, 2)) ? await unpacked(raw, file, stateDirectory, progress) : undefined;
-  const bytes = copy ? open(copy.path) : raw;
-  if (!archiveFormatOf(bytes)) refuseOtherForms(bytes, file);
-  return { bytes, faults: copy?.faults ?? [] };
+function withProgress(bytes: Bytes, tell: (share: number) => void): Bytes {
+  const size = bytes.size();
+  return {
+    size: () => size,
+    readAt(offset, length) {
+      tell(offset / size);
+      return bytes.readAt(offset, length);
+    },
+  };
+}
+
+/** Only one wrapper is taken off. */
+function refuseWrapped(bytes: Bytes, file: string): void {
+  const inner = wrapperOf(bytes);
+  if (!inner) return;
+  inner.unwrap(bytes, file);
+  throw new Refusal(`is packed twice, the second time with ${inner.name}; unpack it once first`, { file });
+}
+
+/** The file's content, with every wrapper taken off. */
+export async function openContent(given: string, { stateDirectory, onProgress }: Opening): Promise<OpenContent> {
+  const file = realPath(given, "open it");
+  const { kind } = statusOf(file) ?? {};
+  if (kind !== "file" && !Deno.statSync(file).isBlockDevice) {
+    const advice = "copy a tape or a pipe to a file first";
+    throw new Refusal(`is a ${kind}, and not an archive or disk image; ${advice}`, { file: given });
+  }
+  using files = new DisposableStack();
+  const open = (path: string): Bytes => files.use(attempt("read it", path, () => openFile(path)));
+  let bytes = open(file);
+  let faults: readonly Diagnostic[] = [];
+  const wrapper = wrapperOf(bytes);
+  if (wrapper) {
+    const pieces = wrapper.unwrap(withProgress(bytes, (share) => onProgress?.("unpacking", file, share)), file);
+    const copy = await unpacked(pieces, bytes.size(), file, stateDirectory ?? stateBeside(file));
+    bytes = open(copy.path);
+    faults = copy.faults;
+    refuseWrapped(bytes, file);
+  }
+  const kept = files.move();
+  return { file, isDevice: kind !== "file", bytes, faults, [Symbol.dispose]: () => kept.dispose() };
 }
 
 export function unknownKind(file: string): Diagnostic {
@@ -76,7 +85,12 @@ export interface Opened {
   /** An error names a place where something is lost. The source has all the rest. */
   readonly diagnostics: readonly Diagnostic[];
   /** For a disk, with the number of the area that the source is. */
-  readonly disk?: { readonly layout: DiskLayout; readonly number: number; readonly unreadableRoot?: string };
+  readonly disk?: {
+    readonly layout: DiskLayout;
+    readonly number: number;
+    readonly size: number;
+    readonly unreadableRoot?: string;
+  };
 }
 
 /** `number` picks an area, counted as `drvkit disk` lists them. */
@@ -85,7 +99,11 @@ export function openSource({ bytes, faults }: Content, file: string, number?: nu
   const layout = format ? undefined : readLayout(bytes, file);
   if (layout?.areas.size) {
     const { source, warnings, chosen, unreadableRoot } = openArea(bytes, file, layout, number);
-    return { source, diagnostics: [...faults, ...warnings], disk: { layout, number: chosen, unreadableRoot } };
+    return {
+      source,
+      diagnostics: [...faults, ...warnings],
+      disk: { layout, number: chosen, size: Math.max(bytes.size(), layout.end), unreadableRoot },
+    };
   }
   format ??= searchForFormat(bytes);
   if (!format) throw new Refusal(faults.length > 0 ? faults : [unknownKind(file)]);

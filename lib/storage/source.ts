@@ -20,6 +20,10 @@ export interface Source extends Pick<Volume, "stat" | "list" | "read" | "readLin
   earlierReadings?(): readonly Source[];
 }
 
+export function bytesOf(content: Uint8Array): Bytes {
+  return { size: () => content.length, readAt: (offset, length) => content.subarray(offset, offset + length) };
+}
+
 /** A stretch of other bytes. */
 export function bytesIn(bytes: Bytes, start: number, size: number): Bytes {
   return {

@@ -34,13 +34,18 @@ export function reasonOf(error: unknown): string {
   return reason.charAt(0).toLowerCase() + reason.slice(1);
 }
 
+/** The failure of a system call as a refusal that names the file. */
+export function refusalFor(action: string, file: string, cause: unknown): Refusal {
+  return Object.assign(new Refusal(`cannot ${action}: ${reasonOf(cause)}`, { file }), { cause });
+}
+
 /** Runs a system call, turning its failure into a refusal that names the file. */
 export function attempt<T>(action: string, file: string, call: () => T): T {
   try {
     return call();
   } catch (error) {
     if (error instanceof Refusal) throw error;
-    throw new Refusal(`cannot ${action}: ${reasonOf(error)}`, { file });
+    throw refusalFor(action, file, error);
   }
 }
 
@@ -63,4 +68,10 @@ export function collecting<T>(diagnostics: Diagnostic[], read: () => T): T | und
 /** Undefined if `read` is refused. For a caller that has another way to go on, and no use for the reason. */
 export function unlessRefused<T>(read: () => T): T | undefined {
   return collecting([], read);
+}
+
+/** Whether a system call has failed with EIO. The runtime gives that no code, but ends its message with the number. */
+export function isInputOutputError(error: unknown): boolean {
+  const cause = error instanceof Error && error.cause ? error.cause : error;
+  return errorCode(cause) === "EIO" || (!(cause instanceof Refusal) && /\(os error 5\)/.test(String(cause)));
 }

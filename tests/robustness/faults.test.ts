@@ -2,10 +2,10 @@
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
 import { Buffer } from "node:buffer";
-import { openFileRoot } from "../../cmd/cli/file_root.ts";
+import { openFileRoot } from "../../lib/change/file_root.ts";
 import { sampleTree, scratch, scratchFile, snapshot, tool, write } from "../support/drvkit.ts";
 import { BOOKKEEPING, saveDirectory, sweep } from "../support/fault_sweep.ts";
-import { closingFiles, runHere } from "../support/in_process.ts";
+import { runHere } from "../support/in_process.ts";
 import { dumpOf } from "../support/pci.ts";
 import { fileSystem } from "../support/s5.ts";
 
@@ -77,10 +77,13 @@ async function stateOf(work) {
     files: files.filter(([name]) => !/^(var\/(lib\/(drvkit\/)?)?|\/)$/.test(name)),
     diff: (await runHere(root, "diff")).out,
     package: snapshot(`${work}/package`),
-    laid: isDirectory
-      ? undefined
-      : await closingFiles(async () => contentsOf((await openFileRoot(root, undefined)).target.volumes.root)),
+    laid: isDirectory ? undefined : await laidOver(root),
   };
+}
+
+async function laidOver(file) {
+  using opened = await openFileRoot(file, {});
+  return contentsOf(opened.target.volumes.root);
 }
 
 for (const [kind, makeRoot] of Object.entries(ROOTS)) {

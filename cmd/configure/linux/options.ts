@@ -8,14 +8,14 @@ export const NO_DRIVER_TABLES =
 
 /** On Linux, the options of a change. */
 export const CHANGE_OPTIONS = [
-  option("--temporary", "Linux: set the values, and do not save them"),
-  option("--at-boot", "Linux: save the values, and do not set them"),
-  option("--unset KEY...", "Linux: take our saved line for each key out"),
-  option("--load FILE", "Linux: take the settings from a file in the format of sysctl.d; - is the standard input"),
+  option("--temporary", "set the values, and do not save them"),
+  option("--at-boot", "save the values, and do not set them"),
+  option("--unset KEY...", "take our saved line for each key out"),
+  option("--load FILE", "take the settings from a file in the format of sysctl.d; - is the standard input"),
   CONFIRM_WITHIN,
 ];
 
 export const LINUX_OPTIONS = [
-  option("--why KEY", "Linux: show the value, and each line that sets it at boot"),
+  option("--why KEY", "show the value, and each line that sets it at boot"),
   ...CHANGE_OPTIONS,
 ];

@@ -74,7 +74,7 @@ export function planOptions(draft: Draft, module: string, options: ReadonlyMap<s
 function plan(
   draft: Draft,
   parameters: ReadonlyMap<string, ModuleParameter>,
-  { device: module, settings, earlier, replaces }: Assignment,
+  { device: module, settings, earlier, replaces, isComparison }: Assignment,
 ): Difference[] {
   const dropped = replaces ? [...earlier.keys()].filter((label) => !settings.has(label)) : [];
   const options = new Map<string, string | undefined>(
@@ -88,16 +88,17 @@ function plan(
     // A saved option would bring back its old value at the next load.
     else if (earlier.has(label) && earlier.get(label) !== value) options.set(parameter.name, undefined);
     if (found === value) return [];
-    if (isLive) draft.steps.push(newStep(ATTRIBUTE_STEP, parameter.path, { from: { value: found }, to: { value } }));
-    else if (!isBuiltIn(module)) {
+    if (isLive) {
+      draft.steps.push(newStep(ATTRIBUTE_STEP, parameter.path, { from: { value: found }, to: { value } }));
+    } else if (isBuiltIn(module)) {
+      const reason = `${module} is built into the kernel and ${parameter.name} cannot change while it runs`;
+      throw new Refusal(`${reason}; put ${module}.${parameter.name}=${value} on the kernel's command line`, valuePlace);
+    } else if (!isComparison) {
       note(
         draft,
         `${module}: ${parameter.name}=${value} goes to modprobe.d, and applies at the next load of the module`,
       );
-    } else {throw new Refusal(
-        `${module} is built into the kernel and ${parameter.name} cannot change while it runs; put ${module}.${parameter.name}=${value} on the kernel's command line`,
-        valuePlace,
-      );}
+    }
     return [{ device: module, label, wanted: value, found, unchecked: true }];
   });
   if (options.size > 0) planOptions(draft, module, options);

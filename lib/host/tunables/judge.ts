@@ -2,7 +2,7 @@
 import { childrenOf, keysBelow, kindOfKey } from "../../linux/sysctl/keys.ts";
 import { canonicalValue, formOf, NUMBERS } from "../../linux/sysctl/values.ts";
 import { counted, quoted } from "../../text/diagnostic.ts";
-import { suggestion } from "../../text/suggest.ts";
+import { nearestName } from "../../text/suggest.ts";
 
 /** For a key that cannot be looked at, as in a root at rest. */
 const COUNTS: readonly (readonly [RegExp, number])[] = [
@@ -22,7 +22,7 @@ export function nearestKey(key: string): { name: string; isBeside: boolean } | u
   const parts = key.split(".");
   const missing = parts.findIndex((_, index) => !kindOfKey(parts.slice(0, index + 1).join(".")));
   const siblings = childrenOf(parts.slice(0, missing).join(".")).map((child) => child.split(".").at(-1) ?? "");
-  const near = /mean (.*)\?$/.exec(suggestion(parts[missing] ?? "", siblings))?.[1];
+  const near = nearestName(parts[missing] ?? "", siblings);
   const mended = near && parts.with(missing, near).join(".");
   if (mended && kindOfKey(mended)) return { name: mended, isBeside: missing === parts.length - 1 };
   if (/^net\.\w+\.(conf|neigh)\./.test(key)) return undefined;

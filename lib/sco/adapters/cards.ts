@@ -1,9 +1,9 @@
 // A mover's first question: which of the recorded cards have a driver in this tree?
-import { deviceName, vendorName } from "../../buses/pci_names.ts";
 import type { Draft } from "../../change/draft.ts";
 import { parseDrvmap } from "../../formats/drvmap.ts";
-import type { Database, Entry } from "../../inventory/database.ts";
-import { boardAt, describeEntry } from "../../inventory/import.ts";
+import { boardName } from "../../inventory/board_name.ts";
+import type { Database } from "../../inventory/database.ts";
+import { describeEntry } from "../../inventory/import.ts";
 import { fitsBcfg, idsAt } from "../../inventory/matching.ts";
 import { busAt, driverAt, valuesAt } from "../../inventory/parameters.ts";
 import { netconfigAdvice, type Offer } from "../../packages/catalogue.ts";
@@ -22,12 +22,6 @@ export interface CardReport {
   readonly network: boolean;
   /** On OpenServer: why it has no driver, or what its driver still needs. */
   readonly advice?: string;
-}
-
-export function boardName(entry: Entry): string {
-  const board = boardAt(entry);
-  const id = board?.bus === "PCI" && /^0x[\dA-F]{8}$/.test(board.id ?? "") ? Number(board.id) : undefined;
-  return board?.name ?? (id === undefined ? "" : `${vendorName(id >>> 16)} ${deviceName(id >>> 16, id & 0xffff)}`);
 }
 
 const DRVMAPS = "etc/conf/drvmap.d";

@@ -2,6 +2,7 @@
 import { type Draft, note } from "../../change/draft.ts";
 import { parseDrvmap } from "../../formats/drvmap.ts";
 import { interfaceVersions, parseSvr5Master } from "../../formats/svr5_master.ts";
+import { boardName } from "../../inventory/board_name.ts";
 import type { Database, Entry } from "../../inventory/database.ts";
 import { elementsOf, fitsBcfg, freeElement } from "../../inventory/matching.ts";
 import { driverAt, elementAt, recordedParameters, valuesAt } from "../../inventory/parameters.ts";
@@ -9,7 +10,6 @@ import { loadDefaults } from "../../packages/catalogue.ts";
 import { unlessRefused } from "../../text/errors.ts";
 import { layoutAt } from "../linkkit/layout.ts";
 import { loadDatabase } from "../resmgr/load.ts";
-import { boardName } from "./cards.ts";
 import { destinationOf } from "./package_files.ts";
 
 /** The entry as the target has it. */

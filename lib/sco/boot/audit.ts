@@ -4,7 +4,7 @@ import { asWarning, diagnose, type Diagnostic } from "../../text/diagnostic.ts";
 import { PCI_DRIVER } from "../linkkit/controller_models.ts";
 import { diagnosticOf } from "../linkkit/finding.ts";
 import { isEnabled } from "../linkkit/kit.ts";
-import type { System } from "../linkkit/system.ts";
+import type { KitKind } from "../linkkit/system.ts";
 import { afterShutdown, bootStringFaults } from "./boot_string.ts";
 import { interruptFaults } from "./isa_cards.ts";
 import { type Kernel, kernelOf } from "./kernel.ts";
@@ -36,7 +36,7 @@ function networkFaults({ kit, boot, hardware }: Situation): Diagnostic[] {
   return [];
 }
 
-export function auditBoot(draft: Draft, situation: Situation, system: System): BootAudit {
+export function auditBoot(draft: Draft, situation: Situation, system: KitKind): BootAudit {
   const { kit, boot, hardware, lastBoot, routes } = situation;
   const { verdict, sentence, route, controller } = rootDiskOf(situation);
   const kernel = kernelOf(draft, kit, boot);

@@ -2,13 +2,13 @@
 import { VM_MODELS, type VmModel } from "../../../data/vm_models.ts";
 import { pciIdOf } from "../../formats/controller_table.ts";
 import type { VmDisk } from "../../formats/vm/vm.ts";
+import { boardName } from "../../inventory/board_name.ts";
 import type { Entry } from "../../inventory/database.ts";
 import { boardAt } from "../../inventory/import.ts";
 import { fitsBcfg } from "../../inventory/matching.ts";
 import { valuesAt } from "../../inventory/parameters.ts";
 import type { Offer } from "../../packages/catalogue.ts";
 import { parseRange } from "../../text/numbers.ts";
-import { boardName } from "../adapters/cards.ts";
 import { IDE_DRIVER, needsPci } from "../linkkit/controller_models.ts";
 import type { LinkKit } from "../linkkit/kit.ts";
 import { driverOfFound, isIdeDisk, isScsiDisk, type LastBoot } from "./last_boot.ts";

@@ -19,7 +19,7 @@ import { rowFaults } from "./row_rules.ts";
 import { scsiFaults } from "./scsi_rules.ts";
 import { editSheet, listed, readSheet, rowAt, type Sheet } from "./sheet.ts";
 import { strayFaults } from "./stray_files.ts";
-import { foreignFaults, type System, systemOf } from "./system.ts";
+import { foreignFaults, type KitKind, systemOf } from "./system.ts";
 import { kindFault, loadTunables, rangeFault, sharingLimit, type Tunables } from "./tunables.ts";
 
 function isKnown(kit: LinkKit, name: string): boolean {
@@ -138,7 +138,7 @@ function* nodeFaults(draft: Draft, kit: LinkKit, syntax: Diagnostic[]): Generato
   }
 }
 
-function* tunableFaults(tunables: Tunables, system: System): Generator<Finding> {
+function* tunableFaults(tunables: Tunables, system: KitKind): Generator<Finding> {
   const { stune, byName, settings } = tunables;
   if (byName.size === 0 && stune.rows.length > 1) {
     const message = "is missing or defines no tunable, so none of the settings in stune can be built";
@@ -188,7 +188,7 @@ function* tunableFaults(tunables: Tunables, system: System): Generator<Finding> 
 
 export interface Audit {
   readonly kit: LinkKit;
-  readonly system: System;
+  readonly system: KitKind;
   readonly syntax: readonly Diagnostic[];
   readonly findings: readonly Finding[];
 }

@@ -4,6 +4,7 @@
 // others to find a conflict if it has one, which keeps the audit of a huge kit close to linear.
 import { has, MAJOR_KINDS } from "../../formats/mdevice.ts";
 import type { Row } from "../../formats/table.ts";
+import type { Severity } from "../../text/diagnostic.ts";
 import { formatRange, overlaps } from "../../text/numbers.ts";
 import type { Finding } from "./finding.ts";
 import {
@@ -59,13 +60,16 @@ function conflictsIn<T>(
 }
 
 /** Why two controllers cannot be on one line, if they cannot. */
-function sharingFault(row: ControllerRow, other: ControllerRow): string | undefined {
+function sharingFault(row: ControllerRow, other: ControllerRow): { reason: string; severity: Severity } | undefined {
   const schemes = [row.scheme, other.scheme];
-  if (schemes.includes(1)) return "scheme 1 shares with no other controller";
+  const error = (reason: string): { reason: string; severity: Severity } => ({ reason, severity: "error" });
+  if (schemes.includes(1)) return error("scheme 1 shares with no other controller");
   if (row.name === other.name) return undefined;
-  if (schemes.includes(2)) return "scheme 2 shares only within one driver";
-  if (row.ipl !== other.ipl) return `drivers share only at equal IPL (theirs is ${other.ipl}, not ${row.ipl})`;
-  return schemes.includes(5) ? "scheme 5 keeps other drivers off its vector" : undefined;
+  if (schemes.includes(2)) return error("scheme 2 shares only within one driver");
+  if (row.ipl !== other.ipl) return error(`drivers share only at equal IPL (theirs is ${other.ipl}, not ${row.ipl})`);
+  // The manual both forbids and allows sharing under scheme 5, so a tree that does it is given the benefit.
+  if (schemes.includes(5)) return { reason: "scheme 5 keeps other drivers off its vector", severity: "warning" };
+  return undefined;
 }
 
 function vectorConflicts(kit: LinkKit, only?: string): Finding[] {
@@ -75,19 +79,18 @@ function vectorConflicts(kit: LinkKit, only?: string): Finding[] {
       (row) => row.name,
       only,
       (row, other) => {
-        const reason = sharingFault(row, other);
-        if (!reason) return undefined;
+        const fault = sharingFault(row, other);
+        if (!fault) return undefined;
+        const { reason, severity } = fault;
         const alias = row.vector === 2 || other.vector === 2 ? "; 2 and 9 are the same line" : "";
-        // The manual both forbids and allows sharing under scheme 5, so a tree that does it is given the benefit.
-        const doubtful = reason.startsWith("scheme 5");
         return {
           rule: "vector",
-          severity: doubtful ? "warning" : "error",
+          severity,
           binding: true,
           message: `vector ${row.vector} is held by ${holder(other)}, and ${reason}${alias}`,
           at: { row, field: 5 },
           against: other.name,
-          key: `${line} ${other.name} ${doubtful}`,
+          key: `${line} ${other.name} ${severity}`,
           advice: () => isFree("vector", freeVector(kit)),
         };
       },

@@ -7,7 +7,7 @@ import type { LinkKit } from "./kit.ts";
 import { requireKitFile } from "./layout.ts";
 
 /** No real system is "mixed", but a tree that has been put together may be. An empty kit is "unknown". */
-export type System = "OpenServer" | "UnixWare" | "mixed" | "unknown";
+export type KitKind = "OpenServer" | "UnixWare" | "mixed" | "unknown";
 
 export const LLI_DIRECTORY = "/usr/lib/lli/ID";
 export const BCFG_DIRECTORIES = ["/etc/inst/nd/mdi", "/etc/inst/nics/drivers"];
@@ -22,7 +22,7 @@ export function isInstalledOpenServer(draft: Draft, kit: LinkKit): boolean {
 }
 
 /** The kind of link kit decides, so OpenServer 6 counts as UnixWare, whose kernel it has. */
-export function systemOf(draft: Draft, kit: LinkKit): System {
+export function systemOf(draft: Draft, kit: LinkKit): KitKind {
   if (isInstalledOpenServer(draft, kit)) return "OpenServer";
   const isUnixWare = kit.svr5Modules.size > 0 || isSvr5(kit.mdevice.text) || hasAny(draft, BCFG_DIRECTORIES);
   if (kit.drivers.size > 0) return isUnixWare ? "mixed" : "OpenServer";
@@ -36,7 +36,7 @@ export function requireOpenServer(draft: Draft, kit: LinkKit, what: string): voi
 }
 
 /** Files of sdevice.d that are in the other system's format, which the build cannot read. */
-export function foreignFaults(kit: LinkKit, system: System): Finding[] {
+export function foreignFaults(kit: LinkKit, system: KitKind): Finding[] {
   const [rows, other] = system === "OpenServer"
     ? [kit.svr5Controllers, "UnixWare"]
     : [system === "UnixWare" ? kit.systems.flatMap(({ rows }) => rows) : [], "OpenServer"];

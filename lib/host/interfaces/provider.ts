@@ -1,0 +1,125 @@
+// /hw/net and /hw/net/if_NAME: the settings of network interfaces. Where both cover an interface, they are layered.
+import { type Draft, warn } from "../../change/draft.ts";
+import type { Definition, Section } from "../../formats/devcfg.ts";
+import { moduleName } from "../../linux/devices/devices.ts";
+import { driverInfo } from "../../linux/ethtool/request.ts";
+import { isLoaded, kernelModules } from "../../linux/kernel/modules.ts";
+import {
+  type OpenDriver,
+  PAIRS,
+  planAdd,
+  planDevices,
+  saveConfiguration,
+  settle,
+  type Settled,
+} from "../../settings/configuration.ts";
+import type { Setting } from "../../settings/driver.ts";
+import { driverProvider, planSettled, restorationOf, settleSection } from "../../settings/driver_provider.ts";
+import type { OpenSection, PlannedSections, Provider, Scope } from "../../settings/provider.ts";
+import { markOutranked, outrankedPaths, savedMatching } from "../../settings/saved.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
+import { ALL_NET, listCards, netDriver, netPath } from "./driver.ts";
+
+type Settings = ReadonlyMap<string, Setting>;
+
+const PATHS = /^\/hw\/net(\/|$)/;
+
+/** A driver's own section is planned before /hw/net. */
+function inOrder<T extends { readonly path: string }>(sections: readonly T[]): T[] {
+  return sections.toSorted((a, b) => Number(a.path === ALL_NET) - Number(b.path === ALL_NET));
+}
+
+function saved(draft: Draft): Section[] {
+  return inOrder(savedMatching(draft, PATHS));
+}
+
+/** Labels that decide one thing together come from the same side. */
+function layered(under: Settings = new Map(), over: Settings = new Map()): Settings {
+  const taken = new Set([...over.keys()].flatMap((label) => PAIRS.find((pair) => pair.includes(label)) ?? label));
+  return new Map([...[...under].filter(([label]) => !taken.has(label)), ...over]);
+}
+
+/**
+ * Where /hw/net and a driver's own configuration both cover an interface, the driver's plans for both. Its labels win,
+ * unless its path is among `outranked`.
+ */
+function merged(all: readonly Settled[], outranked: ReadonlySet<string>): Settled[] {
+  const general = all.find(({ driver }) => driver.path === ALL_NET);
+  if (!general) return [...all];
+  const covered = new Set(all.filter((one) => one !== general).flatMap(({ settings }) => [...settings.keys()]));
+  return all.map((one) => {
+    const { driver, settings } = one;
+    if (one === general) return { driver, settings: new Map([...settings].filter(([device]) => !covered.has(device))) };
+    const withGeneral = (device: string, own: Settings): Settings =>
+      outranked.has(driver.path)
+        ? layered(own, general.settings.get(device))
+        : layered(general.settings.get(device), own);
+    return { driver, settings: new Map([...settings].map(([device, own]) => [device, withGeneral(device, own)])) };
+  });
+}
+
+/** Whatever is wrong with it is reported when it is planned for its own sake. */
+function settledQuietly({ path, blocks }: Section): Settled {
+  return settle({ blocks, driver: { path, ...netDriver(path) } }, [], []);
+}
+
+/** A driver that the file has no section for keeps its configuration, but below a newer /hw/net. */
+function save(draft: Draft, sections: readonly OpenSection[]): void {
+  const paths = sections.map(({ path }) => path);
+  for (const { driver, blocks } of sections) saveConfiguration(draft, driver, blocks);
+  const isOtherDriver = (path: string): boolean => PATHS.test(path) && path !== ALL_NET && !paths.includes(path);
+  markOutranked(draft, (path, was) => isOtherDriver(path) && (was || paths.includes(ALL_NET)));
+}
+
+function plan(draft: Draft, given: readonly OpenSection[], scope: Scope, faults: Diagnostic[]): PlannedSections {
+  const sections = inOrder(given);
+  const isGiven = (path: string): boolean => sections.some((section) => section.path === path);
+  const beside = scope.isSaved ? saved(draft).filter(({ path }) => !isGiven(path)) : [];
+  const settled = [...sections.map((one) => settleSection(draft, one, scope, faults)), ...beside.map(settledQuietly)];
+  const differences = merged(settled, scope.isSaved ? outrankedPaths(draft) : new Set())
+    .filter(({ driver }) => isGiven(driver.path))
+    .flatMap((one) => planSettled(draft, one, scope, faults));
+  return { differences, save: () => save(draft, sections) };
+}
+
+/** Plans what is saved for one interface, whose driver has that path, as far as that can be set. */
+export function planSavedOn(draft: Draft, path: string, name: string): void {
+  const settled = saved(draft).filter((section) => [ALL_NET, path].includes(section.path)).map(settledQuietly);
+  for (const { driver, settings } of merged(settled, outrankedPaths(draft))) {
+    planDevices(draft, driver, { settingsFor: (device) => device === name ? settings.get(name) : undefined }, []);
+  }
+}
+
+function add(draft: Draft, driver: OpenDriver, device: string, definitions: readonly Definition[]): void {
+  planAdd(draft, driver, device, definitions);
+  const outranked = outrankedPaths(draft);
+  const winsOverThis = ({ path }: Section): boolean =>
+    driver.path === ALL_NET ? path !== ALL_NET && !outranked.has(path) : path === ALL_NET && outranked.has(driver.path);
+  for (const { path, blocks } of saved(draft).filter(winsOverThis)) {
+    const labels = blocks.flatMap((block) => block.definitions).map(({ label }) => label);
+    const shared = labels.find((label) => definitions.some((added) => added.label === label));
+    if (shared) warn(draft, `${path} has ${shared} saved too, and wins at the next apply where it covers ${device}`);
+  }
+}
+
+function open(path: string): OpenDriver | undefined {
+  const driver = { path, ...netDriver(path) };
+  const name = path.slice(`${ALL_NET}/if_`.length);
+  // A driver without a card can still be given a configuration, for `drvkit apply` to set once one is there.
+  const isKnown = path === ALL_NET || driver.devices.length > 0 || name === "tg" || isLoaded(name) ||
+    kernelModules().has(name);
+  return isKnown ? driver : undefined;
+}
+
+export const INTERFACES: Provider = driverProvider(PATHS, {
+  paths: () => [...new Set(listCards().map(({ driver }) => netPath(driver)).sort())],
+  open: (_, path) => Promise.resolve(open(path)),
+  plan: (draft, sections, scope, faults) => Promise.resolve(plan(draft, sections, scope, faults)),
+  add,
+  saved,
+  onHotPlug(draft, name) {
+    const driver = driverInfo(name)?.driver;
+    const own = driver === undefined ? [] : [ALL_NET, netPath(moduleName(driver))];
+    return saved(draft).filter(({ path }) => own.includes(path)).map((one) => restorationOf(INTERFACES, one, name));
+  },
+});

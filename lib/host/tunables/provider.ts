@@ -1,0 +1,128 @@
+// /hw/kernel: the kernel's tunables, whether `configure` or a devcfg file gives them.
+import type { Draft } from "../../change/draft.ts";
+import { type Block, DEFAULTS, type Definition, parseDefinition, unquoted } from "../../formats/devcfg.ts";
+import { keyMeant } from "../../formats/sysctl.ts";
+import type { Difference, LiveDevices } from "../../settings/driver.ts";
+import { textLabel } from "../../settings/labels.ts";
+import type { Provider } from "../../settings/provider.ts";
+import { loadSaved, save } from "../../settings/saved.ts";
+import { byPlace, diagnose, quoted } from "../../text/diagnostic.ts";
+import { collecting, Refusal, refuseErrors } from "../../text/errors.ts";
+import { isGlob } from "../../text/glob.ts";
+import { auditTunables } from "./audit.ts";
+import { ownLines } from "./own_file.ts";
+import { type Judged, planSaved, planTunables, type Wish } from "./plan.ts";
+
+const KERNEL = "/hw/kernel";
+
+function wishesIn(blocks: readonly Block[]): Wish[] {
+  refuseErrors(
+    blocks.flatMap(({ devices }) => devices).filter(({ name }) => name !== DEFAULTS && name !== "kernel")
+      .map(({ name, place }) =>
+        diagnose("error", `${KERNEL} has no device ${quoted(name)}; its keys need no DEVICE: line`, place)
+      ),
+  );
+  const wishes = blocks.flatMap(({ definitions }) => definitions)
+    .map(({ label, spelling = label, value, place }) => ({
+      key: keyMeant(spelling),
+      value: unquoted(value) ?? value,
+      place,
+    }));
+  const first = new Map(wishes.toReversed().map((wish) => [wish.key, wish]));
+  refuseErrors(wishes.flatMap(({ key, value, place }) => {
+    const other = first.get(key);
+    return other?.value === value
+      ? []
+      : diagnose("error", `${key} has another value on line ${other?.place?.line}`, place);
+  }));
+  return wishes;
+}
+
+function blocksOf(pairs: readonly Pick<Wish, "key" | "value">[]): Block[] {
+  const definitions = pairs.flatMap(({ key, value }): Definition | [] =>
+    value === undefined ? [] : parseDefinition(`${key}=${value}`) ?? parseDefinition(`${key}="${value}"`) ?? []
+  );
+  return definitions.length > 0 ? [{ devices: [{ name: DEFAULTS }], definitions }] : [];
+}
+
+/** All of our file in sysctl.d, whichever command has put it there. */
+function savedKernelBlocks(draft: Draft): Block[] {
+  return blocksOf(ownLines(draft));
+}
+
+/**
+ * `replaces` takes out the keys that an earlier devcfg file had and this one has not. Those that came from `configure`
+ * stay. A file has no --force, so a write that cannot be undone is left to that command too.
+ */
+function planKernel(draft: Draft, blocks: readonly Block[], replaces: boolean): Difference[] {
+  const wishes = wishesIn(blocks);
+  const saved = new Set(ownLines(draft).map(({ key }) => key));
+  const earlier = wishesIn(loadSaved(draft).get(KERNEL) ?? []);
+  const judged = planTunables(draft, { wishes, forceAdvice: "drvkit configure --force sets it" });
+  const named = new Set(judged.map(({ key }) => key));
+  const dropped = earlier.filter(({ key }) => !named.has(key) && saved.has(key));
+  if (replaces && dropped.length > 0) planTunables(draft, { wishes: [], unset: dropped.map(({ key }) => key) });
+  save(draft, KERNEL, blocksOf([...replaces ? [] : dropped, ...judged]));
+  return differencesOf(judged);
+}
+
+function differencesOf(judged: readonly Judged[]): Difference[] {
+  return judged.filter(({ isSet }) => !isSet)
+    .map(({ key, value, present }) => ({
+      device: "kernel",
+      label: key,
+      wanted: value,
+      found: present,
+      unchecked: true,
+    }));
+}
+
+const LIVE: LiveDevices = {
+  offered: () => [],
+  live() {
+    throw new Refusal("drvkit configure -x lists the running kernel's tunables");
+  },
+  plan: (draft, { settings, replaces }) =>
+    planKernel(draft, [{ devices: [], definitions: [...settings.values()] }], replaces),
+};
+
+function isKeyOf(interfaceName: string, key: string): boolean {
+  return /^net\.\w+\.(?:conf|neigh)\.([^.]+)\./.exec(key)?.[1] === interfaceName.replaceAll(".", "/");
+}
+
+export const TUNABLES: Provider = {
+  paths: () => [],
+  open: ({ target }, path) =>
+    Promise.resolve({
+      path,
+      labels: [],
+      labelNamed: textLabel,
+      devices: ["kernel"],
+      identifiers: "kernel, defaults",
+      identify: (identifier) => identifier === "kernel" ? identifier : undefined,
+      hardware: target.host && LIVE,
+    }),
+  plan(draft, sections, { isSaved }, faults) {
+    const blocks = sections.flatMap((section) => section.blocks);
+    const differences = collecting(
+      faults,
+      () => isSaved ? differencesOf(planSaved(draft)) : planKernel(draft, blocks, true),
+    );
+    // Our file of sysctl.d is part of the plan, so nothing is left to save.
+    return Promise.resolve({ differences: differences?.map((one) => ({ driver: KERNEL, ...one })) ?? [], save() {} });
+  },
+  add: (draft, _, name, definitions) => void planKernel(draft, [{ devices: [{ name }], definitions }], false),
+  saved(draft) {
+    const blocks = savedKernelBlocks(draft);
+    return blocks.length > 0 ? [{ path: KERNEL, blocks }] : [];
+  },
+  isSetAtBoot: true,
+  restorations: (draft) =>
+    ownLines(draft).length > 0 ? [{ title: KERNEL, plan: (draft) => void planSaved(draft) }] : [],
+  onHotPlug(draft, name) {
+    const isOwnKey = (key: string): boolean => isKeyOf(name, key);
+    const isConcerned = ownLines(draft).some(({ key }) => isOwnKey(key) || isGlob(key));
+    return isConcerned ? [{ title: KERNEL, plan: (draft) => void planSaved(draft, isOwnKey) }] : [];
+  },
+  audit: (draft) => auditTunables(draft).sort(byPlace),
+};
