@@ -1,7 +1,9 @@
 // `drvkit disk FILE`.
 import { archiveFormatOf } from "../lib/storage/archive/archive.ts";
-import { obstacleOf, truncationWarning } from "../lib/storage/disk/areas.ts";
-import { readLayout, SECTOR } from "../lib/storage/disk/layout.ts";
+import { SECTOR } from "../lib/storage/disk/area.ts";
+import { obstacleOf } from "../lib/storage/disk/choice.ts";
+import { truncationWarning } from "../lib/storage/disk/choice.ts";
+import { readLayout } from "../lib/storage/disk/layout.ts";
 import { openContent, unknownKind } from "../lib/storage/open_source.ts";
 import { alignColumns } from "../lib/text/columns.ts";
 import { asWarning, diagnose } from "../lib/text/diagnostic.ts";
@@ -23,7 +25,7 @@ export async function disk(context: Context, { operands: [given = ""] }: Argumen
   const { geometry, partitions, areas: found } = layout;
   if (found.size === 0) throw new Refusal([...faults, unknownKind(given)]);
   const areas = [...found].map(([number, area]) => {
-    const { kind, index, slot = null, start = null, size, fileSystem = null, superblock } = area;
+    const { kind, index, slot = null, start = null, size, fileSystem } = area;
     return {
       number,
       kind,
@@ -31,8 +33,8 @@ export async function disk(context: Context, { operands: [given = ""] }: Argumen
       slot,
       start,
       size,
-      fileSystem,
-      clean: superblock?.isClean ?? null,
+      fileSystem: fileSystem?.type ?? null,
+      clean: fileSystem?.isClean ?? null,
       obstacle: obstacleOf(area, given) ?? null,
     };
   });

@@ -2,7 +2,7 @@
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { attempt, Refusal } from "../text/errors.ts";
 import { archiveFormatOf, readArchive, searchForFormat } from "./archive/archive.ts";
-import { openArea } from "./disk/areas.ts";
+import { openArea } from "./disk/choice.ts";
 import { type DiskLayout, readLayout } from "./disk/layout.ts";
 import { openFile, realPath, statusOf } from "./host_files.ts";
 import type { Bytes, Source } from "./source.ts";

@@ -2,7 +2,7 @@
 import type { Draft } from "../../change/draft.ts";
 import { type BootFile, type BootWord, namesIn, parseBootFile } from "../../formats/boot_file.ts";
 import { DISK_DRIVER, parseScsiWord, type ScsiDevice } from "../../formats/mscsi.ts";
-import type { Geometry } from "../../storage/disk/layout.ts";
+import type { Geometry } from "../../storage/disk/area.ts";
 import { diagnose, type Diagnostic, quoted } from "../../text/diagnostic.ts";
 import { collecting } from "../../text/errors.ts";
 import { suggestion } from "../../text/suggest.ts";

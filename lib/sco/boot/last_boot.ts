@@ -2,7 +2,7 @@
 import type { Draft } from "../../change/draft.ts";
 import type { FoundDevice } from "../../formats/hwconfig.ts";
 import { has } from "../../formats/mdevice.ts";
-import type { Geometry } from "../../storage/disk/layout.ts";
+import type { Geometry } from "../../storage/disk/area.ts";
 import { unlessRefused } from "../../text/errors.ts";
 import { IDE_DRIVER } from "../linkkit/controller_models.ts";
 import { lineOf } from "../linkkit/holders.ts";

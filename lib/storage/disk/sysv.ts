@@ -2,8 +2,9 @@
 import { concatenate, viewOf } from "../../text/bytes.ts";
 import { asLatin1, nameIn } from "../../text/names.ts";
 import { type Bytes, damage, kindOfMode, type Node, type Source, sourceOf } from "../source.ts";
+import type { FileSystem } from "./area.ts";
 
-export interface Superblock {
+interface Superblock {
   readonly type: "XENIX" | "S51K" | "AFS" | "ES51K" | "EAFS";
   /** Where the file system starts in the image. */
   readonly start: number;
@@ -26,7 +27,7 @@ const CONTINUED = 0xffff;
 /** 65,536 inodes, each with a name of the greatest length. */
 const LARGEST_DIRECTORY = 20 << 20;
 
-export function superblockAt(image: Bytes, start: number): Superblock | undefined {
+function superblockAt(image: Bytes, start: number): Superblock | undefined {
   const head = image.readAt(start, 2048);
   if (head.length < 2048) return undefined;
   const view = viewOf(head);
@@ -55,10 +56,16 @@ export function superblockAt(image: Bytes, start: number): Superblock | undefine
   return { ...found, start, blockSize: 256 << found.size };
 }
 
-export function readFileSystem(image: Bytes, file: string, superblock: Superblock): Source {
-  return {
-    ...readWith(nameIn, image, file, superblock),
-    earlierReadings: () => [readWith((bytes) => asLatin1(nameIn(bytes)), image, file, superblock)],
+export function systemVAt(image: Bytes, start: number): FileSystem | undefined {
+  const superblock = superblockAt(image, start);
+  return superblock && {
+    type: superblock.type,
+    size: superblock.blocks * superblock.blockSize,
+    isClean: superblock.isClean,
+    open: (file) => ({
+      ...readWith(nameIn, image, file, superblock),
+      earlierReadings: () => [readWith((bytes) => asLatin1(nameIn(bytes)), image, file, superblock)],
+    }),
   };
 }
 

@@ -4,7 +4,7 @@ import { type Draft, warn } from "../../../change/draft.ts";
 import { DISK_DRIVER, type ScsiDevice } from "../../../formats/mscsi.ts";
 import type { Vm, VmDevice, VmDisk } from "../../../formats/vm/vm.ts";
 import { EMPTY } from "../../../inventory/database.ts";
-import type { Geometry } from "../../../storage/disk/layout.ts";
+import type { Geometry } from "../../../storage/disk/area.ts";
 import { Refusal } from "../../../text/errors.ts";
 import { sequence } from "../../../text/numbers.ts";
 import { guarded } from "../../linkkit/guard.ts";

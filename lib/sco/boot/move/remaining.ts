@@ -2,7 +2,7 @@
 import { DISK_DRIVER, type ScsiDevice, scsiWord } from "../../../formats/mscsi.ts";
 import type { Vm } from "../../../formats/vm/vm.ts";
 import { netconfigAdvice } from "../../../packages/catalogue.ts";
-import type { Geometry } from "../../../storage/disk/layout.ts";
+import type { Geometry } from "../../../storage/disk/area.ts";
 import { isEnabled, type LinkKit } from "../../linkkit/kit.ts";
 import { BOOT_FILE, type BootString, IDE_ROOT, loadedDrivers, readBootString, STAND_COPY } from "../boot_string.ts";
 import { withArticle } from "../hardware.ts";

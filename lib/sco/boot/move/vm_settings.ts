@@ -2,7 +2,7 @@
 import type { Hypervisor } from "../../../../data/vm_models.ts";
 import { LSI_DISKS } from "../../../formats/vm/proxmox.ts";
 import type { Vm, VmDevice, VmDisk } from "../../../formats/vm/vm.ts";
-import type { Geometry } from "../../../storage/disk/layout.ts";
+import type { Geometry } from "../../../storage/disk/area.ts";
 import { shellWord } from "../../../text/quote.ts";
 
 interface Attached {

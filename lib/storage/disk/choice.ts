@@ -4,21 +4,22 @@ import { collecting, Refusal, unlessRefused } from "../../text/errors.ts";
 import { shellWord } from "../../text/quote.ts";
 import { confine } from "../confine.ts";
 import type { Bytes, Source } from "../source.ts";
-import type { DiskArea, DiskLayout } from "./layout.ts";
-import { readFileSystem } from "./sysv.ts";
+import type { DiskArea } from "./area.ts";
+import type { DiskLayout } from "./layout.ts";
 
 const UNPUBLISHED =
   "OpenServer 5's HTFS and DTFS have no published layout, so use drvkit collect on the running system";
 
 /** Why an area cannot be read, and what to do instead. */
 export function obstacleOf(
-  { fileSystem, start, superblock, purpose, kind }: DiskArea,
+  { fileSystem, start, purpose, kind }: DiskArea,
   file: string,
 ): string | undefined {
-  if (superblock) return undefined;
+  if (fileSystem?.open) return undefined;
   if (fileSystem) {
-    const options = `ro,loop,offset=${start}${fileSystem === "ufs" ? ",ufstype=sunx86" : ""}`;
-    return `it is ${fileSystem}, which Linux may read: mount -t ${fileSystem} -o ${options} ${shellWord(file)} /mnt`;
+    const { type } = fileSystem;
+    const options = `ro,loop,offset=${start}${type === "ufs" ? ",ufstype=sunx86" : ""}`;
+    return `it is ${type}, which Linux may read: mount -t ${type} -o ${options} ${shellWord(file)} /mnt`;
   }
   if (!purpose) return `its file system, if it has one, is not known; ${UNPUBLISHED}`;
   return `it is ${kind === "division" ? "by its number " : ""}for ${purpose}, and holds no files that drvkit knows of`;
@@ -53,14 +54,14 @@ export function openArea(bytes: Bytes, file: string, layout: DiskLayout, wanted?
     throw new Refusal(`has the areas ${numbers}, and no ${wanted}; drvkit disk lists them`, { file });
   }
   const faults: Diagnostic[] = [];
-  const readable = named.flatMap(([number, { superblock }]) => {
-    const source = superblock && collecting(faults, () => readFileSystem(bytes, file, superblock));
-    return superblock && source ? [{ superblock, source, number }] : [];
+  const readable = named.flatMap(([number, { fileSystem }]) => {
+    const source = collecting(faults, () => fileSystem?.open?.(file));
+    return source ? [{ isClean: fileSystem?.isClean, source, number }] : [];
   });
   const roots = readable.filter(({ source }) => isRoot(source));
   const candidates = roots.length > 0 ? roots : readable;
   const forFiles = named.filter(([, area]) => !area.purpose);
-  const obstacles = (forFiles.length > 0 ? forFiles : named).filter(([, area]) => !area.superblock)
+  const obstacles = (forFiles.length > 0 ? forFiles : named).filter(([, area]) => !area.fileSystem?.open)
     .map(([number, area]) => `area ${number} (${area.kind} ${area.index}) cannot be read: ${obstacleOf(area, file)}`);
   const [chosen] = candidates;
   if (!chosen) {
@@ -73,7 +74,7 @@ export function openArea(bytes: Bytes, file: string, layout: DiskLayout, wanted?
     throw new Refusal(`the areas ${numbers} could each be meant; pick one, as in --root ${example}`, { file });
   }
   const doubts: string[] = [];
-  if (!chosen.superblock.isClean) {
+  if (chosen.isClean === false) {
     doubts.push("the file system was not cleanly unmounted, so recent changes may be missing or half made");
   }
   // The root may well be the one that cannot be read.

@@ -1,0 +1,25 @@
+// The file systems that an area may hold.
+import type { Bytes } from "../source.ts";
+import { type DiskArea, type FileSystem, viewAt } from "./area.ts";
+import { systemVAt } from "./sysv.ts";
+
+type Probe = (image: Bytes, start: number) => FileSystem | undefined;
+
+function byMagic(type: string, offset: number, magic: number): Probe {
+  return (image, start) => viewAt(image, start + offset, 4).getUint32(0, true) === magic ? { type } : undefined;
+}
+
+const PROBES: readonly Probe[] = [
+  systemVAt,
+  byMagic("vxfs", 1024, 0xa501fcf5),
+  byMagic("ufs", 9564, 0x00011954),
+  byMagic("bfs", 0, 0x1badface),
+];
+
+export function fileSystemAt(image: Bytes, start: number): FileSystem | undefined {
+  return PROBES.values().map((probe) => probe(image, start)).find(Boolean);
+}
+
+export function contentAt(image: Bytes, start: number): Pick<DiskArea, "start" | "fileSystem"> {
+  return { start, fileSystem: fileSystemAt(image, start) };
+}
