@@ -1,7 +1,7 @@
 // `idinstall`.
 import { type Draft, note } from "../../lib/change/draft.ts";
 import { isSvr5 } from "../../lib/formats/sdevice.ts";
-import { COMPONENTS, FOR_UNIXWARE } from "../../lib/sco/linkkit/components.ts";
+import { FOR_UNIXWARE, OPENSERVER_COMPONENTS } from "../../lib/packages/components.ts";
 import { planInstall, planUninstall, readComponent } from "../../lib/sco/linkkit/install_package.ts";
 import { loadKit } from "../../lib/sco/linkkit/kit.ts";
 import type { Layout } from "../../lib/sco/linkkit/layout.ts";
@@ -33,7 +33,7 @@ export async function idinstall(context: Context, args: Arguments): Promise<Repo
   if (given(args, "-L") && !given(args, "-k")) throw new UsageError("-L needs -k, or its links would lead nowhere");
   const request = {
     name: args.operands[0] ?? "",
-    components: COMPONENTS.filter(({ flag }) => given(args, flag)),
+    components: OPENSERVER_COMPONENTS.filter(({ flag }) => given(args, flag)),
     force: given(args, "--force"),
   };
   const { target, layout, kind } = await openKit(context);

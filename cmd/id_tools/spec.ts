@@ -1,5 +1,5 @@
 // The command lines of the tools that install scripts call beside `configure`.
-import { COMPONENTS, FOR_UNIXWARE } from "../../lib/sco/linkkit/components.ts";
+import { FOR_UNIXWARE, OPENSERVER_COMPONENTS } from "../../lib/packages/components.ts";
 import { type CommandSpec, option } from "../cli/spec.ts";
 
 export const IDCHECK: CommandSpec = {
@@ -63,7 +63,7 @@ export const IDINSTALL: CommandSpec = {
     option("-k", "keep the input files, which are otherwise removed"),
     option("-L", "install symbolic links and not copies; needs -k"),
     option("--force", "go ahead against any rule but a conflict between two boards"),
-    ...COMPONENTS.map(({ flag, names }) => option(flag, `component: ${names[0]}`)),
+    ...OPENSERVER_COMPONENTS.map(({ flag, names }) => option(flag, `component: ${names[0]}`)),
   ],
   unixware: Object.fromEntries([..."PRfGNCTbDFO"].map((letter) => [`-${letter}`, FOR_UNIXWARE])),
   load: async () => (await import("./idinstall.ts")).idinstall,

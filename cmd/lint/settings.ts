@@ -1,8 +1,8 @@
 // lint's options, from a settings file and then from the command line.
 import type { Settings } from "../../lib/lint/lint.ts";
-import { readText } from "../../lib/lint/package.ts";
 import { DIALECTS } from "../../lib/lint/rule.ts";
 import { RULES } from "../../lib/lint/rules.ts";
+import { readText } from "../../lib/lint/texts.ts";
 import { realPath, statusOf } from "../../lib/storage/host_files.ts";
 import { type Place, quoted } from "../../lib/text/diagnostic.ts";
 import { Refusal, UsageError } from "../../lib/text/errors.ts";

@@ -7,7 +7,7 @@ import { type Diagnostic, escapeControls } from "../text/diagnostic.ts";
 import { attempt, Refusal, unlessRefused } from "../text/errors.ts";
 import { basename, dirname, join, within } from "../text/paths.ts";
 import { placeIn } from "../text/text_file.ts";
-import { readText } from "./package.ts";
+import { readText } from "./texts.ts";
 
 const HEADING = "# drvkit lint baseline 1: file, rule and code of each accepted finding";
 

@@ -1,10 +1,11 @@
 // Works out which driver interface a C file is written for.
 import { interfaceVersions, usesDdi8 } from "../formats/svr5_master.ts";
+import type { ParsedPackage } from "../packages/parsed_package.ts";
 import type { Unit } from "./c/unit.ts";
 import type { Directory } from "./directory.ts";
 import type { Header } from "./headers.ts";
-import { type DriverPackage, sourcesIn } from "./package.ts";
 import { DDI, type Dialect } from "./rule.ts";
+import { sourcesIn } from "./texts.ts";
 
 const SOLARIS_HEADERS = [
   "sunddi.h",
@@ -62,7 +63,7 @@ function familyAround(directory: Directory): Family | undefined {
 export function detectDialects(
   unit: Unit,
   headers: readonly Header[],
-  driverPackage: DriverPackage | undefined,
+  driverPackage: ParsedPackage | undefined,
   directory: Directory,
 ): readonly Dialect[] {
   const includes = (...names: readonly string[]): boolean =>

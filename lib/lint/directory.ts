@@ -6,7 +6,7 @@ import type { Definitions } from "./c/conditionals.ts";
 import { mentions } from "./c/facts.ts";
 import { type CFunction, outline, type Unit } from "./c/unit.ts";
 import type { HeaderReader } from "./headers.ts";
-import { readText, sourcesIn } from "./package.ts";
+import { readText, sourcesIn } from "./texts.ts";
 
 /** Of source text. Its trees take some fifty times as much. */
 const MOST_KEPT = 1_500_000;

@@ -5,7 +5,7 @@ import { LIMITS } from "../text/limits.ts";
 import { basename, dirname, join } from "../text/paths.ts";
 import type { Definitions } from "./c/conditionals.ts";
 import { type Include, preprocess, type Preprocessed } from "./c/directives.ts";
-import { readText } from "./package.ts";
+import { readText } from "./texts.ts";
 
 export interface Header extends Include {
   /** A header of the driver's own that was read, one of the system's, or one that cannot be looked into. */

@@ -1,16 +1,19 @@
 // Runs the rules over files and directories, one file at a time, so that memory does not grow with their number.
+import { packageAt } from "../packages/driver_package.ts";
+import { type ParsedPackage, parsePackage } from "../packages/parsed_package.ts";
+import { realPath } from "../storage/host_files.ts";
 import { byPlace, diagnose, type Diagnostic, isError, type Place } from "../text/diagnostic.ts";
 import { collecting, unlessRefused } from "../text/errors.ts";
-import { dirname } from "../text/paths.ts";
+import { basename, dirname } from "../text/paths.ts";
 import type { TextFile } from "../text/text_file.ts";
 import type { Definitions } from "./c/conditionals.ts";
 import { detectDialects } from "./dialect.ts";
 import { Directory } from "./directory.ts";
 import { headerReader } from "./headers.ts";
-import { type DriverPackage, readPackage, readText } from "./package.ts";
 import type { Dialect, Report, Rule, SourceFile } from "./rule.ts";
 import { RULES } from "./rules.ts";
 import type { Task } from "./tasks.ts";
+import { readText } from "./texts.ts";
 
 /** Plain data, so that it can go to another thread. */
 export interface Settings {
@@ -72,7 +75,7 @@ function findingsOf(
 
 interface Folder {
   readonly directory: Directory;
-  readonly driverPackage?: DriverPackage;
+  readonly driverPackage?: ParsedPackage;
 }
 
 function lintSource(
@@ -122,7 +125,10 @@ export function linter(
   const folderAt = (path: string): Folder => {
     for (const other of folders.keys()) if (!path.startsWith(other)) folders.delete(other);
     const folder = folders.get(path) ??
-      { directory: new Directory(path, definitions, readHeaders), driverPackage: readPackage(path) };
+      {
+        directory: new Directory(path, definitions, readHeaders),
+        driverPackage: parsePackage(packageAt(path), () => basename(realPath(path || ".", "read it"))),
+      };
     folders.set(path, folder);
     return folder;
   };

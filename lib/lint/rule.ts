@@ -1,9 +1,9 @@
 // What a lint rule is, and what it is given to look at.
+import type { ParsedPackage } from "../packages/parsed_package.ts";
 import type { Place, Severity } from "../text/diagnostic.ts";
 import { callsTo, type Site, type Unit } from "./c/unit.ts";
 import type { Directory } from "./directory.ts";
 import type { Header } from "./headers.ts";
-import type { DriverPackage } from "./package.ts";
 
 export const DIALECTS = ["ddi7", "ddi8", "oddi", "solaris", "udi"] as const;
 export type Dialect = typeof DIALECTS[number];
@@ -16,7 +16,7 @@ export interface SourceFile {
   /** Its macros, and those of its own headers. */
   readonly macros: ReadonlyMap<string, string>;
   readonly dialects: readonly Dialect[];
-  readonly package?: DriverPackage;
+  readonly package?: ParsedPackage;
   readonly directory: Directory;
 }
 
@@ -37,7 +37,7 @@ export interface Rule {
   readonly reason: string;
   readonly example: string;
   readonly inSource?: (source: SourceFile) => Iterable<Report>;
-  readonly inPackage?: (driverPackage: DriverPackage) => Iterable<Report>;
+  readonly inPackage?: (driverPackage: ParsedPackage) => Iterable<Report>;
 }
 
 export const DDI: readonly Dialect[] = ["ddi7", "ddi8"];

@@ -2,10 +2,10 @@
 import { Files } from "../change/files.ts";
 import { targetAt } from "../change/target.ts";
 import { isAofPath } from "../formats/aof.ts";
+import { isPackageFile } from "../packages/parsed_package.ts";
 import { realPath, statusOf } from "../storage/host_files.ts";
 import { Refusal } from "../text/errors.ts";
 import { basename, dirname, join } from "../text/paths.ts";
-import { isPackageFile } from "./package.ts";
 
 export interface Task {
   readonly kind: "source" | "package";

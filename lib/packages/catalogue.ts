@@ -9,6 +9,7 @@ import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { collecting, Refusal, unlessRefused } from "../text/errors.ts";
 import { basename, dirname, join } from "../text/paths.ts";
 import { decodeText } from "../text/text_file.ts";
+import { type DriverPackage, packageIn } from "./driver_package.ts";
 
 /** One driver for one bus: a bcfg file, an AOF file or, on a host, a module of the running kernel. */
 export interface Offer extends Bcfg {
@@ -42,7 +43,7 @@ export const EMPTY_CATALOGUE: Catalogue = { offers: new Map(), rejects: [], all:
 const DEFAULT_DIRECTORIES = [...BCFG_DIRECTORIES, LLI_DIRECTORY];
 
 /** The directory of the package that a file belongs to. */
-function packageOf(path: string): string {
+function directoryOf(path: string): string {
   return isAofPath(path) ? dirname(dirname(path)) : dirname(path);
 }
 
@@ -57,7 +58,7 @@ export function loadFile(draft: Draft, file: Located): Loaded {
     }
     const text = decodeText(file.path, bytes);
     const isAof = !/\.bcfg$/i.test(file.path) && (isAofPath(file.path) || looksLikeAof(text));
-    return { isAof, ...isAof ? parseAof(text, basename(packageOf(file.path))) : parseBcfg(text) };
+    return { isAof, ...isAof ? parseAof(text, basename(directoryOf(file.path))) : parseBcfg(text) };
   });
   const offer = parsed?.bcfg && { ...parsed.bcfg, file, isAof: parsed.isAof };
   return { file, offer, diagnostics: parsed?.diagnostics ?? diagnostics };
@@ -115,9 +116,13 @@ export function offerAt({ offers }: Catalogue, index: string): Offer {
   );
 }
 
+export function packageOf(draft: Draft, { file }: Offer): DriverPackage {
+  return packageIn(draft[file.area], directoryOf(file.path));
+}
+
 /** A file of the package that a bcfg file belongs to. */
 export function besideBcfg({ file }: Offer, name: string): Located {
-  return { area: file.area, path: join(packageOf(file.path), name) };
+  return { area: file.area, path: join(directoryOf(file.path), name) };
 }
 
 /** What an installation copies: the three files that every package has, and whatever else FILES names. */
@@ -130,7 +135,7 @@ export function missingFiles(draft: Draft, offer: Offer): Diagnostic[] {
   const files = draft[offer.file.area];
   const isThere = (name: string): boolean => unlessRefused(() => files.kind(besideBcfg(offer, name).path)) === "file";
   const wanted = packageFiles(offer);
-  const present = files.list(packageOf(offer.file.path));
+  const present = files.list(directoryOf(offer.file.path));
   const missing = wanted.filter((name) => !isThere(name));
   const place = { file: offer.file.path, line: offer.variables.get("FILES")?.line };
   const miscased = (name: string): string | undefined =>

@@ -3,8 +3,8 @@ import { followPaths } from "../c/paths.ts";
 import { bare, type Node, spelling } from "../c/syntax.ts";
 import { callersOf, callsTo, type Site } from "../c/unit.ts";
 import { numberOf } from "../c/variables.ts";
-import { sourcesIn } from "../package.ts";
 import { DDI, type Report, type Rule, type SourceFile } from "../rule.ts";
+import { sourcesIn } from "../texts.ts";
 
 /** A comparison that tells -1 from every identifier, 0 included. One with a macro or a variable is trusted. */
 function separatesFailure(comparison: Node, result: Node): boolean {

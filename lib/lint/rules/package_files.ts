@@ -4,20 +4,20 @@ import { listOf } from "../../formats/bcfg.ts";
 import { has, ROUTINE_LETTERS } from "../../formats/mdevice.ts";
 import { usesDdi8 } from "../../formats/svr5_master.ts";
 import { placeOf } from "../../formats/table.ts";
+import type { ParsedPackage } from "../../packages/parsed_package.ts";
 import type { Place } from "../../text/diagnostic.ts";
 import { join } from "../../text/paths.ts";
 import { placeIn } from "../../text/text_file.ts";
-import type { DriverPackage } from "../package.ts";
 import { DIALECTS, type Report, type Rule } from "../rule.ts";
 
-type Bcfgs = DriverPackage["bcfgs"][number];
+type Bcfgs = ParsedPackage["bcfgs"][number];
 
 function placeOfVariable({ text, bcfg }: Bcfgs, name: string): Place {
   const { line = 1, column } = bcfg?.variables.get(name) ?? {};
   return placeIn(text, line, column);
 }
 
-function disagreeingNames({ svr5, openServer, system, node, drvmap, bcfgs }: DriverPackage): Report[] {
+function disagreeingNames({ svr5, openServer, system, node, drvmap, bcfgs }: ParsedPackage): Report[] {
   const rows = [
     svr5?.module ?? openServer ?? [],
     system?.rows ?? [],
@@ -34,7 +34,7 @@ function disagreeingNames({ svr5, openServer, system, node, drvmap, bcfgs }: Dri
   }));
 }
 
-function missingFiles({ directory, names, bcfgs }: DriverPackage): Report[] {
+function missingFiles({ directory, names, bcfgs }: ParsedPackage): Report[] {
   const listed = bcfgs.flatMap((file) =>
     (file.bcfg ? listOf(file.bcfg, "FILES") : []).map((name) => ({ name, at: placeOfVariable(file, "FILES") }))
   );
@@ -62,7 +62,7 @@ function missingFiles({ directory, names, bcfgs }: DriverPackage): Report[] {
   }));
 }
 
-function* disagreeingIds({ drvmap, bcfgs }: DriverPackage): Generator<Report> {
+function* disagreeingIds({ drvmap, bcfgs }: ParsedPackage): Generator<Report> {
   if (!drvmap || bcfgs.length === 0 || bcfgs.some(({ bcfg }) => !bcfg)) return;
   for (const file of bcfgs) {
     const absent = file.bcfg?.boardIds.filter((id) =>
@@ -87,7 +87,7 @@ function* disagreeingIds({ drvmap, bcfgs }: DriverPackage): Generator<Report> {
 /** The letters that are our own guess are no declaration of anything. */
 const GUESSED_LETTERS = "PRS";
 
-function declaredEntries({ svr5, openServer }: DriverPackage): { name: string; at: Place }[] {
+function declaredEntries({ svr5, openServer }: ParsedPackage): { name: string; at: Place }[] {
   if (svr5?.module && usesDdi8(svr5)) return [{ name: "_load", at: placeOf(svr5.module) }];
   if (svr5?.module) {
     const { prefix, flags } = svr5.module;

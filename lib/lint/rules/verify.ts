@@ -1,12 +1,13 @@
 // The rules of _verify(D2).
 import { usesDdi8 } from "../../formats/svr5_master.ts";
+import type { ParsedPackage } from "../../packages/parsed_package.ts";
 import { placeIn } from "../../text/text_file.ts";
 import { isErrno, mentions } from "../c/facts.ts";
 import { callsWithin, type CFunction } from "../c/unit.ts";
 import { nameOf } from "../call_graph.ts";
-import { type DriverPackage, sourcesIn } from "../package.ts";
 import { typesOf } from "../roles.ts";
 import { DDI, type Report, type Rule, type SourceFile } from "../rule.ts";
+import { sourcesIn } from "../texts.ts";
 import { nameOffset, returnedValues } from "./results.ts";
 
 /** A routine of that name that the driver calls itself is a helper, not the entry point. */
@@ -31,7 +32,7 @@ function forbidding(calls: readonly string[], why: string): (source: SourceFile)
 }
 
 /** The other direction, a routine that Drvmap does not announce, shows in the source if there is no object. */
-function* drvmapAgainstPackage({ svr5, drvmap, symbols, directory }: DriverPackage): Generator<Report> {
+function* drvmapAgainstPackage({ svr5, drvmap, symbols, directory }: ParsedPackage): Generator<Report> {
   const { driver, text } = drvmap ?? {};
   if (!svr5?.module || usesDdi8(svr5) || !driver || !text) return;
   const routine = `${svr5.module.prefix}_verify`;

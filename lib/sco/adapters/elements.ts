@@ -8,9 +8,9 @@ import { elementsOf, fitsBcfg, freeElement } from "../../inventory/matching.ts";
 import { driverAt, elementAt, recordedParameters, valuesAt } from "../../inventory/parameters.ts";
 import { loadDefaults } from "../../packages/catalogue.ts";
 import { unlessRefused } from "../../text/errors.ts";
+import { destinationOf } from "../linkkit/installer.ts";
 import { layoutAt } from "../linkkit/layout.ts";
 import { loadDatabase } from "../resmgr/load.ts";
-import { destinationOf } from "./package_files.ts";
 
 /** The entry as the target has it. */
 function asListed(entry: Entry): Entry {
@@ -21,7 +21,7 @@ function asListed(entry: Entry): Entry {
 function networkTest(draft: Draft): (entry: Entry) => boolean {
   const offers = loadDefaults(draft).flatMap(({ offer }) => offer ?? []);
   const isNetworkDriver = (driver: string): boolean => {
-    const text = (file: string) => draft.root.text(destinationOf(layoutAt(), driver, file));
+    const text = (file: string) => draft.root.text(destinationOf(layoutAt(), "unixWare", driver, file));
     return /^\w+$/.test(driver) &&
       (unlessRefused(() =>
         interfaceVersions(parseSvr5Master(text("Master")), "mdi").length > 0 ||
@@ -65,7 +65,8 @@ export function listAdapters(draft: Draft, { entries }: Database): Entry[] {
     }
     if (element !== undefined || isNetwork(entry)) return true;
     const isUnknown = driver !== undefined && valuesAt(entry, "BRDID").length > 0 &&
-      valuesAt(entry, "SCLASSID").length === 0 && !draft.root.kind(destinationOf(layoutAt(), driver, "Master"));
+      valuesAt(entry, "SCLASSID").length === 0 &&
+      !draft.root.kind(destinationOf(layoutAt(), "unixWare", driver, "Master"));
     if (isUnknown) note(draft, `key ${key} is claimed by ${driver}, and nothing tells whether it is a network card`);
     return false;
   });

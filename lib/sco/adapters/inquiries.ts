@@ -16,12 +16,12 @@ import { Refusal, refuseErrors, unlessRefused } from "../../text/errors.ts";
 import { hex } from "../../text/numbers.ts";
 import { join } from "../../text/paths.ts";
 import { suggestion } from "../../text/suggest.ts";
+import { destinationOf } from "../linkkit/installer.ts";
 import { layoutAt } from "../linkkit/layout.ts";
 import { listed, readSheet } from "../linkkit/sheet.ts";
 import { treeDatabase } from "./elements.ts";
 import { entryOf } from "./failover.ts";
 import { modify, offerOf } from "./install.ts";
-import { destinationOf } from "./package_files.ts";
 
 function masterAt(draft: Draft, { area, path }: Located): Svr5Master {
   if (!draft[area].kind(path)) throw new Refusal("the package needs this file, but it is missing", { file: path });
@@ -55,7 +55,10 @@ export function version(draft: Draft, offer: Offer): string | undefined {
 
 export function canHotPlug({ draft }: Job, element: string): Verdict {
   const entry = entryOf(treeDatabase(draft), element);
-  const master = masterAt(draft, { area: "root", path: destinationOf(layoutAt(), driverAt(entry) ?? "", "Master") });
+  const master = masterAt(draft, {
+    area: "root",
+    path: destinationOf(layoutAt(), "unixWare", driverAt(entry) ?? "", "Master"),
+  });
   const obstacle = [
     !usesDdi8(master) && "its Master does not have $interface ddi 8",
     !interfaceVersions(master, "mdi").some((version) => parseInt(version) >= 2) &&

@@ -5,43 +5,16 @@ import { isSvr5, SVR5_SYSTEM } from "../../formats/sdevice.ts";
 import { MODULE, parseSvr5Master } from "../../formats/svr5_master.ts";
 import { editTable, parseTable, placeOf } from "../../formats/table.ts";
 import type { Database } from "../../inventory/database.ts";
-import { besideBcfg, type Offer, packageFiles } from "../../packages/catalogue.ts";
+import { type Offer, packageFiles, packageOf } from "../../packages/catalogue.ts";
 import { sameBytes } from "../../text/bytes.ts";
 import { diagnose } from "../../text/diagnostic.ts";
 import { Refusal, refuseErrors } from "../../text/errors.ts";
-import { firstFree } from "../../text/numbers.ts";
-import { dirname } from "../../text/paths.ts";
+import { dirname, join } from "../../text/paths.ts";
 import { shellWord } from "../../text/quote.ts";
 import { decodeText, plainBytes, type TextFile } from "../../text/text_file.ts";
-import { takenMajors } from "../linkkit/holders.ts";
+import { assignMajor, destinationOf, installedForm } from "../linkkit/installer.ts";
 import type { LinkKit } from "../linkkit/kit.ts";
-import { inConf, type Layout } from "../linkkit/layout.ts";
 import { rowAt } from "../linkkit/sheet.ts";
-
-/** % stands for the driver. Any other file goes into its directory in pack.d. */
-const DESTINATIONS: ReadonlyMap<string, string> = new Map(Object.entries({
-  Master: "mdevice.d/%",
-  System: "sdevice.d/%",
-  Node: "node.d/%",
-  Drvmap: "drvmap.d/%",
-  Mtune: "mtune.d/%",
-  Dtune: "dtune.d/%",
-  Autotune: "autotune.d/%",
-  Init: "init.d/%",
-  Rc: "rc.d/%",
-  Sd: "sd.d/%",
-  "Space.c": "pack.d/%/space.c",
-  "Stubs.c": "pack.d/%/stubs.c",
-}));
-
-const TABLES = ["Master", "System", "Node", "Drvmap", "Mtune"];
-
-/** Well above the majors of the base system, whose own numbers a copied tree may not show in full. */
-const FIRST_MAJOR = 128;
-
-export function destinationOf(layout: Layout, driver: string, file: string): string {
-  return inConf(layout, (DESTINATIONS.get(file) ?? `pack.d/%/${file}`).replace("%", driver));
-}
 
 /** Before DDI 8 a module has majors, which are assigned on installation unless its flag k keeps them. */
 function checkedMaster(kit: LinkKit, driver: string, text: TextFile): TextFile {
@@ -51,7 +24,7 @@ function checkedMaster(kit: LinkKit, driver: string, text: TextFile): TextFile {
     throw new Refusal(`this is the Master of ${module?.name}, but DRIVER_NAME is ${driver}`, module && placeOf(module));
   }
   if (module.numbers.length === 0 || module.flags.includes("k")) return text;
-  const major = String(firstFree(FIRST_MAJOR, takenMajors(kit)));
+  const major = String(assignMajor(kit, "unixWare"));
   const numbers = module.numbers.map((number, index) =>
     index > 0 && module.flags.includes("bc".charAt(index - 1)) && number === "0" ? major : number
   );
@@ -70,12 +43,13 @@ function checkSystem(driver: string, text: TextFile): void {
 }
 
 function contentFor(draft: Draft, kit: LinkKit, offer: Offer, name: string): Uint8Array {
-  const { area, path } = besideBcfg(offer, name);
-  const bytes = draft[area].read(path);
+  const driverPackage = packageOf(draft, offer);
+  const path = join(driverPackage.directory, name);
+  const bytes = driverPackage.read(name);
   if (!bytes) throw new Refusal(`the package needs this file, but it is missing`, { file: path });
-  if (!TABLES.includes(name)) return bytes;
+  if (name !== "Master" && name !== "System") return installedForm(name, bytes);
   const text = decodeText(path, bytes);
-  if ((name === "Master" || name === "System") && !isSvr5(text)) {
+  if (!isSvr5(text)) {
     throw new Refusal(
       "has no $version line, so it is not for UnixWare; drvkit idinstall installs OpenServer packages",
       { file: path },
@@ -83,7 +57,6 @@ function contentFor(draft: Draft, kit: LinkKit, offer: Offer, name: string): Uin
   }
   if (name === "System") checkSystem(offer.driver, text);
   const checked = name === "Master" ? checkedMaster(kit, offer.driver, text) : text;
-  // The target's own tools read neither CR LF nor UTF-16.
   return plainBytes(checked.lines);
 }
 
@@ -125,7 +98,7 @@ export function installPackage(draft: Draft, kit: LinkKit, database: Database, o
   const files: string[] = [];
   const directories = [...database.directories];
   for (const name of packageFiles(offer)) {
-    const path = destinationOf(kit.layout, driver, name);
+    const path = destinationOf(kit.layout, "unixWare", driver, name);
     const bytes = contentFor(draft, kit, offer, name);
     const present = draft.root.read(path);
     if (present && !sameBytes(present, bytes)) {

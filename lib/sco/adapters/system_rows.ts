@@ -6,17 +6,17 @@ import { busAt, valuesAt } from "../../inventory/parameters.ts";
 import { Refusal } from "../../text/errors.ts";
 import { parseRange } from "../../text/numbers.ts";
 import { channelHolders, rangeHolders, vectorHolders } from "../linkkit/holders.ts";
+import { destinationOf } from "../linkkit/installer.ts";
 import type { LinkKit } from "../linkkit/kit.ts";
 import type { Layout } from "../linkkit/layout.ts";
 import { editSheet, readSheet, requireSound, rowAt, type Sheet } from "../linkkit/sheet.ts";
-import { destinationOf } from "./package_files.ts";
 
 function printed(row: Controller): string {
   return SVR5_SYSTEM.print(row).join(" ");
 }
 
 function systemOf(draft: Draft, layout: Layout, driver: string): Sheet<Controller> {
-  return readSheet(draft, destinationOf(layout, driver, "System"), SVR5_SYSTEM);
+  return readSheet(draft, destinationOf(layout, "unixWare", driver, "System"), SVR5_SYSTEM);
 }
 
 /** The row that gives a new board its priority level and interrupt type. */

@@ -91,7 +91,7 @@ export function majorHolders(kit: LinkKit, kind: MajorKind): Map<number, MajorHo
 }
 
 /** The numbers that stand in either column, or that a malformed row may mean. */
-export function takenMajors(kit: LinkKit): Set<number> {
+function takenMajors(kit: LinkKit): Set<number> {
   return new Set(MAJOR_KINDS.flatMap((kind) => [
     ...kit.mdevice.rows.flatMap((row) => majorsIn(row, kind)),
     ...kit.svr5Masters.flatMap((row) => moduleMajors(row, kind)),
@@ -99,10 +99,15 @@ export function takenMajors(kit: LinkKit): Set<number> {
   ]));
 }
 
-/** The smallest major from 1 up that starts a run of `count` free ones, so that one number serves -b and -c. */
-export function nextMajor(kit: LinkKit, count = 1): number | undefined {
+/** The smallest major from `least` up that starts a run of `count` free ones, so that one number serves -b and -c. */
+export function firstFreeRun(kit: LinkKit, least: number, count: number): number {
   const taken = takenMajors(kit);
-  const major = firstFree(1, { has: (first) => sequence(first, first + count - 1).some((one) => taken.has(one)) });
+  return firstFree(least, { has: (first) => sequence(first, first + count - 1).some((one) => taken.has(one)) });
+}
+
+/** Undefined if OpenServer has none left. */
+export function nextMajor(kit: LinkKit, count = 1): number | undefined {
+  const major = firstFreeRun(kit, 1, count);
   return major + count - 1 <= MOST_MAJOR ? major : undefined;
 }
 

@@ -1,19 +1,29 @@
 // `idinstall`: adds, updates, deletes and prints the components of an OpenServer driver package.
 import { type Draft, note } from "../../change/draft.ts";
-import type { Files } from "../../change/files.ts";
 import { type Driver, MAJOR_KINDS, majorsOf, MDEVICE } from "../../formats/mdevice.ts";
 import { isSvr5, SDEVICE } from "../../formats/sdevice.ts";
 import { NODE } from "../../formats/small_tables.ts";
 import { type Format, parseTable, placeOf, type Row } from "../../formats/table.ts";
+import {
+  type Component,
+  HEADERS,
+  MASTER,
+  NODES,
+  OBJECT,
+  OPENSERVER_COMPONENTS,
+  SYSTEM,
+  TUNABLE_TABLE,
+} from "../../packages/components.ts";
+import { type DriverPackage, filesOf, packageIn } from "../../packages/driver_package.ts";
 import { diagnose, quoted } from "../../text/diagnostic.ts";
 import { Refusal, refuseErrors } from "../../text/errors.ts";
 import { join, within } from "../../text/paths.ts";
 import { decodeText, plainBytes, type TextFile } from "../../text/text_file.ts";
-import { type Component, COMPONENTS, HEADERS, MASTER, NODES, OBJECT, SYSTEM, TUNABLES } from "./components.ts";
 import { doubtfulNumbers } from "./doubts.ts";
 import { syncJoined, writeControllers, writeDrivers } from "./edit_rows.ts";
 import { guarded, noteRelink } from "./guard.ts";
-import { majorHolders, nextMajor } from "./holders.ts";
+import { majorHolders } from "./holders.ts";
+import { assignMajor, destinationOf, installedForm } from "./installer.ts";
 import { controllersOf, type LinkKit, loadKit, mdeviceRows } from "./kit.ts";
 import { inConf, type Layout, requireKitFile } from "./layout.ts";
 import { installedTunables, planPackageTunables } from "./package_tunables.ts";
@@ -45,36 +55,29 @@ function requireName(name: string): void {
   if (!isDriverName(name)) throw new Refusal(`${quoted(name)} will not do: ${NAME_RULE}`);
 }
 
-function destinationOf(layout: Layout, component: Component, name: string, file = ""): string {
-  return inConf(layout, component.destination?.replace("%", name) ?? "", component === HEADERS ? file : "");
-}
-
 function installedFiles(draft: Draft, layout: Layout, component: Component, name: string): string[] {
-  const path = destinationOf(layout, component, name);
-  if (component === HEADERS) {
-    return draft.root.list(path).filter((file) => file.endsWith(".h")).map((file) => join(path, file));
-  }
-  return component.destination && draft.root.kind(path, false) ? [path] : [];
+  const installed = packageIn(draft.root, inConf(layout, "pack.d", name));
+  const files = component === HEADERS ? filesOf(installed, HEADERS) : component.openServer ? [component.names[0]] : [];
+  return files.map((file) => destinationOf(layout, "openServer", name, file)).filter((path) =>
+    draft.root.kind(path, false)
+  );
 }
 
 function isInstalled(draft: Draft, kit: LinkKit, component: Component, name: string): boolean {
   if (component === MASTER) return mdeviceRows(kit, name).length > 0;
-  if (component === TUNABLES) return installedTunables(draft, kit.layout, name) !== undefined;
+  if (component === TUNABLE_TABLE) return installedTunables(draft, kit.layout, name) !== undefined;
   return installedFiles(draft, kit.layout, component, name).length > 0 ||
     (component === SYSTEM && controllersOf(kit, name).length > 0);
 }
 
-function findInputs(files: Files, directory: string, { components }: PackageRequest): Input[] {
-  const present = files.list(directory);
-  return (components.length > 0 ? components : COMPONENTS).flatMap((component) => {
-    const names = component === HEADERS
-      ? present.filter((file) => file.endsWith(".h"))
-      : component.names.filter((file) => present.includes(file)).slice(0, 1);
+function findInputs(driverPackage: DriverPackage, { components }: PackageRequest): Input[] {
+  return (components.length > 0 ? components : OPENSERVER_COMPONENTS).flatMap((component) => {
+    const names = filesOf(driverPackage, component);
     if (names.length === 0 && components.length > 0) {
       throw new Refusal(`the current directory has no ${component.names[0]}`);
     }
     return names.map((file) => {
-      const bytes = files.read(join(directory, file));
+      const bytes = driverPackage.read(file);
       if (!bytes) throw new Refusal("is a symbolic link to nothing", { file });
       return { component, file, bytes };
     });
@@ -116,8 +119,7 @@ function installMaster(draft: Draft, kit: LinkKit, name: string, text: TextFile)
     const doubtful = doubtfulNumbers(kit, kind);
     const [owner] = wanted.flatMap((major) => holders.get(major) ?? []);
     if (first > 0 && !owner && !wanted.some((major) => doubtful.includes(major))) return from(first);
-    const major = nextMajor(kit, wanted.length);
-    if (major === undefined) throw new Refusal("every major is in use");
+    const major = assignMajor(kit, "openServer", wanted.length);
     note(
       draft,
       `${name} has ${kind} major ${major}${first && owner ? `, since ${first} is held by ${owner.name}` : ""}`,
@@ -136,8 +138,8 @@ function installInput(
 ): void {
   const { layout } = kit;
   if (component === MASTER) return installMaster(draft, kit, name, decodeText(file, bytes));
-  if (component === TUNABLES) return planPackageTunables(draft, layout, name, decodeText(file, bytes));
-  const path = destinationOf(layout, component, name, file);
+  if (component === TUNABLE_TABLE) return planPackageTunables(draft, layout, name, decodeText(file, bytes));
+  const path = destinationOf(layout, "openServer", name, file);
   if (component !== SYSTEM && component !== NODES) {
     if (linkTo) return draft.root.put(path, { kind: "link", target: linkTo });
     return draft.root.write(path, bytes, /\/(rc|sd)\.d\//.test(path) ? 0o755 : undefined);
@@ -146,8 +148,7 @@ function installInput(
   if (component === SYSTEM) requireNoCopy(kit, name);
   if (component === NODES) rowsOf(text, NODE, name);
   else if (rowsOf(text, SDEVICE, name).length === 0) throw new Refusal(`has no row for ${name}`, { file });
-  // The target's own tools read neither CR LF nor UTF-16.
-  draft.root.write(path, plainBytes(text.lines));
+  draft.root.write(path, installedForm(file, bytes));
   if (component === SYSTEM) syncJoined(draft, layout, new Set([name]));
 }
 
@@ -172,7 +173,7 @@ function requireAction(
     );
   }
   if (given.size === 0) throw new Refusal("the current directory holds no component of a driver package");
-  if (action === "update" && !COMPONENTS.some((component) => isInstalled(draft, kit, component, name))) {
+  if (action === "update" && !OPENSERVER_COMPONENTS.some((component) => isInstalled(draft, kit, component, name))) {
     throw new Refusal(`${name} is not installed; -a adds it`);
   }
   if (!driver && given.has(SYSTEM) && !given.has(MASTER)) {
@@ -191,11 +192,12 @@ export function planInstall(
   requireName(name);
   requireKitFile(draft, layout.mdevice);
   const inside = within(draft.target.root, source.directory);
-  const [files, directory] = inside === undefined ? [draft.outside, source.directory] : [draft.root, inside];
+  const files = inside === undefined ? draft.outside : draft.root;
+  const directory = inside ?? source.directory;
   if (source.link && inside === undefined) {
     throw new Refusal("-L needs the package inside the tree, or its links would lead nowhere on the target");
   }
-  const inputs = findInputs(files, directory, request);
+  const inputs = findInputs(packageIn(files, directory), request);
   guarded(draft, layout, (kit) => {
     requireAction(draft, kit, action, request, inputs);
     // Consumed first: a package may be installed from the very directory that its files go to.
@@ -211,7 +213,7 @@ export function planInstall(
 export function planUninstall(draft: Draft, layout: Layout, { name, components, force }: PackageRequest): void {
   requireName(name);
   requireKitFile(draft, layout.mdevice);
-  const chosen = components.length > 0 ? components : COMPONENTS;
+  const chosen = components.length > 0 ? components : OPENSERVER_COMPONENTS;
   const pack = inConf(layout, "pack.d", name);
   guarded(draft, layout, (kit) => {
     if (kit.svr5Modules.has(name)) {
@@ -232,7 +234,7 @@ export function planUninstall(draft: Draft, layout: Layout, { name, components, 
     }
     if (chosen.includes(MASTER)) writeDrivers(draft, kit, mdeviceRows(kit, name), []);
     if (chosen.includes(SYSTEM)) writeControllers(draft, kit, name, []);
-    if (chosen.includes(TUNABLES)) planPackageTunables(draft, layout, name);
+    if (chosen.includes(TUNABLE_TABLE)) planPackageTunables(draft, layout, name);
     const files = chosen.filter((component) => component !== SYSTEM).flatMap((component) =>
       installedFiles(draft, layout, component, name)
     );
@@ -250,7 +252,7 @@ export function readComponent(draft: Draft, layout: Layout, name: string, compon
   const files = installedFiles(draft, layout, component, name);
   if (files.length > 0) return files.flatMap((path) => draft.root.read(path) ?? []);
   const rows = component === MASTER ? mdeviceRows(kit, name) : controllersOf(kit, name);
-  const lines = component === TUNABLES
+  const lines = component === TUNABLE_TABLE
     ? installedTunables(draft, layout, name) ?? []
     : rows.flatMap((row) => row.text.lines[row.line - 1] ?? []);
   return [plainBytes(lines)];

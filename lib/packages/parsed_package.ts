@@ -1,4 +1,4 @@
-// A package directory, read by the parsers that the other commands use.
+// A package, read by the parsers that the other commands use.
 import { AOF_FOLDER, parseAof } from "../formats/aof.ts";
 import { type Bcfg, parseBcfg } from "../formats/bcfg.ts";
 import { type Drvmap, parseDrvmap } from "../formats/drvmap.ts";
@@ -11,13 +11,13 @@ import { MTUNE } from "../formats/tune.ts";
 import { coffSymbols, isCoff } from "../objects/coff.ts";
 import { elfInMemory } from "../objects/elf_file.ts";
 import { definedSymbols } from "../objects/symbols.ts";
-import { namesIn, readNamedFile, realPath, statusOf } from "../storage/host_files.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
-import { collecting, unlessRefused } from "../text/errors.ts";
-import { basename, join } from "../text/paths.ts";
-import { decodeText, plainText, type TextFile } from "../text/text_file.ts";
+import { collecting } from "../text/errors.ts";
+import { join } from "../text/paths.ts";
+import { decodeText, type TextFile } from "../text/text_file.ts";
+import type { DriverPackage } from "./driver_package.ts";
 
-export interface DriverPackage {
+export interface ParsedPackage {
   readonly directory: string;
   readonly names: readonly string[];
   /** At most one of the two kinds of Master is there. */
@@ -37,26 +37,28 @@ export function isPackageFile(name: string): boolean {
   return /^(Master|System|Drvmap)$|^[^.].*\.bcfg$/.test(name);
 }
 
-export function readText(path: string): TextFile {
-  return decodeText(path, readNamedFile(path));
-}
-
-function symbolsOf(path: string): Set<string> {
-  const bytes = readNamedFile(path);
+function symbolsOf(driverPackage: DriverPackage): Set<string> {
+  const path = join(driverPackage.directory, "Driver.o");
+  const bytes = driverPackage.read("Driver.o") ?? new Uint8Array();
   return new Set(
     isCoff(bytes) ? coffSymbols(path, bytes) : definedSymbols(elfInMemory(bytes, path)).map(({ name }) => name),
   );
 }
 
-export function readPackage(directory: string): DriverPackage | undefined {
-  const names = namesIn(directory);
+/** `ownName` gives the name of its directory, which is that of an AOF file's driver. */
+export function parsePackage(driverPackage: DriverPackage, ownName: () => string): ParsedPackage | undefined {
+  const { directory } = driverPackage;
+  const names = driverPackage.list();
   if (!names.some(isPackageFile) && !names.includes(AOF_FOLDER)) return undefined;
   const faults: Diagnostic[] = [];
   const read = <T extends { diagnostics: readonly Diagnostic[] }>(
     name: string,
     parse: (text: TextFile) => T,
   ): T | undefined => {
-    const parsed = statusOf(join(directory, name)) && collecting(faults, () => parse(readText(join(directory, name))));
+    const parsed = collecting(faults, () => {
+      const bytes = driverPackage.read(name);
+      return bytes && parse(decodeText(join(directory, name), bytes));
+    });
     faults.push(...parsed?.diagnostics ?? []);
     return parsed;
   };
@@ -70,9 +72,9 @@ export function readPackage(directory: string): DriverPackage | undefined {
     });
   }
   read("Mtune", (text) => parseTable(text, MTUNE));
-  const aofs = names.includes(AOF_FOLDER) ? collecting(faults, () => namesIn(join(directory, AOF_FOLDER))) : [];
+  const aofs = names.includes(AOF_FOLDER) ? collecting(faults, () => driverPackage.list(AOF_FOLDER)) : [];
   for (const name of aofs?.filter((name) => !name.startsWith(".")) ?? []) {
-    read(join(AOF_FOLDER, name), (text) => parseAof(text, basename(realPath(directory || ".", "read it"))));
+    read(join(AOF_FOLDER, name), (text) => parseAof(text, ownName()));
   }
   return {
     directory,
@@ -85,20 +87,7 @@ export function readPackage(directory: string): DriverPackage | undefined {
     bcfgs: names.filter((name) => name.endsWith(".bcfg") && isPackageFile(name)).flatMap((name) =>
       read(name, (text) => ({ text, ...parseBcfg(text) })) ?? []
     ),
-    symbols: names.includes("Driver.o") ? collecting(faults, () => symbolsOf(join(directory, "Driver.o"))) : undefined,
+    symbols: names.includes("Driver.o") ? collecting(faults, () => symbolsOf(driverPackage)) : undefined,
     faults,
   };
-}
-
-/** Each C file's path and text, one at a time. */
-export function* sourcesIn(directory: string): Generator<[string, string]> {
-  for (const name of namesIn(directory).filter((name) => /\.c$/i.test(name))) {
-    const path = join(directory, name);
-    const bytes = unlessRefused(() => readNamedFile(path));
-    // Decoding by lines is slow, and only UTF-16 and old Mac files need it for their names to be found.
-    const isPlain = !bytes?.subarray(0, 64).includes(0) && bytes?.includes(10);
-    const text = bytes &&
-      (isPlain ? new TextDecoder().decode(bytes) : unlessRefused(() => plainText(decodeText(path, bytes))));
-    if (text) yield [path, text];
-  }
 }
