@@ -52,7 +52,7 @@ async function providersOf({ host }: Target, kind: System["kind"]): Promise<Prov
 }
 
 async function machineOf({ host }: Target): Promise<Machine> {
-  return host ? (await import("./host/cards/machine.ts")).HOST : (await import("./sco/adapters/machine.ts")).TREE;
+  return host ? (await import("./host/machine.ts")).HOST : (await import("./sco/machine.ts")).TREE;
 }
 
 function systemOn(bare: Target, { personalDirectory }: Environment, layout = layoutAt()): System {

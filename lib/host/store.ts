@@ -13,7 +13,7 @@ import {
 } from "../inventory/database.ts";
 import { Table, Words } from "../linux/details.ts";
 import { upgradeEnd } from "../linux/earlier_steps.ts";
-import { AdapterDetails, type AdapterState } from "../linux/network/adapter_step.ts";
+import { AdapterDetails, type AdapterState } from "../linux/steps/adapter.ts";
 
 export interface Binding extends Installation {
   /** The driver and the override that the card had before. */

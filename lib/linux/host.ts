@@ -1,15 +1,15 @@
 // The running Linux kernel as the executor sees it: the kinds of host step.
 import type { StepKind } from "../change/step_kind.ts";
 import type { Host } from "../change/target.ts";
-import { BINDING_STEP } from "./devices/binding_step.ts";
-import { PNP_STEP } from "./devices/pnp_step.ts";
 import { upgradeStep } from "./earlier_steps.ts";
 import { CARD_GROUPS, stepKindOf } from "./ethtool/groups.ts";
 import { SYMBOL_STEP } from "./kernel/kernel_symbols.ts";
 import { ATTRIBUTE_STEP, MODULE_STEP } from "./kernel/module_steps.ts";
-import { ADAPTER_STEP } from "./network/adapter_step.ts";
-import { BOND_STEP } from "./network/bond_step.ts";
-import { CARRIER_STEP } from "./network/carrier_step.ts";
+import { ADAPTER_STEP } from "./steps/adapter.ts";
+import { BINDING_STEP } from "./steps/binding.ts";
+import { BOND_STEP } from "./steps/bond.ts";
+import { CARRIER_STEP } from "./steps/carrier.ts";
+import { PNP_STEP } from "./steps/pnp.ts";
 import { SYSCTL_STEP } from "./sysctl/step.ts";
 import { attribute, linkName } from "./system/sysfs.ts";
 

@@ -1,9 +1,9 @@
 // Failover on a host: an active-backup bond that watches its members' links.
 import { type Draft, note } from "../../change/draft.ts";
 import { type Job, LONGEST_CHAIN, type Row } from "../../inventory/machine.ts";
-import { interfaceOf } from "../../linux/network/adapter_step.ts";
-import { USUAL_MTU } from "../../linux/network/bond_step.ts";
 import { type Interface, listInterfaces } from "../../linux/network/interfaces.ts";
+import { interfaceOf } from "../../linux/steps/adapter.ts";
+import { USUAL_MTU } from "../../linux/steps/bond.ts";
 import { Refusal } from "../../text/errors.ts";
 import { firstFree } from "../../text/numbers.ts";
 import { basename } from "../../text/paths.ts";

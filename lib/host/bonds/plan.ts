@@ -2,10 +2,10 @@
 import { note, warn } from "../../change/draft.ts";
 import type { Job } from "../../inventory/machine.ts";
 import { kernelModules } from "../../linux/kernel/modules.ts";
-import { adapterStep, interfaceOf, movingStates, SWITCHED_ON, UNTOUCHED } from "../../linux/network/adapter_step.ts";
-import { BOND_STEP, bondStep, hasBonding, membersOf, USUAL_MTU } from "../../linux/network/bond_step.ts";
-import { type Dependents, dependentsOf, inWords } from "../../linux/network/dependents.ts";
 import { type Interface, interfaceNamed, listInterfaces } from "../../linux/network/interfaces.ts";
+import { adapterStep, interfaceOf, movingStates, SWITCHED_ON, UNTOUCHED } from "../../linux/steps/adapter.ts";
+import { BOND_STEP, bondStep, hasBonding, membersOf, USUAL_MTU } from "../../linux/steps/bond.ts";
+import { type Dependents, dependentsOf, inWords } from "../../linux/steps/dependents.ts";
 import { diagnose } from "../../text/diagnostic.ts";
 import { Refusal } from "../../text/errors.ts";
 import { heed, planLoad } from "../cards/binding.ts";

@@ -1,6 +1,6 @@
 // The failover bonds that `ndcfg setfailover` has saved.
 import type { Draft } from "../../change/draft.ts";
-import { interfaceOf } from "../../linux/network/adapter_step.ts";
+import { interfaceOf } from "../../linux/steps/adapter.ts";
 import { type Provider, type Restoration, WITHOUT_SECTIONS } from "../../settings/provider.ts";
 import { basename } from "../../text/paths.ts";
 import { type Bond, loadStore } from "../store.ts";

@@ -11,13 +11,13 @@ import type { Assignments, InstallRequest, Job, Row } from "../../inventory/mach
 import { elementsOf, freeElement } from "../../inventory/matching.ts";
 import { driverAt, valuesAt, withParameters } from "../../inventory/parameters.ts";
 import { checkValues, requested } from "../../inventory/values.ts";
-import { BINDING_STEP, bindingOf } from "../../linux/devices/binding_step.ts";
 import { moduleName } from "../../linux/devices/devices.ts";
 import { allowsNoIommu, iommuGroupOf, VFIO } from "../../linux/devices/iommu.ts";
 import { loadStep } from "../../linux/kernel/module_steps.ts";
 import { isLoaded, kernelModules } from "../../linux/kernel/modules.ts";
-import { adapterStep, SWITCHED_ON, UNTOUCHED } from "../../linux/network/adapter_step.ts";
 import { listInterfaces } from "../../linux/network/interfaces.ts";
+import { adapterStep, SWITCHED_ON, UNTOUCHED } from "../../linux/steps/adapter.ts";
+import { BINDING_STEP, bindingOf } from "../../linux/steps/binding.ts";
 import { judgeBlock } from "../../settings/judge.ts";
 import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
 import { Refusal, refuseErrors } from "../../text/errors.ts";

@@ -2,10 +2,10 @@
 import type { Values } from "../../change/plan.ts";
 import { formatPciAddress, parsePciAddress } from "../../formats/pci_address.ts";
 import { moduleName } from "../../linux/devices/devices.ts";
-import { SRIOV } from "../../linux/devices/sriov.ts";
 import { CARD_GROUPS } from "../../linux/ethtool/groups.ts";
 import { driverInfo } from "../../linux/ethtool/request.ts";
 import { chosenSettings } from "../../linux/ethtool/settings.ts";
+import { SRIOV } from "../../linux/ethtool/sriov.ts";
 import { type Interface, listInterfaces } from "../../linux/network/interfaces.ts";
 import type { ConfigurableDriver, LiveDevices } from "../../settings/driver.ts";
 import { crossCheckLink } from "../../settings/link_rules.ts";

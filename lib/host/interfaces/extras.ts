@@ -1,7 +1,7 @@
 // The labels beyond speed, rings and offloads: the interface itself, the PHY, private flags, RSS and SR-IOV.
-import { busyFunctions, mostFunctions, SRIOV } from "../../linux/devices/sriov.ts";
 import { EEE } from "../../linux/ethtool/counters.ts";
 import { FEC } from "../../linux/ethtool/fec.ts";
+import { hasOwnIpv6Address, INTERFACE } from "../../linux/ethtool/interface_group.ts";
 import { FEC_BITS, FLOW_TYPES, MDIX_MODES } from "../../linux/ethtool/layout.ts";
 import { MDIX } from "../../linux/ethtool/link.ts";
 import { PRIVATE_FLAGS, PRIVATE_PREFIX } from "../../linux/ethtool/private_flags.ts";
@@ -17,7 +17,7 @@ import {
   tableOf,
   tableSize,
 } from "../../linux/ethtool/rss.ts";
-import { hasOwnIpv6Address, INTERFACE } from "../../linux/network/interface_group.ts";
+import { busyFunctions, mostFunctions, SRIOV } from "../../linux/ethtool/sriov.ts";
 import { interfaceNamed } from "../../linux/network/interfaces.ts";
 import type { Label, Setting } from "../../settings/driver.ts";
 import { choiceLabel, integerLabel, parseSwitch, switchLabel } from "../../settings/labels.ts";

@@ -1,19 +1,19 @@
 // All the groups of ethtool settings, and the host steps that change them.
 import type { HostStep, Values } from "../../change/plan.ts";
 import { type PresentValues, type StepKind, stepKind, verifyValues } from "../../change/step_kind.ts";
-import { SRIOV } from "../devices/sriov.ts";
-import { INTERFACE } from "../network/interface_group.ts";
 import { failingAs } from "../system/libc.ts";
 import { requireCapability } from "../system/privileges.ts";
 import { CHANNELS, COALESCING, EEE, RINGS } from "./counters.ts";
 import { CardDetails } from "./details.ts";
 import { FEATURES, takenAlong } from "./features.ts";
 import { FEC } from "./fec.ts";
+import { INTERFACE } from "./interface_group.ts";
 import { LINK, MDIX } from "./link.ts";
 import { PAUSE } from "./pause.ts";
 import { PRIVATE_FLAGS } from "./private_flags.ts";
 import type { Group } from "./request.ts";
 import { HASH, RSS_TABLE } from "./rss.ts";
+import { SRIOV } from "./sriov.ts";
 import { WAKE } from "./wake.ts";
 
 /**

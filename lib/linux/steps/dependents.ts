@@ -2,11 +2,11 @@
 import type { HostStep } from "../../change/plan.ts";
 import { type Forecast, HARMLESS, isOfKind } from "../../change/step_kind.ts";
 import { choices } from "../../text/suggest.ts";
+import { type Interface, listInterfaces } from "../network/interfaces.ts";
 import { type Item, keyOf } from "../snapshot/item.ts";
 import { isDefaultRoute, listRoutes, outputsOf } from "../snapshot/route_items.ts";
 import { type Snapshot, takeSnapshot } from "../snapshot/snapshot.ts";
-import { ADAPTER_STEP, type AdapterState, adapterStep, portsOf, snapshotState, UNTOUCHED } from "./adapter_step.ts";
-import { type Interface, listInterfaces } from "./interfaces.ts";
+import { ADAPTER_STEP, type AdapterState, adapterStep, portsOf, snapshotState, UNTOUCHED } from "./adapter.ts";
 
 /** Directly, or through a VLAN, bridge or bond; but not through a bond that has another member with a link. */
 export function carriesDefaultRoute(name: string): boolean {

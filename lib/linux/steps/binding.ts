@@ -4,13 +4,13 @@ import { HARMLESS, stepKind } from "../../change/step_kind.ts";
 import { reasonOf, Refusal } from "../../text/errors.ts";
 import { basename, dirname } from "../../text/paths.ts";
 import { NoDetails } from "../details.ts";
-import { INTERFACE_MILLISECONDS } from "../network/adapter_step.ts";
-import { forecastDetaching } from "../network/dependents.ts";
+import { boundModule, devicePath, interfacesOf, moduleOfDriver } from "../devices/devices.ts";
+import { isHeldThroughVfio } from "../devices/iommu.ts";
 import { waitUntil } from "../system/libc.ts";
 import { requireCapability, requireSysfsAccess } from "../system/privileges.ts";
 import { attribute, entriesIn, exists, setAttribute } from "../system/sysfs.ts";
-import { boundModule, devicePath, interfacesOf, moduleOfDriver } from "./devices.ts";
-import { isHeldThroughVfio } from "./iommu.ts";
+import { INTERFACE_MILLISECONDS } from "./adapter.ts";
+import { forecastDetaching } from "./dependents.ts";
 
 /** A driver's name on its bus can differ from its module's, and is only known once that is loaded. */
 function driverOf(bus: string, module: string): string | undefined {

@@ -1,7 +1,7 @@
 // The running Linux host as ndcfg's machine.
-import { note } from "../../change/draft.ts";
-import { newStep } from "../../change/step_kind.ts";
-import { withEntry } from "../../inventory/database.ts";
+import { note } from "../change/draft.ts";
+import { newStep } from "../change/step_kind.ts";
+import { withEntry } from "../inventory/database.ts";
 import type {
   Adapter,
   Assignments,
@@ -11,32 +11,26 @@ import type {
   LiveKernel,
   Machine,
   Row,
-} from "../../inventory/machine.ts";
-import { driverAt, elementAt, recordedParameters, valuesAt } from "../../inventory/parameters.ts";
-import { canonicalResource, RESOURCE_LISTS, resourceName } from "../../inventory/values.ts";
-import { hasBus, moduleName, serialPorts } from "../../linux/devices/devices.ts";
-import { PNP_STEP, pnpValues } from "../../linux/devices/pnp_step.ts";
-import {
-  findKernelSymbol,
-  readKernelMemory,
-  settingFor,
-  symbolStep,
-  widthOf,
-} from "../../linux/kernel/kernel_symbols.ts";
-import { kernelRelease, moduleInfo } from "../../linux/kernel/modules.ts";
-import { interfaceOf } from "../../linux/network/adapter_step.ts";
-import { TEST_SECONDS, testLink } from "../../linux/network/llc_probe.ts";
-import { capabilitySets } from "../../linux/system/privileges.ts";
-import { quoted } from "../../text/diagnostic.ts";
-import { Refusal } from "../../text/errors.ts";
-import { hex } from "../../text/numbers.ts";
-import { basename } from "../../text/paths.ts";
-import { resetFailover, setFailover } from "../bonds/failover.ts";
-import { formerNames, type HostCard, saveStore } from "../store.ts";
-import { install, modify, remove } from "./binding.ts";
-import { canHotPlug, resume, suspend } from "./hotplug.ts";
-import { deviceOf, hostBusOf, type HostDatabase, hostDatabase, requireEntry, subjectOf } from "./inventory.ts";
-import { detailed, driverNamed, fitsOnHost, kernelDrivers } from "./kernel_catalogue.ts";
+} from "../inventory/machine.ts";
+import { driverAt, elementAt, recordedParameters, valuesAt } from "../inventory/parameters.ts";
+import { canonicalResource, RESOURCE_LISTS, resourceName } from "../inventory/values.ts";
+import { hasBus, moduleName, serialPorts } from "../linux/devices/devices.ts";
+import { findKernelSymbol, readKernelMemory, settingFor, symbolStep, widthOf } from "../linux/kernel/kernel_symbols.ts";
+import { kernelRelease, moduleInfo } from "../linux/kernel/modules.ts";
+import { TEST_SECONDS, testLink } from "../linux/network/llc_probe.ts";
+import { interfaceOf } from "../linux/steps/adapter.ts";
+import { PNP_STEP, pnpValues } from "../linux/steps/pnp.ts";
+import { capabilitySets } from "../linux/system/privileges.ts";
+import { quoted } from "../text/diagnostic.ts";
+import { Refusal } from "../text/errors.ts";
+import { hex } from "../text/numbers.ts";
+import { basename } from "../text/paths.ts";
+import { resetFailover, setFailover } from "./bonds/failover.ts";
+import { install, modify, remove } from "./cards/binding.ts";
+import { canHotPlug, resume, suspend } from "./cards/hotplug.ts";
+import { deviceOf, hostBusOf, type HostDatabase, hostDatabase, requireEntry, subjectOf } from "./cards/inventory.ts";
+import { detailed, driverNamed, fitsOnHost, kernelDrivers } from "./cards/kernel_catalogue.ts";
+import { formerNames, type HostCard, saveStore } from "./store.ts";
 
 function setFirmware({ draft }: Job, element: string, values: Assignments): void {
   const entry = requireEntry(hostDatabase(draft), element);

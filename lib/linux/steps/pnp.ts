@@ -5,10 +5,10 @@ import { wordsOf } from "../../text/columns.ts";
 import { formatRange } from "../../text/numbers.ts";
 import { basename } from "../../text/paths.ts";
 import { NoDetails } from "../details.ts";
+import { boundModule, devicePath, listedResources } from "../devices/devices.ts";
 import { requireCapability, requireSysfsAccess } from "../system/privileges.ts";
 import { exists, setAttribute } from "../system/sysfs.ts";
-import { bind, unbind } from "./binding_step.ts";
-import { boundModule, devicePath, listedResources } from "./devices.ts";
+import { bind, unbind } from "./binding.ts";
 
 /** The resources under the resource manager's names, and the driver, which has to let go while they change. */
 export function pnpValues(device: string): Values {

@@ -5,10 +5,10 @@ import { HARMLESS, newStep, type StepKind, stepKind } from "../../change/step_ki
 import { wordsOf } from "../../text/columns.ts";
 import { Refusal } from "../../text/errors.ts";
 import { Words } from "../details.ts";
+import { changeInterface, interfaceNamed } from "../network/interfaces.ts";
 import { requireCapability, requireSysfsAccess } from "../system/privileges.ts";
 import { attribute, exists, setAttribute } from "../system/sysfs.ts";
 import { dependentsOf, inWords } from "./dependents.ts";
-import { changeInterface, interfaceNamed } from "./interfaces.ts";
 
 const MASTERS = "/sys/class/net/bonding_masters";
 

@@ -3,8 +3,8 @@ import * as v from "valibot";
 import { stepKind } from "../../change/step_kind.ts";
 import { Refusal } from "../../text/errors.ts";
 import { modeOutside } from "../ethtool/link.ts";
+import { interfaceNamed, refreshed } from "../network/interfaces.ts";
 import { waitUntil } from "../system/libc.ts";
-import { interfaceNamed, refreshed } from "./interfaces.ts";
 
 const CarrierDetails = v.object({
   /** How long it may take. */

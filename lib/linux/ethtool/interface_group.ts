@@ -1,9 +1,9 @@
 // The settings that every interface has, whatever its driver: MTU, length of the transmit queue, and address.
 import type { Values } from "../../change/plan.ts";
 import { Refusal } from "../../text/errors.ts";
-import type { Group } from "../ethtool/request.ts";
+import { changeInterface, type Interface, interfaceNamed, listInterfaces } from "../network/interfaces.ts";
 import { attribute } from "../system/sysfs.ts";
-import { changeInterface, type Interface, interfaceNamed, listInterfaces } from "./interfaces.ts";
+import type { Group } from "./request.ts";
 
 function stackedOn(lower: Interface, all: readonly Interface[]): Interface[] {
   return all.filter((one) => one.lower === lower.index && one.index > lower.index)

@@ -1,11 +1,11 @@
 // A system tree as ndcfg's machine.
-import { note } from "../../change/draft.ts";
-import { type Entry, saveDatabase, withEntry } from "../../inventory/database.ts";
-import type { Adapter, Installer, Inventory, Machine } from "../../inventory/machine.ts";
-import { fitsBcfg } from "../../inventory/matching.ts";
-import { elementAt, valuesAt } from "../../inventory/parameters.ts";
-import { listAdapters, treeDatabase } from "./elements.ts";
-import { entryOf, installationOf, linkFailover, noteFailover, withPrimary } from "./failover.ts";
+import { note } from "../change/draft.ts";
+import { type Entry, saveDatabase, withEntry } from "../inventory/database.ts";
+import type { Adapter, Installer, Inventory, Machine } from "../inventory/machine.ts";
+import { fitsBcfg } from "../inventory/matching.ts";
+import { elementAt, valuesAt } from "../inventory/parameters.ts";
+import { listAdapters, treeDatabase } from "./adapters/elements.ts";
+import { entryOf, installationOf, linkFailover, noteFailover, withPrimary } from "./adapters/failover.ts";
 import {
   canHotPlug,
   hasVerify,
@@ -15,9 +15,9 @@ import {
   setFirmware,
   verifiable,
   version,
-} from "./inquiries.ts";
-import { install, modify, remove } from "./install.ts";
-import { writeMissingQueries, writeNetcfg } from "./netcfg_files.ts";
+} from "./adapters/inquiries.ts";
+import { install, modify, remove } from "./adapters/install.ts";
+import { writeMissingQueries, writeNetcfg } from "./adapters/netcfg_files.ts";
 
 function adapterOf(entry: Entry): Adapter {
   const element = elementAt(entry);

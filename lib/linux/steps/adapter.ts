@@ -10,6 +10,7 @@ import { basename } from "../../text/paths.ts";
 import { Words } from "../details.ts";
 import { boundModule, devicePath, interfacesOf } from "../devices/devices.ts";
 import { unmetSettings } from "../ethtool/settings.ts";
+import { changeInterface, type Interface, listInterfaces } from "../network/interfaces.ts";
 import type { Item } from "../snapshot/item.ts";
 import { compare, rename, restore, shed } from "../snapshot/restore.ts";
 import { namingFor, portablePart, type Snapshot, survey } from "../snapshot/snapshot.ts";
@@ -17,7 +18,6 @@ import { SnapshotSchema } from "../snapshot/stored.ts";
 import { waitUntil } from "../system/libc.ts";
 import { requireCapability } from "../system/privileges.ts";
 import { exists } from "../system/sysfs.ts";
-import { changeInterface, type Interface, listInterfaces } from "./interfaces.ts";
 
 export const INTERFACE_MILLISECONDS = 5000;
 

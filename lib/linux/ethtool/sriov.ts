@@ -1,8 +1,8 @@
 // The virtual functions of a network card.
 import { parsePciAddress } from "../../formats/pci_address.ts";
-import { driverInfo, type Group } from "../ethtool/request.ts";
+import { boundModule, devicePath, interfacesOf } from "../devices/devices.ts";
 import { attribute, entriesIn, linkName, setAttribute } from "../system/sysfs.ts";
-import { boundModule, devicePath, interfacesOf } from "./devices.ts";
+import { driverInfo, type Group } from "./request.ts";
 
 /** Through the card's address, since /sys/class/net may be that of another namespace. */
 function cardPath(name: string): string {
