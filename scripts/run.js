@@ -1,6 +1,6 @@
 // Behind every npm script and Deno task: installs what is missing, and then starts the job. It needs only Node.
 import { spawnSync } from "node:child_process";
-import { existsSync, lstatSync, mkdirSync, readFileSync, realpathSync, unlinkSync } from "node:fs";
+import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, realpathSync, unlinkSync } from "node:fs";
 import { createRequire } from "node:module";
 import { delimiter, dirname, join } from "node:path";
 import process from "node:process";
@@ -63,6 +63,19 @@ function unlinkTemporaryClone() {
   mkdirSync(installed);
 }
 
+/** The folders of tests that take long. Each has an npm script of its own. */
+const SUITES = ["released", "stress", "install", "lab"];
+
+function quickFolders() {
+  return readdirSync(join(top, "tests")).filter((name) => !SUITES.includes(name)).map((name) => `tests/${name}`)
+    .filter((folder) => readdirSync(join(top, folder)).some((file) => file.endsWith(".test.ts")));
+}
+
+function test(testArgs) {
+  buildForTests();
+  run(deno, ["test", "-A", "--no-check", "--parallel", ...testArgs]);
+}
+
 const JOBS = {
   prepare() {
     unlinkTemporaryClone();
@@ -74,13 +87,10 @@ const JOBS = {
       : script("scripts/tour.ts"),
   build: () => script("scripts/build.ts", args),
   deno: () => run(deno, args),
-  test() {
-    buildForTests();
-    run(deno, ["test", "-A", "--no-check", "--parallel", "--ignore=tests/lab", ...args.length > 0 ? args : ["tests"]]);
-  },
-  lab() {
-    buildForTests();
-    run(deno, ["test", "-A", "--no-check", "--parallel", ...args.length > 0 ? args : ["tests/lab"]]);
+  test: () => test(args.length > 0 ? args : quickFolders()),
+  suite() {
+    const [name, ...own] = args;
+    test(own.length > 0 ? own : [`tests/${name}`]);
   },
   docs() {
     buildForTests();

@@ -4,9 +4,9 @@ import assert from "node:assert/strict";
 import * as fs from "node:fs";
 import fc from "fast-check";
 import { libvirt, MESSAGES, proxmox, vmx } from "../boot/systems.ts";
-import { dumpOf } from "../support/pci.ts";
 import { openServerTree, sampleTree, TOP } from "../support/drvkit.ts";
 import { runHere } from "../support/in_process.ts";
+import { dumpOf } from "../support/pci.ts";
 
 const TOKENS = [
   '"',

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
 import { COMMANDS } from "../../cmd/commands.ts";
-import { configuration } from "../support/namespace.ts";
 import { emptyTree, EXECUTABLE, scratch, scratchFile, tool, TOP } from "../support/drvkit.ts";
+import { configuration } from "../support/namespace.ts";
 import { testWith } from "../support/rigs.ts";
 
 /** npm needs the user's own settings to reach its registry, but none of those that a running npm script passes on. */
