@@ -1,8 +1,7 @@
 // `drvkit disk FILE`.
 import { archiveFormatOf } from "../lib/storage/archive/archive.ts";
 import { SECTOR } from "../lib/storage/disk/area.ts";
-import { obstacleOf } from "../lib/storage/disk/choice.ts";
-import { truncationWarning } from "../lib/storage/disk/choice.ts";
+import { obstacleOf, truncationWarning } from "../lib/storage/disk/choice.ts";
 import { readLayout } from "../lib/storage/disk/layout.ts";
 import { openContent, unknownKind } from "../lib/storage/open_source.ts";
 import { alignColumns } from "../lib/text/columns.ts";

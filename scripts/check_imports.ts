@@ -4,14 +4,24 @@ import { say } from "./say.ts";
 /** A folder may import from its own layer and from those below it. */
 const LAYERS: readonly (readonly string[])[] = [
   ["lib/text"],
+  ["data"],
   ["lib/formats", "lib/storage"],
   ["lib/change"],
   ["lib/objects", "lib/buses"],
-  ["lib/inventory", "lib/linux", "lib/lint", "lib/packages", "lib/settings", "lib/sco", "lib/host"],
+  ["lib/packages", "lib/settings", "lib/linux", "data/sample"],
+  ["lib/inventory", "lib/lint"],
+  ["lib/sco", "lib/host"],
   ["lib/system.ts"],
   ["cmd/cli"],
   ["cmd"],
   ["main.ts"],
+];
+
+/** The two halves know nothing of each other, and the old systems nothing of Linux's kernel. */
+const APART: readonly (readonly [from: string, to: string])[] = [
+  ["lib/sco/", "lib/host/"],
+  ["lib/host/", "lib/sco/"],
+  ["lib/sco/", "lib/linux/"],
 ];
 
 /** The stand-ins, and whatever else must be easy to replace or slow to load. */
@@ -30,7 +40,7 @@ const RESERVED: readonly (readonly [RegExp, RegExp, string])[] = [
   ],
   [
     /Deno\.(?!(?:add|remove)SignalListener)(?:\w+Sync|FsFile|open|create|l?stat|read\w+|write\w+|make\w+|mkdir|remove|rename|copyFile|truncate|ch(?:mod|own)|(?:sym)?link|realPath|utime)\b|"node:fs/,
-    /^(lib\/(storage|linux)\/|cmd\/)/,
+    /^(lib\/(storage|linux)\/|cmd\/|data\/assets)/,
     "calls the file system, which in lib only lib/storage and lib/linux may",
   ],
   [/Deno\.(stdout|stderr|exit)\b/, /^(cmd\/|main\.ts)/, "prints or exits, which lib may not"],
@@ -54,18 +64,26 @@ const graph: Graph = JSON.parse(
   ),
 );
 const relative = (url = ""): string => url.replace(top.href, "");
-const layerOf = (path: string): number =>
-  LAYERS.findIndex((folders) => folders.some((folder) => path === folder || path.startsWith(`${folder}/`)));
+
+/** The deepest folder that is listed decides. */
+function layerOf(path: string): number {
+  const around = LAYERS.flat().filter((folder) => path === folder || path.startsWith(`${folder}/`));
+  const deepest = around.sort((one, other) => other.length - one.length)[0];
+  return LAYERS.findIndex((folders) => folders.some((folder) => folder === deepest));
+}
 
 const faults: string[] = [];
 const loads = new Map<string, string[]>();
 for (const { specifier, dependencies = [] } of graph.modules) {
   const path = relative(specifier);
-  if (!/^(lib|cmd|main)/.test(path)) continue;
+  if (!/^(lib|cmd|data|main)/.test(path)) continue;
   if (layerOf(path) < 0) faults.push(`${path} is in no layer`);
   for (const dependency of dependencies) {
     const imported = relative((dependency.code ?? dependency.type)?.specifier);
     if (layerOf(imported) > layerOf(path)) faults.push(`${path} imports ${imported}, which is above it`);
+    if (APART.some(([from, to]) => path.startsWith(from) && imported.startsWith(to))) {
+      faults.push(`${path} imports ${imported}, which is of the other half`);
+    }
     const owner = CONFINED[dependency.specifier.split("/")[0] ?? ""] ?? path;
     if (owner !== path) faults.push(`${path} imports ${dependency.specifier}, which only ${owner} may`);
   }
@@ -77,13 +95,39 @@ for (const { specifier, dependencies = [] } of graph.modules) {
   }
 }
 
-const cleared = new Set<string>();
-function findCycles(path: string, trail: readonly string[]): void {
-  if (trail.includes(path)) faults.push(`import cycle: ${[...trail.slice(trail.indexOf(path)), path].join(" -> ")}`);
-  else if (!cleared.has(path)) { for (const next of loads.get(path) ?? []) findCycles(next, [...trail, path]); }
-  cleared.add(path);
+/** Reports each circle among things that lead to others. */
+function findCircles(leads: ReadonlyMap<string, Iterable<string>>): void {
+  const cleared = new Set<string>();
+  const visit = (node: string, trail: readonly string[]): void => {
+    if (trail.includes(node)) {
+      faults.push(`import circle: ${[...trail.slice(trail.indexOf(node)), node].join(" -> ")}`);
+    } else if (!cleared.has(node)) {
+      for (const next of leads.get(node) ?? []) visit(next, [...trail, node]);
+      cleared.add(node);
+    }
+  };
+  for (const node of leads.keys()) visit(node, []);
 }
-for (const path of loads.keys()) findCycles(path, []);
+
+/** An import counts between the two entries, files or folders, of the deepest folder that has both its ends. */
+function importsAmongSiblings(): Map<string, Set<string>> {
+  const leads = new Map<string, Set<string>>();
+  for (const [path, imports] of loads) {
+    for (const imported of imports.filter((other) => loads.has(other))) {
+      const from = path.split("/");
+      const to = imported.split("/");
+      const depth = from.findIndex((name, index) => name !== to[index]) + 1;
+      // The layers settle how data, lib and cmd stand to each other.
+      if (depth <= 1) continue;
+      const sibling = from.slice(0, depth).join("/");
+      leads.set(sibling, (leads.get(sibling) ?? new Set<string>()).add(to.slice(0, depth).join("/")));
+    }
+  }
+  return leads;
+}
+
+findCircles(loads);
+findCircles(importsAmongSiblings());
 
 say(faults.length > 0 ? faults.join("\n") : `the imports of ${loads.size} files run one way`);
 Deno.exitCode = faults.length > 0 || loads.size === 0 ? 1 : 0;

@@ -1,11 +1,11 @@
 // The options of `configure` that only ask.
 import type { Draft } from "../../lib/change/draft.ts";
 import { majorOf } from "../../lib/formats/mdevice.ts";
-import { MOST_PORT, MOST_VECTOR } from "../../lib/formats/sdevice.ts";
+import { interruptLine, MOST_PORT, MOST_VECTOR } from "../../lib/formats/sdevice.ts";
 import type { Row } from "../../lib/formats/table.ts";
 import type { Tunable } from "../../lib/formats/tune.ts";
 import { configHeader } from "../../lib/sco/linkkit/config_header.ts";
-import { interruptLine, nextMajor, rangeHolders, vectorHolders } from "../../lib/sco/linkkit/holders.ts";
+import { nextMajor, rangeHolders, vectorHolders } from "../../lib/sco/linkkit/holders.ts";
 import { type LinkKit, loadKit, showFaults } from "../../lib/sco/linkkit/kit.ts";
 import { type Layout, requireKitFile } from "../../lib/sco/linkkit/layout.ts";
 import { describeValue, type Prompt, promptsOf } from "../../lib/sco/linkkit/prompts.ts";

@@ -1,15 +1,9 @@
 // `idcheck`, which answers with its exit status.
 import type { Draft } from "../../lib/change/draft.ts";
 import { has, MOST_DMA } from "../../lib/formats/mdevice.ts";
-import { MOST_ADDRESS, MOST_PORT, MOST_VECTOR } from "../../lib/formats/sdevice.ts";
+import { interruptLine, MOST_ADDRESS, MOST_PORT, MOST_VECTOR } from "../../lib/formats/sdevice.ts";
 import { wasBuiltIn } from "../../lib/sco/linkkit/config_header.ts";
-import {
-  channelHolders,
-  interruptLine,
-  rangeHolders,
-  type Space,
-  vectorHolders,
-} from "../../lib/sco/linkkit/holders.ts";
+import { channelHolders, rangeHolders, type Space, vectorHolders } from "../../lib/sco/linkkit/holders.ts";
 import { controllersOf, type LinkKit, mdeviceRows } from "../../lib/sco/linkkit/kit.ts";
 import { inConf, type Layout } from "../../lib/sco/linkkit/layout.ts";
 import { UsageError } from "../../lib/text/errors.ts";

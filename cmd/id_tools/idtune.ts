@@ -34,7 +34,8 @@ export async function idtune(context: Context, args: Arguments): Promise<Report>
   const force = given(args, "-f");
   const atLeast = given(args, "-m");
   if (force && atLeast) throw new UsageError("-f and -m cannot be given together");
-  const [least, most] = ["-min", "-max"].map((flag) => integerOption(args, flag, LEAST_VALUE, MOST_VALUE));
+  const least = integerOption(args, "-min", LEAST_VALUE, MOST_VALUE);
+  const most = integerOption(args, "-max", LEAST_VALUE, MOST_VALUE);
   const kit = await openKit(context);
   if (kit.kind === "linux") return await (await import("./linux.ts")).tuneKernel(context, kit.target, args);
   const kept = force || atLeast || context.dryRun ? undefined : await valueToKeep(context, kit, name, value);

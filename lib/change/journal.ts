@@ -12,7 +12,7 @@ import { checkSteps, kindOfStep, rollBackSteps } from "./apply_steps.ts";
 import { differ, isLarge, restored } from "./bases.ts";
 import { Files } from "./files.ts";
 import { EMPTY_PLAN, type HostStep } from "./plan.ts";
-import { type ChangeRecord, parseRecord, printRecord, type StoredStep } from "./record.ts";
+import { type ChangeRecord, parseRecord, printRecord, type StoredEntry, type StoredStep } from "./record.ts";
 import { isSealed } from "./seal.ts";
 import type { Target } from "./target.ts";
 import { hasJournal, JOURNAL, PENDING } from "./traces.ts";
@@ -85,13 +85,13 @@ function largeBytes({ edits }: ChangeRecord): number {
 export function storeCompactly(target: Target, path: string, record: ChangeRecord): void {
   const edits = record.edits.map((edit) => {
     let differenceOf: ReturnType<typeof differ> | undefined;
-    const [before = null, after = null] = [edit.before, edit.after].map((entry: Entry | null) => {
+    const compact = (entry: Entry | null): StoredEntry | null => {
       if (!isLarge(entry)) return entry;
       const { bytes, ...ownership } = entry;
       differenceOf ??= differ(target, edit, modeFor({ edits: [edit] }));
       return { ...ownership, kind: "difference" as const, ...differenceOf(bytes) };
-    });
-    return { ...edit, before, after };
+    };
+    return { ...edit, before: compact(edit.before), after: compact(edit.after) };
   });
   store(target, path, record, printRecord(record, largeBytes(record) > 0 ? edits : undefined));
 }

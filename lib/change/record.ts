@@ -99,6 +99,7 @@ export function storable(value: unknown): unknown {
 }
 
 type StoredEdits = v.InferOutput<typeof Stored>["edits"];
+export type StoredEntry = NonNullable<StoredEdits[number]["before"]>;
 
 /** `edits` may have differences in place of the record's files, which needs format 2. Host steps need format 3. */
 export function printRecord(

@@ -74,10 +74,8 @@ function identityOf({ rest, details }: Mention): Identity {
   // Mail programs break a long heading, and its ID is at the end.
   const next = details.slice(0, 2).findIndex((line) => /^\w[\w ]*: |^$/.test(line));
   const wrapped = [rest, ...details.slice(0, next < 0 ? 2 : next)].join(" ");
-  const [alone, joined] = [rest, wrapped].map((text) => headingIdentity(text, tags.get("Subsystem"))) as [
-    Identity,
-    Identity,
-  ];
+  const alone = headingIdentity(rest, tags.get("Subsystem"));
+  const joined = headingIdentity(wrapped, tags.get("Subsystem"));
   return joined.id && (!alone.id || (joined.id === alone.id && details[0]?.startsWith("("))) ? joined : alone;
 }
 

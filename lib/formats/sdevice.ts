@@ -67,3 +67,8 @@ export function isSvr5(text: TextFile): boolean {
   const first = text.lines.find((line) => /^\s*[^\s#*]/.test(line.text));
   return /^\s*\$version\b/i.test(first?.text ?? "");
 }
+
+/** On an AT, a board's IRQ 2 arrives on line 9. */
+export function interruptLine(vector: number): number {
+  return vector === 2 ? 9 : vector;
+}

@@ -2,8 +2,8 @@
 import { isTrue, listOf } from "../formats/bcfg.ts";
 import { type Custom, takesFreeText, UNUSED } from "../formats/bcfg_custom.ts";
 import { canonicalValue, type Parameter, standard, STANDARD_TYPES } from "../formats/parameter.ts";
+import { interruptLine } from "../formats/sdevice.ts";
 import type { Offer } from "../packages/catalogue.ts";
-import { interruptLine } from "../sco/linkkit/holders.ts";
 import { type Diagnostic, quoted } from "../text/diagnostic.ts";
 import { collecting, Refusal, refuseErrors } from "../text/errors.ts";
 import { hex, parseHex } from "../text/numbers.ts";

@@ -4,11 +4,11 @@ import type { Located } from "../change/plan.ts";
 import { isAofPath, parseAof } from "../formats/aof.ts";
 import { looksLikeAof } from "../formats/aof_syntax.ts";
 import { type Bcfg, listOf, parseBcfg } from "../formats/bcfg.ts";
-import { BCFG_DIRECTORIES, LLI_DIRECTORY } from "../sco/linkkit/system.ts";
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { collecting, Refusal, unlessRefused } from "../text/errors.ts";
 import { basename, dirname, join } from "../text/paths.ts";
 import { decodeText } from "../text/text_file.ts";
+import { BCFG_DIRECTORIES, LLI_DIRECTORY } from "./directories.ts";
 import { type DriverPackage, packageIn } from "./driver_package.ts";
 
 /** One driver for one bus: a bcfg file, an AOF file or, on a host, a module of the running kernel. */

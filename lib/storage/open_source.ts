@@ -2,8 +2,8 @@
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { attempt, Refusal } from "../text/errors.ts";
 import { archiveFormatOf, readArchive, searchForFormat } from "./archive/archive.ts";
-import { openArea } from "./disk/choice.ts";
-import { type DiskLayout, readLayout } from "./disk/layout.ts";
+import { openArea, type OpenDisk } from "./disk/choice.ts";
+import { readLayout } from "./disk/layout.ts";
 import { openFile, realPath, statusOf } from "./host_files.ts";
 import type { Bytes, Source } from "./source.ts";
 import { unpacked } from "./unpack.ts";
@@ -84,13 +84,7 @@ export interface Opened {
   readonly source: Source;
   /** An error names a place where something is lost. The source has all the rest. */
   readonly diagnostics: readonly Diagnostic[];
-  /** For a disk, with the number of the area that the source is. */
-  readonly disk?: {
-    readonly layout: DiskLayout;
-    readonly number: number;
-    readonly size: number;
-    readonly unreadableRoot?: string;
-  };
+  readonly disk?: OpenDisk;
 }
 
 /** `number` picks an area, counted as `drvkit disk` lists them. */

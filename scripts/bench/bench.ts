@@ -7,11 +7,13 @@ function ratioText(ratio: number): string {
   return ratio < 1 ? `${Number((1 / ratio).toFixed(1))} times as fast` : `${Number(ratio.toFixed(2))} times the time`;
 }
 
+function figuresText({ milliseconds, peakMegabytes }: Figures): string {
+  return `${Math.round(milliseconds)} ms, ${Math.round(peakMegabytes)} MB`;
+}
+
 function row({ name, beside }: Job, ours: Figures, baseline: Figures): string {
-  const [own, other] = [ours, baseline].map(({ milliseconds, peakMegabytes }) =>
-    `${Math.round(milliseconds)} ms, ${Math.round(peakMegabytes)} MB`
-  );
-  return `| ${[name, own, beside, other, ratioText(ours.milliseconds / baseline.milliseconds)].join(" | ")} |`;
+  const ratio = ratioText(ours.milliseconds / baseline.milliseconds);
+  return `| ${[name, figuresText(ours), beside, figuresText(baseline), ratio].join(" | ")} |`;
 }
 
 say("| Job | drvkit | Beside | Baseline | Result |");

@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
-import { LINUX_OPTIONS } from "../../cmd/configure/linux/options.ts";
 import { CONFIGURE } from "../../cmd/configure/spec.ts";
 import { sampleTree } from "../support/drvkit.ts";
 
@@ -118,7 +117,7 @@ for (const [flag, commands, { rows = {}, status = 0, out, err, file, rewritten }
 Deno.test("the table covers every option", () => {
   assert.deepEqual(
     new Set(CASES.map(([flag]) => flag)),
-    new Set(CONFIGURE.options.filter((one) => !LINUX_OPTIONS.includes(one)).map(({ flag }) => flag)),
+    new Set(CONFIGURE.options.filter(({ system }) => system !== "Linux").map(({ flag }) => flag)),
   );
 });
 

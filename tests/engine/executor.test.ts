@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import * as fs from "node:fs";
 import { execute } from "../../lib/change/execute.ts";
 import { inspect } from "../../lib/change/inspect.ts";
+import { newStep, stepKind } from "../../lib/change/step_kind.ts";
 import { targetAt } from "../../lib/change/target.ts";
 import { planUndo } from "../../lib/change/undo.ts";
 import { utf8 } from "../../lib/text/bytes.ts";
@@ -111,19 +112,20 @@ Deno.test("a plan is made again from what the files hold once the lock is taken"
 /** A kernel of two settings. `behave` may store something other than it is given, or throw. */
 function fakeHost(tree, behave) {
   const kernel = { a: "1", b: "1" };
-  const driver = {
+  const fake = stepKind({
+    name: "fake",
     check() {},
     read: ({ subject }) => ({ value: kernel[subject] }),
-    write: (subject, { value }) => kernel[subject] = behave(subject, value),
-  };
+    write: ({ subject, to }) => kernel[subject] = behave(subject, to.value),
+  });
   const target = targetAt(tree.root, {
-    host: { drivers: new Map([["fake", driver]]), scope: () => ({ boot: "b", network: "n" }) },
+    host: { stepKinds: new Map([["fake", fake]]), scope: () => ({ boot: "b", network: "n" }) },
   });
   const change = {
     summary: "test",
     plan: (draft) =>
       void draft.steps.push(
-        ...["a", "b"].map((subject) => ({ kind: "fake", subject, from: { value: "1" }, to: { value: "2" } })),
+        ...["a", "b"].map((subject) => newStep(fake, subject, { from: { value: "1" }, to: { value: "2" } })),
       ),
   };
   return {

@@ -14,7 +14,8 @@ function environment() {
   return { DRVKIT_ROOT: tree.root, PATH: `${TOP}/dist:${Deno.env.get("PATH")}` };
 }
 const CASES = {
-  "drvkit conf": "configure",
+  "drvkit config": "configure",
+  "drvkit confir": "confirm",
   "drvkit --root x check --f": "--fix",
   "drvkit ndcfg -h resshowu": "resshowunclaimed",
   "drvkit devcfg --confirm-w": "--confirm-within",

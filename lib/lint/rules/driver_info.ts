@@ -42,7 +42,11 @@ function checkValues(
   valueOf: (member: string) => Value | undefined,
   report: Reporter,
 ): void {
-  const [route, weight, ipl, mode, irq] = ["route", "weight", "ipl", "mode", "irq"].map(valueOf);
+  const route = valueOf("route");
+  const weight = valueOf("weight");
+  const ipl = valueOf("ipl");
+  const mode = valueOf("mode");
+  const irq = valueOf("irq");
   if (route !== "IROUTE_GLOBAL" && (typeof route === "number" || String(route).startsWith("IROUTE_"))) {
     report("driver-info-route", { at, message: `route is ${route}; it must be IROUTE_GLOBAL` });
   }

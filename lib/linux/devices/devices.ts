@@ -127,9 +127,8 @@ export interface LinkRate {
 /** Undefined for a device that has no PCI Express link, or whose link is down. Anyone may read these. */
 export function pcieLink(device: string): { now: LinkRate; best: LinkRate; slot?: LinkRate } | undefined {
   const rate = (directory: string, which: string): LinkRate | undefined => {
-    const [speed, width] = ["speed", "width"].map((what) =>
-      parseFloat(attribute(`${directory}/${which}_link_${what}`) ?? "")
-    );
+    const speed = parseFloat(attribute(`${directory}/${which}_link_speed`) ?? "");
+    const width = parseFloat(attribute(`${directory}/${which}_link_width`) ?? "");
     return speed && width && width < 63 ? { speed, width } : undefined;
   };
   const path = devicePath(device);

@@ -1,4 +1,5 @@
 // Holds an ISA board's resources against those that other entries of the resource manager have.
+import { interruptLine } from "../../formats/sdevice.ts";
 import type { Database, Entry } from "../../inventory/database.ts";
 import { describeEntry } from "../../inventory/import.ts";
 import { driverAt, valuesAt } from "../../inventory/parameters.ts";
@@ -7,7 +8,7 @@ import type { Offer } from "../../packages/catalogue.ts";
 import { diagnose } from "../../text/diagnostic.ts";
 import { refuseErrors } from "../../text/errors.ts";
 import { formatRange, overlaps, parseRange } from "../../text/numbers.ts";
-import { interruptLine, RESERVED_PORTS } from "../linkkit/holders.ts";
+import { RESERVED_PORTS } from "../linkkit/holders.ts";
 
 function collide(name: string, a: string, b: string): boolean {
   const first = parseRange(a);
@@ -18,8 +19,10 @@ function collide(name: string, a: string, b: string): boolean {
 
 /** ITYPE 2 shares within one driver, and 3 and 4 with any driver of the same kind. */
 function sharesLine(entry: Entry, other: Entry): boolean {
-  const [mine, theirs] = [entry, other].map((one) => Number(valuesAt(one, "ITYPE")[0] ?? 1));
-  return mine === theirs && (mine === 2 ? driverAt(entry) === driverAt(other) : Number(mine) > 2);
+  const typeOf = (one: Entry): number => Number(valuesAt(one, "ITYPE")[0] ?? 1);
+  const type = typeOf(entry);
+  if (type !== typeOf(other)) return false;
+  return type === 2 ? driverAt(entry) === driverAt(other) : type > 2;
 }
 
 /** Who has a resource that `entry` wants, if anyone. */

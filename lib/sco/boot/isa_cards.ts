@@ -1,7 +1,8 @@
 // Drivers of ISA cards that are still switched on, and the interrupts that they keep from PCI cards.
+import { interruptLine } from "../../formats/sdevice.ts";
 import { IDE_DRIVER } from "../linkkit/controller_models.ts";
 import type { Finding } from "../linkkit/finding.ts";
-import { interruptLine, lineOf } from "../linkkit/holders.ts";
+import { lineOf } from "../linkkit/holders.ts";
 import type { ControllerRow, LinkKit } from "../linkkit/kit.ts";
 import type { Device, Hardware } from "./hardware.ts";
 

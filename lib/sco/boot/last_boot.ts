@@ -44,7 +44,9 @@ export function isScsiDisk({ name, details }: FoundDevice): boolean {
 /** The first disk that is printed with its geometry is the root disk. */
 export function geometryFound({ devices }: LastBoot): Geometry | undefined {
   const { cyls, hds, secs } = devices.find(({ details }) => details.hds)?.details ?? {};
-  const [cylinders, heads, sectors] = [cyls, hds, secs].map(Number);
+  const cylinders = Number(cyls);
+  const heads = Number(hds);
+  const sectors = Number(secs);
   return cylinders && heads && sectors ? { cylinders, heads, sectors } : undefined;
 }
 

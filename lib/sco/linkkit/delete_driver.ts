@@ -1,13 +1,12 @@
 // `configure -d`: removes a driver, or some of its routines, characteristics and resources.
 import { type Draft, note, warn } from "../../change/draft.ts";
 import { has, MAJOR_KINDS, majorOf, ROUTINE_LETTERS, TRAIT, type Trait } from "../../formats/mdevice.ts";
-import type { Controller } from "../../formats/sdevice.ts";
+import { type Controller, interruptLine } from "../../formats/sdevice.ts";
 import { Refusal } from "../../text/errors.ts";
 import type { Range } from "../../text/numbers.ts";
 import { suggestion } from "../../text/suggest.ts";
 import { differsOnlyInVector } from "./add_driver.ts";
 import { type Wanted, writeControllers, writeDrivers } from "./edit_rows.ts";
-import { interruptLine } from "./holders.ts";
 import { type ControllerRow, controllersOf, type DriverRow, type LinkKit, mdeviceRows } from "./kit.ts";
 import { describeRequest, type DriverRequest, findRow, rowsAtMajor, splitRoutines } from "./request.ts";
 import { requireSound, rowAt } from "./sheet.ts";

@@ -1,6 +1,6 @@
 // Who holds which vector, address range, DMA channel and major, and which are free.
 import { has, MAJOR_KINDS, type MajorKind, majorsIn, majorsOf, MOST_MAJOR } from "../../formats/mdevice.ts";
-import { type Controller, MOST_ADDRESS, MOST_PORT } from "../../formats/sdevice.ts";
+import { type Controller, interruptLine, MOST_ADDRESS, MOST_PORT } from "../../formats/sdevice.ts";
 import { moduleMajors } from "../../formats/svr5_master.ts";
 import type { Row } from "../../formats/table.ts";
 import { firstFree, overlaps, type Range, sequence } from "../../text/numbers.ts";
@@ -26,11 +26,6 @@ export const SLOT_VECTORS: readonly number[] = [3, 4, 5, 6, 7, 9, 10, 11, 12, 14
 
 /** Channel 4 chains the two DMA controllers. */
 export const SLOT_CHANNELS: readonly number[] = [0, 1, 2, 3, 5, 6, 7];
-
-/** On an AT, a board's IRQ 2 arrives on line 9. */
-export function interruptLine(vector: number): number {
-  return vector === 2 ? 9 : vector;
-}
 
 /** The line that a controller takes, if any. Vector 0 stands for "assigned at boot" and takes none. */
 export function lineOf(kit: LinkKit, controller: Controller): number | undefined {

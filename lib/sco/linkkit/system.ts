@@ -1,6 +1,7 @@
 // Which system a root holds.
 import type { Draft } from "../../change/draft.ts";
 import { isSvr5 } from "../../formats/sdevice.ts";
+import { BCFG_DIRECTORIES, LLI_DIRECTORY } from "../../packages/directories.ts";
 import { Refusal, unlessRefused } from "../../text/errors.ts";
 import type { Finding } from "./finding.ts";
 import type { LinkKit } from "./kit.ts";
@@ -8,9 +9,6 @@ import { requireKitFile } from "./layout.ts";
 
 /** No real system is "mixed", but a tree that has been put together may be. An empty kit is "unknown". */
 export type KitKind = "OpenServer" | "UnixWare" | "mixed" | "unknown";
-
-export const LLI_DIRECTORY = "/usr/lib/lli/ID";
-export const BCFG_DIRECTORIES = ["/etc/inst/nd/mdi", "/etc/inst/nics/drivers"];
 
 function hasAny(draft: Draft, directories: readonly string[]): boolean {
   return directories.some((path) => unlessRefused(() => draft.root.list(path))?.length);

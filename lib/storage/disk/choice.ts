@@ -37,6 +37,14 @@ function isRoot(source: Source): boolean {
   return SIGNS_OF_ROOT.some((path) => unlessRefused(() => source.stat(confine(source, path, true))));
 }
 
+export interface OpenDisk {
+  readonly layout: DiskLayout;
+  /** Of the area that is open. */
+  readonly number: number;
+  readonly size: number;
+  readonly unreadableRoot?: string;
+}
+
 export interface OpenArea {
   readonly source: Source;
   /** Its number. */

@@ -3,8 +3,8 @@ import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
 import { unlessRefused } from "../../text/errors.ts";
 import { shellWord } from "../../text/quote.ts";
 import { confine } from "../confine.ts";
-import type { Opened } from "../open_source.ts";
 import type { Volume } from "../volume.ts";
+import type { OpenDisk } from "./choice.ts";
 import { areaOf, type Mount, mountsOf } from "./mounts.ts";
 
 type Root = Pick<Volume, "stat" | "list" | "read" | "readLink">;
@@ -19,7 +19,12 @@ function isAtOrBelow(path: string, directory: string): boolean {
 }
 
 /** An error for each path that lies elsewhere, and a warning for each that has other file systems below it. */
-export function pathsElsewhere(root: Root, file: string, disk: Opened["disk"], paths: readonly string[]): Diagnostic[] {
+export function pathsElsewhere(
+  root: Root,
+  file: string,
+  disk: OpenDisk | undefined,
+  paths: readonly string[],
+): Diagnostic[] {
   const others = [...disk?.layout.areas ?? []]
     .filter(([number, { purpose }]) => number !== disk?.number && !purpose)
     .map(([number]) => number);

@@ -10,9 +10,9 @@ import {
   type ScsiDevice,
   scsiWord,
 } from "../../../formats/mscsi.ts";
+import { interruptLine } from "../../../formats/sdevice.ts";
 import { IDE_DRIVER } from "../../linkkit/controller_models.ts";
 import { writeDrivers } from "../../linkkit/edit_rows.ts";
-import { interruptLine } from "../../linkkit/holders.ts";
 import { isEnabled, loadKit, type ScsiRow } from "../../linkkit/kit.ts";
 import { isRequired } from "../../linkkit/required.ts";
 import { changeRows, commentOutRows, insertRow } from "../../linkkit/scsi_edit.ts";
