@@ -31,7 +31,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   },
   {
     name: "init",
-    summary: "make an empty system tree, or a sample one to try things on",
+    summary: "make an empty root, or a sample one to try things on",
     audiences: ["setup"],
     operands: "DIR",
     options: [
@@ -45,7 +45,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   },
   {
     name: "import",
-    summary: "record a tree's hardware from lspci, hwconfig, resmgr, a VM's description or a JSON file",
+    summary: "record a root's hardware from lspci, hwconfig, resmgr, a VM's description or a JSON file",
     audiences: ["old"],
     operands: "FILE",
     options: [],
@@ -54,7 +54,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   },
   {
     name: "check",
-    summary: "audit a tree's link kit, boot path and cards; or whether a Linux host is as configured",
+    summary: "audit a root's link kit, boot path and cards, or compare a Linux host with what is saved",
     audiences: ["old", "host"],
     options: [option("--fix", "make the repairs that have only one right answer; on a host, run apply")],
     changes: true,
@@ -118,7 +118,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   },
   {
     name: "extract",
-    summary: "copy files out of the archive or disk image that --root names",
+    summary: "copy files out of the backup or disk image that --root names",
     audiences: ["old"],
     operands: "DIR [PATH...]",
     options: [],
@@ -134,7 +134,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   },
   {
     name: "export",
-    summary: "write that change as an update for the old machine: a .tar, a floppy .img or a .sh",
+    summary: "write a root's net change as an update for the old machine: a .tar, a floppy .img or a .sh",
     audiences: ["old"],
     operands: "OUT",
     options: [],
@@ -209,7 +209,7 @@ export const COMMANDS: readonly CommandSpec[] = [
   },
   {
     name: "apply",
-    summary: "set this host's saved bindings, devcfg configurations and tunables again, as after a boot",
+    summary: "set all that is saved on this host again, as after a boot",
     audiences: ["host"],
     options: [
       option("--device NAME", "only the settings of this interface, by its name or index"),

@@ -10,7 +10,7 @@ import { type Arguments, type CommandSpec, synopsisOf } from "./cli/spec.ts";
 import { commandGroups, synopsis } from "./ndcfg/commands.ts";
 
 const ENVIRONMENT: readonly (readonly [string, string])[] = [
-  ["DRVKIT_ROOT", "the system tree to work on, as with --root"],
+  ["DRVKIT_ROOT", "the root to work on, as with --root"],
   ["DRVKIT_STATE_DIR", "where drvkit keeps its own state, in place of var/lib/drvkit"],
   ["DRVKIT_PCI_IDS", "a pci.ids file, plain or gzip, to take PCI names from"],
   ["NO_COLOR", "if set, diagnostics have no colour"],

@@ -7,6 +7,7 @@ import { isInForeground } from "../../lib/linux/system/process.ts";
 import { Refusal } from "../../lib/text/errors.ts";
 import type { Context, Report } from "./context.ts";
 import { startWatchdog } from "./watchdog.ts";
+import { counted } from "../../lib/text/diagnostic.ts";
 
 /** The end of the input is no answer: the user may yet confirm over a new connection. */
 function typedAnswer({ io, isBatch }: Context): boolean | undefined {
@@ -17,12 +18,13 @@ function typedAnswer({ io, isBatch }: Context): boolean | undefined {
 
 export function confirmation(context: Context, target: Target, seconds: number): Confirmation {
   const how = context.isBatch ? 'Run "drvkit devcfg --confirm"' : 'Type yes, or run "drvkit devcfg --confirm",';
+  const question = `The change is made. ${how} within ${counted(seconds, "second")} to keep it.\n`;
   return {
     watch: () => startWatchdog(context, target, seconds),
     ask(signals) {
       let isAsked = false;
       return awaitConfirmation(target, seconds, signals, () => {
-        if (!isAsked) context.io.err.write(`The change is made. ${how} within ${seconds} seconds to keep it.\n`);
+        if (!isAsked) context.io.err.write(question);
         isAsked = true;
         return typedAnswer(context);
       });

@@ -2,7 +2,7 @@
 import { option, type OptionSpec } from "./spec.ts";
 
 export const GLOBAL_OPTIONS: readonly OptionSpec[] = [
-  option("--root DIR", "work on this tree, archive or disk image and not on this host; DRVKIT_ROOT does the same"),
+  option("--root DIR", "work on this directory, backup or disk image, and not on this host"),
   option("--dry-run", "show what would change, and change nothing"),
   option("--json", "print the result as one JSON document"),
   option("--accept-damage", "work on a backup that has lost files, which may make the answers wrong"),

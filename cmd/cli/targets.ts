@@ -87,7 +87,7 @@ export async function openHistory(context: Context): Promise<Target> {
 export function pathInTree(context: Context, target: Target, path: string): string {
   const inside = path.startsWith("/") ? path : within(target.root, join(currentDirectory(context), path));
   if (inside === undefined) {
-    throw new Refusal("lies outside the system tree; give its absolute path inside the root", { file: path });
+    throw new Refusal("lies outside the root; give the absolute path that it has inside the root", { file: path });
   }
   return inside;
 }

@@ -3,12 +3,9 @@ import { type CommandSpec, option } from "../cli/spec.ts";
 import { LINUX_OPTIONS } from "./linux/options.ts";
 
 const FOR_BOTH = [
-  option("-x", "list every tunable with its description and value"),
+  option("-x", "list every tunable with its value"),
   option("-y NAME", "print the value of a tunable"),
-  option(
-    "--force",
-    "go ahead against any rule but a tunable's range or a conflict between two boards; on Linux, with no way back",
-  ),
+  option("--force", "go ahead where a refusal says that --force would"),
 ];
 
 const FOR_LINK_KIT = [

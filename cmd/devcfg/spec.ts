@@ -24,7 +24,7 @@ export const DEVCFG: CommandSpec = {
     option("-a DEVICE LABEL=VALUE", "add one setting to the saved configuration, and set it"),
     option(
       "-d PATH",
-      "the driver: /hw/net/if_NAME, /hw/net, /hw/module/NAME or /hw/kernel; without it, FILE names its own",
+      "the driver, such as /hw/net/if_tg; without it, FILE names its own",
     ),
     option("-f FILE", "the configuration file; - is the standard input"),
     option("-v", "show what is read from the file"),

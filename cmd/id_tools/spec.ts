@@ -17,7 +17,7 @@ export const IDCHECK: CommandSpec = {
     option("-l LOW", "the first address, in hexadecimal"),
     option("-u HIGH", "the last address, in hexadecimal"),
     option("-r", "print the holder's name"),
-    option("-i DIR", "read mdevice and sdevice from this directory of the tree"),
+    option("-i DIR", "read mdevice and sdevice from this directory of the root"),
   ],
   unixware: { "-y": "-p NAME tells whether a driver is installed" },
   failureStatus: () => 100,
@@ -41,7 +41,7 @@ export const IDTUNE: CommandSpec = {
   unixware: {
     "-g": "configure -y NAME prints a value, and with --json also its default and limits",
     "-d": "to go back to the default, set the value that configure --json -y NAME gives as default",
-    "-c": "a tree has no running kernel, so leave -c out",
+    "-c": "a root has no running kernel, so leave -c out",
   },
   load: async () => (await import("./idtune.ts")).idtune,
 };

@@ -32,7 +32,7 @@ export async function runCommand(
   const [{ target, machine }, { catalogueOf }] = await Promise.all([session.open(), import("./loading.ts")]);
   const force = flags.has("--force");
   const moveAddresses = flags.has("--move-addresses");
-  if (moveAddresses && !target.host) throw new UsageError("--move-addresses is for a running host, not a system tree");
+  if (moveAddresses && !target.host) throw new UsageError("--move-addresses is for a running host, and not for a root");
   const call = { session, context, words, comment, flags, machine, force, moveAddresses, build: session.build };
   const answer = async (draft: Draft): Promise<Report> =>
     reportOf(await command.run({ ...call, draft, catalogue: () => catalogueOf(session, machine, draft) }));

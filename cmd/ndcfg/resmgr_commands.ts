@@ -152,12 +152,19 @@ export function parameterRows(entry: Entry, names: readonly string[]): Row[] {
   }));
 }
 
+/** Only a PCI board tells its class, and that of a network card is 02. */
+function mayBeNetworkCard(entry: Entry, isOnHost: boolean): boolean {
+  const [classId] = valuesAt(entry, "SCLASSID");
+  return classId === undefined ? !isOnHost : classId.startsWith("0x02");
+}
+
 async function unclaimed({ machine, draft, catalogue }: Call): Promise<Result> {
   const rows: Row[] = [];
   const suspended = machine.inventory.adapters(draft).filter(({ state }) => state === "suspended");
   const isUnclaimed = (entry: Entry): boolean =>
     !driverAt(entry) && !entry.missing && !suspended.some((adapter) => adapter.entry.key === entry.key);
-  for (const entry of machine.inventory.boards(draft).entries.filter(isUnclaimed)) {
+  const withoutDriver = machine.inventory.boards(draft).entries.filter(isUnclaimed);
+  for (const entry of withoutDriver) {
     const board = boardAt(entry);
     for (const [index, offer] of catalogue().offers) {
       if (!board || !machine.inventory.fits(offer, entry)) continue;
@@ -173,9 +180,12 @@ async function unclaimed({ machine, draft, catalogue }: Call): Promise<Result> {
       });
     }
   }
-  if (rows.length === 0) note(draft, "no unclaimed board fits a loaded driver");
-  // The manual has this very word for it.
-  return rows.length > 0 ? { rows } : { rows, text: ["ERROR"], status: 1 };
+  if (rows.length > 0) return { rows };
+  note(draft, "no unclaimed board fits a loaded driver");
+  if (!withoutDriver.some((entry) => mayBeNetworkCard(entry, draft.target.host !== undefined))) {
+    note(draft, "nothing is wrong: no network card lacks a driver, and ERROR is the manual's word for an empty list");
+  }
+  return { rows, text: ["ERROR"], status: 1 };
 }
 
 export const RESMGR_COMMANDS: readonly Command[] = [
@@ -183,7 +193,7 @@ export const RESMGR_COMMANDS: readonly Command[] = [
     names: ["resmgr"],
     operands: "[KEY]",
     summary:
-      "list the standard parameters at each key; with --script, the commands that repeat our changes on the target",
+      "list the standard parameters at each key; with --script, print the changes as a script for the old machine",
     run(call) {
       if (!call.flags.has("--script")) {
         return {

@@ -29,7 +29,7 @@ export const NDCFG: CommandSpec = {
     option("-W SECONDS", "how long to wait for another drvkit's lock; 60 by default"),
     option(
       "--force",
-      "go ahead although a board ID does not match, or a card has the default route or something to lose",
+      "go ahead although a board ID does not match, or something is in use or would be lost",
     ),
     option("--move-addresses", "with setfailover and resetfailover, move addresses and routes to or from the bond"),
     CONFIRM_WITHIN,

@@ -8,7 +8,7 @@ import type { Target } from "./target.ts";
 export function kindOfStep({ host }: Target, { kind, subject }: Pick<HostStep, "kind" | "subject">): StepKind {
   const known = host?.stepKinds.get(kind);
   if (known) return known;
-  const reason = host ? "this drvkit does not know that kind" : "a system tree has no running kernel";
+  const reason = host ? "this drvkit does not know that kind" : "a root has no running kernel";
   throw new Refusal(`cannot take a step of kind ${kind} on ${subject}: ${reason}`);
 }
 

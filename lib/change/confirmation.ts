@@ -11,6 +11,7 @@ import { pause } from "./lock.ts";
 import type { SignalGuard } from "./signals.ts";
 import type { Target } from "./target.ts";
 import { hasJournal, PENDING } from "./traces.ts";
+import { counted } from "../text/diagnostic.ts";
 
 function pendingPath(target: Target): string {
   return join(target.stateDirectory, PENDING);
@@ -41,7 +42,7 @@ export async function awaitConfirmation(
   using pending = attempt("create it", path, () => openLockFile(path, "new"));
   pending.lock(true);
   let answer: boolean | undefined;
-  let failure: unknown = new Refusal(`the change was not confirmed within ${seconds} seconds`);
+  let failure: unknown = new Refusal(`the change was not confirmed within ${counted(seconds, "second")}`);
   try {
     for (
       const deadline = performance.now() + seconds * 1000;

@@ -136,7 +136,7 @@ export async function recover(target: Target): Promise<Diagnostic[]> {
     const name = `unsealed-${Date.now()}.json`;
     const copy = join(target.stateDirectory, name);
     attempt("keep a copy of the journal", copy, () => store(target, name, record));
-    const message = `its edits outside the tree do not bear your seal; they are left out, and kept in ${copy}`;
+    const message = `its edits outside the root do not bear your seal; they are left out, and kept in ${copy}`;
     diagnostics.push(diagnose("warning", message));
   }
   const trusted = ({ area }: { area: string }): boolean => sealed || area !== "outside";

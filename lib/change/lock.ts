@@ -4,6 +4,7 @@ import { type LockFile, openLockFile } from "../storage/lock_file.ts";
 import { attempt, Refusal, unlessRefused } from "../text/errors.ts";
 import { join } from "../text/paths.ts";
 import type { Target } from "./target.ts";
+import { counted } from "../text/diagnostic.ts";
 
 export function pause(milliseconds: number): Promise<void> {
   return new Promise((resolve) => setTimeout(resolve, milliseconds));
@@ -33,7 +34,7 @@ export async function waitFor(target: Target, lock: LockFile, exclusive: boolean
       lastChange = changed;
     }
     if (performance.now() - since >= target.lockSeconds * 1000) {
-      throw new Refusal(`another drvkit still holds the lock after ${target.lockSeconds} seconds; try again later`, {
+      throw new Refusal(`another drvkit still holds the lock after ${counted(target.lockSeconds, "second")}; try again later`, {
         file: lockPath(target),
       });
     }

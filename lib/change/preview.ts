@@ -69,6 +69,22 @@ export function previewLines(target: Target, plan: Plan): string[] {
   ];
 }
 
+/** The preview for a person: drvkit's own record, which can run to hundreds of lines, is only named. */
+export function briefPreviewLines(target: Target, plan: Plan): string[] {
+  const isRecord = ({ area }: FileEdit): boolean => area === "state";
+  const records = plan.edits.filter((edit) => isRecord(edit) && (edit.after ?? edit.before)?.kind === "file");
+  return [
+    ...previewLines(target, { ...plan, edits: plan.edits.filter((edit) => !isRecord(edit)) }),
+    ...records.map((edit) => `# drvkit records this in ${nameOf(target, edit)}; --json has the lines`),
+  ];
+}
+
+/** Whether all that the plan changes is drvkit's own record. */
+export function onlyRecords({ steps, patches, edits }: Plan): boolean {
+  const changesSetting = steps.some((step) => describeStep(step).length > 0);
+  return !changesSetting && patches.length === 0 && edits.length > 0 && edits.every(({ area }) => area === "state");
+}
+
 export interface PlanData {
   readonly files: readonly { path: string; action: string }[];
   readonly steps: readonly Pick<HostStep, "kind" | "subject" | "from" | "to">[];

@@ -165,7 +165,7 @@ const INSTALLER: Installer = {
   resetFailover,
   setFirmware,
   completeScripts() {
-    throw new Refusal("netcfg scripts belong to a UnixWare tree, and Linux has none; name one with --root");
+    throw new Refusal("netcfg scripts belong to UnixWare, and Linux has none; name a UnixWare system with --root");
   },
 };
 

@@ -58,4 +58,4 @@ export function placeInKit(format: KitFormat, driver: string, file: string): str
 }
 
 /** The advice for whoever has a UnixWare package or command line. */
-export const FOR_UNIXWARE = "ndcfg idinstall installs a network driver into a UnixWare tree";
+export const FOR_UNIXWARE = "ndcfg idinstall installs a network driver into a UnixWare root";

@@ -1,4 +1,4 @@
-// Bounds on input, far above real use. Past them comes a refusal, not a long wait. docs/changes.md lists them.
+// Bounds on input, far above real use. Past them comes a refusal, not a long wait. docs/limits.md lists them.
 
 export const LIMITS = {
   /** Bytes of a file that is read whole. ELF files are read in pieces and have no bound. */

@@ -172,7 +172,7 @@ testWith(
   "a change is rolled back on silence, a no, SIGINT and SIGTERM",
   async () => {
     using space = namespace();
-    const cases = [[1, (child) => child.stdin.end(), /not confirmed within 1 seconds/], [
+    const cases = [[1, (child) => child.stdin.end(), /not confirmed within 1 second\b/], [
       600,
       (child) => child.stdin.write("no\n"),
       /declined/,
@@ -214,14 +214,14 @@ testWith(
 testWith(NEEDS, "undo, apply and a batch of ndcfg wait for confirmation too, and the batch keeps its lines", () => {
   using space = namespace();
   succeeded(space.run(`${TUN} -a tap0 coal_frames_rx=8`));
-  failed(space.run("undo --confirm-within 1"), /not confirmed within 1 seconds/);
+  failed(space.run("undo --confirm-within 1"), /not confirmed within 1 second\b/);
   assert.equal(frames(space), "8");
   space.sh("ethtool -C tap0 rx-frames 0");
   failed(space.run("apply --confirm-within 60", { input: "no\n" }), /declined/);
   assert.equal(frames(space), "0");
   const tree = sampleTree();
   const { out, err } = tree.run("ndcfg --confirm-within 1", { input: "resput 1 IRQ=77\npcivendor 0x8086\n" });
-  assert.match(err, /Run "drvkit devcfg --confirm" within 1 seconds[^]*not confirmed/);
+  assert.match(err, /Run "drvkit devcfg --confirm" within 1 second\b[^]*not confirmed/);
   assert.equal(out, "Intel Corporation\n");
   tree.refuses("ndcfg resget 1 IRQ", /no parameter IRQ/);
 });

@@ -120,5 +120,5 @@ Deno.test("-W bounds the wait for the lock", () => {
   const tree = sampleTree();
   using lock = Deno.openSync(tree.path("var/lib/drvkit/lock"));
   lock.lockSync(true);
-  tree.refuses("ndcfg -W 1 resput 3 UNIT=1", /still holds the lock after 1 seconds/);
+  tree.refuses("ndcfg -W 1 resput 3 UNIT=1", /still holds the lock after 1 second\b/);
 });

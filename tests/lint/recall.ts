@@ -1,4 +1,4 @@
-// Measures how many planted faults lint finds. Run by itself, it prints the table of docs/lint.md.
+// Measures how many planted faults lint finds.
 // deno-lint-ignore-file explicit-module-boundary-types no-console
 import * as fs from "node:fs";
 import { linter } from "../../lib/lint/lint.ts";
@@ -42,12 +42,4 @@ export function recall(drivers, noises = NOISE) {
     },
   );
   return { rows, falseAlarms: seeds.filter((seed) => generated(seed).length > 0) };
-}
-
-if (import.meta.main) {
-  const { rows, falseAlarms } = recall(300);
-  for (const { rule, planted, missed } of rows) {
-    console.log(`| \`${rule}\` | ${planted} | ${planted - missed.length} |`);
-  }
-  console.log(`false alarms: ${falseAlarms.length}`, ...falseAlarms.slice(0, 5));
 }

@@ -13,6 +13,8 @@ export const CORRECTIONS = [
   { line: /lint --sarif/, was: /("id":"header-(?:ddi-last|after-ddi)".*?"level":)"error"/g, is: '$1"warning"' },
   // An update now has each old file too, to compare it byte for byte.
   { line: /export update/, was: /"size":\d+,/, is: "" },
+  // One second is no plural.
+  { line: /--confirm-within 1\b/, was: /within 1 seconds/g, is: "within 1 second" },
   // Division 1 is the swap space, and no file system.
   {
     line: /drvkit disk/,

@@ -4,14 +4,14 @@ import { option } from "../../cli/spec.ts";
 
 export const NO_DRIVER_TABLES =
   "Linux has no link kit to add a driver to or remove one from; ndcfg idinstall binds a " +
-  "driver to a card, ndcfg idremove unbinds it, and --root names an OpenServer tree";
+  "driver to a card, ndcfg idremove unbinds it, and --root names an OpenServer system";
 
 /** On Linux, the options of a change. */
 export const CHANGE_OPTIONS = [
   option("--temporary", "set the values, and do not save them"),
   option("--at-boot", "save the values, and do not set them"),
-  option("--unset KEY...", "take our saved line for each key out"),
-  option("--load FILE", "take the settings from a file in the format of sysctl.d; - is the standard input"),
+  option("--unset KEY...", "remove the line that drvkit has saved for each key"),
+  option("--load FILE", "take the settings from a sysctl.d file; - is the standard input"),
   CONFIRM_WITHIN,
 ];
 

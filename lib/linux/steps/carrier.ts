@@ -5,6 +5,7 @@ import { Refusal } from "../../text/errors.ts";
 import { modeOutside } from "../ethtool/link.ts";
 import { interfaceNamed, refreshed } from "../network/interfaces.ts";
 import { waitUntil } from "../system/libc.ts";
+import { counted } from "../../text/diagnostic.ts";
 
 const CarrierDetails = v.object({
   /** How long it may take. */
@@ -41,7 +42,7 @@ export const CARRIER_STEP = stepKind({
     waitForLink(name, wanted);
     if (!interfaceNamed(name)?.carrier) {
       const advice = "--link-wait sets that time";
-      throw new Refusal(`${name}: the link has not come back within ${wanted.seconds} seconds; ${advice}`);
+      throw new Refusal(`${name}: the link has not come back within ${counted(wanted.seconds, "second")}; ${advice}`);
     }
     const other = wanted.modes && modeOutside(name, wanted.modes);
     if (other) throw new Refusal(`${name}: link_pref: wanted ${wanted.modes}, but the link came up at ${other}`);

@@ -66,7 +66,7 @@ let opened: { calls: Calls; errno: Int32Array } | undefined;
 function library(): NonNullable<typeof opened> {
   if (opened) return opened;
   if (Deno.build.os !== "linux") {
-    throw new Refusal("real drivers can only be reached on Linux; name a system tree with --root");
+    throw new Refusal("real drivers can only be reached on Linux; name a system at rest with --root");
   }
   const calls = Deno.dlopen("libc.so.6", SYMBOLS).symbols;
   const location = calls.__errno_location();

@@ -137,7 +137,7 @@ const KERNELS = ["stand/unix", "unix", "etc/conf/cf.d/unix"];
 /** The value that a variable has in the kernel file, which is what it starts with at boot. */
 export function readSymbol(draft: Draft, name: string): Row {
   const path = KERNELS.find((path) => draft.root.kind(path));
-  if (!path) throw new Refusal(`the tree has no kernel file: none of ${KERNELS.join(", ")}`);
+  if (!path) throw new Refusal(`the root has no kernel file: none of ${KERNELS.join(", ")}`);
   using kernel = openLocated(draft, { area: "root", path });
   const symbols = definedSymbols(kernel);
   const symbol = symbols.findLast((symbol) => symbol.name === name);

@@ -84,7 +84,7 @@ function noteWhatIsLeft(draft: Draft, kit: LinkKit, offer: Offer): void {
     warn(draft, `${offer.driver} depends on the module ${name}, which is not in the link kit`);
   }
   for (const path of listOf(offer, "EXTRA_FILES").filter((path) => path.startsWith("/") && !draft.root.kind(path))) {
-    warn(draft, `${offer.driver} needs the file ${path}, which is not in the tree`);
+    warn(draft, `${offer.driver} needs the file ${path}, which is not in the root`);
   }
 }
 

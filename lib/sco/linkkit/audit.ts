@@ -116,7 +116,7 @@ function* brokenLinks(draft: Draft, layout: Layout): Generator<Finding> {
       if (draft.root.kind(path, false) !== "link" || unlessRefused(() => draft.root.kind(path))) continue;
       // The links in cf.d to the commands, such as those of `drvkit link`, are no concern of the kernel.
       const isData = !directory.endsWith("cf.d") || /\/[ms](device|tune|event|scsi)$/.test(path);
-      const message = "is a symbolic link to something that this tree lacks";
+      const message = "is a symbolic link to something that this root lacks";
       if (isData) yield { rule: "missing", severity: "error", message, at: { file: draft.root.name(path) } };
     }
   }

@@ -110,7 +110,7 @@ export function showFaults(draft: Draft, kit: LinkKit, others: readonly Diagnost
   const named = new Set(kit.diagnostics.map(({ file }) => file));
   const faults = kit.diagnostics.concat(
     kit.unread.filter((file) => !named.has(file))
-      .map((file) => diagnose("warning", "is a link to what this tree lacks, so what it holds is unknown", { file })),
+      .map((file) => diagnose("warning", "is a link to what this root lacks, so what it holds is unknown", { file })),
     others,
   );
   draft.diagnostics.push(...faults.slice(0, MOST_WARNINGS).map(asWarning));

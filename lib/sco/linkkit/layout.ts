@@ -49,14 +49,14 @@ function whatInstead({ root, target }: Draft, path: string): string {
     return `this is OpenServer's boot file system, /stand, and the link kit lies on its root; ${ON_ANY_ROOT}`;
   }
   if (has(dirname(path))) return "no such file, though every link kit has it; restore it from a backup";
-  return "no such file, so there is no link kit here; name a system tree with --root, or make one with drvkit init";
+  return "no such file, so there is no link kit here; name a system with --root, or make one with drvkit init";
 }
 
 /** Refuses if `path`, a file that every link kit has, is missing. */
 export function requireKitFile(draft: Draft, path: string): void {
   if (draft.root.kind(path)) return;
   const message = draft.root.kind(path, false)
-    ? `is a link to /${draft.root.resolve(path)}, which this tree lacks; copy the tree with its var/opt/K`
+    ? `is a link to /${draft.root.resolve(path)}, which this root lacks; copy the system with its var/opt/K`
     : whatInstead(draft, path);
   throw new Refusal(message, { file: draft.root.name(path) });
 }
