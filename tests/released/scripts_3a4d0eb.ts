@@ -6,6 +6,9 @@ const PROXMOX = String
   .raw`printf 'scsihw: lsi\nscsi0: local-lvm:vm-100-disk-0\nnet0: e1000=BC:24:11:00:00:01\n' >100.conf`;
 
 /** DRVKIT_ROOT is the directory `sys`, and FIXTURES has what that release has stored. */
+/** The files of one change may or may not get the same time, and `check` names the newest. */
+const NE_IS_NEWEST = "touch -d '+1 minute' sys/var/opt/K/SCO/link/1.1/etc/conf/sdevice.d/ne";
+
 export const TREE_SCRIPTS = {
   scsi: lines(`
     ${OPENSERVER}
@@ -36,12 +39,14 @@ export const TREE_SCRIPTS = {
     drvkit move --to qemu --dry-run
     drvkit move --to proxmox --disk scsi --dry-run
     drvkit move --to vmware --disk blc --network pnt
+    ${NE_IS_NEWEST}
     drvkit check
     drvkit undo
     drvkit move --to 100.conf --dry-run
     drvkit move --to qemo
     drvkit move --to qemu --disk floppy
     drvkit import 100.conf
+    ${NE_IS_NEWEST}
     drvkit check
     printf 'name=serial base=0x3F8 offset=0x7 vec=4 dma=- unit=0\\n' | drvkit import -
   `),

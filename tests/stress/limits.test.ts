@@ -138,7 +138,8 @@ Deno.test("no command reports more than 1,000 faults for one file, and each says
     assert.deepEqual([status, (out + err).match(/: (error|warning): /g).length], [1, 1000], command);
     assert.match(out + err, /\d{4} more faults are not shown/);
     const { diagnostics, findings = [] } = tree.json(command, { cwd: tree.path("pkg") });
-    assert.equal(diagnostics.length + findings.length, 1001, command);
+    const ofFaults = diagnostics.filter(({ message }) => !message.startsWith("--root has no effect"));
+    assert.equal(ofFaults.length + findings.length, 1001, command);
   }
   const { status, out, err } = tree.run("ndcfg", { input: `${numbered("bad#", 3000)}count\n` });
   assert.deepEqual([status, out, err.match(/error/g).length], [1, "6\n", 1000]);
