@@ -3,14 +3,15 @@
 // Between `<!-- table: NAME -->` and `<!-- end -->` stands a table made from the command tables. In a `console` block,
 // each `$` line is really run with dist/drvkit, and the lines below it are its output. The blocks of one page share a
 // shell and a scratch directory; a page that says `<!-- examples: namespace -->` runs in new namespaces, with two taps
-// and an empty sysctl.d.
+// and an empty sysctl.d. A line `<!-- before: COMMAND -->` runs first, unseen, with the project's folder in $TOP.
 import { GLOBAL_OPTIONS } from "../cmd/cli/global_options.ts";
-import { usageOf } from "../cmd/cli/help.ts";
-import { type OptionSpec, synopsisOf } from "../cmd/cli/spec.ts";
+import { byAudience, usageOf } from "../cmd/cli/help.ts";
+import { type CommandSpec, type OptionSpec, synopsisOf, AUDIENCES } from "../cmd/cli/spec.ts";
 import { COMMANDS } from "../cmd/commands.ts";
 import { commandGroups, synopsis } from "../cmd/ndcfg/commands.ts";
 import { RULES_BY_PAGE } from "../lib/lint/rules.ts";
 import { say } from "./say.ts";
+import { CONFIGURE } from "../cmd/configure/spec.ts";
 
 const TOP = decodeURIComponent(new URL("..", import.meta.url).pathname);
 
@@ -24,29 +25,52 @@ function optionTable(options: readonly OptionSpec[]): string {
   return table(["Option", "Meaning"], options.map((option) => [`\`${synopsisOf(option)}\``, option.summary]));
 }
 
+function usageAndOptions(usage: readonly string[], options: readonly OptionSpec[]): string {
+  const block = `\`\`\`text\n${usage.join("\n")}\n\`\`\``;
+  return options.length > 0 ? `${block}\n\n${optionTable(options)}` : block;
+}
+
+/** configure has a page for each system. Its usage on Linux is that which speaks of keys. */
+function configureOn(system: "Linux" | "an OpenServer link kit"): string {
+  const usage = usageOf(CONFIGURE).filter((line) => line.includes("KEY") === (system === "Linux"));
+  return usageAndOptions(usage, CONFIGURE.options.filter((option) => (option.system ?? system) === system));
+}
+
+/** The pages of docs/commands on which the table of a command stands. */
+function pagesOf({ name }: CommandSpec): string[] {
+  const hasTable = new RegExp(`<!-- table: ${name}( on \\w+)? -->`);
+  return pagesIn("docs/commands").filter((path) => hasTable.test(Deno.readTextFileSync(TOP + path))).sort();
+}
+
+function commandIndex(): string {
+  const groups = byAudience(COMMANDS).map(([title, commands]) => {
+    const items = commands.map((spec) => {
+      const pages = pagesOf(spec);
+      const isForAudience = (page: string): boolean => page.includes("linux") === (title === AUDIENCES.host);
+      const page = pages.find(isForAudience) ?? pages[0] ?? "";
+      return `- [\`${spec.name}\`](${page.replace("docs/", "")}): ${spec.summary}`;
+    });
+    return `### ${title}\n\n${items.join("\n")}`;
+  });
+  return groups.join("\n\n");
+}
+
 const TABLES: ReadonlyMap<string, string> = new Map([
   ["global", optionTable(GLOBAL_OPTIONS)],
-  ["commands", table(["Command", "What it does"], COMMANDS.map(({ name, summary }) => [`\`${name}\``, summary]))],
-  ...COMMANDS.map((
-    spec,
-  ): [string, string] => [
-    spec.name,
-    `\`\`\`text\n${usageOf(spec).join("\n")}\n\`\`\`${
-      spec.options.length > 0 ? `\n\n${optionTable(spec.options)}` : ""
-    }`,
-  ]),
+  ["commands", commandIndex()],
+  ...COMMANDS.map((spec): [string, string] => [spec.name, usageAndOptions(usageOf(spec), spec.options)]),
+  ["configure", configureOn("an OpenServer link kit")],
+  ["configure on Linux", configureOn("Linux")],
   [
     "ndcfg commands",
     (await commandGroups()).map(([title, commands]) =>
-      `### ${title}\n\n${
-        table(["Command", "What it does"], commands.map((command) => [`\`${synopsis(command)}\``, command.summary]))
-      }`
+      `## ${title}\n\n${commands.map((command) => `- \`${synopsis(command)}\`: ${command.summary}`).join("\n")}`
     ).join("\n\n"),
   ],
   [
     "rules",
     Object.entries(RULES_BY_PAGE).map(([page, rules]) =>
-      `### ${page.replace(/^_/, "\\_")}\n\n${
+      `## ${page.replace(/^_/, "\\_")}\n\n${
         rules.map(({ name, severity, dialects, reason }) =>
           `- \`${name}\` (${severity}; ${dialects.length === 5 ? "all dialects" : dialects.join(", ")}): ${reason}`
         ).join("\n")
@@ -64,7 +88,9 @@ function commandsIn(block: string): string[] {
   return [...block.matchAll(COMMAND)].map(([, command = ""]) => command);
 }
 
-function outputsOf(commands: readonly string[], inNamespace: boolean): string[] {
+function outputsOf(commands: readonly string[], page: string): string[] {
+  const inNamespace = page.includes("<!-- examples: namespace -->");
+  const preparation = /^<!-- before: (.*) -->$/m.exec(page)?.[1] ?? "";
   const scratch = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "drvkit-docs-" }));
   // A new tap's speed depends on the kernel.
   const taps = inNamespace
@@ -72,11 +98,12 @@ function outputsOf(commands: readonly string[], inNamespace: boolean): string[] 
       "for t in tap0 tap1; do ip tuntap add mode tap $t; ethtool -s $t speed 1000; done; export DRVKIT_STATE_DIR=$HOME/state\n"
     : "";
   // The divider must not disturb `$?`, which an example may show.
-  const script = `exec 2>&1; ln -s '${TOP}examples' .\n${taps}${
+  const script = `exec 2>&1; ln -s '${TOP}examples' .\n${taps}${preparation}\n${
     commands.map((command) => `${command}\nstatus=$?; printf '${DIVIDER}'; (exit $status)\n`).join("")
   }`;
   const env = {
     PATH: `${TOP}dist:${Deno.env.get("PATH")}:/usr/sbin`,
+    TOP,
     HOME: scratch,
     XDG_CACHE_HOME: `${TOP}dist/test-cache`,
   };
@@ -88,7 +115,7 @@ function outputsOf(commands: readonly string[], inNamespace: boolean): string[] 
       clearEnv: true,
       env,
     }).outputSync();
-    return new TextDecoder().decode(stdout).split(DIVIDER);
+    return new TextDecoder().decode(stdout).replaceAll(scratch, "/tmp").split(DIVIDER);
   } finally {
     Deno.removeSync(scratch, { recursive: true });
   }
@@ -96,7 +123,7 @@ function outputsOf(commands: readonly string[], inNamespace: boolean): string[] 
 
 function regenerated(page: string): string {
   const commands = [...page.matchAll(BLOCK)].flatMap(([, block = ""]) => commandsIn(block));
-  const outputs = commands.length > 0 ? outputsOf(commands, page.includes("<!-- examples: namespace -->")) : [];
+  const outputs = commands.length > 0 ? outputsOf(commands, page) : [];
   if (outputs.length <= commands.length && commands.length > 0) {
     throw new Error(`the examples stopped at: ${commands[outputs.length - 1]}`);
   }

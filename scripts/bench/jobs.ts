@@ -131,7 +131,7 @@ function thousandKeys(cleanUp: (script: string) => void): { ours: Side; sysctl: 
 export const JOBS: readonly Job[] = [
   {
     name: "configure -y NBUF",
-    beside: "an empty script under deno run",
+    beside: "an empty Deno script",
     rounds: 41,
     setUp() {
       init("sample --sample");
@@ -140,7 +140,7 @@ export const JOBS: readonly Job[] = [
   },
   {
     name: "pcivendor 0x8086",
-    beside: "an empty script under deno run",
+    beside: "an empty Deno script",
     rounds: 41,
     setUp: () => [drvkit("ndcfg pcivendor 0x8086", /Intel/), emptyScript()],
   },
@@ -172,7 +172,7 @@ export const JOBS: readonly Job[] = [
   },
   {
     name: "configure of 1,000 keys",
-    beside: "an empty script under deno run",
+    beside: "an empty Deno script",
     rounds: 21,
     setUp(cleanUp) {
       const { ours, empty } = thousandKeys(cleanUp);
@@ -181,7 +181,7 @@ export const JOBS: readonly Job[] = [
   },
   {
     name: "configure of 1,000 keys",
-    beside: "sysctl -p, which neither reads back nor saves",
+    beside: "sysctl -p",
     rounds: 21,
     setUp(cleanUp) {
       const { ours, sysctl } = thousandKeys(cleanUp);
@@ -190,7 +190,7 @@ export const JOBS: readonly Job[] = [
   },
   {
     name: "loaddir of 5,000 bcfg files",
-    beside: "sh sourcing each in a subshell",
+    beside: "sh, a subshell for each",
     rounds: 5,
     setUp() {
       init("sample --sample");
@@ -245,7 +245,7 @@ export const JOBS: readonly Job[] = [
   },
   {
     name: "lint on 200,000 lines",
-    beside: "tree-sitter parsing them alone",
+    beside: "tree-sitter only parsing",
     rounds: 5,
     setUp: () => [sources("src", 200_000), {
       argv: [Deno.execPath(), "run", "-A", "--config", `${TOP}deno.json`, `${TOP}scripts/bench/parse_only.ts`, "src"],
