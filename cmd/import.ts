@@ -26,7 +26,7 @@ export async function importHardware(context: Context, { operands: [path = ""] }
   const { target, layout } = await openKit(context);
   if (target.host) {
     throw new Refusal(
-      "import records the hardware of a system tree, which --root names; this host's own is read from the kernel",
+      "import records the hardware of a system at rest, which --root names; this host's own is read from the kernel",
     );
   }
   const warnings: Diagnostic[] = [];

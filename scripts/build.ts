@@ -32,6 +32,8 @@ const REWRITES: readonly (readonly [RegExp, string])[] = [
     /^import \{ createRequire as (\w+) \} from "node:module";$/m,
     "const $1 = () => (name) => process.getBuiltinModule(name);",
   ],
+  // commander needs these only to start other programs as subcommands, and they take longer to load than all of it.
+  [/\bvar (childProcess|fs|path) = __require\("node:(?:child_process|fs|path)"\);/g, "var $1;"],
 ];
 
 function rewrite(paths: readonly string[], pattern: RegExp, replacement: string): void {

@@ -2,7 +2,7 @@
 import type { Draft } from "../../lib/change/draft.ts";
 import { type Change, type ChangeOptions, execute, type Outcome } from "../../lib/change/execute.ts";
 import { isEmpty, type Plan } from "../../lib/change/plan.ts";
-import { planData, previewLines, briefPreviewLines, onlyRecords } from "../../lib/change/preview.ts";
+import { briefPreviewLines, onlyRecords, planData, previewLines } from "../../lib/change/preview.ts";
 import type { Target } from "../../lib/change/target.ts";
 import { type Context, type Report, tell } from "./context.ts";
 import { sideEffects } from "./side_effects.ts";

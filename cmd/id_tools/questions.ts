@@ -9,11 +9,11 @@ export interface Answer {
 }
 
 export function addressRange(args: Arguments, most: number): Range {
-  const [start = 0, end = 0] = ["-l", "-u"].map((flag) => {
-    const text = valueOf(args, flag);
-    if (text === undefined) throw new UsageError("-a and -c need both -l and -u");
-    return address(flag, text, most);
-  });
+  const low = valueOf(args, "-l");
+  const high = valueOf(args, "-u");
+  if (low === undefined || high === undefined) throw new UsageError("-a and -c need both -l and -u");
+  const start = address("-l", low, most);
+  const end = address("-u", high, most);
   if (start > end) throw new UsageError("-l cannot be above -u");
   return { start, end };
 }

@@ -76,9 +76,10 @@ function rulesOf(options: readonly Option[]): string[] | undefined {
     names: rulesNamed(option),
   }));
   const counted = all.some(({ flag, place }) => flag === "--rule" && !place) ? all.filter(({ place }) => !place) : all;
-  const [on = [], off = []] = ["--rule", "--no-rule"].map((wanted) =>
-    counted.filter(({ flag }) => flag === wanted).flatMap(({ names }) => names)
-  );
+  const namedBy = (wanted: string): string[] =>
+    counted.filter(({ flag }) => flag === wanted).flatMap(({ names }) => names);
+  const on = namedBy("--rule");
+  const off = namedBy("--no-rule");
   const rules = NAMES.filter((name) => (on.length === 0 || on.includes(name)) && !off.includes(name));
   if (rules.length === 0) throw refusal(counted.at(-1) ?? {}, "--no-rule leaves no rule to check");
   return all.length === 0 ? undefined : rules;

@@ -34,9 +34,12 @@ export async function waitFor(target: Target, lock: LockFile, exclusive: boolean
       lastChange = changed;
     }
     if (performance.now() - since >= target.lockSeconds * 1000) {
-      throw new Refusal(`another drvkit still holds the lock after ${counted(target.lockSeconds, "second")}; try again later`, {
-        file: lockPath(target),
-      });
+      throw new Refusal(
+        `another drvkit still holds the lock after ${counted(target.lockSeconds, "second")}; try again later`,
+        {
+          file: lockPath(target),
+        },
+      );
     }
     // Many that ask often would take the processor from the one that has the lock.
     await pause(5 + Math.random() * Math.min(20 + (performance.now() - start) / 8, 1000));

@@ -22,11 +22,14 @@ export interface Imported {
 /** What a listed entry tells of its board. The location is empty if the listing lacks the columns for it. */
 function sketchOf(entry: Entry): Board | undefined {
   const bus = busAt(entry);
-  const [id, slot, ports, ...numbers] = ["BRDID", "SLOT", "IOADDR", "BUSNUM", "DEVNUM", "FUNCNUM"].map((name) =>
-    valuesAt(entry, name)[0]
-  );
   if (!bus) return undefined;
-  const [number = NaN, device = NaN, fn = NaN] = numbers.map(Number);
+  const first = (name: string): string | undefined => valuesAt(entry, name)[0];
+  const id = first("BRDID");
+  const slot = first("SLOT");
+  const ports = first("IOADDR");
+  const number = Number(first("BUSNUM"));
+  const device = Number(first("DEVNUM"));
+  const fn = Number(first("FUNCNUM"));
   const address = number + device + fn >= 0
     ? formatPciAddress({ domain: 0, bus: number, device, function: fn })
     : undefined;

@@ -1,5 +1,5 @@
 // Measures how many planted faults lint finds.
-// deno-lint-ignore-file explicit-module-boundary-types no-console
+// deno-lint-ignore-file explicit-module-boundary-types
 import * as fs from "node:fs";
 import { linter } from "../../lib/lint/lint.ts";
 import { findTasks } from "../../lib/lint/tasks.ts";

@@ -118,7 +118,8 @@ function hopItems(members: ReadonlyMap<number, Interface>, naming: Naming): Map<
     attributes: attributesOf(body, HOP.size),
   }));
   for (const { body, attributes } of hops.sort((a, b) => +a.attributes.has(HOP.group) - +b.attributes.has(HOP.group))) {
-    const [id = 0, output = 0] = [HOP.id, HOP.output].map((type) => numberIn(attributes.get(type)));
+    const id = numberIn(attributes.get(HOP.id)) ?? 0;
+    const output = numberIn(attributes.get(HOP.output)) ?? 0;
     const group = new Uint32Array(attributes.get(HOP.group)?.slice().buffer ?? new ArrayBuffer(0));
     const owner = members.has(output)
       ? naming.nameOf(output)

@@ -42,7 +42,9 @@ export const CARRIER_STEP = stepKind({
     waitForLink(name, wanted);
     if (!interfaceNamed(name)?.carrier) {
       const advice = "--link-wait sets that time";
-      throw new Refusal(`${name}: the link has not come back within ${counted(wanted.seconds, "second")}; ${advice}`);
+      throw new Refusal(
+        `${name}: the link has not come back within ${counted(wanted.seconds ?? 0, "second")}; ${advice}`,
+      );
     }
     const other = wanted.modes && modeOutside(name, wanted.modes);
     if (other) throw new Refusal(`${name}: link_pref: wanted ${wanted.modes}, but the link came up at ${other}`);
