@@ -154,7 +154,11 @@ async function waiting(space, seconds) {
 
 testWith(NEEDS, "a change is kept if it is confirmed, on its input or from another process", async () => {
   for (
-    const confirm of [(_, run) => run.child.stdin.write("yes\n"), (space) => succeeded(space.run("devcfg --confirm"))]
+    const confirm of [
+      (_, run) => run.child.stdin.write("yes\n"),
+      (space) => succeeded(space.run("devcfg --confirm")),
+      (space) => succeeded(space.run("confirm")),
+    ]
   ) {
     using space = namespace();
     const run = await waiting(space, 600);
@@ -261,4 +265,15 @@ testWith("namespace", "a test frame that only comes back to its sender is no ans
   failed(space.run("ndcfg test near"), /near is down/);
   space.sh("ip link set near up");
   failed(space.run("ndcfg test near"), /no station answered on near within 3 seconds/);
+});
+
+testWith(NEEDS, "a dry run only names drvkit's own record where that is long, and says if nothing else changes", () => {
+  using space = namespace(12);
+  const input = succeeded(space.run("devcfg -g --live"));
+  const same = space.run("devcfg --dry-run -f -", { input });
+  assert.match(same.err, /no setting would change now/);
+  assert.match(same.out, /^# drvkit records this in \S+devcfg.json; --json has the lines\n$/);
+  const other = { input: input.replace("mtu=1500", "mtu=1400") };
+  assert.match(space.run("devcfg --dry-run -f -", other).out, /^# tap0: mtu: 1500 -> 1400\n# drvkit records.*\n$/);
+  assert.match(JSON.parse(space.run("devcfg --json --dry-run -f -", other).out).diff, /^\+ +"mtu=1400"/m);
 });

@@ -28,3 +28,25 @@ labTest("a card that the release has suspended", [["e1000", 0]], {
     }
   },
 });
+
+const SUSPENDED = `${TOP}/tests/fixtures/release-3a4d0eb/suspended`;
+const stored = (name) => [`var/lib/drvkit/${name}`, fs.readFileSync(`${SUSPENDED}/${name}`)];
+
+labTest("a card that 3a4d0eb has tuned and suspended", [["e1000", 0], ["e1000", 0]], {
+  async "apply resumes it whole, and its history is undone to the start"(guest) {
+    const state = "realip addr show eth0; realip route; ethtool -k eth0";
+    assert.match(
+      await guest.sh(`drvkit apply; ${state}`),
+      /,UP.*mtu 1400[^]*192.0.2.9\/24[^]*198.51.100.0[^]*generic-receive-offload: off/,
+    );
+    await guest.sh("drvkit undo --force; drvkit undo");
+    assert.match(await guest.sh(state), /mtu 1500[^]*192.0.2.9\/24[^]*generic-receive-offload: on/);
+    await guest.sh("drvkit undo; drvkit undo");
+    assert.equal(await guest.sh("ls /sys/class/net"), "lo\n");
+  },
+}, {
+  files: () =>
+    Object.fromEntries(
+      fs.readdirSync(SUSPENDED, { recursive: true }).filter((name) => name.endsWith(".json")).map(stored),
+    ),
+});

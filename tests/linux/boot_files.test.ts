@@ -86,3 +86,10 @@ Deno.test("on a Linux root at rest the saved side works alone, and a link kit ha
   kit.write("etc/sysctl.d/a.conf", "");
   kit.refuses("configure --temporary NBUF=100", /this is a link kit/, 2);
 });
+
+Deno.test("on a Linux root at rest, devcfg takes the /hw/kernel section that it has printed", () => {
+  const tree = treeAt(scratch());
+  tree.write("etc/sysctl.d/90-drvkit.conf", "vm.swappiness = 10\n");
+  tree.ok("devcfg -f -", { input: tree.ok("devcfg -g").replace("=10", "=20") });
+  assert.equal(tree.read("etc/sysctl.d/90-drvkit.conf"), "vm.swappiness = 20\n");
+});

@@ -1,6 +1,16 @@
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
-import { emptyTree, exec, sampleTree, scratch, scratchFile, tool } from "../support/drvkit.ts";
+import {
+  drvkit,
+  emptyTree,
+  exec,
+  sampleTree,
+  scratch,
+  scratchFile,
+  succeeded,
+  tool,
+  treeAt,
+} from "../support/drvkit.ts";
 import { dumpOf } from "../support/pci.ts";
 
 Deno.test("parameters are typed and multi-valued, and read as cm_getval has it", () => {
@@ -105,4 +115,14 @@ Deno.test("resmgr --script hands each value to resmgr as it is, and never guesse
     replay({ KEY_7: "31" }).out,
     /^<-a><-p><BRDBUSTYPE IRQ IOADDR MODNAME><-v><1 10 300 31f ne>\n<-k><31><-p><UNIT><-v><2>\n$/,
   );
+});
+
+Deno.test("resshowunclaimed says that nothing is wrong only where no card lacks a driver", () => {
+  const tree = treeAt(scratch());
+  succeeded(drvkit(["init", tree.root]));
+  const healthy = tree.run("ndcfg resshowunclaimed");
+  assert.deepEqual([healthy.status, healthy.out], [1, "ERROR\n"]);
+  assert.match(healthy.err, /nothing is wrong/);
+  tree.ok("import -", { input: "00:09.0 0200: 10ec:8029\n" });
+  assert.doesNotMatch(tree.run("ndcfg resshowunclaimed").err, /nothing is wrong/);
 });

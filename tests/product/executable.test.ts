@@ -119,3 +119,12 @@ testWith("script", "colour appears only on a terminal, and not under NO_COLOR", 
   assert.ok(!inTerminal({ NO_COLOR: "1" }).includes("\x1b["));
   assert.ok(!drvkit("nosuch").err.includes("\x1b["));
 });
+
+Deno.test("help groups the commands by who needs them, and the options of configure by system", () => {
+  const groupOf = (text, title) => text.split(`${title}:\n`)[1].split("\n\n")[0];
+  const main = succeeded(drvkit("--help"));
+  assert.match(groupOf(main, "A Linux host"), /^ {2}apply /m);
+  assert.doesNotMatch(groupOf(main, "Old systems at rest"), /^ {2}apply /m);
+  assert.match(groupOf(main, "Every change"), /^ {2}confirm /m);
+  assert.match(groupOf(succeeded(drvkit("configure --help")), "Options for Linux"), /^ {2}--why KEY/m);
+});
