@@ -2,9 +2,9 @@
 // cards hang on hubs that lead nowhere else.
 // deno-lint-ignore-file explicit-module-boundary-types
 import * as fs from "node:fs";
-import { Buffer } from "node:buffer";
 import { dirname, join } from "node:path";
-import { EXECUTABLE, scratch, start, succeeded, tool, until, write } from "./drvkit.ts";
+import { EXECUTABLE, scratch, tool, words, write } from "./drvkit.ts";
+import { cardOptions, CONSOLE_LOOP, startGuest } from "./qemu.ts";
 import { LAB, testWith } from "./rigs.ts";
 
 export const LAB_NEEDS = "lab qemu-system-x86_64 busybox cpio ethtool lspci ip modprobe setpriv tc bridge sysctl";
@@ -12,19 +12,11 @@ export const LAB_NEEDS = "lab qemu-system-x86_64 busybox cpio ethtool lspci ip m
 const MODULES = "e1000 e1000e pcnet32 8139cp 8139too bonding llc2 8021q virtio_pci virtio_net parport_pc " +
   "bridge macvlan vxlan vrf sch_htb vfio-pci vfio_iommu_type1 pci-stub virtio_blk sysv vmxnet3 crc32c_generic ext4";
 
-/** Runs each line of the console as a script, and answers with its status and both of its outputs. */
 const INIT = `#!/bin/busybox sh
 /bin/busybox --install -s /bin
 test -e /proc/self || { mount -t proc proc /proc; mount -t sysfs sysfs /sys; mount -t devtmpfs dev /dev; }
 export PATH=/usr/local/bin:/bin HOME=/root
-stty -echo
-echo "@@ready@@"
-while read -r script; do
-  echo "$script" | base64 -d >/tmp/script
-  sh -e /tmp/script >/tmp/out 2>/tmp/err </dev/null
-  echo "@@$? $(base64 -w0 /tmp/out) $(base64 -w0 /tmp/err)@@"
-done
-`;
+${CONSOLE_LOOP}`;
 
 /** Makes systemd the guest's first process, with the console's script as its one service. Returns its programs. */
 function installSystemd(root) {
@@ -87,63 +79,15 @@ function initramfs({ unpacks, systemd, udev, files: given }) {
   return { image, kernel: join(LAB, `kernel/boot/vmlinuz-${release}`) };
 }
 
-/** Card number i is in PCI slot 3 + i, on the hub given, with a MAC address that ends in i. */
 export async function boot(cards, { machine: extra = "", kernel: given = "", ...options }) {
   const { image, kernel } = initramfs(options);
   const parameters = options.systemd ? `${given} rdinit=/usr/lib/systemd/systemd systemd.show_status=0` : given;
-  const socket = join(scratch(), "monitor");
-  const devices = cards.flatMap(([model, hub], index) => [
-    `-netdev hubport,id=port${index},hubid=${hub}`,
-    `-device ${model},id=card${index},netdev=port${index},addr=${
-      (3 + index).toString(16)
-    },mac=52:54:00:00:00:0${index},romfile=`,
-  ]);
-  const machine =
-    `-cpu max -m 1024 -nodefaults -nographic -no-reboot -serial stdio -parallel null -monitor unix:${socket},server,nowait`;
-  const qemu = start("qemu-system-x86_64", [
-    ...`${extra} ${machine} ${devices.join(" ")} -kernel ${kernel} -initrd ${image}`.trim().split(/ +/),
+  const machine = `${extra} -m 1024 -parallel null ${cardOptions(cards)} -kernel ${kernel} -initrd ${image}`;
+  return await startGuest([
+    ...words(machine),
     "-append",
     `console=ttyS0 loglevel=0 panic=-1 mitigations=off ${parameters}`,
   ]);
-  let isOver = false;
-  qemu.done.then(() => isOver = true);
-  const answer = async (seconds = 600) => {
-    await until(() => isOver || /@@[^@]+@@/.test(qemu.seen.out), () => `the guest: ${qemu.seen.out}`, seconds);
-    if (isOver) throw new Error(`the guest has stopped: ${qemu.seen.out}${qemu.seen.err}`);
-    const [, reply] = /@@([^@]+)@@/.exec(qemu.seen.out);
-    qemu.seen.out = "";
-    return reply;
-  };
-  await answer();
-  const guest = {
-    async run(script, seconds) {
-      qemu.child.stdin.write(`${Buffer.from(script).toString("base64")}\n`);
-      const [status, out, err] = (await answer(seconds)).split(" ");
-      return {
-        status: Number(status),
-        out: Buffer.from(out, "base64").toString(),
-        err: Buffer.from(err, "base64").toString(),
-      };
-    },
-    sh: async (script, seconds) => succeeded(await guest.run(script, seconds)),
-    json: async (args) => JSON.parse(await guest.sh(`drvkit --json ${args}`)),
-    shows: (script, pattern) =>
-      until(async () => pattern.test((await guest.run(script)).out), `${pattern} from ${script}`),
-    async monitor(command) {
-      using connection = await Deno.connect({ transport: "unix", path: socket });
-      await connection.write(new TextEncoder().encode(`${command}\n`));
-      const buffer = new Uint8Array(65536);
-      for (let text = ""; text.split("(qemu)").length < 3;) {
-        text += new TextDecoder().decode(buffer.subarray(0, await connection.read(buffer)));
-      }
-    },
-    console: () => qemu.seen.out,
-    async stop(signal = "SIGTERM") {
-      Deno.kill(qemu.child.pid, signal);
-      await qemu.done;
-    },
-  };
-  return guest;
 }
 
 /**
