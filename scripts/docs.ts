@@ -6,7 +6,7 @@
 // and an empty sysctl.d. A line `<!-- before: COMMAND -->` runs first, unseen, with the project's folder in $TOP.
 import { GLOBAL_OPTIONS } from "../cmd/cli/global_options.ts";
 import { byAudience, usageOf } from "../cmd/cli/help.ts";
-import { type CommandSpec, type OptionSpec, synopsisOf, AUDIENCES } from "../cmd/cli/spec.ts";
+import { AUDIENCES, type CommandSpec, type OptionSpec, synopsisOf } from "../cmd/cli/spec.ts";
 import { COMMANDS } from "../cmd/commands.ts";
 import { commandGroups, synopsis } from "../cmd/ndcfg/commands.ts";
 import { RULES_BY_PAGE } from "../lib/lint/rules.ts";
