@@ -26,13 +26,14 @@ import { Refusal } from "../text/errors.ts";
 import { hex } from "../text/numbers.ts";
 import { basename } from "../text/paths.ts";
 import { resetFailover, setFailover } from "./bonds/failover.ts";
-import { install, modify, remove } from "./cards/binding.ts";
+import { heed, install, modify, remove } from "./cards/binding.ts";
 import { canHotPlug, resume, suspend } from "./cards/hotplug.ts";
 import { deviceOf, hostBusOf, type HostDatabase, hostDatabase, requireEntry, subjectOf } from "./cards/inventory.ts";
 import { detailed, driverNamed, fitsOnHost, kernelDrivers } from "./cards/kernel_catalogue.ts";
 import { formerNames, type HostCard, saveStore } from "./store.ts";
 
-function setFirmware({ draft }: Job, element: string, values: Assignments): void {
+function setFirmware(job: Job, element: string, values: Assignments): void {
+  const { draft } = job;
   const entry = requireEntry(hostDatabase(draft), element);
   if (entry.board?.bus !== "ISA" || entry.missing) {
     throw new Refusal(
@@ -55,7 +56,9 @@ function setFirmware({ draft }: Job, element: string, values: Assignments): void
   });
   const to = { ...from, ...Object.fromEntries(wanted) };
   if (Object.keys(to).some((name) => from[name] !== to[name])) {
-    draft.steps.push(newStep(PNP_STEP, deviceOf(entry), { from, to }));
+    const step = newStep(PNP_STEP, deviceOf(entry), { from, to });
+    heed(job, PNP_STEP.forecast(step, []).hazards);
+    draft.steps.push(step);
   }
 }
 

@@ -11,6 +11,7 @@ import { requireCapability, requireSysfsAccess } from "../system/privileges.ts";
 import { attribute, entriesIn, exists, setAttribute } from "../system/sysfs.ts";
 import { INTERFACE_MILLISECONDS } from "./adapter.ts";
 import { forecastDetaching } from "./dependents.ts";
+import { hazardsOfDetaching } from "../devices/uses.ts";
 
 /** A driver's name on its bus can differ from its module's, and is only known once that is loaded. */
 function driverOf(bus: string, module: string): string | undefined {
@@ -66,13 +67,13 @@ export const BINDING_STEP = stepKind({
       ? { ...bindingOf(subject), interface: interfacesOf(subject).length > 0 ? "present" : "" }
       : undefined,
   forecast({ subject, to }, earlier) {
-    if (to.driver === boundModule(subject)) return HARMLESS;
-    return isHeldThroughVfio(subject)
-      ? {
-        hazards: [`a program has ${basename(subject)} open through vfio-pci, and the unbind would wait for it`],
-        losses: [],
-      }
-      : forecastDetaching(subject, earlier);
+    if (to.driver === (boundModule(subject) ?? "")) return HARMLESS;
+    if (isHeldThroughVfio(subject)) {
+      const hazard = `a program has ${basename(subject)} open through vfio-pci, and the unbind would wait for it`;
+      return { hazards: [hazard], losses: [] };
+    }
+    const ofInterfaces = forecastDetaching(subject, earlier);
+    return { ...ofInterfaces, hazards: [...hazardsOfDetaching(subject), ...ofInterfaces.hazards] };
   },
   write({ subject: device, to: { driver = "", override, interface: wantsInterface } }) {
     const setOverride = (module: string): void =>

@@ -9,6 +9,7 @@ import { boundModule, devicePath, listedResources } from "../devices/devices.ts"
 import { requireCapability, requireSysfsAccess } from "../system/privileges.ts";
 import { exists, setAttribute } from "../system/sysfs.ts";
 import { bind, unbind } from "./binding.ts";
+import { hazardsOfDetaching } from "../devices/uses.ts";
 
 /** The resources under the resource manager's names, and the driver, which has to let go while they change. */
 export function pnpValues(device: string): Values {
@@ -32,6 +33,7 @@ export const PNP_STEP = stepKind({
     requireSysfsAccess(`changing the resources of ${basename(step.subject)}`);
   },
   read: ({ subject }) => exists(devicePath(subject)) ? pnpValues(subject) : undefined,
+  forecast: ({ subject }) => ({ hazards: hazardsOfDetaching(subject), losses: [] }),
   write({ subject: device, to: values }) {
     const present = pnpValues(device);
     if (Object.keys(KEYWORDS).some((name) => present[name] !== values[name])) {

@@ -30,6 +30,7 @@ export const ERRNO = {
   EIO: 5,
   ENOMEM: 12,
   EACCES: 13,
+  EBUSY: 16,
   EEXIST: 17,
   ENODEV: 19,
   EINVAL: 22,

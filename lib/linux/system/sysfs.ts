@@ -37,6 +37,26 @@ export function linkName(path: string): string | undefined {
   return ifThere(() => basename(Deno.readLinkSync(path)));
 }
 
+/** With every link resolved. */
+export function realPathOf(path: string): string | undefined {
+  return ifThere(() => Deno.realPathSync(path));
+}
+
+/** The number of the device that a node stands for, in the words of sysfs: `block/8:0` or `char/4:64`. */
+export function deviceNumberOf(path: string): string | undefined {
+  const status = ifThere(() => Deno.statSync(path));
+  if (!status?.isBlockDevice && !status?.isCharDevice) return undefined;
+  const packed = status.rdev ?? 0;
+  const major = (packed >>> 8) & 0xfff;
+  const minor = (packed & 0xff) | ((packed >>> 12) & 0xfff00);
+  return `${status.isBlockDevice ? "block" : "char"}/${major}:${minor}`;
+}
+
+/** The whole target of a link. */
+export function linkTarget(path: string): string | undefined {
+  return ifThere(() => Deno.readLinkSync(path));
+}
+
 export function exists(path: string): boolean {
   return ifThere(() => Deno.statSync(path)) !== undefined;
 }
