@@ -4,7 +4,7 @@ import { readEntry, removeIfPresent, requireRegular, stage, stagedPath } from ".
 import type { OpenFile, Volume } from "../storage/volume.ts";
 import { sameBytes } from "../text/bytes.ts";
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
-import { attempt, Refusal } from "../text/errors.ts";
+import { attempt, Refusal, refuseErrors } from "../text/errors.ts";
 import { dirname } from "../text/paths.ts";
 import { type FileEdit, invertEdit, invertPatch, type Located, type Patch, type Plan, sameEntry } from "./plan.ts";
 import { nameOf, type Target } from "./target.ts";
@@ -104,6 +104,24 @@ export function verifyFiles(target: Target, plan: Plan): void {
   throw new Refusal(
     wrong.map((item) => diagnose("error", "does not read back as written", { file: nameOf(target, item) })),
   );
+}
+
+/** Refuses if someone else has changed a file of the plan since it was made. */
+export function requireUntouched(target: Target, plan: Plan): void {
+  const files = plan.edits.filter(({ after }) => after?.kind !== "directory");
+  const changed = [
+    ...files.filter((edit) => !sameEntry(readEntry(...locate(target, edit), nameOf(target, edit)), edit.before)),
+    ...plan.patches.filter((patch) => progressOf(target, patch) !== "before"),
+  ];
+  const message = "was edited while the change waited, so the change is not kept; make it again";
+  refuseErrors(changed.map((item) => diagnose("error", message, { file: nameOf(target, item) })));
+}
+
+/** The names of the root's files that a plan has already replaced or removed. */
+export function switchedFiles(target: Target, plan: Plan): string[] {
+  return plan.edits.filter(({ area, before, after }) => area === "root" && (after ?? before)?.kind === "file")
+    .filter((edit) => sameEntry(readEntry(...locate(target, edit), nameOf(target, edit)), edit.after))
+    .map((edit) => nameOf(target, edit));
 }
 
 /** Puts back whatever part of a plan was carried out. A file that someone else has changed since is left, with a warning. */

@@ -2,7 +2,15 @@
 import type { LockFile } from "../storage/lock_file.ts";
 import { diagnose, type Diagnostic, isError } from "../text/diagnostic.ts";
 import { attempt, diagnosticsOf, Refusal, refuseErrors } from "../text/errors.ts";
-import { applyPatch, type Checkpoint, prepareEdits, rollBackFiles, switchEdits, verifyFiles } from "./apply_files.ts";
+import {
+  applyPatch,
+  type Checkpoint,
+  prepareEdits,
+  requireUntouched,
+  rollBackFiles,
+  switchEdits,
+  verifyFiles,
+} from "./apply_files.ts";
 import { checkSteps, keepGuard, kindOfStep, rollBackSteps, verifySteps } from "./apply_steps.ts";
 import { type Draft, newDraft, planOf } from "./draft.ts";
 import { commitJournal } from "./history.ts";
@@ -115,16 +123,25 @@ async function carryOut<T>(
       checkpoint("journal the outcome");
       writeJournal(target, { ...heading, seal, ...plan, steps });
     }
-    switchEdits(target, plan.edits, checkpoint);
-    for (const patch of plan.patches) applyPatch(target, patch, checkpoint);
-    checkpoint("read back");
-    verifyFiles(target, plan);
+    const writeFiles = (): void => {
+      switchEdits(target, plan.edits, checkpoint);
+      for (const patch of plan.patches) applyPatch(target, patch, checkpoint);
+      checkpoint("read back");
+      verifyFiles(target, plan);
+    };
+    // A host reads its files at boot, perhaps with no drvkit there to roll back. So they wait for the confirmation.
+    const filesWait = change.confirmation !== undefined && target.host !== undefined;
+    if (!filesWait) writeFiles();
     if (change.confirmation) {
       // Readers may come in while the user makes up their mind; they see the journal, and so the old files.
       lock.lock(false);
       // The user decides with all that there is to say before them.
       change.notify?.(diagnostics.splice(0));
       await change.confirmation.ask(signals);
+    }
+    if (filesWait) {
+      requireUntouched(target, plan);
+      writeFiles();
     }
     await signals.check(true);
     checkpoint("commit");

@@ -7,7 +7,7 @@ import { asWarning, diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { attempt, Refusal, unlessRefused } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { join } from "../text/paths.ts";
-import { rollBackFiles } from "./apply_files.ts";
+import { rollBackFiles, switchedFiles } from "./apply_files.ts";
 import { checkSteps, kindOfStep, rollBackSteps } from "./apply_steps.ts";
 import { differ, isLarge, restored } from "./bases.ts";
 import { Files } from "./files.ts";
@@ -138,6 +138,11 @@ export async function recover(target: Target): Promise<Diagnostic[]> {
     attempt("keep a copy of the journal", copy, () => store(target, name, record));
     const message = `its edits outside the root do not bear your seal; they are left out, and kept in ${copy}`;
     diagnostics.push(diagnose("warning", message));
+  }
+  const hasRebooted = record.scope !== undefined && live !== record;
+  for (const file of hasRebooted ? switchedFiles(target, record) : []) {
+    const message = "this boot has read the interrupted change here, so it may be in effect until the next boot";
+    diagnostics.push(diagnose("warning", message, { file }));
   }
   const trusted = ({ area }: { area: string }): boolean => sealed || area !== "outside";
   const files = { ...EMPTY_PLAN, edits: record.edits.filter(trusted), patches: record.patches.filter(trusted) };
