@@ -103,6 +103,10 @@ export async function undo(context: Context, args: Arguments): Promise<Report> {
     if (!draft.target.host && draft.root.edits().length + draft.state.edits().length > 0) {
       note(draft, "if the change has reached the target, repeat there the steps that it asked for, such as the relink");
     }
+    if (draft.target.host && draft.root.edits().length > 0) {
+      const { modulesOfFiles, warnOfNextLoad } = await import("../lib/host/modules/options.ts");
+      for (const module of modulesOfFiles(draft.root.edits().map(({ path }) => path))) warnOfNextLoad(draft, module);
+    }
     return { data: { undone: all.at(-1), all }, lines: all.map(({ id, summary }) => `undid ${id}: ${summary}`) };
   }, { undoes: ({ data }) => data.all.map(({ id }) => id) });
 }

@@ -88,8 +88,8 @@ export function failure(context: Context, error: unknown): Report {
 }
 
 /** A diagnostic as JSON has it. */
-export function diagnosticData({ source: _, ...rest }: Diagnostic): object {
-  return rest;
+export function diagnosticData({ source: _, drift, ...rest }: Diagnostic): object {
+  return { ...rest, ...drift };
 }
 
 /** Prints a report. `changes` says whether the command is one that may change something. */

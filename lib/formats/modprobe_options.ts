@@ -34,21 +34,37 @@ export function editOptions(
 export interface ModuleOption {
   readonly module: string;
   readonly name: string;
+  /** Absent for a bare word, which switches a parameter on. */
+  readonly value?: string;
   readonly place: Place;
+}
+
+const WORD = /(?:[^\s"]|"[^"]*")+/g;
+
+function nameAndValue(word: string): Pick<ModuleOption, "name" | "value"> {
+  const [name = "", ...rest] = word.replaceAll('"', "").split("=");
+  return { name, value: rest.length > 0 ? rest.join("=") : undefined };
+}
+
+/** The words of the form `module.parameter=value` on a kernel's command line. */
+export function parseCommandLine(source: string, file: string): ModuleOption[] {
+  return [...source.matchAll(WORD)].flatMap((match) => {
+    const { name: qualified, value } = nameAndValue(match[0]);
+    const [, module, name] = /^([\w-]+)\.(.+)$/.exec(qualified) ?? [];
+    return module && name ? [{ module, name, value, place: { file, line: 1, column: match.index + 1, source } }] : [];
+  });
 }
 
 /** The parameters that anyone's file gives to modules. A backslash continues a line. */
 export function parseOptionLines(text: TextFile): ModuleOption[] {
   let words: string[] = [];
   return text.lines.flatMap(({ text: source }, index) => {
-    const options = [...source.replace(/\\$/, "").matchAll(/(?:[^\s"]|"[^"]*")+/g)].flatMap((match) => {
+    const options = [...source.replace(/\\$/, "").matchAll(WORD)].flatMap((match) => {
       words.push(match[0]);
       const [command, module = ""] = words;
       // modprobe knows no comment after a command, but the kernel ignores its words.
       const isOption = command === "options" && words.length > 2 && !words.some((word) => word.startsWith("#"));
-      return isOption
-        ? [{ module, name: match[0].replace(/=.*/, ""), place: placeIn(text, index + 1, match.index + 1) }]
-        : [];
+      return isOption ? [{ module, ...nameAndValue(match[0]), place: placeIn(text, index + 1, match.index + 1) }] : [];
     });
     if (!source.endsWith("\\")) words = [];
     return options;

@@ -6,6 +6,19 @@ import { loadProviders, type ProviderTable } from "../settings/sections.ts";
 import { diagnose, type Diagnostic, isError } from "../text/diagnostic.ts";
 import { diagnosticsOf, Refusal } from "../text/errors.ts";
 import { isServiceEnabled } from "./service.ts";
+import { type HostStep } from "../change/plan.ts";
+import { parameterOfStep } from "../linux/kernel/module_steps.ts";
+
+function driftsOfStep(driver: string, step: HostStep): Diagnostic[] {
+  const { subject, from, to } = step;
+  const parameter = parameterOfStep(step);
+  return Object.entries(to).filter(([name, wanted]) => from[name] !== wanted).map(([name, wanted]) => {
+    const found = from[name] ?? "";
+    const message = `${subject}: ${name} is saved as ${wanted || "none"}, but is ${found || "none"}`;
+    const drift = { driver, device: parameter?.module ?? subject, label: parameter?.name ?? name, wanted, found };
+    return { ...diagnose("error", message), drift };
+  });
+}
 
 /** What `apply` would have to change is what has drifted. */
 async function driftOf({ target }: Draft, { title, plan }: Restoration): Promise<Diagnostic[]> {
@@ -17,15 +30,15 @@ async function driftOf({ target }: Draft, { title, plan }: Restoration): Promise
     if (error instanceof Unprivileged) return [diagnose("note", `${title} is not checked: ${error.message}`)];
     return diagnosticsOf(error).map((fault) => ({ ...fault, message: `${title}: ${fault.message}` }));
   }
-  const messages = scratch.steps.flatMap(({ subject, from, to }) =>
-    Object.entries(to).filter(([name, value]) => from[name] !== value)
-      .map(([name, value]) => `${subject}: ${name} is saved as ${value || "none"}, but is ${from[name] || "none"}`)
-  );
+  const changedFiles = scratch.root.edits().filter(({ before, after }) => (after ?? before)?.kind === "file");
   return [
-    ...scratch.diagnostics.filter(isError),
-    ...messages.map((message) => diagnose("error", message)),
-    ...scratch.root.edits().filter(({ before, after }) => (after ?? before)?.kind === "file")
-      .map(({ path }) => diagnose("error", `lacks what is saved for ${title}`, { file: scratch.root.name(path) })),
+    ...scratch.diagnostics.filter((found) => isError(found) || found.rule === "absent"),
+    ...scratch.steps.flatMap((step) => driftsOfStep(title, step)),
+    ...changedFiles.map(({ path }) => {
+      const file = scratch.root.name(path);
+      const drift = { driver: title, device: file, label: "content", wanted: "as saved", found: "other" };
+      return { ...diagnose("error", `lacks what is saved for ${title}`, { file }), drift };
+    }),
   ];
 }
 
@@ -42,7 +55,7 @@ export async function checkLinux(draft: Draft, table: ProviderTable): Promise<Di
   const saved = ours.flatMap((provider) => provider.restorations(draft));
   for (const restoration of saved) {
     const drifts = await driftOf(draft, restoration);
-    findings.push(...drifts.map((fault) => ({ ...fault, rule: isError(fault) ? "drift" : "unchecked" })));
+    findings.push(...drifts.map((fault) => ({ ...fault, rule: isError(fault) ? "drift" : fault.rule ?? "unchecked" })));
   }
   if (saved.length > 0 && !isServiceEnabled(draft)) {
     const titles = saved.map(({ title }) => title).join(", ");

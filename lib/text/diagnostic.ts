@@ -16,6 +16,17 @@ export interface Diagnostic extends Partial<Place> {
   readonly message: string;
   /** The rule that found it, for `check` and `lint`. */
   readonly rule?: string;
+  /** What `check` has found to differ from what is saved. */
+  readonly drift?: Drift;
+}
+
+export interface Drift {
+  /** The devcfg path, or the name of the element or bond. */
+  readonly driver: string;
+  readonly device: string;
+  readonly label: string;
+  readonly wanted: string;
+  readonly found: string;
 }
 
 export function diagnose(severity: Severity, message: string, place?: Partial<Place>): Diagnostic {

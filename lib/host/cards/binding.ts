@@ -23,7 +23,8 @@ import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
 import { Refusal, refuseErrors } from "../../text/errors.ts";
 import { basename } from "../../text/paths.ts";
 import { choices } from "../../text/suggest.ts";
-import { moduleDriver, planOptions } from "../modules/driver.ts";
+import { moduleDriver } from "../modules/driver.ts";
+import { planOptions } from "../modules/options.ts";
 import { type HostCard, saveStore } from "../store.ts";
 import { deviceOf, type HostDatabase, hostDatabase, requireEntry } from "./inventory.ts";
 import { fitsOnHost } from "./kernel_catalogue.ts";
@@ -78,7 +79,7 @@ async function planModule(draft: Draft, module: string, values: Assignments): Pr
   const options = new Map(parameters.map(({ name, values: [value = ""] }) => [name, value]));
   if (isLoaded(module)) driver.hardware.plan(draft, { device: module, settings, earlier: new Map(), replaces: false });
   // Saved in any case, since udev may load the module at boot before `drvkit apply` runs.
-  if (kernelModules().get(module)?.builtIn === false) planOptions(draft, module, options);
+  else if (kernelModules().has(module)) planOptions(draft, module, options);
   planLoad(draft, module, [...options].map(([name, value]) => formatOption(name, value)));
   return parameters;
 }

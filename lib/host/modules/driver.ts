@@ -1,14 +1,25 @@
-// /hw/module/NAME: a kernel module's parameters, through sysfs where it allows that and through modprobe.d otherwise.
+// /hw/module/NAME: a kernel module's parameters, in modprobe.d and, where it allows that, in sysfs.
 import { type Draft, note } from "../../change/draft.ts";
 import { newStep } from "../../change/step_kind.ts";
-import { editOptions, optionFault } from "../../formats/modprobe_options.ts";
+import { formatOption, optionFault } from "../../formats/modprobe_options.ts";
 import { moduleName } from "../../linux/devices/devices.ts";
-import { ATTRIBUTE_STEP, attributeValue, canonicalAttribute } from "../../linux/kernel/module_steps.ts";
-import { isBuiltIn, isLoaded, kernelModules, moduleInfo, type ModuleParameter } from "../../linux/kernel/modules.ts";
-import type { Assignment, ConfigurableDriver, Difference, Label, LiveDevices } from "../../settings/driver.ts";
+import { ATTRIBUTE_STEP, attributeValue, canonicalAttribute, choicesIn } from "../../linux/kernel/module_steps.ts";
+import {
+  commandLineOptions,
+  isBuiltIn,
+  isLoaded,
+  kernelModules,
+  moduleInfo,
+  type ModuleParameter,
+  servedDevices,
+} from "../../linux/kernel/modules.ts";
+import type { Assignment, ConfigurableDriver, Difference, Label, LiveDevices, Setting } from "../../settings/driver.ts";
 import { parseSwitch } from "../../settings/labels.ts";
 import { Refusal } from "../../text/errors.ts";
-import { suggestion } from "../../text/suggest.ts";
+import { choices, suggestion } from "../../text/suggest.ts";
+import { attribute } from "../../linux/system/sysfs.ts";
+import { diagnose } from "../../text/diagnostic.ts";
+import { isSameOption, lastFor, planOptions } from "./options.ts";
 
 /** Bits, and whether there is a sign. */
 const INTEGER_TYPES: ReadonlyMap<string, readonly [number, boolean]> = new Map(Object.entries(
@@ -48,6 +59,11 @@ function labelOf(parameter: ModuleParameter): Label {
         : undefined;
     return { name, allowed: `a number from ${least} to ${most}${several}`, parse: each(parse) };
   }
+  const { words } = choicesIn(parameter.path && attribute(parameter.path) || "") ?? {};
+  if (words) {
+    const parse = (text: string): string | undefined => words.find((word) => word.toLowerCase() === text.toLowerCase());
+    return { name, allowed: `one of ${words.join(", ")}`, words, parse };
+  }
   if (/bool/.test(type) || (type === "" && /^[YN]$/.test(presentValue(parameter) ?? ""))) {
     return {
       name,
@@ -63,45 +79,54 @@ function labelOf(parameter: ModuleParameter): Label {
   };
 }
 
-/** Plans options in drvkit's own file of modprobe.d. An undefined value removes one. */
-export function planOptions(draft: Draft, module: string, options: ReadonlyMap<string, string | undefined>): void {
-  const path = `etc/modprobe.d/drvkit-${module}.conf`;
-  const text = editOptions(draft.root.text(path), module, options);
-  if (text.lines.length > 0) draft.root.writeText(path, text);
-  else draft.root.remove(path);
+/** A built-in module takes no options from modprobe.d. */
+function adviseCommandLine(draft: Draft, module: string, name: string, value: string): void {
+  const given = lastFor(commandLineOptions(), module, name);
+  if (given && isSameOption(given.value, value)) return;
+  const word = `${module}.${formatOption(name, value)}`;
+  const message = `${module} is built into the kernel; to have ${name} from the start of a boot, put ${word} on the ` +
+    `kernel's command line${given ? " in place of this" : ""}. Until then only drvkit apply sets it`;
+  draft.diagnostics.push(diagnose("warning", message, given?.place));
 }
 
-function plan(
+function planParameter(
   draft: Draft,
-  parameters: ReadonlyMap<string, ModuleParameter>,
-  { device: module, settings, earlier, replaces, isComparison }: Assignment,
+  { device: module, isComparison }: Assignment,
+  parameter: ModuleParameter,
+  { label, value, valuePlace }: Setting,
 ): Difference[] {
-  const dropped = replaces ? [...earlier.keys()].filter((label) => !settings.has(label)) : [];
-  const options = new Map<string, string | undefined>(
-    dropped.map((label) => [parameters.get(label)?.name ?? label, undefined]),
+  const { name, path, writable } = parameter;
+  const found = presentValue(parameter);
+  const isLive = path !== undefined && writable && found !== undefined;
+  if (isLive && isBuiltIn(module)) adviseCommandLine(draft, module, name, value);
+  if (found === value) return [];
+  if (isLive) {
+    draft.steps.push(newStep(ATTRIBUTE_STEP, path, { from: { value: found }, to: { value } }));
+    const devices = isComparison ? [] : servedDevices(module);
+    const remark = `a device that is bound already may not get ${name}=${value} before it is bound again`;
+    if (devices.length > 0) note(draft, `${module}: ${remark}: ${choices(devices, 4)}`);
+  } else if (isBuiltIn(module)) {
+    const given = lastFor(commandLineOptions(), module, name);
+    if (found === undefined && given && isSameOption(given.value, value)) return [];
+    const reason = `${module} is built into the kernel and ${name} cannot change while it runs`;
+    throw new Refusal(`${reason}; put ${module}.${name}=${value} on the kernel's command line`, valuePlace);
+  } else if (!isComparison) {
+    note(draft, `${module}: ${name}=${value} goes to modprobe.d, and applies at the next load of the module`);
+  }
+  return [{ device: module, label, wanted: value, found, unchecked: true }];
+}
+
+/** Each parameter is saved for the next load, and is also set at once where sysfs allows that. */
+function plan(draft: Draft, parameters: ReadonlyMap<string, ModuleParameter>, assignment: Assignment): Difference[] {
+  const { device: module, settings, earlier, replaces } = assignment;
+  const nameOf = (label: string): string => parameters.get(label)?.name ?? label;
+  const differences = [...settings.values()].flatMap((setting) =>
+    planParameter(draft, assignment, parameters.get(setting.label) as ModuleParameter, setting)
   );
-  const differences = [...settings.values()].flatMap(({ label, value, valuePlace }): Difference[] => {
-    const parameter = parameters.get(label) as ModuleParameter;
-    const found = presentValue(parameter);
-    const isLive = parameter.path !== undefined && parameter.writable && found !== undefined;
-    if (!isLive && !isBuiltIn(module)) options.set(parameter.name, value);
-    // A saved option would bring back its old value at the next load.
-    else if (earlier.has(label) && earlier.get(label) !== value) options.set(parameter.name, undefined);
-    if (found === value) return [];
-    if (isLive) {
-      draft.steps.push(newStep(ATTRIBUTE_STEP, parameter.path, { from: { value: found }, to: { value } }));
-    } else if (isBuiltIn(module)) {
-      const reason = `${module} is built into the kernel and ${parameter.name} cannot change while it runs`;
-      throw new Refusal(`${reason}; put ${module}.${parameter.name}=${value} on the kernel's command line`, valuePlace);
-    } else if (!isComparison) {
-      note(
-        draft,
-        `${module}: ${parameter.name}=${value} goes to modprobe.d, and applies at the next load of the module`,
-      );
-    }
-    return [{ device: module, label, wanted: value, found, unchecked: true }];
-  });
-  if (options.size > 0) planOptions(draft, module, options);
+  const options = new Map<string, string | undefined>();
+  for (const label of replaces ? earlier.keys() : []) options.set(nameOf(label), undefined);
+  for (const { label, value } of settings.values()) options.set(nameOf(label), value);
+  if (options.size > 0 && !isBuiltIn(module)) planOptions(draft, module, options);
   return differences;
 }
 

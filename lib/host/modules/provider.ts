@@ -1,15 +1,14 @@
 // /hw/module/NAME: the parameters of kernel modules.
 import type { Draft } from "../../change/draft.ts";
-import { parseOptionLines } from "../../formats/modprobe_options.ts";
 import { moduleName } from "../../linux/devices/devices.ts";
 import { isLoaded, kernelModules, moduleInfo, modulesWithParameters } from "../../linux/kernel/modules.ts";
 import { driverProvider } from "../../settings/driver_provider.ts";
 import type { Provider } from "../../settings/provider.ts";
 import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
-import { unlessRefused } from "../../text/errors.ts";
 import { suggestion } from "../../text/suggest.ts";
-import { dropIns, isReadable } from "../tunables/boot_files.ts";
 import { moduleDriver } from "./driver.ts";
+import { fileOptions, isSameOption, modulesWithOptions, nextLoadFaults, ownOptions } from "./options.ts";
+import { attributeValue } from "../../linux/kernel/module_steps.ts";
 
 const PREFIX = "/hw/module/";
 
@@ -18,10 +17,7 @@ const COMMON_PARAMETERS = ["dyndbg", "async_probe"];
 
 async function optionFaults(draft: Draft): Promise<Diagnostic[]> {
   const faults: Diagnostic[] = [];
-  const options = dropIns(draft, "modprobe.d").flatMap(([path = ""]) =>
-    isReadable(draft, path) && unlessRefused(() => parseOptionLines(draft.root.text(path))) || []
-  );
-  for (const [module, own] of Map.groupBy(options, ({ module }) => moduleName(module))) {
+  for (const [module, own] of Map.groupBy(fileOptions(draft), ({ module }) => moduleName(module))) {
     // Any other name may be an alias, or a module of another kernel.
     const hasFile = kernelModules().has(module);
     const info = hasFile || isLoaded(module) ? await moduleInfo(module).catch(() => undefined) : undefined;
@@ -37,8 +33,30 @@ async function optionFaults(draft: Draft): Promise<Diagnostic[]> {
   return faults;
 }
 
+/** Only a new load mends this. A parameter that sysfs can write shows as a drift that `apply` would mend. */
+async function loadedOtherwise(draft: Draft, module: string): Promise<Diagnostic[]> {
+  const info = isLoaded(module) ? await moduleInfo(module).catch(() => undefined) : undefined;
+  return ownOptions(draft, module).flatMap(({ name, value = "", place }) => {
+    const parameter = info?.parameters.find((parameter) => parameter.name === name);
+    const found = parameter?.path && !parameter.writable ? attributeValue(parameter.path) : undefined;
+    if (found === undefined || isSameOption(found, value)) return [];
+    const message = `${module}: ${name} is saved as ${value}, but the module was loaded with ${found || "none"}; ` +
+      "load it again, or reboot";
+    const drift = { driver: PREFIX + module, device: module, label: name.toLowerCase(), wanted: value, found };
+    return [{ ...diagnose("error", message, place), rule: "drift", drift }];
+  });
+}
+
+async function audit(draft: Draft): Promise<Diagnostic[]> {
+  const findings = await optionFaults(draft);
+  for (const module of modulesWithOptions(draft)) {
+    findings.push(...nextLoadFaults(draft, module), ...await loadedOtherwise(draft, module));
+  }
+  return findings;
+}
+
 export const MODULES: Provider = driverProvider(new RegExp(`^${PREFIX}`), {
   paths: () => modulesWithParameters().map((name) => PREFIX + name),
   open: async (_, path) => ({ path, ...await moduleDriver(path.slice(PREFIX.length)) }),
-  audit: optionFaults,
+  audit,
 });

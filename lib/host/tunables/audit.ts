@@ -6,7 +6,7 @@ import { loadRoundings } from "../../linux/sysctl/roundings.ts";
 import { canonicalValue, isRounding, isSameValue } from "../../linux/sysctl/values.ts";
 import { diagnose, type Diagnostic, type Severity, where } from "../../text/diagnostic.ts";
 import { isGlob } from "../../text/glob.ts";
-import { type BootFiles, type BootLine, overriderOf, readBootFiles, winnerOf } from "./boot_files.ts";
+import { type BootFiles, type BootLine, KERNEL, overriderOf, readBootFiles, winnerOf } from "./boot_files.ts";
 import { nameFault, noSuchKey, valueFault } from "./judge.ts";
 
 function finding(rule: string, severity: Severity, message: string, { place }: BootLine): Diagnostic {
@@ -59,12 +59,9 @@ function* againstKernel(draft: Draft, files: BootFiles, line: BootLine): Generat
         loadRoundings(draft.target.volumes.state)[key]?.join() === `${canonicalValue(key, value)},${found}` ||
         (!isOwn && isRounding(key, value, found));
       if (!isRounded) {
-        yield finding(
-          "drift",
-          severityOf(line),
-          `${key} is saved as ${value}, but is ${found || "empty"}`,
-          line,
-        );
+        const message = `${key} is saved as ${value}, but is ${found || "empty"}`;
+        const drift = { driver: KERNEL, device: "kernel", label: key, wanted: value, found };
+        yield { ...finding("drift", severityOf(line), message, line), drift };
       }
     }
   }

@@ -8,6 +8,8 @@ import { collecting, unlessRefused } from "../../text/errors.ts";
 import { isGlob } from "../../text/glob.ts";
 import { join } from "../../text/paths.ts";
 
+/** The devcfg path of the tunables. */
+export const KERNEL = "/hw/kernel";
 export const OWN_FILE = "etc/sysctl.d/90-drvkit.conf";
 const OLD_FILE = "etc/sysctl.conf";
 

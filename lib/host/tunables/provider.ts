@@ -12,8 +12,7 @@ import { isGlob } from "../../text/glob.ts";
 import { auditTunables } from "./audit.ts";
 import { ownLines } from "./own_file.ts";
 import { type Judged, planSaved, planTunables, type Wish } from "./plan.ts";
-
-const KERNEL = "/hw/kernel";
+import { KERNEL } from "./boot_files.ts";
 
 function wishesIn(blocks: readonly Block[]): Wish[] {
   refuseErrors(

@@ -6,16 +6,12 @@ import { Refusal } from "../../text/errors.ts";
 import { NoDetails, Words } from "../details.ts";
 import { HOST_BUSES } from "../devices/devices.ts";
 import { requireCapability, requireSysfsAccess } from "../system/privileges.ts";
-import { attribute, entriesIn, exists, setAttribute } from "../system/sysfs.ts";
-import { isBuiltIn, isLoaded } from "./modules.ts";
+import { attribute, setAttribute } from "../system/sysfs.ts";
+import { boundDevices, isBuiltIn, isLoaded, systemProgram } from "./modules.ts";
+import { wordsOf } from "../../text/columns.ts";
 
 function modprobePath(): string {
-  const directories = [
-    ...Deno.env.get("PATH")?.split(":").filter((path) => path.startsWith("/")) ?? [],
-    "/sbin",
-    "/usr/sbin",
-  ];
-  const path = directories.map((directory) => `${directory}/modprobe`).find(exists);
+  const path = systemProgram("modprobe");
   if (!path) throw new Refusal("loading a module needs modprobe, which is not on this host");
   return path;
 }
@@ -37,8 +33,7 @@ function probingBuses(): string {
 /** Unloading a network driver succeeds even while it has cards or bonds, and takes them away. */
 function isInUse(name: string): boolean {
   if (name === "bonding") return Boolean(attribute("/sys/class/net/bonding_masters")?.trim());
-  const drivers = `/sys/module/${name}/drivers`;
-  return entriesIn(drivers).some((driver) => entriesIn(`${drivers}/${driver}`).some((entry) => entry.includes(":")));
+  return boundDevices(name).length > 0;
 }
 
 /**
@@ -89,9 +84,20 @@ export function canonicalAttribute(text: string): string {
   );
 }
 
+/** Of an attribute that lists its choices and has the present one in brackets, as in `default [performance]`. */
+export function choicesIn(text: string): { words: string[]; chosen: string } | undefined {
+  const words = wordsOf(text);
+  const [marked, another] = words.filter((word) => /^\[.+\]$/.test(word));
+  if (!marked || another || words.length < 2) return undefined;
+  const chosen = marked.slice(1, -1);
+  return { words: words.map((word) => word === marked ? chosen : word), chosen };
+}
+
+/** As it would have to be written. Undefined if it cannot be read, or shows a table in place of a value. */
 export function attributeValue(path: string): string | undefined {
   const text = attribute(path);
-  return text === undefined ? undefined : canonicalAttribute(text);
+  if (text === undefined) return undefined;
+  return choicesIn(text)?.chosen ?? (text.trim().includes("\n") ? undefined : canonicalAttribute(text));
 }
 
 export const ATTRIBUTE_STEP = stepKind({
@@ -109,3 +115,9 @@ export const ATTRIBUTE_STEP = stepKind({
   },
   write: ({ subject, to: { value = "" } }) => setAttribute(subject, value),
 });
+
+/** The module's parameter that a step sets, if it sets one. */
+export function parameterOfStep({ kind, subject }: HostStep): { module: string; name: string } | undefined {
+  const [, module, name] = /^\/sys\/module\/([^/]+)\/parameters\/(.+)$/.exec(subject) ?? [];
+  return kind === ATTRIBUTE_STEP.name && module && name ? { module, name } : undefined;
+}

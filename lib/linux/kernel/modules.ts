@@ -1,9 +1,11 @@
 // The running kernel's modules: which there are, which devices they drive, and what they say of themselves.
-import { elfInMemory, stringsIn } from "../../objects/elf_file.ts";
+import { type ElfFile, elfInMemory, findSection, stringsIn } from "../../objects/elf_file.ts";
 import { attempt } from "../../text/errors.ts";
 import { basename, join } from "../../text/paths.ts";
 import { moduleName } from "../devices/devices.ts";
 import { attribute, entriesIn, exists, isWritable } from "../system/sysfs.ts";
+import { definedSymbols } from "../../objects/symbols.ts";
+import { type ModuleOption, parseCommandLine } from "../../formats/modprobe_options.ts";
 
 export interface KernelModule {
   readonly name: string;
@@ -14,6 +16,17 @@ export interface KernelModule {
 
 export function kernelRelease(): string {
   return attribute("/proc/sys/kernel/osrelease") ?? "";
+}
+
+/** Root's programs are not on everyone's PATH. */
+export function systemProgram(name: string): string | undefined {
+  const onPath = Deno.env.get("PATH")?.split(":").filter((path) => path.startsWith("/")) ?? [];
+  return [...onPath, "/sbin", "/usr/sbin"].map((directory) => `${directory}/${name}`).find(exists);
+}
+
+/** The options for modules on the command line of the running kernel. */
+export function commandLineOptions(): ModuleOption[] {
+  return parseCommandLine(attribute("/proc/cmdline") ?? "", "/proc/cmdline");
 }
 
 function moduleDirectory(): string {
@@ -74,6 +87,19 @@ export function isBuiltIn(name: string): boolean {
   return isLoaded(name) && !exists(`/sys/module/${name}/initstate`);
 }
 
+/** The devices that a module's own drivers have. */
+export function boundDevices(name: string): string[] {
+  const drivers = `/sys/module/${name}/drivers`;
+  return entriesIn(drivers).flatMap((driver) =>
+    entriesIn(`${drivers}/${driver}`).filter((entry) => exists(`${drivers}/${driver}/${entry}/driver`))
+  );
+}
+
+/** Those, and the devices of the modules that use it, as nvme uses nvme_core. */
+export function servedDevices(name: string): string[] {
+  return [...new Set([...boundDevices(name), ...entriesIn(`/sys/module/${name}/holders`).flatMap(servedDevices)])];
+}
+
 /** The bytes of a module file, which distributions compress in one of three ways. */
 export async function readModuleFile(path: string): Promise<Uint8Array> {
   const bytes = attempt("read it", path, () => Deno.readFileSync(path));
@@ -102,10 +128,18 @@ export interface ModuleInfo {
   readonly parameters: readonly ModuleParameter[];
 }
 
+/** A parameter with a setter of its own, such as nf_conntrack's hashsize, has no line in .modinfo; but it has a symbol. */
+function parameterLines(elf: ElfFile): string[] {
+  const table = elf.sections[findSection(elf, "__param")];
+  return definedSymbols(elf).filter(({ name, section }) => table && section === table && name.startsWith("__param_"))
+    .map(({ name }) => `parm=${name.slice("__param_".length)}:`);
+}
+
 async function informationLines(name: string): Promise<string[]> {
   const module = kernelModules().get(name);
   if (module && !module.builtIn) {
-    return stringsIn(elfInMemory(await readModuleFile(module.path), module.path), ".modinfo") ?? [];
+    const elf = elfInMemory(await readModuleFile(module.path), module.path);
+    return [...stringsIn(elf, ".modinfo") ?? [], ...parameterLines(elf)];
   }
   return index("modules.builtin.modinfo").split("\0").filter((line) => line.startsWith(`${name}.`)).map((line) =>
     line.slice(name.length + 1)
