@@ -8,6 +8,8 @@ import { diagnose, type Diagnostic, type Severity, where } from "../../text/diag
 import { isGlob } from "../../text/glob.ts";
 import { type BootFiles, type BootLine, KERNEL, overriderOf, readBootFiles, winnerOf } from "./boot_files.ts";
 import { nameFault, noSuchKey, valueFault } from "./judge.ts";
+import { hasRuleFor, loadableOwner } from "./module_keys.ts";
+import { isLoaded } from "../../linux/kernel/modules.ts";
 
 function finding(rule: string, severity: Severity, message: string, { place }: BootLine): Diagnostic {
   return { ...diagnose(severity, message, place), rule };
@@ -43,7 +45,10 @@ function* againstKernel(draft: Draft, files: BootFiles, line: BootLine): Generat
     const kind = kindOfKey(key);
     const found = readKey(key);
     const fault = valueFault(key, value, found ?? undefined);
-    if (!kind || kind === "subtree" || kind === "read-only") {
+    const module = loadableOwner(draft, key);
+    if (!kind && module && !isLoaded(module) && hasRuleFor(draft, module)) {
+      yield finding("unchecked", "note", `${key} will be set when the module ${module} is loaded`, line);
+    } else if (!kind || kind === "subtree" || kind === "read-only") {
       const meant = keyMeant(key);
       const message = kind
         ? `${key} is ${kind === "subtree" ? "a subtree" : kind}`
@@ -67,6 +72,13 @@ function* againstKernel(draft: Draft, files: BootFiles, line: BootLine): Generat
   }
 }
 
+function withoutRule(draft: Draft, line: BootLine): Diagnostic[] {
+  const module = line.isOwn && draft.target.host && loadableOwner(draft, line.key);
+  if (!module || hasRuleFor(draft, module)) return [];
+  const message = `a boot loses ${line.key} if it loads the module ${module} late; drvkit apply mends that`;
+  return [finding("module-key", "error", message, line)];
+}
+
 export function auditTunables(draft: Draft): Diagnostic[] {
   const files = readBootFiles(draft);
   // Our own line counts even if it loses at boot, since `apply` sets it.
@@ -76,6 +88,7 @@ export function auditTunables(draft: Draft): Diagnostic[] {
   return [
     ...files.faults.map((fault) => ({ ...fault, rule: "syntax" })),
     ...overridden(files),
+    ...effective.flatMap((line) => withoutRule(draft, line)),
     ...effective.flatMap((line) => {
       const malformed = nameFault(line.key);
       if (malformed) return [finding("no-key", "warning", malformed, line)];

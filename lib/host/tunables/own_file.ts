@@ -6,6 +6,7 @@ import { isSameValue } from "../../linux/sysctl/values.ts";
 import { diagnose, where } from "../../text/diagnostic.ts";
 import { editLines } from "../../text/text_file.ts";
 import { isReadable, overriderOf, OWN_FILE, readBootFiles } from "./boot_files.ts";
+import { planModuleKeys } from "./module_keys.ts";
 
 export function ownLines(draft: Draft): SysctlLine[] {
   return isReadable(draft, OWN_FILE) ? parseSysctl(draft.root.text(OWN_FILE)).lines : [];
@@ -16,6 +17,29 @@ export function ownLines(draft: Draft): SysctlLine[] {
  * boot sets them in the order of the file. A key's twin loses its line.
  */
 export function editOwnFile(draft: Draft, values: ReadonlyMap<string, string | undefined>): void {
+  editValues(draft, values);
+  planModuleKeys(draft, ownKeys(draft));
+}
+
+export function ownKeys(draft: Draft): string[] {
+  return ownLines(draft).filter(({ value }) => value !== undefined).map(({ key }) => key);
+}
+
+/** Adds `-key` lines, which keep every glob off those keys. A line that gives such a key a value goes. */
+export function exclude(draft: Draft, keys: readonly string[]): void {
+  const excluded = ownLines(draft).filter(({ value }) => value === undefined).map(({ key }) => key);
+  const fresh = keys.filter((key) => !excluded.includes(key));
+  if (fresh.length === 0) return;
+  editValues(draft, new Map(fresh.map((key) => [key, undefined])));
+  draft.root.writeText(OWN_FILE, editLines(draft.root.text(OWN_FILE), new Map(), fresh.map((key) => `-${key}`)));
+}
+
+/** A glob over all interfaces covers `all` too, and so reaches as far. */
+function reachOf(key: string, value: string): number {
+  return breadthOf(key.replace(/\.(conf|neigh)\.\*\./, ".$1.all."), value);
+}
+
+function editValues(draft: Draft, values: ReadonlyMap<string, string | undefined>): void {
   const text = draft.root.text(OWN_FILE);
   const { lines } = parseSysctl(text);
   const last = new Map(lines.map((line) => [line.key, line]));
@@ -32,12 +56,12 @@ export function editOwnFile(draft: Draft, values: ReadonlyMap<string, string | u
     }
   }
   const fresh = [...values].flatMap(([key, value]) =>
-    value === undefined || last.has(key) ? [] : [{ text: formatSysctl(key, value), breadth: breadthOf(key, value) }]
+    value === undefined || last.has(key) ? [] : [{ text: formatSysctl(key, value), breadth: reachOf(key, value) }]
   );
   const appended: string[] = [];
   for (const [breadth, alike] of [...Map.groupBy(fresh, ({ breadth }) => breadth)].sort(([a], [b]) => a - b)) {
     const added = alike.map(({ text }) => text);
-    const next = lines.find(({ key, value = "" }) => breadthOf(key, value) > breadth)?.place;
+    const next = lines.find(({ key, value = "" }) => reachOf(key, value) > breadth)?.place;
     const there = next && (replacements.get(next.line) ?? [next.source ?? ""]);
     if (next && there) replacements.set(next.line, there.toSpliced(-1, 0, ...added));
     else appended.push(...added);

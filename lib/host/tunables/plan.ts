@@ -9,10 +9,14 @@ import { isSameValue } from "../../linux/sysctl/values.ts";
 import { diagnose, type Diagnostic, type Place, where } from "../../text/diagnostic.ts";
 import { collecting, Refusal, refuseErrors } from "../../text/errors.ts";
 import { isGlob } from "../../text/glob.ts";
-import { suggestion } from "../../text/suggest.ts";
+import { choices, suggestion } from "../../text/suggest.ts";
 import { linesFor, OWN_FILE, readBootFiles } from "./boot_files.ts";
 import { nameFault, nearestKey, noSuchKey, spelling, valueFault } from "./judge.ts";
 import { editOwnFile, ownLines, warnOfOverrides } from "./own_file.ts";
+import { ownExclusions, ownKeysBelow, saveLines } from "./globs.ts";
+import { loadableOwner } from "./module_keys.ts";
+import { isLoaded } from "../../linux/kernel/modules.ts";
+import { limitsOfEffect } from "../../linux/sysctl/effects.ts";
 
 /** As a line of a file has it. */
 export type Wish = Omit<SysctlLine, "place" | "isOptional"> & { readonly place?: Place; readonly isOptional?: boolean };
@@ -39,19 +43,44 @@ export interface Judged {
   readonly place?: Place;
 }
 
+/** The key by which to judge a glob over interfaces of which there is none yet. */
+function standInFor(glob: string): string | undefined {
+  const key = glob.replace(/^(net\.\w+\.(?:conf|neigh)\.)[^.]+/, "$1lo");
+  return !isGlob(key) && kindOfKey(key) ? key : undefined;
+}
+
+function judgeUnmatched(draft: Draft, { key, value, place }: Wish, standIn: string): void {
+  const fault = value === undefined ? undefined : valueFault(key, value.trim(), readKey(standIn) ?? undefined);
+  if (fault) throw new Refusal(fault, place);
+  draft.diagnostics.push(diagnose("note", `${key} covers no key now`, place));
+}
+
 /** The last wish for each key. A glob stands for the keys that it covers now, but for those named by themselves. */
-function expanded(draft: Draft, wishes: readonly Wish[]): (Wish & { value: string })[] {
-  const named = new Set(wishes.map(({ key }) => key));
+function expanded(draft: Draft, wishes: readonly Wish[], faults: Diagnostic[]): (Wish & { value: string })[] {
+  const hasGlob = wishes.some(({ key }) => isGlob(key));
+  const named = new Set([...wishes.map(({ key }) => key), ...hasGlob ? ownExclusions(draft) : []]);
   const each = wishes.flatMap((wish) => {
     if (!isGlob(wish.key) || !draft.target.host) return wish;
     const keys = expandKey(wish.key);
-    return keys.length === 0 ? wish : keys.filter((key) => !named.has(key)).map((key) => ({ ...wish, key }));
+    if (keys.length > 0) return keys.filter((key) => !named.has(key)).map((key) => ({ ...wish, key }));
+    const standIn = standInFor(wish.key);
+    if (!standIn) return wish;
+    collecting(faults, () => judgeUnmatched(draft, wish, standIn));
+    return [];
   });
   return [...new Map(each.map((wish) => [wish.key, wish])).values()]
     .filter((wish): wish is Wish & { value: string } => wish.value !== undefined);
 }
 
 function judgeAbsent(draft: Draft, { key, place }: Wish, { only, force }: TuneRequest): void {
+  const module = loadableOwner(draft, key);
+  const waits = module !== undefined && !isLoaded(module);
+  if (waits && only === "saved") {
+    return void draft.diagnostics.push(
+      diagnose("warning", `${key} is saved unchecked: ${module} is not loaded`, place),
+    );
+  }
+  if (waits) throw new Refusal(`${noSuchKey(key)} (load the module ${module} first, or save it with --at-boot)`, place);
   const isSlip = !force && nearestKey(key)?.isBeside;
   if (only === "saved" && !isSlip) {
     return void draft.diagnostics.push(diagnose("warning", `${noSuchKey(key)} (saved unchecked)`, place));
@@ -102,7 +131,7 @@ function judge(
 /** What is wrong with a wish goes to `faults`. */
 export function judgeWishes(draft: Draft, request: TuneRequest, faults: Diagnostic[]): Judged[] {
   const roundings = draft.target.host ? loadRoundings(draft.target.volumes.state) : {};
-  const judged = expanded(draft, request.wishes)
+  const judged = expanded(draft, request.wishes, faults)
     .flatMap((wish) => collecting(faults, () => judge(draft, wish, request, roundings)) ?? []);
   const exclusive = judged.filter(({ key, value }) => excludesTwin(key) && value !== "0");
   for (const [index, { key, place }] of exclusive.entries()) {
@@ -138,7 +167,8 @@ export function planSteps(draft: Draft, judged: readonly Judged[]): void {
   if (lasting.length > 0) draft.steps.push(lastingStep(valuesOf(lasting), present));
 }
 
-function planUnset(draft: Draft, keys: readonly string[], named: ReadonlyMap<string, string>): void {
+/** `named` are the keys that the same change sets. */
+export function planUnset(draft: Draft, keys: readonly string[], named: ReadonlySet<string>): void {
   const own = ownLines(draft).map(({ key }) => key);
   for (const key of keys) {
     if (named.has(key)) throw new Refusal(`${key} cannot be both set and unset`);
@@ -151,7 +181,10 @@ function planUnset(draft: Draft, keys: readonly string[], named: ReadonlyMap<str
       note(draft, `${key} is no longer saved${now ? `, and is ${now} until a boot` : ""}${rest}`);
     }
   }
-  editOwnFile(draft, new Map(keys.map((key) => [key, undefined])));
+  const covered = keys.filter((key) => isGlob(key) && own.includes(key)).flatMap((glob) => ownKeysBelow(draft, glob))
+    .filter((key) => !named.has(key));
+  if (covered.length > 0) note(draft, `the saved lines that this glob covers go with it: ${choices(covered, 4)}`);
+  editOwnFile(draft, new Map([...keys, ...covered].map((key) => [key, undefined])));
 }
 
 export function planTunables(draft: Draft, request: TuneRequest): Judged[] {
@@ -169,9 +202,10 @@ export function planTunables(draft: Draft, request: TuneRequest): Judged[] {
   refuseErrors(faults);
   if (isLive) planSteps(draft, judged);
   const values = new Map(judged.map(({ key, value }) => [key, value]));
-  if (unset.length > 0) planUnset(draft, unset, values);
-  if (only !== "live" && values.size > 0) {
-    editOwnFile(draft, values);
+  if (unset.length > 0) planUnset(draft, unset, new Set(values.keys()));
+  for (const limit of isLive ? limitsOfEffect(values) : []) warn(draft, limit);
+  if (only !== "live" && (values.size > 0 || request.wishes.some(({ key }) => isGlob(key)))) {
+    saveLines(draft, request.wishes, values);
     warnOfOverrides(draft, values);
     if (!host) note(draft, "this is saved for the system's next boot; its kernel is not here to check the keys");
   }

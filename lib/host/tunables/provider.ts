@@ -10,9 +10,10 @@ import { byPlace, diagnose, quoted } from "../../text/diagnostic.ts";
 import { collecting, Refusal, refuseErrors } from "../../text/errors.ts";
 import { isGlob } from "../../text/glob.ts";
 import { auditTunables } from "./audit.ts";
-import { ownLines } from "./own_file.ts";
-import { type Judged, planSaved, planTunables, type Wish } from "./plan.ts";
+import { ownKeys, ownLines } from "./own_file.ts";
+import { type Judged, planSaved, planTunables, planUnset, type Wish } from "./plan.ts";
 import { KERNEL } from "./boot_files.ts";
+import { planModuleKeys } from "./module_keys.ts";
 
 function wishesIn(blocks: readonly Block[]): Wish[] {
   refuseErrors(
@@ -55,13 +56,15 @@ function savedKernelBlocks(draft: Draft): Block[] {
  */
 function planKernel(draft: Draft, blocks: readonly Block[], replaces: boolean): Difference[] {
   const wishes = wishesIn(blocks);
-  const saved = new Set(ownLines(draft).map(({ key }) => key));
   const earlier = wishesIn(loadSaved(draft).get(KERNEL) ?? []);
   const judged = planTunables(draft, { wishes, forceAdvice: "drvkit configure --force sets it" });
-  const named = new Set(judged.map(({ key }) => key));
+  const saved = new Set(ownKeys(draft));
+  const named = new Set([...judged, ...wishes].map(({ key }) => key));
   const dropped = earlier.filter(({ key }) => !named.has(key) && saved.has(key));
-  if (replaces && dropped.length > 0) planTunables(draft, { wishes: [], unset: dropped.map(({ key }) => key) });
-  save(draft, KERNEL, blocksOf([...replaces ? [] : dropped, ...judged]));
+  if (replaces && dropped.length > 0) planUnset(draft, dropped.map(({ key }) => key), named);
+  const values = new Map(judged.map(({ key, value }) => [key, value]));
+  const given = new Map(wishes.map(({ key, value }) => [key, { key, value: values.get(key) ?? value }]));
+  save(draft, KERNEL, blocksOf([...replaces ? [] : dropped, ...given.values()]));
   return differencesOf(judged);
 }
 
@@ -87,6 +90,12 @@ const LIVE: LiveDevices = {
 
 function isKeyOf(interfaceName: string, key: string): boolean {
   return /^net\.\w+\.(?:conf|neigh)\.([^.]+)\./.exec(key)?.[1] === interfaceName.replaceAll(".", "/");
+}
+
+function restore(draft: Draft): void {
+  planSaved(draft);
+  // An earlier release has saved the keys of modules without this.
+  planModuleKeys(draft, ownKeys(draft));
 }
 
 export const TUNABLES: Provider = {
@@ -116,8 +125,7 @@ export const TUNABLES: Provider = {
     return blocks.length > 0 ? [{ path: KERNEL, blocks }] : [];
   },
   isSetAtBoot: true,
-  restorations: (draft) =>
-    ownLines(draft).length > 0 ? [{ title: KERNEL, plan: (draft) => void planSaved(draft) }] : [],
+  restorations: (draft) => ownLines(draft).length > 0 ? [{ title: KERNEL, plan: restore }] : [],
   onHotPlug(draft, name) {
     const isOwnKey = (key: string): boolean => isKeyOf(name, key);
     const isConcerned = ownLines(draft).some(({ key }) => isOwnKey(key) || isGlob(key));

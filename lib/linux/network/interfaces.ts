@@ -20,6 +20,8 @@ export interface Interface {
   readonly maxMtu: number;
   /** Of the transmit queue. */
   readonly queueLength: number;
+  /** The kind of its root queueing discipline. */
+  readonly qdisc: string;
   /** The index of the bond or bridge that it is a member of. */
   readonly master?: number;
   /** The index of the interface that it is stacked on, as a VLAN is. */
@@ -39,6 +41,7 @@ const ATTRIBUTE = {
   name: 3,
   mtu: 4,
   link: 5,
+  qdisc: 6,
   master: 10,
   queueLength: 13,
   info: 18,
@@ -93,6 +96,7 @@ function interfaceFrom(message: Uint8Array): Interface {
     mtu: numberIn(bytes(ATTRIBUTE.mtu)) ?? 0,
     minMtu: numberIn(bytes(ATTRIBUTE.minMtu)) ?? 0,
     queueLength: numberIn(bytes(ATTRIBUTE.queueLength)) ?? 0,
+    qdisc: cString(bytes(ATTRIBUTE.qdisc)),
     maxMtu: numberIn(bytes(ATTRIBUTE.maxMtu)) || Infinity,
     master: numberIn(bytes(ATTRIBUTE.master)),
     lower: namespace === undefined ? lower : undefined,
