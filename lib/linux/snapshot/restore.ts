@@ -2,10 +2,10 @@
 import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
 import { collecting, unlessRefused } from "../../text/errors.ts";
 import { restoreSettings, unmetSettings } from "../ethtool/settings.ts";
+import { restoreFiles, unmetFiles } from "../network/interface_files.ts";
 import { changeInterface, type Interface, interfaceNamed, refreshed } from "../network/interfaces.ts";
 import { waitUntil } from "../system/libc.ts";
 import { dropOrphanedLabels } from "./address_items.ts";
-import { restoreFiles, unmetFiles } from "./files.ts";
 import { type Item, keyOf, type Naming, send, sendRemoval } from "./item.ts";
 import { linkItems } from "./link_items.ts";
 import { type Member, namingFor, type Snapshot, survey } from "./snapshot.ts";

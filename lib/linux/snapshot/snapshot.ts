@@ -2,9 +2,9 @@
 import type { Values } from "../../change/plan.ts";
 import { FEATURES } from "../ethtool/features.ts";
 import { requestedSettings, type Settings } from "../ethtool/settings.ts";
+import { isSysctl, readFiles } from "../network/interface_files.ts";
 import { type Interface, listInterfaces } from "../network/interfaces.ts";
 import { addressItems, indexIn, labelItems, listAddresses, localAddress, neighbourItems } from "./address_items.ts";
-import { isSysctl, readFiles } from "./files.ts";
 import { type Item, KINDS, type Naming, namingOf } from "./item.ts";
 import { creationItem, linkItems, setsMtu } from "./link_items.ts";
 import { lostItems } from "./lost_items.ts";

@@ -1,7 +1,7 @@
 // The settings of an interface that are files: its sysctls, and its attributes in sysfs.
 import type { Values } from "../../change/plan.ts";
 import { unlessRefused } from "../../text/errors.ts";
-import type { Interface } from "../network/interfaces.ts";
+import type { Interface } from "./interfaces.ts";
 import { attribute, entriesIn, isWritable, setAttribute } from "../system/sysfs.ts";
 
 /** % stands for the interface's name. */
