@@ -24,6 +24,8 @@ export interface Forecast {
   readonly hazards: readonly string[];
   /** What goes, but can be brought back. */
   readonly losses: readonly string[];
+  /** The details that it would take to come back to the present. */
+  readonly wayBack?: object;
 }
 
 export const HARMLESS: Forecast = { hazards: [], losses: [] };

@@ -119,11 +119,11 @@ function restoreSteps(draft: Draft, records: readonly ChangeRecord[], force: boo
     }
     const now = Object.entries(step.to).map(([name, value]) => [name, present[name] ?? value]);
     const inverse: HostStep = { ...invertStep(step), from: Object.fromEntries(now), isForced: force || undefined };
-    const { record, hazards, losses } = kind.forecast(inverse, [...draft.steps, ...draft.guards]);
+    const { record, hazards, losses, wayBack } = kind.forecast(inverse, [...draft.steps, ...draft.guards]);
     conflicts.push(...hazards.map((hazard) => diagnose("error", hazard)));
     for (const message of [...force ? hazards : [], ...losses]) warn(draft, message);
     if (record) draft.guards.push(record);
-    draft.steps.push(inverse);
+    draft.steps.push({ ...inverse, details: { ...inverse.details, from: { ...inverse.details.from, ...wayBack } } });
   }
   return conflicts;
 }

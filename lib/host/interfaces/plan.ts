@@ -2,7 +2,8 @@
 import { type Draft, newDraft, note } from "../../change/draft.ts";
 import type { HostStep, Values } from "../../change/plan.ts";
 import { newStep } from "../../change/step_kind.ts";
-import { CHANNELS, EEE } from "../../linux/ethtool/counters.ts";
+import { CHANNELS } from "../../linux/ethtool/channels.ts";
+import { EEE } from "../../linux/ethtool/counters.ts";
 import { CardDetails } from "../../linux/ethtool/details.ts";
 import { activeFeatures, FEATURES } from "../../linux/ethtool/features.ts";
 import { FEC } from "../../linux/ethtool/fec.ts";
@@ -40,6 +41,9 @@ function changeFor(draft: Draft, subject: Subject, device: string, present: Valu
   const step = stepFor(subject, device, present, to);
   for (const upper of Object.keys(step.details.from.stacked ?? {})) {
     note(draft, `${device}: the lower MTU takes that of ${upper} along`);
+  }
+  if (step.details.from.followsPorts) {
+    note(draft, `${device}: once its MTU is set, a bridge stops following that of its ports; no undo brings that back`);
   }
   if (subject.group !== FEATURES) return step;
   return { ...step, details: { ...step.details, to: { active: activeFeatures(device) } } };

@@ -1,6 +1,7 @@
 // For each group of ethtool settings: its labels, what a card allows for them, and the step that they need.
 import type { Values } from "../../change/plan.ts";
-import { CHANNELS, COALESCING, type CounterGroup, RINGS } from "../../linux/ethtool/counters.ts";
+import { CHANNELS } from "../../linux/ethtool/channels.ts";
+import { COALESCING, type CounterGroup, RINGS } from "../../linux/ethtool/counters.ts";
 import { featureLabels, FEATURES, featuresOf } from "../../linux/ethtool/features.ts";
 import { FLOW_MODES, PAUSE } from "../../linux/ethtool/pause.ts";
 import type { Group } from "../../linux/ethtool/request.ts";

@@ -73,4 +73,9 @@ function limited(prefix: string, names: readonly string[]): Field[] {
 }
 
 export const RINGS = counterGroup("nic.rings", 0x10, 9, limited("ring", ["rx", "rx_mini", "rx_jumbo", "tx"]));
-export const CHANNELS = counterGroup("nic.channels", 0x3c, 9, limited("channels", ["rx", "tx", "other", "combined"]));
+export const CHANNEL_COUNTS = counterGroup(
+  "nic.channels",
+  0x3c,
+  9,
+  limited("channels", ["rx", "tx", "other", "combined"]),
+);

@@ -9,6 +9,10 @@ export const CardDetails = v.object({
   active: v.optional(Words),
   /** The MTU of each interface that a lower one cuts down with its own. */
   stacked: v.optional(v.record(v.string(), v.number())),
+  /** The interface is a bridge whose MTU has followed that of its ports. */
+  followsPorts: v.optional(v.boolean()),
+  /** What steers the packets of its queues, by the patterns of network/interface_files.ts. */
+  files: v.optional(Table),
   /** The link's mode, and its advertised modes in hexadecimal. `link_pref` shows only one of the two. */
   running: v.optional(v.string()),
   advertised: v.optional(v.string()),

@@ -46,7 +46,7 @@ export function activeFeatures(name: string): string[] {
 }
 
 /** The kernel switches a feature off when it loses one that it needs, and on again when that returns. */
-export function takenAlong({ subject, to, details }: HostStep<CardDetails>): Diagnostic[] {
+function takenAlong({ subject, to, details }: HostStep<CardDetails>): Diagnostic[] {
   const before = details.to.active;
   if (!before) return [];
   const moved = featuresOf(subject)?.filter(({ label, active }) => before.includes(label) !== active && !(label in to));
@@ -64,6 +64,7 @@ export const FEATURES: Group = {
     const features = featuresOf(name)?.filter(({ label, changeable }) => changeable && label in wanted) ?? [];
     return { requested: Object.fromEntries(features.map(({ label, requested }) => [label, onOff(requested)])) };
   },
+  aftermath: (step) => ({ step, diagnostics: takenAlong(step) }),
   write(name, values, { requested }) {
     // Each block has two words: which features are meant, and which of those are wanted.
     const words = new Uint32Array(2 + blocks() * 2);

@@ -1,11 +1,23 @@
 // All the groups of ethtool settings, and the host steps that change them.
 import type { HostStep, Values } from "../../change/plan.ts";
-import { type PresentValues, type StepKind, stepKind, verifyValues } from "../../change/step_kind.ts";
+import {
+  HARMLESS,
+  mismatchesWith,
+  type PresentValues,
+  type StepKind,
+  stepKind,
+  type Verified,
+  verifyValues,
+} from "../../change/step_kind.ts";
+import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
+import { collecting, Refusal } from "../../text/errors.ts";
+import { interfaceNamed } from "../network/interfaces.ts";
 import { failingAs } from "../system/libc.ts";
 import { requireCapability } from "../system/privileges.ts";
-import { CHANNELS, COALESCING, EEE, RINGS } from "./counters.ts";
+import { CHANNELS } from "./channels.ts";
+import { COALESCING, EEE, RINGS } from "./counters.ts";
 import { CardDetails } from "./details.ts";
-import { FEATURES, takenAlong } from "./features.ts";
+import { FEATURES } from "./features.ts";
 import { FEC } from "./fec.ts";
 import { INTERFACE } from "./interface_group.ts";
 import { LINK, MDIX } from "./link.ts";
@@ -44,17 +56,38 @@ export function writeGroup(group: Group, name: string, values: Values, details: 
   failingAs(`${name}: the driver refuses ${settings}`, () => group.write(name, values, details));
 }
 
+function readStep(group: Group, name: string): PresentValues | undefined {
+  const values = group.read(name);
+  if (values && group === LINK) return { link_pref: null, ...values };
+  // Many drivers report the outcome of the negotiation, of which there is none without a link.
+  const isOpen = group === PAUSE && values?.flow_autoneg === "ON" && !interfaceNamed(name)?.carrier;
+  return isOpen ? { ...values, flow_ctrl: null } : values;
+}
+
+/** For each number of which the driver has made another. */
+function offers({ subject, to }: HostStep, present: PresentValues | undefined): Diagnostic[] {
+  return mismatchesWith(present, to).filter(({ found }) => /^\d+$/.test(found ?? "")).map(({ name, wanted, found }) =>
+    diagnose("note", `${subject}: the driver makes ${found} of ${wanted}; ask for ${name}=${found} to have that`)
+  );
+}
+
+function verify(group: Group, step: HostStep<CardDetails>): Verified<CardDetails> {
+  const present = readStep(group, step.subject);
+  const faults: Diagnostic[] = [];
+  const ofValues = collecting(faults, () => verifyValues(step, present));
+  if (!ofValues) throw new Refusal([...faults, ...offers(step, present)]);
+  const rest = group.aftermath?.(step) ?? { step, diagnostics: [] };
+  return { step: rest.step, diagnostics: [...ofValues.diagnostics, ...rest.diagnostics] };
+}
+
 export function stepKindOf(group: Group): StepKind<CardDetails> {
-  const read = ({ subject }: HostStep): PresentValues | undefined => {
-    const values = group.read(subject);
-    return values && group === LINK ? { link_pref: null, ...values } : values;
-  };
   return stepKind({
     name: group.kind,
     schema: CardDetails,
     check: (step) => requireCapability("CAP_NET_ADMIN", `changing ${step.subject}`),
-    read,
+    read: ({ subject }) => readStep(group, subject),
     write: ({ subject, to, details }) => writeGroup(group, subject, to, details.to),
-    verify: (step) => ({ step, diagnostics: [...verifyValues(step, read(step)).diagnostics, ...takenAlong(step)] }),
+    verify: (step) => verify(group, step),
+    forecast: ({ subject, to }) => ({ ...HARMLESS, wayBack: group.wayBack?.(subject, to) }),
   });
 }

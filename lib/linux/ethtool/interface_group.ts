@@ -1,5 +1,6 @@
 // The settings that every interface has, whatever its driver: MTU, length of the transmit queue, and address.
 import type { Values } from "../../change/plan.ts";
+import { diagnose } from "../../text/diagnostic.ts";
 import { Refusal } from "../../text/errors.ts";
 import { changeInterface, type Interface, interfaceNamed, listInterfaces } from "../network/interfaces.ts";
 import { attribute } from "../system/sysfs.ts";
@@ -15,6 +16,16 @@ function stackedMtus(name: string, mtu: number): Record<string, number> {
   const found = interfaceNamed(name);
   const cut = found && mtu < found.mtu ? stackedOn(found, listInterfaces()).filter((one) => one.mtu > mtu) : [];
   return Object.fromEntries(cut.map((one) => [one.name, one.mtu]));
+}
+
+const BRIDGE_MTU = 1500;
+
+/** The kernel does not tell whether someone has set a bridge's MTU. It is taken to follow if it is the ports' least. */
+function followsPorts(name: string, mtu: number): boolean {
+  const found = interfaceNamed(name);
+  if (found?.kind !== "bridge" || found.mtu === mtu) return false;
+  const ofPorts = listInterfaces().filter(({ master }) => master === found.index).map((port) => port.mtu);
+  return found.mtu === (ofPorts.length > 0 ? Math.min(...ofPorts) : BRIDGE_MTU);
 }
 
 /** The kernel gives an interface its link-local address again by itself. */
@@ -34,7 +45,15 @@ export const INTERFACE: Group = {
         ...found.isEthernet && { mac_address: found.address },
       };
   },
-  wayBack: (name, { mtu }) => mtu === undefined ? {} : { stacked: stackedMtus(name, Number(mtu)) },
+  wayBack(name, { mtu }) {
+    if (mtu === undefined) return {};
+    return { stacked: stackedMtus(name, Number(mtu)), followsPorts: followsPorts(name, Number(mtu)) || undefined };
+  },
+  aftermath(step) {
+    const message = `${step.subject}: its MTU is back, but no longer follows that of its ports; ` +
+      "only a bridge that is made anew does that again";
+    return { step, diagnostics: step.details.to.followsPorts ? [diagnose("warning", message)] : [] };
+  },
   write(name, values, { stacked = {} }) {
     const found = interfaceNamed(name);
     if (!found) throw new Refusal(`${name} has gone`);

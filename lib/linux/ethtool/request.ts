@@ -1,5 +1,6 @@
 // The SIOCETHTOOL ioctl. Every structure that it takes starts with the number of the command.
-import type { Values } from "../../change/plan.ts";
+import type { HostStep, Values } from "../../change/plan.ts";
+import type { Verified } from "../../change/step_kind.ts";
 import { cString, utf8 } from "../../text/bytes.ts";
 import { call, openSocket, type Socket, unlessAbsent } from "../system/libc.ts";
 import { CardDetails } from "./details.ts";
@@ -20,6 +21,8 @@ export interface Group {
   write(name: string, values: Values, details: CardDetails): void;
   /** What it takes to come back from a change to these values. */
   wayBack?(name: string, wanted: Values): CardDetails;
+  /** Once the values have been read back: what else the step has done, or could not bring back. */
+  aftermath?(step: HostStep<CardDetails>): Verified<CardDetails>;
 }
 
 let socket: Socket | undefined;
