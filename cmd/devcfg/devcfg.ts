@@ -161,7 +161,7 @@ async function getOne(draft: Draft, providers: ProviderTable, named: string, isL
   const saved = (await savedSection(draft, providers, path))?.blocks;
   // A saved configuration can be read although its driver has gone.
   const driver = saved && !isLive ? undefined : await openDriver(draft, providers, path);
-  const blocks = driver && isLive ? liveBlocks(driver) : saved ?? [];
+  const blocks = driver && isLive ? liveBlocks(draft, driver) : saved ?? [];
   if (blocks.length === 0) {
     note(draft, isLive ? `${path} has no device with settings to show` : `no configuration is saved for ${path}`);
     noteOwnFile(draft, path);
@@ -176,7 +176,7 @@ function get({ context, args, target, providers }: Call): Promise<Report> {
     if (named !== undefined) return await getOne(draft, providers, named, isLive);
     if (isLive) requireHardware(draft);
     const sections = isLive
-      ? [{ path: ALL_NET, blocks: liveBlocks(await openDriver(draft, providers, ALL_NET)) }]
+      ? [{ path: ALL_NET, blocks: liveBlocks(draft, await openDriver(draft, providers, ALL_NET)) }]
       : await savedSections(draft, providers);
     if (sections.length === 0) note(draft, "no configuration is saved");
     return {

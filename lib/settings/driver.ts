@@ -63,8 +63,8 @@ export interface ConfigurableDriver {
 export interface LiveDevices {
   /** The labels that this device has, each with what it allows there. */
   offered(device: string): readonly Pick<Label, "name" | "allowed">[];
-  /** The present settings, as a file could set them. */
-  live(device: string): ReadonlyMap<string, string>;
+  /** The present settings, as a file could set them. It warns of those that it has to leave out. */
+  live(draft: Draft, device: string): ReadonlyMap<string, string>;
   /** Checks settings against the device, adds the steps and edits that they need, and tells what differs. */
   plan(draft: Draft, assignment: Assignment): Difference[];
 }

@@ -117,10 +117,10 @@ export async function planSections(
 }
 
 /** The present settings of a driver's devices, as a file could set them. */
-export function liveBlocks({ devices, hardware }: OpenDriver): Block[] {
+export function liveBlocks(draft: Draft, { devices, hardware }: OpenDriver): Block[] {
   if (!hardware) throw new Refusal("a system tree has no running driver whose settings could be read");
   return devices.map((name) => ({
     devices: [{ name }],
-    definitions: [...hardware.live(name)].map(([label, value]) => ({ label, value })),
+    definitions: [...hardware.live(draft, name)].map(([label, value]) => ({ label, value })),
   })).filter(({ definitions }) => definitions.length > 0);
 }

@@ -1,10 +1,11 @@
 // /hw/net/if_NAME and /hw/net: the interfaces of one Linux network driver, or of all, through ethtool's ioctl.
+import { warn } from "../../change/draft.ts";
 import type { Values } from "../../change/plan.ts";
 import { formatPciAddress, parsePciAddress } from "../../formats/pci_address.ts";
 import { moduleName } from "../../linux/devices/devices.ts";
 import { CARD_GROUPS } from "../../linux/ethtool/groups.ts";
 import { driverInfo } from "../../linux/ethtool/request.ts";
-import { chosenSettings } from "../../linux/ethtool/settings.ts";
+import { chosenSettings, unreadableGroups } from "../../linux/ethtool/settings.ts";
 import { SRIOV } from "../../linux/ethtool/sriov.ts";
 import { type Interface, listInterfaces } from "../../linux/network/interfaces.ts";
 import type { ConfigurableDriver, LiveDevices } from "../../settings/driver.ts";
@@ -66,7 +67,10 @@ function hardwareOf(cards: readonly Card[], ownerOf: (label: string) => Subject 
   const byName = new Map(cards.map((card) => [card.name, card]));
   return {
     offered,
-    live(device) {
+    live(draft, device) {
+      for (const { title, reason } of unreadableGroups(device)) {
+        warn(draft, `${device}: its ${title} cannot be read, and are left out: ${reason}`);
+      }
       const card = byName.get(device);
       const names = new Set(offered(device).map(({ name }) => name));
       const values = [...Object.values(chosenSettings(device)), ownSettings(card)].flatMap((group) =>

@@ -1,26 +1,49 @@
 // All of an interface's ethtool settings at once.
 import type { Values } from "../../change/plan.ts";
-import { unlessRefused } from "../../text/errors.ts";
+import { Refusal, unlessRefused } from "../../text/errors.ts";
+import { ERRNO, SystemError } from "../system/libc.ts";
 import { FEATURES, featuresOf } from "./features.ts";
 import { GROUPS, writeGroup } from "./groups.ts";
+import { PAUSE } from "./pause.ts";
 import { type Group, onOff } from "./request.ts";
 import { defaultPattern } from "./rss.ts";
 
 /** By kind of step. */
 export type Settings = Readonly<Record<string, Values>>;
 
-/** What a driver lets the user choose. Fixed features, a default RSS table and the outcome of a negotiation are none. */
+/** What a driver lets the user choose. Fixed features and a default RSS table are no choice. */
 export function chosenSettings(name: string): Settings {
   const fixed = new Set(featuresOf(name)?.filter(({ changeable }) => !changeable).map(({ label }) => label));
-  const chosenOf = (group: Group): Values => {
-    const values = group.read(name) ?? {};
-    const isChoice = ([label, value]: [string, string]): boolean =>
-      !fixed.has(label) && !(label === "rss_table" && value === defaultPattern(name)) &&
-      !(label === "flow_ctrl" && values.flow_autoneg === "ON");
-    return Object.fromEntries(Object.entries(values).filter(isChoice));
-  };
-  // A dry run without privileges cannot read wake-on-LAN, and a card's firmware may fail one query and answer the rest.
+  const isChoice = ([label, value]: [string, string]): boolean =>
+    !fixed.has(label) && !(label === "rss_table" && value === defaultPattern(name));
+  const chosenOf = (group: Group): Values =>
+    Object.fromEntries(Object.entries(group.read(name) ?? {}).filter(isChoice));
   return Object.fromEntries(GROUPS.map((group) => [group.kind, unlessRefused(() => chosenOf(group)) ?? {}]));
+}
+
+export interface UnreadableGroup {
+  readonly kind: string;
+  readonly title: string;
+  readonly reason: string;
+  readonly needsPrivilege: boolean;
+}
+
+/** What `chosenSettings` has to leave out. A card's firmware may fail one query and answer the rest. */
+export function unreadableGroups(name: string): UnreadableGroup[] {
+  return GROUPS.flatMap(({ kind, read }) => {
+    try {
+      read(name);
+      return [];
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      return {
+        kind,
+        title: `${kind.replace(/^nic\./, "")} settings`,
+        reason: error.message.replace(`${name} cannot be read: `, ""),
+        needsPrivilege: error instanceof SystemError && error.errno === ERRNO.EPERM,
+      };
+    }
+  });
 }
 
 /** The same, with each feature as it was asked for: one that waits for another is on, though it is not active. */
@@ -38,7 +61,10 @@ function unmet(wanted: Values, present: Values | undefined): [label: string, val
 
 export function unmetSettings(name: string, settings: Settings): [label: string, value: string][] {
   const present = requestedSettings(name);
-  return Object.entries(settings).flatMap(([kind, wanted]) => unmet(wanted, present[kind]));
+  // Where pause is negotiated, many drivers report the outcome, which is the peer's doing.
+  const isNegotiated = present[PAUSE.kind]?.flow_autoneg === "ON";
+  return Object.entries(settings).flatMap(([kind, wanted]) => unmet(wanted, present[kind]))
+    .filter(([label]) => !(label === "flow_ctrl" && isNegotiated));
 }
 
 /** What the driver refuses shows when the settings are compared afterwards. */

@@ -1,13 +1,14 @@
 // Brings interfaces back to a snapshot, as far as the kernel allows, and tells how they differ from it.
 import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
 import { collecting, unlessRefused } from "../../text/errors.ts";
-import { restoreSettings, unmetSettings } from "../ethtool/settings.ts";
+import { restoreSettings, unmetSettings, unreadableGroups } from "../ethtool/settings.ts";
 import { restoreFiles, unmetFiles } from "../network/interface_files.ts";
 import { changeInterface, type Interface, interfaceNamed, refreshed } from "../network/interfaces.ts";
 import { waitUntil } from "../system/libc.ts";
 import { dropOrphanedLabels } from "./address_items.ts";
 import { type Item, keyOf, type Naming, send, sendRemoval } from "./item.ts";
 import { linkItems } from "./link_items.ts";
+import { compareOrder, restoreOrder } from "./route_order.ts";
 import { type Member, namingFor, type Snapshot, survey } from "./snapshot.ts";
 
 const LINK_MILLISECONDS = 15_000;
@@ -85,7 +86,8 @@ export function restore(ports: readonly Interface[], snapshot: Snapshot, isWhole
     const { items } = survey(ports, naming);
     const missing = lacking(snapshot.items, items).filter(({ request }) => request);
     if (missing.length === 0 || missing.length >= left) {
-      return dropRevivedRoutes(isWhole ? lacking(items, snapshot.items) : [], naming);
+      dropRevivedRoutes(isWhole ? lacking(items, snapshot.items) : [], naming);
+      return restoreOrder(snapshot.ties ?? [], naming);
     }
     left = missing.length;
     for (const item of missing) put(item, naming);
@@ -138,7 +140,10 @@ export function compare(
         : [],
       ...[...unmetFiles(found, files), ...unmetSettings(found.name, settings)]
         .map(([what, value]) => diagnose("error", `${found.name}: ${what} is not back at ${value}`)),
+      ...unreadableGroups(found.name).filter(({ kind }) => Object.keys(settings[kind] ?? {}).length > 0).map((
+        { title, reason },
+      ) => diagnose("error", `${found.name}: its ${title} may not be back, since they cannot be read: ${reason}`)),
     ];
   });
-  return [...missing, ...gained, ...members];
+  return [...missing, ...gained, ...members, ...compareOrder(snapshot.ties ?? [], naming)];
 }

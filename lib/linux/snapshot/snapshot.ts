@@ -1,7 +1,7 @@
 // Everything that the kernel reports about some interfaces, those stacked on them, and what refers to any of these.
 import type { Values } from "../../change/plan.ts";
 import { FEATURES } from "../ethtool/features.ts";
-import { requestedSettings, type Settings } from "../ethtool/settings.ts";
+import { requestedSettings, type Settings, unreadableGroups } from "../ethtool/settings.ts";
 import { isSysctl, readFiles } from "../network/interface_files.ts";
 import { type Interface, listInterfaces } from "../network/interfaces.ts";
 import { addressItems, indexIn, labelItems, listAddresses, localAddress, neighbourItems } from "./address_items.ts";
@@ -10,6 +10,7 @@ import { creationItem, linkItems, setsMtu } from "./link_items.ts";
 import { lostItems } from "./lost_items.ts";
 import { membershipItems } from "./membership_items.ts";
 import { routeItems, ruleItems } from "./route_items.ts";
+import { type Tie, tiesOf } from "./route_order.ts";
 
 export interface Member {
   readonly name: string;
@@ -24,6 +25,7 @@ export interface Snapshot {
   /** Those, and then the interfaces that can be stacked on them again, each after its lower one. */
   readonly members: readonly Member[];
   readonly items: readonly Item[];
+  readonly ties?: readonly Tie[];
 }
 
 /** The namespace as it is now, with `ports` under the names that a snapshot has for them. */
@@ -78,6 +80,15 @@ function settingsOf({ name, lower, index }: Interface): Settings {
   return (lower ?? index) === index ? all : { [FEATURES.kind]: all[FEATURES.kind] ?? {} };
 }
 
+/** A dry run without privileges cannot read wake-on-LAN, which the change itself will. */
+function unreadableItems({ name, index }: Interface, naming: Naming): Item[] {
+  return unreadableGroups(name).filter(({ needsPrivilege }) => !needsPrivilege).map(({ title, reason }) => ({
+    kind: "link",
+    owner: naming.nameOf(index),
+    text: `its ${title}, which cannot be read (${reason})`,
+  }));
+}
+
 export function takeSnapshot(
   ports: readonly Interface[],
   names: readonly string[] = ports.map(({ name }) => name),
@@ -92,7 +103,8 @@ export function takeSnapshot(
       files: readFiles(found),
       settings: settingsOf(found),
     })),
-    items,
+    items: [...items, ...[...members.values()].flatMap((found) => unreadableItems(found, naming))],
+    ties: tiesOf(items, naming),
   };
 }
 

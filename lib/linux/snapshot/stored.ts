@@ -32,4 +32,5 @@ export const SnapshotSchema: v.GenericSchema<unknown, Snapshot> = v.object({
     first: Request,
     isImplied: v.optional(v.boolean()),
   })),
+  ties: v.optional(v.array(v.array(v.string()))),
 });
