@@ -18,6 +18,7 @@ import { inspect, type Notify } from "./inspect.ts";
 import { dropJournal, kindOfTarget, recover, shrinkEntry, writeJournal } from "./journal.ts";
 import { lockIfFree, openForWriting, waitFor } from "./lock.ts";
 import { isEmpty, type Plan } from "./plan.ts";
+import { followed, scopeOf } from "./renames.ts";
 import { sealOf } from "./seal.ts";
 import { guardSignals, type SignalGuard } from "./signals.ts";
 import type { Target } from "./target.ts";
@@ -87,7 +88,7 @@ async function carryOut<T>(
 ): Promise<Outcome<T>> {
   const { plan } = planned;
   const checkpoint = change.checkpoint ?? (() => {});
-  const scope = plan.steps.length > 0 ? target.host?.scope() : undefined;
+  const scope = scopeOf(target, plan);
   const heading = {
     summary: change.summary,
     time: new Date().toISOString(),
@@ -151,7 +152,10 @@ async function carryOut<T>(
     for (const { onCommit } of verified) onCommit?.(target.volumes.state);
     return { ...planned, plan: { ...plan, steps }, id: entry?.id, isIncomplete: readBack.some(isError), diagnostics };
   } catch (error) {
-    throw new Refusal([...diagnosticsOf(error), ...rollBack(target, plan, written)]);
+    throw new Refusal([
+      ...diagnosticsOf(error),
+      ...rollBack(target, { ...plan, ...followed(target, plan, scope) }, written),
+    ]);
   }
 }
 

@@ -13,6 +13,7 @@ import { differ, isLarge, restored } from "./bases.ts";
 import { Files } from "./files.ts";
 import { EMPTY_PLAN, type HostStep } from "./plan.ts";
 import { type ChangeRecord, parseRecord, printRecord, type StoredEntry, type StoredStep } from "./record.ts";
+import { followed } from "./renames.ts";
 import { isSealed } from "./seal.ts";
 import type { Target } from "./target.ts";
 import { hasJournal, JOURNAL, PENDING } from "./traces.ts";
@@ -146,7 +147,10 @@ export async function recover(target: Target): Promise<Diagnostic[]> {
   }
   const trusted = ({ area }: { area: string }): boolean => sealed || area !== "outside";
   const files = { ...EMPTY_PLAN, edits: record.edits.filter(trusted), patches: record.patches.filter(trusted) };
-  diagnostics.push(...rollBackFiles(target, files), ...rollBackSteps(target, live, 0).map(asWarning));
+  diagnostics.push(
+    ...rollBackFiles(target, files),
+    ...rollBackSteps(target, followed(target, live, record.scope), 0).map(asWarning),
+  );
   dropJournal(target);
   return diagnostics;
 }

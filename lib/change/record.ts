@@ -5,6 +5,7 @@ import type { Entry as Content } from "../storage/volume.ts";
 import { fromUtf8, utf8 } from "../text/bytes.ts";
 import { BASE_NAME, type StoredDelta } from "./bases.ts";
 import type { Plan } from "./plan.ts";
+import type { StepScope } from "./target.ts";
 
 export interface ChangeRecord extends Plan {
   /** The command that made the change. */
@@ -14,7 +15,7 @@ export interface ChangeRecord extends Plan {
   /** It only set again what earlier changes had saved, so an undo passes over it. */
   readonly isRepetition?: boolean;
   /** Where its host steps were taken. */
-  readonly scope?: { readonly boot: string; readonly network: string };
+  readonly scope?: StepScope;
   /** Proof that this user's drvkit wrote the edits outside the root; see seal.ts. */
   readonly seal?: string;
   /** Once it is read: the bases that its large files rest on. */
@@ -72,7 +73,17 @@ const Stored = v.object({
   summary: v.string(),
   time: v.string(),
   target: v.picklist(["tree", "host"]),
-  scope: v.optional(v.object({ boot: v.string(), network: v.string() })),
+  scope: v.optional(v.object({
+    boot: v.string(),
+    network: v.string(),
+    interfaces: v.optional(v.array(v.object({
+      name: v.string(),
+      index: v.number(),
+      kind: v.optional(v.string()),
+      address: v.optional(v.string()),
+      bus: v.optional(v.string()),
+    }))),
+  })),
   seal: v.optional(v.string()),
   isRepetition: v.optional(v.boolean()),
   edits: v.array(v.object({ ...located, before: Entry, after: Entry })),

@@ -46,6 +46,8 @@ export interface StepKind<Details extends object = object> {
   verify(step: HostStep<Details>): Verified<Details>;
   /** What it would cost to take the step now, after the `earlier` ones of its plan. */
   forecast(step: HostStep<Details>, earlier: readonly HostStep[]): Forecast;
+  /** The same step, with another name for each interface that it refers to. Absent if it goes by no such name. */
+  withNames?(step: HostStep<Details>, nameOf: (name: string) => string): HostStep<Details>;
 }
 
 export interface Mismatch {

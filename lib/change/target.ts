@@ -8,12 +8,31 @@ import { join } from "../text/paths.ts";
 import type { Area, HostStep, Located } from "./plan.ts";
 import type { StepKind } from "./step_kind.ts";
 
+/** What tells an interface from others, whatever it is called later. */
+export interface Identity {
+  readonly name: string;
+  readonly index: number;
+  readonly kind?: string;
+  /** The card's own address, and its place on its bus. */
+  readonly address?: string;
+  readonly bus?: string;
+}
+
+/** The boot and the network namespace: the only place where a step means what it meant. */
+export interface StepScope {
+  readonly boot: string;
+  readonly network: string;
+  /** Those that the steps name. */
+  readonly interfaces?: readonly Identity[];
+}
+
 export interface Host {
   readonly stepKinds: ReadonlyMap<string, StepKind>;
   /** Converts a step of state format 1 or 2, which had its details among its values. */
   upgradeStep(step: Omit<HostStep, "details">): HostStep;
-  /** Names this boot and this network namespace: the only place where a step means what it meant. */
-  scope(): { readonly boot: string; readonly network: string };
+  scope(interfaceNames?: ReadonlySet<string>): StepScope;
+  /** The present names of those interfaces of an earlier scope that have another now, by their names then. */
+  renamedSince(scope: StepScope): ReadonlyMap<string, string>;
 }
 
 export interface Target {

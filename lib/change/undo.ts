@@ -9,6 +9,7 @@ import { standingChanges, wholeHistory } from "./history.ts";
 import { readRecord } from "./journal.ts";
 import { type FileEdit, type HostStep, invertPatch, invertStep, type Located, sameEntry } from "./plan.ts";
 import type { ChangeRecord } from "./record.ts";
+import { followed } from "./renames.ts";
 import { isSealed } from "./seal.ts";
 import { describeMismatch } from "./step_kind.ts";
 import { nameOf, type Target } from "./target.ts";
@@ -79,7 +80,7 @@ function joinedSteps(earlier: HostStep, later: HostStep): HostStep {
 
 /** The steps of several changes, oldest first, with those on one subject made one: only the present can be read. */
 function stepsOf(target: Target, records: readonly ChangeRecord[]): HostStep[] {
-  const steps = records.flatMap(({ steps }) => steps);
+  const steps = records.flatMap((record) => followed(target, record, record.scope).steps);
   if (records.filter(({ steps }) => steps.length > 0).length <= 1) return steps;
   const reshaping = steps.find((step) => kindOfStep(target, step).reshapes);
   if (reshaping) {

@@ -5,13 +5,13 @@ import { upgradeStep } from "./earlier_steps.ts";
 import { CARD_GROUPS, stepKindOf } from "./ethtool/groups.ts";
 import { SYMBOL_STEP } from "./kernel/kernel_symbols.ts";
 import { ATTRIBUTE_STEP, MODULE_STEP } from "./kernel/module_steps.ts";
+import { renamedSince, scope } from "./scope.ts";
 import { ADAPTER_STEP } from "./steps/adapter.ts";
 import { BINDING_STEP } from "./steps/binding.ts";
 import { BOND_STEP } from "./steps/bond.ts";
 import { CARRIER_STEP } from "./steps/carrier.ts";
 import { PNP_STEP } from "./steps/pnp.ts";
 import { SYSCTL_STEP } from "./sysctl/step.ts";
-import { attribute, linkName } from "./system/sysfs.ts";
 
 const STEP_KINDS: readonly StepKind[] = [
   ...CARD_GROUPS.map(stepKindOf),
@@ -29,8 +29,6 @@ const STEP_KINDS: readonly StepKind[] = [
 export const LINUX: Host = {
   stepKinds: new Map(STEP_KINDS.map((kind) => [kind.name, kind])),
   upgradeStep,
-  scope: () => ({
-    boot: attribute("/proc/sys/kernel/random/boot_id") ?? "",
-    network: linkName("/proc/self/ns/net") ?? "",
-  }),
+  scope,
+  renamedSince,
 };

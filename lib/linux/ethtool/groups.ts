@@ -11,6 +11,7 @@ import {
 } from "../../change/step_kind.ts";
 import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
 import { collecting, Refusal } from "../../text/errors.ts";
+import { withKeys } from "../details.ts";
 import { interfaceNamed } from "../network/interfaces.ts";
 import { failingAs } from "../system/libc.ts";
 import { requireCapability } from "../system/privileges.ts";
@@ -80,6 +81,13 @@ function verify(group: Group, step: HostStep<CardDetails>): Verified<CardDetails
   return { step: rest.step, diagnostics: [...ofValues.diagnostics, ...rest.diagnostics] };
 }
 
+function withNames(step: HostStep<CardDetails>, nameOf: (name: string) => string): HostStep<CardDetails> {
+  const renamed = (end: CardDetails): CardDetails =>
+    end.stacked ? { ...end, stacked: withKeys(end.stacked, nameOf) } : end;
+  const details = { from: renamed(step.details.from), to: renamed(step.details.to) };
+  return { ...step, subject: nameOf(step.subject), details };
+}
+
 export function stepKindOf(group: Group): StepKind<CardDetails> {
   return stepKind({
     name: group.kind,
@@ -89,5 +97,6 @@ export function stepKindOf(group: Group): StepKind<CardDetails> {
     write: ({ subject, to, details }) => writeGroup(group, subject, to, details.to),
     verify: (step) => verify(group, step),
     forecast: ({ subject, to }) => ({ ...HARMLESS, wayBack: group.wayBack?.(subject, to) }),
+    withNames,
   });
 }

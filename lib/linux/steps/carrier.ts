@@ -37,6 +37,7 @@ export const CARRIER_STEP = stepKind({
   check() {},
   read: () => ({}),
   write() {},
+  withNames: (step, nameOf) => ({ ...step, subject: nameOf(step.subject) }),
   verify(step) {
     const { subject: name, details: { to: wanted } } = step;
     waitForLink(name, wanted);

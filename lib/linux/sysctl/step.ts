@@ -4,7 +4,7 @@ import type { HostStep, Values } from "../../change/plan.ts";
 import { newStep, type StepKind, stepKind, type Verified } from "../../change/step_kind.ts";
 import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
 import { collecting, Refusal, refuseErrors, unlessRefused } from "../../text/errors.ts";
-import { Table, Words } from "../details.ts";
+import { Table, withKeys, Words } from "../details.ts";
 import { requireCapability, requireSysfsAccess } from "../system/privileges.ts";
 import { kindOfKey, readKey, writeKey } from "./keys.ts";
 import { breadthOf, relativesOf } from "./relations.ts";
@@ -135,6 +135,19 @@ function verify(step: SysctlStep): Verified<SysctlStep["details"]["to"]> {
   };
 }
 
+/** A key spells a dot in its interface's name as a slash. */
+function withNames(step: SysctlStep, nameOf: (name: string) => string): SysctlStep {
+  const keyOf = (key: string): string =>
+    key.replace(
+      /(?<=^net\.\w+\.(?:conf|neigh)\.)(?!all\.|default\.)[^.]+/,
+      (name) => nameOf(name.replaceAll("/", ".")).replaceAll(".", "/"),
+    );
+  const renamed = (end: SysctlStep["details"]["to"]): SysctlStep["details"]["to"] =>
+    end.kept ? { ...end, kept: end.kept.map(keyOf) } : end;
+  const details = { from: renamed(step.details.from), to: renamed(step.details.to) };
+  return { ...step, from: withKeys(step.from, keyOf), to: withKeys(step.to, keyOf), details };
+}
+
 export const SYSCTL_STEP: StepKind<SysctlStep["details"]["to"]> = stepKind({
   name: "sysctl",
   schema: SysctlDetails,
@@ -153,6 +166,7 @@ export const SYSCTL_STEP: StepKind<SysctlStep["details"]["to"]> = stepKind({
     ),
   write,
   verify,
+  withNames,
   forecast: ({ from, details }) => ({
     hazards: [],
     losses: details.to.lasting
