@@ -13,6 +13,7 @@ import {
 } from "../../lib/formats/devcfg.ts";
 import { ALL_NET } from "../../lib/host/interfaces/driver.ts";
 import { noteOwnFile } from "../../lib/settings/configuration.ts";
+import type { Scope } from "../../lib/settings/provider.ts";
 import {
   canonicalPath,
   liveBlocks,
@@ -24,7 +25,7 @@ import {
   savedSection,
   savedSections,
 } from "../../lib/settings/sections.ts";
-import { diagnose, quoted } from "../../lib/text/diagnostic.ts";
+import { diagnose, isError, quoted } from "../../lib/text/diagnostic.ts";
 import { Refusal, refuseErrors, UsageError } from "../../lib/text/errors.ts";
 import { unwrapPaste } from "../../lib/text/paste.ts";
 import { choices } from "../../lib/text/suggest.ts";
@@ -35,6 +36,7 @@ import { readInput } from "../cli/input.ts";
 import { type Arguments, given, valueOf, valuesOf } from "../cli/spec.ts";
 import { openRoot } from "../cli/targets.ts";
 import { list } from "./list.ts";
+import { ignoredOptions, type Mode, modeOf } from "./modes.ts";
 
 interface Call {
   readonly context: Context;
@@ -97,10 +99,10 @@ async function compare(
   { providers }: Call,
   draft: Draft,
   sections: readonly Section[],
-  isSaved = false,
+  scope: Scope = {},
 ): Promise<PlannedFile> {
   const scratch = newDraft(draft.target);
-  const planned = await planSections(scratch, providers, sections, { isSaved, isComparison: true });
+  const planned = await planSections(scratch, providers, sections, { ...scope, isComparison: true });
   draft.diagnostics.push(...scratch.diagnostics);
   return planned;
 }
@@ -198,23 +200,24 @@ function diff(call: Call): Promise<Report> {
     if (!file && wanted.length === 0) {
       throw new Refusal(`no configuration is saved${path ? ` for ${path}` : ""}; name a file to compare with -f`);
     }
-    const planned = await compare(call, draft, wanted, !file);
+    const planned = await compare(call, draft, wanted, { isSaved: !file, goesOn: true });
+    const error = draft.diagnostics.find(isError)?.message;
     const all = planned.differences.map(({ unchecked: _, ...difference }) => difference);
     for (const { device, label, wanted } of all.filter(({ found }) => found === undefined)) {
       note(draft, `${device}: ${label}=${wanted} is not yet verified: it cannot be read now`);
     }
     const differences = all.filter(({ found }) => found !== undefined);
     return {
-      data: { ...driversData(call, planned.paths), differences },
+      data: { ...driversData(call, planned.paths), differences, error },
       lines: differences.map(({ device, label, wanted, found }) =>
         `${device}: ${label}: wanted ${wanted}, found ${found}`
       ),
-      status: differences.length > 0 ? 1 : 0,
+      status: differences.length > 0 || error ? 1 : 0,
     };
   });
 }
 
-const MODES: Readonly<Record<string, (call: Call) => Report | Promise<Report>>> = {
+const MODES: Readonly<Record<Mode, (call: Call) => Report | Promise<Report>>> = {
   "-s": set,
   "-a": add,
   "-c": check,
@@ -226,7 +229,7 @@ const MODES: Readonly<Record<string, (call: Call) => Report | Promise<Report>>> 
 };
 
 export async function devcfg(context: Context, args: Arguments): Promise<Report> {
-  const mode = args.options.findLast(({ flag }) => flag in MODES)?.flag ?? (given(args, "--live") ? "-g" : "-s");
+  const mode = modeOf(args);
   if (given(args, "--live") && mode !== "-g") throw new UsageError("--live goes with -g");
   if (given(args, "--confirm-within") && mode !== "-s" && mode !== "-a") {
     throw new UsageError("--confirm-within goes with -s or -a");
@@ -234,7 +237,7 @@ export async function devcfg(context: Context, args: Arguments): Promise<Report>
   if (args.operands.length > 0 && !given(args, "-a")) {
     throw new UsageError(`unexpected argument ${quoted(args.operands[0] ?? "")}; a file is named with -f`);
   }
+  tell(context, ignoredOptions(args));
   const system = await openRoot(context);
-  const run = MODES[mode] ?? set;
-  return await run({ context, args, target: system.target, providers: await system.providers() });
+  return await MODES[mode]({ context, args, target: system.target, providers: await system.providers() });
 }

@@ -1,5 +1,5 @@
 // One driver's configuration: which settings each device gets, and the plan that adds to it.
-import { type Draft, note } from "../change/draft.ts";
+import { type Draft, note, warn } from "../change/draft.ts";
 import { type Block, DEFAULTS, type Definition } from "../formats/devcfg.ts";
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { collecting, refuseErrors, unlessRefused } from "../text/errors.ts";
@@ -131,6 +131,11 @@ export function planAdd(
   const settings = new Map([...whole].filter(([label]) => labels.includes(label)));
   const owners = blocksByDevice(driver, updated, []);
   const isCovered = (other: string): boolean => blockFor(owners, other) === block;
+  const meant = isGlob ? driver.matching?.(name) ?? [] : name === DEFAULTS ? driver.devices : [];
+  const passedOver = meant.filter((other) => !isCovered(other));
+  if (passedOver.length > 0) {
+    warn(draft, `${name} passes over what another block covers: ${choices(passedOver)}; give each its own -a`);
+  }
   requireOwnAddress(settings, driver.devices.filter(isCovered), diagnostics);
   planDevices(draft, driver, { settingsFor: (other) => isCovered(other) ? settings : undefined, whole }, diagnostics);
   refuseErrors(diagnostics);

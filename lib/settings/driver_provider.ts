@@ -5,6 +5,7 @@ import { byPlace, type Diagnostic } from "../text/diagnostic.ts";
 import { Refusal, refuseErrors } from "../text/errors.ts";
 import { planAdd, planDevices, saveConfiguration, settle, type Settled } from "./configuration.ts";
 import type { Setting } from "./driver.ts";
+import { warnOfDropped } from "./dropped.ts";
 import {
   type OpenSection,
   type PlannedSections,
@@ -19,6 +20,7 @@ export function settleSection(draft: Draft, section: OpenSection, scope: Scope, 
   // A saved device that has gone is reported, and stops no other. On a hot plug, only the new device matters.
   const isOnlyReported = scope.isSaved && !scope.isComparison;
   const absent = scope.device ? [] : isOnlyReported ? draft.diagnostics : faults;
+  if (!scope.isSaved) warnOfDropped(draft, section.driver, section.blocks);
   return settle(section, faults, absent);
 }
 

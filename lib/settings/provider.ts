@@ -10,6 +10,8 @@ export interface Scope {
   readonly isSaved?: boolean;
   /** The plan is only looked at, so nothing need be said about when it would take effect. */
   readonly isComparison?: boolean;
+  /** A fault is reported, and the rest is planned all the same. */
+  readonly goesOn?: boolean;
   /** Only this device is planned. */
   readonly device?: string;
 }
@@ -42,8 +44,8 @@ export interface Provider {
   readonly isSetAtBoot: boolean;
   /** What sets all that is saved again. */
   restorations(draft: Draft): Restoration[];
-  /** What an interface needs that has just appeared. */
-  onHotPlug(draft: Draft, interfaceName: string): Restoration[];
+  /** What a device needs that has just appeared: an interface by its name, or a card by its PCI address. */
+  onHotPlug(draft: Draft, device: string): Restoration[];
   /** What `check` has to say, besides that a restoration would change something. */
   audit(draft: Draft): Diagnostic[] | Promise<Diagnostic[]>;
 }

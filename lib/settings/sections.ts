@@ -107,8 +107,9 @@ export async function planSections(
     // A section for all the devices of a kind, such as /hw/net, comes after those for some.
     paths.push(...own.map(({ path }) => path).sort((a, b) => b.split("/").length - a.split("/").length));
   }
-  refuseErrors(faults.sort(byPlace));
-  for (const warning of faults) draft.diagnostics.push(warning);
+  faults.sort(byPlace);
+  if (!scope.goesOn) refuseErrors(faults);
+  for (const fault of faults) draft.diagnostics.push(fault);
   return {
     paths,
     differences: planned.flatMap(({ differences }) => differences),
