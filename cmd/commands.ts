@@ -212,7 +212,8 @@ export const COMMANDS: readonly CommandSpec[] = [
     summary: "set all that is saved on this host again, as after a boot",
     audiences: ["host"],
     options: [
-      option("--device NAME", "only the settings of this interface, by its name or index"),
+      option("--device NAME", "only the settings of this interface, or the driver of the card at this PCI address"),
+      option("--boot", "only warn of a saved interface that is not there, unless its card is known to be missing"),
       LINK_WAIT,
       CONFIRM_WITHIN,
     ],

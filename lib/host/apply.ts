@@ -3,7 +3,7 @@ import type { Draft } from "../change/draft.ts";
 import { type ChangeOptions, execute, type Outcome } from "../change/execute.ts";
 import { inspect } from "../change/inspect.ts";
 import type { Target } from "../change/target.ts";
-import type { Restoration } from "../settings/provider.ts";
+import { type Restoration, type Scope } from "../settings/provider.ts";
 import { loadProviders, type ProviderTable } from "../settings/sections.ts";
 import { Refusal } from "../text/errors.ts";
 
@@ -11,20 +11,22 @@ export type Applied =
   & { readonly title: string }
   & ({ readonly outcome: Outcome<void> } | { readonly failure: unknown });
 
-/** Gives each result as soon as it is there. With `interfaceName`, it sets only what that interface needs. */
+/** Gives each result as soon as it is there. With `device`, it sets only what that interface or card needs. */
 export async function* applySaved(
   target: Target,
   table: ProviderTable,
   options: ChangeOptions,
-  interfaceName?: string,
+  { device, isBoot }: Pick<Scope, "device" | "isBoot">,
 ): AsyncGenerator<Applied> {
   if (!target.host) throw new Refusal("apply sets a running kernel's drivers, and a system tree has none");
   const providers = await loadProviders(table);
   const list = (draft: Draft): Restoration[] =>
-    providers.flatMap((one) => interfaceName ? one.onHotPlug(draft, interfaceName) : one.restorations(draft));
+    providers.flatMap((one) => device ? one.onHotPlug(draft, device) : one.restorations(draft));
   const { value: restorations, draft } = await inspect(target, list, options.notify, !options.dryRun);
   options.notify?.(draft.diagnostics);
-  for (const { title, plan } of restorations) {
+  for (const restoration of restorations) {
+    const { title } = restoration;
+    const plan = (draft: Draft): void | Promise<void> => restoration.plan(draft, { isBoot });
     const change = { ...options, summary: `apply ${title}`, plan, isRepetition: true };
     yield await execute(target, change).then((outcome) => ({ title, outcome }), (failure) => ({ title, failure }));
   }

@@ -24,7 +24,7 @@ function driftsOfStep(driver: string, step: HostStep): Diagnostic[] {
 async function driftOf({ target }: Draft, { title, plan }: Restoration): Promise<Diagnostic[]> {
   const scratch = newDraft(target);
   try {
-    await plan(scratch);
+    await plan(scratch, { isCheck: true });
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     if (error instanceof Unprivileged) return [diagnose("note", `${title} is not checked: ${error.message}`)];

@@ -86,7 +86,7 @@ function requireOwnAddress(
 }
 
 export function saveConfiguration(draft: Draft, driver: OpenDriver, blocks: readonly Block[]): void {
-  save(draft, driver.path, withoutQuotes(driver, blocks));
+  save(draft, driver.path, withoutQuotes(driver, blocks), driver.originOf);
   if (!driver.hardware) {
     note(
       draft,

@@ -52,6 +52,8 @@ export interface ConfigurableDriver {
   readonly identifiers: string;
   /** The device that an identifier names. */
   identify(identifier: string): string | undefined;
+  /** Where the device that an identifier names comes from. It is saved, to judge the device's absence later. */
+  readonly originOf?: (identifier: string) => string | undefined;
   /** The devices that a glob covers; absent if the driver takes no globs. */
   matching?(pattern: string): readonly string[];
   /** Refuses settings that contradict each other on any device. */

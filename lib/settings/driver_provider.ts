@@ -43,13 +43,13 @@ export function planSettled(
 export function restorationOf(provider: Provider, section: Section, device?: string): Restoration {
   return {
     title: section.path,
-    async plan(draft) {
+    async plan(draft, scope) {
       const driver = await provider.open(draft, section.path);
       if (!driver) throw new Refusal(`there is no driver at ${section.path}; devcfg --list shows those there are`);
       const faults: Diagnostic[] = [];
       // It may have been changed since the list of restorations was made.
       const saved = provider.saved(draft).filter(({ path }) => path === section.path);
-      await provider.plan(draft, saved.map((one) => ({ ...one, driver })), { isSaved: true, device }, faults);
+      await provider.plan(draft, saved.map((one) => ({ ...one, driver })), { ...scope, isSaved: true, device }, faults);
       refuseErrors(faults.sort(byPlace));
       draft.diagnostics.push(...faults);
     },

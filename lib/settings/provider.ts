@@ -10,6 +10,10 @@ export interface Scope {
   readonly isSaved?: boolean;
   /** The plan is only looked at, so nothing need be said about when it would take effect. */
   readonly isComparison?: boolean;
+  /** The host has finished booting, and should have all that is saved. */
+  readonly isCheck?: boolean;
+  /** The host is booting, so a device may be yet to come. */
+  readonly isBoot?: boolean;
   /** A fault is reported, and the rest is planned all the same. */
   readonly goesOn?: boolean;
   /** Only this device is planned. */
@@ -25,7 +29,7 @@ export interface PlannedSections {
 /** A part of what `apply` sets. Each is a change of its own, so that one which is refused holds up no other. */
 export interface Restoration {
   readonly title: string;
-  plan(draft: Draft): void | Promise<void>;
+  plan(draft: Draft, scope?: Pick<Scope, "isBoot" | "isCheck">): void | Promise<void>;
 }
 
 export interface Provider {

@@ -10,6 +10,7 @@ const Stored = v.object({
   drivers: v.array(v.object({
     path: v.string(),
     outranked: v.optional(v.boolean()),
+    origins: v.optional(v.record(v.string(), v.string())),
     blocks: v.array(v.object({
       devices: v.array(v.pipe(v.string(), v.check(isIdentifier, "not a device identifier"))),
       definitions: v.array(
@@ -47,12 +48,29 @@ export function loadSaved(draft: Draft): Map<string, readonly Block[]> {
   );
 }
 
-/** Without a block, the driver is forgotten. */
-export function save(draft: Draft, path: string, blocks: readonly Block[]): void {
+/** Where each device of a saved driver has come from, by its identifier. */
+export function savedOrigins(draft: Draft, path: string): Map<string, string> {
+  return new Map(Object.entries(load(draft).find((driver) => driver.path === path)?.origins ?? {}));
+}
+
+/** Without a block, the driver is forgotten. A device that is away keeps the origin that it had. */
+export function save(
+  draft: Draft,
+  path: string,
+  blocks: readonly Block[],
+  originOf?: (identifier: string) => string | undefined,
+): void {
   const drivers = load(draft);
+  const earlier = drivers.find((driver) => driver.path === path);
+  const known = new Map(Object.entries(earlier?.origins ?? {}));
+  const origins = blocks.flatMap(({ devices }) => devices).flatMap(({ name }) => {
+    const origin = originOf?.(name) ?? known.get(name);
+    return origin ? [[name, origin]] : [];
+  });
   const own = {
     path,
-    outranked: drivers.find((driver) => driver.path === path)?.outranked,
+    outranked: earlier?.outranked,
+    origins: origins.length > 0 ? Object.fromEntries(origins) : undefined,
     blocks: blocks.map(({ devices, definitions }) => ({
       devices: devices.map(({ name }) => name),
       definitions: definitions.map(formatDefinition),
@@ -69,9 +87,10 @@ export function outrankedPaths(draft: Draft): Set<string> {
 
 export function markOutranked(draft: Draft, isOutranked: (path: string, was: boolean) => boolean): void {
   const drivers = load(draft);
-  const marked = drivers.map(({ path, outranked = false, blocks }) => ({
+  const marked = drivers.map(({ path, outranked = false, origins, blocks }) => ({
     path,
     outranked: isOutranked(path, outranked) || undefined,
+    origins,
     blocks,
   }));
   if (marked.some(({ outranked }, index) => outranked !== drivers[index]?.outranked)) store(draft, marked);

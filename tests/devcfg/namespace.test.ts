@@ -253,7 +253,7 @@ testWith(NEEDS, "SIGTERM in the middle of many interfaces leaves all old or all 
 
 testWith("systemd-analyze", "the systemd unit passes systemd-analyze verify", () => {
   const unit = fs.readFileSync(`${TOP}/contrib/drvkit-apply.service`, "utf8");
-  assert.match(unit, /^ExecStart=\/usr\/local\/bin\/drvkit apply$/m);
+  assert.match(unit, /^ExecStart=\/usr\/local\/bin\/drvkit apply --boot$/m);
   // verify insists that the program is there, so the copy names the one that was built.
   const copy = scratchFile("drvkit-apply.service", unit.replace("/usr/local/bin/drvkit", EXECUTABLE));
   assert.equal(tool("sh", ["-c", `systemd-analyze verify ${copy} 2>&1`]), "");

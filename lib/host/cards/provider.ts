@@ -5,7 +5,7 @@ import { describeEntry } from "../../inventory/import.ts";
 import { driverAt, valuesAt } from "../../inventory/parameters.ts";
 import { aliasesOf, type LinkRate, pcieLink } from "../../linux/devices/devices.ts";
 import { deviceAliases, kernelModules, matchesAlias } from "../../linux/kernel/modules.ts";
-import { type Provider, WITHOUT_SECTIONS } from "../../settings/provider.ts";
+import { type Provider, type Restoration, WITHOUT_SECTIONS } from "../../settings/provider.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { Refusal } from "../../text/errors.ts";
 import { type HostCard, loadStore } from "../store.ts";
@@ -29,6 +29,11 @@ async function restoreBinding(draft: Draft, element: string): Promise<void> {
   if (entry.suspended) return planResume(job, database, entry);
   const values = new Map(customs.flatMap((name) => valuesAt(entry, name).map((value) => [name, value])));
   await planAttach(job, entry, driver, values, isBare);
+}
+
+function restorationsOf({ installation }: HostCard): Restoration[] {
+  const element = installation?.element;
+  return element ? [{ title: element, plan: (draft) => restoreBinding(draft, element) }] : [];
 }
 
 function describeRate({ speed, width }: LinkRate): string {
@@ -68,9 +73,11 @@ function cardFaults(entry: HostCard, aliases: () => ReturnType<typeof deviceAlia
 
 export const BINDINGS: Provider = {
   ...WITHOUT_SECTIONS,
-  restorations: (draft) =>
-    loadStore(draft).entries.flatMap(({ installation }) => installation?.element ?? [])
-      .map((element) => ({ title: element, plan: (draft) => restoreBinding(draft, element) })),
+  restorations: (draft) => loadStore(draft).entries.flatMap(restorationsOf),
+  // A suspended card is being replaced, and waits for hpslresume.
+  onHotPlug: (draft, address) =>
+    loadStore(draft).entries.filter(({ board, suspended }) => board?.location === address && !suspended)
+      .flatMap(restorationsOf),
   audit(draft) {
     let aliases: ReturnType<typeof deviceAliases> | undefined;
     const cards = hostDatabase(draft).entries.filter(({ missing, board }) => !missing && board?.bus === "PCI");

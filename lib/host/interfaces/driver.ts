@@ -63,8 +63,7 @@ function ownSettings(card: Card | undefined): Values {
   };
 }
 
-function hardwareOf(cards: readonly Card[], ownerOf: (label: string) => Subject | undefined): LiveDevices {
-  const byName = new Map(cards.map((card) => [card.name, card]));
+function hardwareOf(byName: ReadonlyMap<string, Card>, ownerOf: (label: string) => Subject | undefined): LiveDevices {
   return {
     offered,
     live(draft, device) {
@@ -114,6 +113,15 @@ function identifier(cards: readonly Card[], hasUnits: boolean): ConfigurableDriv
   };
 }
 
+/** The origin of a bond, a VLAN or the like, which the network's set-up makes some time after a boot has begun. */
+export const VIRTUAL = "virtual";
+
+/** A tap has none, since it belongs to the program that has made it. */
+function originOf(card: Card | undefined): string | undefined {
+  if (card?.kind) return card.kind === "tun" ? undefined : VIRTUAL;
+  return card && parsePciAddress(card.bus) ? `pci/${card.bus}` : undefined;
+}
+
 export function netDriver(path: string, all = listCards()): ConfigurableDriver {
   // An interface is older than those that are stacked on it, and must get its MTU before they do.
   const cards = path === ALL_NET
@@ -124,6 +132,8 @@ export function netDriver(path: string, all = listCards()): ConfigurableDriver {
   const owners = new Map(labels.map(({ label, subject }) => [label.name, subject]));
   const ownerOf = (name: string): Subject | undefined =>
     owners.get(name) ?? SUBJECTS.find((one) => one.labelNamed?.(name));
+  const identify = identifier(cards, path !== ALL_NET);
+  const byName = new Map(cards.map((card) => [card.name, card]));
   return {
     labels: labels.map(({ label }) => label),
     labelNamed: (name) => ownerOf(name)?.labelNamed?.(name),
@@ -131,9 +141,10 @@ export function netDriver(path: string, all = listCards()): ConfigurableDriver {
     identifiers: `the name, MAC address${
       path === ALL_NET ? " or PCI address" : ", PCI address or unit (tgN)"
     } of one of its interfaces, which here are ${choices(devices, 8) || "none"}`,
-    identify: identifier(cards, path !== ALL_NET),
+    identify,
+    originOf: (text) => originOf(byName.get(identify(text) ?? "")),
     matching: (pattern) => matching(cards, pattern),
     crossCheck: crossCheckLink,
-    hardware: hardwareOf(cards, ownerOf),
+    hardware: hardwareOf(byName, ownerOf),
   };
 }

@@ -16,9 +16,12 @@ import {
 import type { Setting } from "../../settings/driver.ts";
 import { driverProvider, planSettled, restorationOf, settleSection } from "../../settings/driver_provider.ts";
 import type { OpenSection, PlannedSections, Provider, Scope } from "../../settings/provider.ts";
-import { markOutranked, outrankedPaths, savedMatching } from "../../settings/saved.ts";
-import type { Diagnostic } from "../../text/diagnostic.ts";
+import { loadSaved, markOutranked, outrankedPaths, savedMatching } from "../../settings/saved.ts";
+import { type Diagnostic, type Place } from "../../text/diagnostic.ts";
+import { refuseErrors } from "../../text/errors.ts";
+import { withoutExcused } from "./absence.ts";
 import { ALL_NET, listCards, netDriver, netPath } from "./driver.ts";
+import { planStackedMtus } from "./stacked_mtu.ts";
 
 type Settings = ReadonlyMap<string, Setting>;
 
@@ -75,10 +78,14 @@ function plan(draft: Draft, given: readonly OpenSection[], scope: Scope, faults:
   const sections = inOrder(given);
   const isGiven = (path: string): boolean => sections.some((section) => section.path === path);
   const beside = scope.isSaved ? saved(draft).filter(({ path }) => !isGiven(path)) : [];
-  const settled = [...sections.map((one) => settleSection(draft, one, scope, faults)), ...beside.map(settledQuietly)];
-  const differences = merged(settled, scope.isSaved ? outrankedPaths(draft) : new Set())
-    .filter(({ driver }) => isGiven(driver.path))
-    .flatMap((one) => planSettled(draft, one, scope, faults));
+  const present = sections.map((one) => scope.isSaved && !scope.device ? withoutExcused(draft, one, scope) : one);
+  const settled = [...present.map((one) => settleSection(draft, one, scope, faults)), ...beside.map(settledQuietly)];
+  const planned = merged(settled, scope.isSaved ? outrankedPaths(draft) : new Set())
+    .filter(({ driver }) => isGiven(driver.path));
+  const differences = planned.flatMap((one) => planSettled(draft, one, scope, faults));
+  const placeOf = (device: string): Place | undefined =>
+    planned.flatMap(({ settings }) => settings.get(device)?.get("mtu") ?? [])[0]?.valuePlace;
+  faults.push(...planStackedMtus(draft, placeOf));
   return { differences, save: () => save(draft, sections) };
 }
 
@@ -92,6 +99,7 @@ export function planSavedOn(draft: Draft, path: string, name: string): void {
 
 function add(draft: Draft, driver: OpenDriver, device: string, definitions: readonly Definition[]): void {
   planAdd(draft, driver, device, definitions);
+  refuseErrors(planStackedMtus(draft, () => undefined));
   const outranked = outrankedPaths(draft);
   const winsOverThis = ({ path }: Section): boolean =>
     driver.path === ALL_NET ? path !== ALL_NET && !outranked.has(path) : path === ALL_NET && outranked.has(driver.path);
@@ -102,18 +110,18 @@ function add(draft: Draft, driver: OpenDriver, device: string, definitions: read
   }
 }
 
-function open(path: string): OpenDriver | undefined {
+function open(draft: Draft, path: string): OpenDriver | undefined {
   const driver = { path, ...netDriver(path) };
   const name = path.slice(`${ALL_NET}/if_`.length);
   // A driver without a card can still be given a configuration, for `drvkit apply` to set once one is there.
   const isKnown = path === ALL_NET || driver.devices.length > 0 || name === "tg" || isLoaded(name) ||
-    kernelModules().has(name);
+    kernelModules().has(name) || loadSaved(draft).has(path);
   return isKnown ? driver : undefined;
 }
 
 export const INTERFACES: Provider = driverProvider(PATHS, {
   paths: () => [...new Set(listCards().map(({ driver }) => netPath(driver)).sort())],
-  open: (_, path) => Promise.resolve(open(path)),
+  open: (draft, path) => Promise.resolve(open(draft, path)),
   plan: (draft, sections, scope, faults) => Promise.resolve(plan(draft, sections, scope, faults)),
   add,
   saved,

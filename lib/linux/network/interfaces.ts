@@ -68,6 +68,14 @@ export function macBytes(address: string): Uint8Array {
 }
 
 const VXLAN_LINK = 3;
+/** The remote and the local address. */
+const VXLAN_IPV6 = [16, 17];
+
+/** Of a VXLAN. */
+export function isOverIpv6({ message }: Interface): boolean {
+  const data = attributesOf(attributesOf(attributesOf(message, 16).get(ATTRIBUTE.info)).get(2));
+  return VXLAN_IPV6.some((type) => data.has(type));
+}
 
 function lowerOf(kind: string | undefined, attributes: ReadonlyMap<number, Uint8Array>): number | undefined {
   // These name their peer, which is beside them and not below.
