@@ -16,7 +16,8 @@ is_private() {
 # Each file comes into place by a rename, so a reader never sees half of one, and two first runs do no harm.
 unpack() {
   [ -f "$1" ] && return
-  tail -c "+$2" "$self" | head -c "$3" | gzip -dc >"$1.$$" && chmod 700 "$1.$$" && mv -f "$1.$$" "$1" && return
+  # Under systemd, which ignores SIGPIPE, tail would complain that head has stopped reading.
+  tail -c "+$2" "$self" 2>/dev/null | head -c "$3" | gzip -dc >"$1.$$" && chmod 700 "$1.$$" && mv -f "$1.$$" "$1" && return
   rm -f "$1.$$"
   fail "cannot unpack into $cache; set XDG_CACHE_HOME to a directory with 100 MB of room"
 }
