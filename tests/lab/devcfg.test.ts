@@ -182,13 +182,13 @@ labTest("devcfg on real drivers", [["e1000", 0], ["e1000e", 0], ["rtl8139", 0]],
     );
   },
 
-  async "a module parameter reads back from sysfs, or goes to modprobe.d for the next load"(guest) {
+  async "a module parameter reads back from sysfs, and goes to modprobe.d for the next load"(guest) {
     const { status, err } = await guest.run(set("module/e1000", { e1000: "CopyBreak=0x80 TxDescriptors=512" }));
     assert.equal(status, 0, err);
     assert.match(err, /TxDescriptors=512 goes to modprobe.d, and applies at the next load/);
     assert.equal(
       await guest.sh("cat /sys/module/e1000/parameters/copybreak /etc/modprobe.d/drvkit-e1000.conf"),
-      "128\noptions e1000 TxDescriptors=512\n",
+      "128\noptions e1000 copybreak=128\noptions e1000 TxDescriptors=512\n",
     );
     failed(
       await guest.run(set("module/e1000", { defaults: "copybreak=-1 copybrake=1" })),
@@ -199,6 +199,9 @@ labTest("devcfg on real drivers", [["e1000", 0], ["e1000e", 0], ["rtl8139", 0]],
       await guest.sh("cat /sys/module/e1000/parameters/copybreak; ethtool -g eth0; ethtool -g eth1"),
       /^128\n[^]*TX:\s+512[^]*eth1[^]*TX:\s+512/,
     );
-    await guest.sh(`${set("module/e1000", { e1000: "copybreak=64" })}\ntest ! -e /etc/modprobe.d/drvkit-e1000.conf`);
+    assert.equal(
+      await guest.sh(`${set("module/e1000", { e1000: "copybreak=64" })}\ncat /etc/modprobe.d/drvkit-e1000.conf`),
+      "options e1000 copybreak=64\n",
+    );
   },
 }, { unpacks: true });

@@ -63,6 +63,7 @@ const ADDRESSED = `addr add 192.0.2.1/24 dev eth1
   route add 10.6.0.0/16 via 192.0.2.3
   route append 10.6.0.0/16 via 192.0.2.4
   route append 10.6.0.0/16 via 10.0.0.2
+  route append 10.6.0.0/16 via 192.0.2.5
   route add 172.16.0.0/12 via 100.64.0.1 dev eth1 onlink
   nexthop add id 5 via 192.0.2.250 dev eth1
   route add 10.55.0.0/16 nhid 5

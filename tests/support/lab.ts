@@ -4,13 +4,13 @@
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
 import { EXECUTABLE, scratch, tool, words, write } from "./drvkit.ts";
-import { cardOptions, CONSOLE_LOOP, startGuest } from "./qemu.ts";
+import { cardOptions, CONSOLE_LOOP, KERNEL_PARAMETERS, startGuest } from "./qemu.ts";
 import { LAB, testWith } from "./rigs.ts";
 
 export const LAB_NEEDS = "lab qemu-system-x86_64 busybox cpio ethtool lspci ip modprobe setpriv tc bridge sysctl";
 
 const MODULES = "e1000 e1000e pcnet32 8139cp 8139too bonding llc2 8021q virtio_pci virtio_net parport_pc " +
-  "bridge macvlan vxlan vrf sch_htb vfio-pci vfio_iommu_type1 pci-stub virtio_blk sysv vmxnet3 crc32c_generic ext4";
+  "bridge veth macvlan vxlan vrf sch_htb vfio-pci vfio_iommu_type1 pci-stub virtio_blk sysv vmxnet3 crc32c_generic ext4";
 
 const INIT = `#!/bin/busybox sh
 /bin/busybox --install -s /bin
@@ -86,7 +86,7 @@ export async function boot(cards, { machine: extra = "", kernel: given = "", ...
   return await startGuest([
     ...words(machine),
     "-append",
-    `console=ttyS0 loglevel=0 panic=-1 mitigations=off ${parameters}`,
+    `${KERNEL_PARAMETERS} ${parameters}`,
   ]);
 }
 

@@ -23,11 +23,27 @@ export function cardOptions(cards) {
   }).join(" ");
 }
 
-/** With a thread for each processor, QEMU 7.2 sometimes fails an assertion while the guest maps its devices. */
-const COMMON = "-accel tcg,thread=single -cpu max -nodefaults -nographic -no-reboot -serial stdio";
+/** Without random addresses, the emulator can use again what it has translated for an earlier run of a program. */
+export const KERNEL_PARAMETERS = "console=ttyS0 loglevel=0 panic=-1 mitigations=off norandmaps";
 
-/** Returns once the guest's console is ready. */
+/**
+ * With a thread for each processor, QEMU 7.2 sometimes fails an assertion while the guest maps its devices. A newer
+ * processor would be slower, since programs would choose instructions that take long to emulate.
+ */
+const COMMON = "-accel tcg,thread=single -cpu Nehalem -nodefaults -nographic -no-reboot -serial stdio";
+
+/** Returns once the guest's console is ready. A start in which the emulator itself crashes is made again. */
 export async function startGuest(args) {
+  for (let tries = 1;; tries++) {
+    try {
+      return await startOnce(args);
+    } catch (error) {
+      if (tries === 3 || !/qemu-system-x86_64: .*Assertion/.test(error.message)) throw error;
+    }
+  }
+}
+
+async function startOnce(args) {
   const socket = join(scratch(), "monitor");
   const qemu = start("qemu-system-x86_64", [...words(`${COMMON} -monitor unix:${socket},server,nowait`), ...args]);
   let isOver = false;
