@@ -48,16 +48,15 @@ const PACKERS = {
   "5d0000": "lzma",
 };
 
-const MOST_UNPACKED = 2 ** 31 - 1;
-
-function unpack(packed: Uint8Array, file: string): Uint8Array {
-  const start = packed.subarray(0, 4).toHex();
+/** The program reads the file itself. The runtime would hang if it had to write the input and read the output. */
+function unpack(image: Uint8Array, offset: number, file: string): Uint8Array {
+  const start = image.subarray(offset, offset + 4).toHex();
   const program = Object.entries(PACKERS).find(([magic]) => start.startsWith(magic))?.[1];
   if (!program) throw new Refusal("it is packed in a way that drvkit does not know", { file });
-  const { spawnSync } = process.getBuiltinModule("node:child_process");
+  const args = ["-c", `tail -c +${offset + 1} "$1" | ${program} -dc`, "sh", file];
   // The status does not count, since these programs complain of the padding that may follow their data.
-  const { stdout } = spawnSync(program, ["-dc"], { input: packed, maxBuffer: MOST_UNPACKED });
-  if (!stdout?.length) throw new Refusal(`${program} is missing, or cannot unpack it`, { file });
+  const { stdout } = new Deno.Command("/bin/sh", { args }).outputSync();
+  if (stdout.length === 0) throw new Refusal(`${program} is missing, or cannot unpack it`, { file });
   return stdout;
 }
 
@@ -71,7 +70,7 @@ function* filesIn(image: Uint8Array, file: string, isUnpacked = false): Generato
     }
     const record = isCpioHeader(image.subarray(at, at + 512)) ? CPIO.recordAt(bytes, at) : undefined;
     if (!record && isUnpacked) throw new Refusal("it is damaged", { file });
-    if (!record) return yield* filesIn(unpack(image.subarray(at), file), file, true);
+    if (!record) return yield* filesIn(unpack(image, at, file), file, true);
     const { member } = record;
     if (member?.kind === "file") yield [member.name, image.subarray(member.offset, member.offset + member.size)];
     at = record.next;
