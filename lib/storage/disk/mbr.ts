@@ -1,4 +1,5 @@
 // The PC's partition table.
+import { sequence } from "../../text/numbers.ts";
 import type { Bytes } from "../source.ts";
 import { type DiskArea, type Geometry, type Partition, SECTOR, viewAt } from "./area.ts";
 
@@ -31,4 +32,27 @@ export function partitionTable(image: Bytes): { partitions: Partition[]; geometr
       : [];
   });
   return { partitions, geometry };
+}
+
+/** The only geometry in which each partition's two kinds of address agree. It needs no partition to end with a cylinder. */
+export function geometryByAddresses(image: Bytes): Geometry | undefined {
+  const record = viewAt(image, 0, SECTOR);
+  const addresses = partitionTable(image).partitions.flatMap(({ slot, start, size }) => {
+    const addressAt = (at: number, offset: number): Record<"cylinder" | "head" | "sector" | "number", number> => ({
+      cylinder: record.getUint8(at + 2) | (record.getUint8(at + 1) >> 6) << 8,
+      head: record.getUint8(at),
+      sector: record.getUint8(at + 1) & 63,
+      number: offset / SECTOR,
+    });
+    const row = 446 + 16 * (slot - 1);
+    return [addressAt(row + 1, start), addressAt(row + 5, start + size - SECTOR)];
+  }).filter(({ cylinder }) => cylinder < 1023);
+  const shapes = sequence(1, 255).flatMap((heads) => sequence(1, 63).map((sectors) => ({ heads, sectors })));
+  const [shape, other] = shapes.filter(({ heads, sectors }) =>
+    addresses.every(({ cylinder, head, sector, number }) =>
+      head < heads && sector <= sectors && (cylinder * heads + head) * sectors + sector - 1 === number
+    )
+  );
+  if (!shape || other) return undefined;
+  return { cylinders: Math.floor(image.size() / SECTOR / shape.heads / shape.sectors), ...shape };
 }

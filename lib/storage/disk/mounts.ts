@@ -16,25 +16,32 @@ export interface Mount {
 
 const LARGEST_TABLE = 1 << 20;
 
-function linesOf(root: Root, path: string): string[] {
+export const MOUNT_TABLES = ["etc/default/filesys", "etc/vfstab"];
+
+/** The rows of a table of either form, without what is no disk. Their directories are as they are written. */
+export function parseMounts(bytes: Uint8Array): Mount[] {
+  const lines = fromCodeUnits(bytes).replace(/\\\r?\n/g, " ").split("\n").filter((line) => !/^\s*#/.test(line));
+  return lines.flatMap((line) => {
+    const [first, , third] = wordsOf(line);
+    const device = /\bbdev="?([^\s"]+)/.exec(line)?.[1] ?? first;
+    const directory = /\bmountdir="?([^\s"]+)/.exec(line)?.[1] ?? third;
+    const isDisk = device?.startsWith("/dev/") && !/^\/dev\/(r?fd|cd|install)/.test(device);
+    return device && isDisk && directory?.startsWith("/") ? [{ directory, device }] : [];
+  });
+}
+
+function tableAt(root: Root, path: string): Mount[] {
   const bytes = unlessRefused(() => {
     const real = confine(root, path, true);
     return root.stat(real)?.kind === "file" ? root.read(real, LARGEST_TABLE) : undefined;
   });
-  const text = fromCodeUnits(bytes ?? new Uint8Array());
-  return text.replace(/\\\r?\n/g, " ").split("\n").filter((line) => !/^\s*#/.test(line));
+  return bytes ? parseMounts(bytes) : [];
 }
 
-/** From /etc/default/filesys and /etc/vfstab, without the root itself and without what is no disk. */
+/** Without the root itself. */
 export function mountsOf(root: Root): Mount[] {
-  const named = linesOf(root, "etc/default/filesys").map((line) => ({
-    device: /\bbdev="?([^\s"]+)/.exec(line)?.[1],
-    directory: /\bmountdir="?([^\s"]+)/.exec(line)?.[1],
-  }));
-  const inColumns = linesOf(root, "etc/vfstab").map(wordsOf).map(([device, , directory]) => ({ device, directory }));
-  return [...named, ...inColumns].flatMap(({ device, directory }) => {
-    if (!device?.startsWith("/dev/") || /^\/dev\/(r?fd|cd|install)/.test(device)) return [];
-    const real = directory?.startsWith("/") && unlessRefused(() => confine(root, directory, true));
+  return MOUNT_TABLES.flatMap((path) => tableAt(root, path)).flatMap(({ device, directory }) => {
+    const real = unlessRefused(() => confine(root, directory, true));
     return real ? [{ directory: real, device }] : [];
   });
 }

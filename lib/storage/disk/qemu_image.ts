@@ -1,0 +1,159 @@
+// Disk images in any format that qemu-img knows. Every path that it is given is absolute, so none can name a protocol.
+import { fromCodeUnits, viewOf } from "../../text/bytes.ts";
+import { quoted } from "../../text/diagnostic.ts";
+import { attempt, Refusal, unlessRefused } from "../../text/errors.ts";
+import { dirname, join, within } from "../../text/paths.ts";
+import { openFile, realPath } from "../host_files.ts";
+import { requireProgram, type Scratch, startTied } from "../programs.ts";
+import type { Bytes } from "../source.ts";
+
+export interface Image {
+  /** As the user has named it. */
+  readonly name: string;
+  /** Real and absolute. */
+  readonly path: string;
+  /** qemu-img's name for it. */
+  readonly format: string;
+  /** Of the disk, in bytes. */
+  readonly size: number;
+}
+
+interface Information {
+  readonly format: string;
+  readonly "virtual-size": number;
+  readonly encrypted?: boolean;
+  readonly "backing-filename"?: string;
+  readonly "backing-filename-format"?: string;
+  readonly "format-specific"?: { readonly data?: { readonly extents?: readonly { readonly filename: string }[] } };
+}
+
+export function requireQemuImg(): void {
+  requireProgram("qemu-img", "install the package qemu-utils, or qemu-img on Red Hat and Arch");
+}
+
+function complaint(errors: string): string {
+  return errors.replace(/^qemu-img: /gm, "").trim().replaceAll("\n", "; ");
+}
+
+function qemuImg(args: readonly string[], file: string, cwd?: string): string {
+  const { success, stdout, stderr } = new Deno.Command("qemu-img", { args: [...args], cwd }).outputSync();
+  const decoder = new TextDecoder();
+  if (!success) throw new Refusal(`qemu-img cannot use it: ${complaint(decoder.decode(stderr))}`, { file });
+  return decoder.decode(stdout);
+}
+
+const LONGEST_CHAIN = 64;
+
+/** qemu-img would open such a file just to describe the image, so this looks at the header itself. */
+function hasDataFile(path: string): boolean {
+  using file = attempt("read it", path, () => openFile(path));
+  const header = file.readAt(0, 80);
+  if (header.length < 80 || fromCodeUnits(header.subarray(0, 4)) !== "QFI\xfb") return false;
+  const view = viewOf(header);
+  return view.getUint32(4) >= 3 && (view.getUint8(79) & 4) !== 0;
+}
+
+/** An image from elsewhere could otherwise show any file of this host, or a server's, as its content. */
+function requireBeside(name: string, home: string, directory: string, reference: string): string {
+  const isPlainName = !/^[^/]*:/.test(reference);
+  const path = reference.startsWith("/") ? reference : join(directory, reference);
+  const real = isPlainName ? unlessRefused(() => realPath(path, "find it")) : undefined;
+  if (real !== undefined && within(home, real) !== undefined) return real;
+  const isMissing = isPlainName && real === undefined;
+  const fault = isMissing ? "which is not there" : "which is outside its own directory, so it is not opened";
+  throw new Refusal(`refers to ${quoted(reference)}, ${fault}`, { file: name });
+}
+
+function describe(name: string, home: string, path: string, format?: string, depth = 0): Information {
+  if (depth > LONGEST_CHAIN) throw new Refusal("its backing files form a loop", { file: name });
+  if (hasDataFile(path)) throw new Refusal("keeps its data in another file, so it is not opened", { file: name });
+  const found: Information = JSON.parse(
+    qemuImg(["info", "--output=json", ...format ? ["-f", format] : [], path], name),
+  );
+  if (found.encrypted) throw new Refusal("is encrypted; convert it with qemu-img first", { file: name });
+  const directory = dirname(path);
+  for (const { filename } of found["format-specific"]?.data?.extents ?? []) {
+    requireBeside(name, home, directory, filename);
+  }
+  const backing = found["backing-filename"];
+  if (backing) {
+    requireBeside(name, home, directory, backing);
+    // QEMU looks for the next file beside this name, and not beside what a link leads to.
+    const next = backing.startsWith("/") ? backing : join(directory, backing);
+    describe(name, home, next, found["backing-filename-format"], depth + 1);
+  }
+  return found;
+}
+
+export function inspectImage(name: string): Image {
+  const path = realPath(name, "open it");
+  const { isFile, isBlockDevice } = attempt("look at it", name, () => Deno.statSync(path));
+  if (!isFile && !isBlockDevice) throw new Refusal("is neither a file nor a disk", { file: name });
+  const found = describe(name, dirname(path), path);
+  return { name, path, format: found.format, size: found["virtual-size"] };
+}
+
+const CHUNK = 1 << 22;
+
+/** The disk's content. qemu-img copies out each part when it is first asked for. */
+export function imageBytes({ name, path, format, size }: Image, scratch: Scratch): Bytes {
+  const chunks = new Map<number, Uint8Array>();
+  const chunkAt = (offset: number): Uint8Array => {
+    const known = chunks.get(offset);
+    if (known) return known;
+    const whole = { driver: format, file: { filename: path } };
+    const part = { driver: "raw", offset, size: Math.min(CHUNK, size - offset), file: whole };
+    qemuImg(["convert", "-O", "raw", `json:${JSON.stringify(part)}`, scratch.pathOf("chunk")], name);
+    const chunk = scratch.read("chunk");
+    chunks.set(offset, chunk);
+    return chunk;
+  };
+  return {
+    size: () => size,
+    readAt(offset, length): Uint8Array {
+      const bytes = new Uint8Array(Math.max(0, Math.min(length, size - offset)));
+      for (let filled = 0; filled < bytes.length;) {
+        const start = (offset + filled) % CHUNK;
+        const part = chunkAt(offset + filled - start).subarray(start, start + bytes.length - filled);
+        bytes.set(part, filled);
+        filled += part.length;
+      }
+      return bytes;
+    },
+  };
+}
+
+/** The arguments of qemu-img for a file that takes all the writes which are meant for an image. */
+export function overlayArguments({ path, format }: Image, overlay: string): string[] {
+  return ["create", "-q", "-f", "qcow2", "-F", format, "-b", path, overlay];
+}
+
+export function createOverlay(image: Image, scratch: Scratch, name: string): Image {
+  const path = scratch.pathOf(name);
+  qemuImg(overlayArguments(image, path), image.name);
+  return { ...image, path, format: "qcow2" };
+}
+
+/** By the ending of a file's name. Without `force_size`, a VHD would grow to fit a geometry of its own. */
+export const IMAGE_FORMATS: Readonly<Record<string, { readonly format: string; readonly options?: string }>> = {
+  ".qcow2": { format: "qcow2" },
+  ".vmdk": { format: "vmdk" },
+  ".vdi": { format: "vdi" },
+  ".vhd": { format: "vpc", options: "force_size=on" },
+  ".vhdx": { format: "vhdx" },
+  ".img": { format: "raw" },
+  ".raw": { format: "raw" },
+};
+
+/** Writes a whole copy in the scratch directory, and compares it with the image. */
+export async function convertImage(image: Image, ending: string, scratch: Scratch, name: string): Promise<void> {
+  const { format = "raw", options } = IMAGE_FORMATS[ending] ?? {};
+  const run = async (...args: string[]): Promise<void> => {
+    await using program = startTied(["qemu-img", ...args], scratch.directory);
+    const [said, { status, errors }] = await Promise.all([new Response(program.output).text(), program.ending]);
+    if (status !== 0) throw new Refusal(`cannot write it: ${complaint(errors || said)}`, { file: name });
+  };
+  const copy = scratch.pathOf(name);
+  await run("convert", "-f", image.format, "-O", format, ...options ? ["-o", options] : [], image.path, copy);
+  await run("compare", "-f", image.format, "-F", format, image.path, copy);
+}
