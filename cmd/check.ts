@@ -1,6 +1,7 @@
 // `drvkit check`.
 import type { Draft } from "../lib/change/draft.ts";
 import { describeCard } from "../lib/sco/adapters/cards.ts";
+import { describeRelease } from "../lib/sco/boot/demands.ts";
 import { checkKit, type KitSurvey } from "../lib/sco/check.ts";
 import { planFixes } from "../lib/sco/linkkit/audit.ts";
 import { diagnosticOf } from "../lib/sco/linkkit/finding.ts";
@@ -30,7 +31,7 @@ export async function check(context: Context, args: Arguments): Promise<Report> 
   let found: KitSurvey | undefined;
   const repair = (draft: Draft): Report => {
     const fixed = capped(planFixes(draft, layout).map(diagnosticOf));
-    found = checkKit(draft, layout);
+    found = checkKit(draft, layout, root.disk?.size);
     return {
       data: { fixed: fixed.map(diagnosticData) },
       lines: fixed.map((finding) => `fixed: ${formatDiagnostic(finding, "check", false)[0]}`),
@@ -38,7 +39,7 @@ export async function check(context: Context, args: Arguments): Promise<Report> 
   };
   const repaired = given(args, "--fix") ? await change(context, target, repair) : undefined;
   const { system, boot, findings, cards, fixable } = found ??
-    await read(context, target, (draft) => checkKit(draft, layout));
+    await read(context, target, (draft) => checkKit(draft, layout, root.disk?.size));
 
   // The findings are this command's result, so they go to the standard output.
   if (!context.json) printDiagnostics(context, context.io.out, capped(findings));
@@ -52,6 +53,8 @@ export async function check(context: Context, args: Arguments): Promise<Report> 
   const isReal = system === "UnixWare" || (system === "OpenServer" && boot?.hasDiskDriver);
   const heading = [SYSTEMS[system]];
   const remarks = boot?.remarks ?? [];
+  const release = boot?.release && describeRelease(boot.release);
+  if (release && !context.json) tell(context, [diagnose("note", `this system is ${release}`)]);
   if (!isReal && !context.json) {
     tell(
       context,
@@ -62,6 +65,7 @@ export async function check(context: Context, args: Arguments): Promise<Report> 
     data: {
       ...repaired?.data,
       system,
+      release,
       boot: boot?.data,
       errors,
       warnings,

@@ -1,32 +1,14 @@
 // `drvkit move --to TARGET`.
-import type { Target } from "../lib/change/target.ts";
-import { type MovePlan, type MoveRequest, planMove, PRESETS } from "../lib/sco/boot/move/move.ts";
-import { readHardwareFile } from "../lib/sco/boot/record.ts";
-import { statusOf } from "../lib/storage/host_files.ts";
+import { type MovePlan, planMove } from "../lib/sco/boot/move/move.ts";
 import { wrapped } from "../lib/text/columns.ts";
-import type { Diagnostic } from "../lib/text/diagnostic.ts";
-import { UsageError } from "../lib/text/errors.ts";
-import { suggestion } from "../lib/text/suggest.ts";
+import { diagnose } from "../lib/text/diagnostic.ts";
 import { change } from "./cli/change.ts";
 import { type Context, type Report, tell } from "./cli/context.ts";
-import { namesakeInTree, readInput } from "./cli/input.ts";
+import { targetOf } from "./cli/move_target.ts";
 import { type Arguments, valueOf } from "./cli/spec.ts";
 import { openKit } from "./cli/targets.ts";
 
 const CAVEAT = "This is what the configuration says; only a start can show that the system boots.";
-
-async function targetOf(context: Context, root: Target, to = ""): Promise<MoveRequest["target"]> {
-  const preset = PRESETS.find((name) => name === to.toLowerCase());
-  if (preset) return preset;
-  if (!/[./-]/.test(to) && !(to && statusOf(to)) && !namesakeInTree(root, to)) {
-    throw new UsageError(`--to takes ${PRESETS.join(", ")}, or a file that import reads${suggestion(to, PRESETS)}`);
-  }
-  const warnings: Diagnostic[] = [];
-  const { name, bytes } = readInput(context, root, to);
-  const file = await readHardwareFile(name, bytes, warnings);
-  tell(context, warnings);
-  return file;
-}
 
 function remainingLines({ remaining }: MovePlan): string[] {
   return [
@@ -54,6 +36,7 @@ export async function move(context: Context, args: Arguments): Promise<Report> {
     const named = ({ device: { name, kind, id }, driver }: MovePlan["disk"]): object => ({ name, kind, id, driver });
     return { data: { disk: named(disk), network: network ? named(network) : null, actions, ...rest, caveat: CAVEAT } };
   });
+  if (plan?.release && !context.json) tell(context, [diagnose("note", `this system is ${plan.release}`)]);
   const steps = plan?.steps.flatMap(({ action, reason }) => [action, `  because ${reason}`]) ?? [];
   const lines = [...report.lines ?? []];
   const preview = lines.length > 0 ? ["", ...lines] : [];

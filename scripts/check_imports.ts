@@ -10,7 +10,7 @@ const LAYERS: readonly (readonly string[])[] = [
   ["lib/objects", "lib/buses"],
   ["lib/packages", "lib/settings", "lib/linux", "data/sample"],
   ["lib/inventory", "lib/lint"],
-  ["lib/sco", "lib/host"],
+  ["lib/sco", "lib/host", "lib/vm"],
   ["lib/system.ts"],
   ["cmd/cli"],
   ["cmd"],
@@ -22,13 +22,15 @@ const APART: readonly (readonly [from: string, to: string])[] = [
   ["lib/sco/", "lib/host/"],
   ["lib/host/", "lib/sco/"],
   ["lib/sco/", "lib/linux/"],
+  ["lib/vm/", "lib/host/"],
+  ["lib/vm/", "lib/linux/"],
 ];
 
 /** The stand-ins, and whatever else must be easy to replace or slow to load. */
 const CONFINED: Readonly<Record<string, string>> = {
   "commander": "cmd/cli/modern_parser.ts",
   "@inquirer": "cmd/configure/terminal_dialogue.ts",
-  "@rgrove/parse-xml": "lib/formats/vm/libvirt.ts",
+  "@rgrove/parse-xml": "lib/formats/vm/xml.ts",
 };
 
 /** What only some folders may do. */

@@ -20,7 +20,8 @@ export interface KitSurvey {
   readonly fixable: number;
 }
 
-export function checkKit(draft: Draft, layout: Layout): KitSurvey {
+/** `imageSize` is that of the disk, if the root is an image of it. */
+export function checkKit(draft: Draft, layout: Layout, imageSize?: number): KitSurvey {
   if (!draft.root.kind(inConf(layout, "mdevice.d"))) requireKitFile(draft, layout.mdevice);
   const audit = auditKit(draft, layout);
   const unreadable: Diagnostic[] = [];
@@ -29,7 +30,9 @@ export function checkKit(draft: Draft, layout: Layout): KitSurvey {
   const offers = packages.flatMap(({ offer }) => offer ?? []);
   const situation = collecting(unreadable, () => situationOf(draft, kit, offers));
   const cards = situation && collecting(unreadable, () => reportCards(draft, kit, situation.machine.database, offers));
-  const boot = situation && ["OpenServer", "mixed"].includes(system) ? auditBoot(draft, situation, system) : undefined;
+  const boot = situation && ["OpenServer", "mixed"].includes(system)
+    ? auditBoot(draft, situation, system, imageSize)
+    : undefined;
   // A bcfg or AOF file that cannot be used is only skipped, and so does not harm the system.
   const rejects = packages.flatMap(({ file, offer, diagnostics }) =>
     (offer ? missingFiles(draft, offer) : diagnostics.filter(isError))

@@ -37,6 +37,7 @@ function move(tree, machine, fault, ...args) {
 function inQemu(line) {
   const cwd = scratch();
   for (const name of ["disk.img", "disk1.img"]) tool("truncate", ["-s", "5G", join(cwd, name)]);
+  tool("truncate", ["-s", "1440K", join(cwd, "update.img")]);
   const input = "info pci\ninfo qtree\nquit\n";
   const { status, out, err } = exec("sh", ["-c", `${line} -S -display none -monitor stdio`], { cwd, input });
   assert.equal(status, 0, err);
@@ -69,7 +70,7 @@ Deno.test("an Adaptec on ISA goes to VMware's BusLogic, with the warning about t
   assert.deepEqual(rows(tree), ["blc Sdsk 0 0 0 0", "blc Stp 0 2 0 0"]);
   assert.deepEqual(plan.relinkFirst, ["blc", "pci"]);
   assert.match(actions(plan), /switch off ad/);
-  assert.match(plan.diagnostics.at(-1).message, /stock blc/);
+  assert.match(plan.diagnostics.findLast(({ severity }) => severity === "warning").message, /stock blc/);
   for (const path of BOOTS) assert.match(tree.read(path), /root=hd\(42\) Sdsk=blc\(0,0,0,0\) hd=Sdsk\nAUTOBOOT/);
   // The printed lines describe the machine that was planned for.
   tree.ok(["import", scratchFile("new.vmx", task(plan, "vm").lines.join("\n"))]);
@@ -143,7 +144,7 @@ testWith(
         wanted,
       );
     }
-    const args = task(tree.json("move --to proxmox"), "vm").lines.at(-1).replace("args:", "");
+    const args = task(tree.json("move --to proxmox"), "vm").lines.at(-1).replace(/args:|\/var\/lib\/vz\//g, "");
     assert.match(
       inQemu(`qemu-system-i386 -drive file=disk.img,format=raw,if=none,id=d -device ide-hd,drive=d,id=ide0 ${args}`),
       /lcyls = 522/,

@@ -1,36 +1,13 @@
 // libvirt's domain XML, as `virsh dumpxml` prints it.
-import { parseXml, XmlElement, XmlError } from "@rgrove/parse-xml";
 import type { Faults } from "../../text/faults.ts";
 import { hex } from "../../text/numbers.ts";
 import { plainText, type TextFile } from "../../text/text_file.ts";
-import { modelNamed, requireModel, type Vm, type VmDevice, type VmDisk } from "./vm.ts";
-
-function children(parent: XmlElement | undefined, name: string): XmlElement[] {
-  return parent?.children.filter((child): child is XmlElement => child instanceof XmlElement && child.name === name) ??
-    [];
-}
-
-function attributesOf(parent: XmlElement | undefined, name: string): Partial<Record<string, string>> {
-  return children(parent, name)[0]?.attributes ?? {};
-}
+import { bytesIn, type Mainboard, modelNamed, requireModel, type Vm, type VmDevice, type VmDisk } from "./vm.ts";
+import { attributesOf, children, lineOf, readElement, type XmlElement } from "./xml.ts";
 
 function pciAddress(element: XmlElement | undefined): string | undefined {
   const { type, bus, slot, function: fn } = attributesOf(element, "address");
   return type === "pci" ? `${hex(Number(bus ?? 0), 2)}:${hex(Number(slot ?? 0), 2)}.${Number(fn ?? 0)}` : undefined;
-}
-
-/** What stands around the element, such as a shell's prompt, is blanked, so that lines keep their numbers. */
-function readDomain(source: string, faults: Faults): XmlElement | undefined {
-  const start = source.search(/<domain[\s>]/);
-  const end = source.lastIndexOf("</domain>");
-  const xml = source.slice(0, start).replace(/./g, " ") + source.slice(start, end < 0 ? undefined : end + 9);
-  try {
-    return parseXml(xml, { includeOffsets: true }).root ?? undefined;
-  } catch (error) {
-    if (!(error instanceof XmlError)) throw error;
-    faults.error(`not valid XML: ${error.message.replace(/ \(line .*/s, "")}`, error.line, error.column);
-    return undefined;
-  }
 }
 
 interface Drive {
@@ -59,22 +36,33 @@ function driveOf(element: XmlElement, index: number): Drive {
   };
 }
 
+function mainboardOf(domain: XmlElement | undefined): Mainboard {
+  const [os] = children(domain, "os");
+  const [memory] = children(domain, "memory");
+  const bytes = memory && bytesIn(`${memory.text.trim()}${memory.attributes.unit ?? "k"}`);
+  return {
+    isEfi: os?.attributes.firmware === "efi" || attributesOf(os, "loader").type === "pflash",
+    isQ35: attributesOf(os, "type").machine?.includes("q35"),
+    memory: bytes && Math.floor(bytes / 2 ** 20),
+  };
+}
+
 export function parseLibvirt(text: TextFile, faults: Faults): Vm {
   const source = plainText(text);
-  const domain = readDomain(source, faults);
+  const domain = readElement(source, "domain", faults);
   const [devices] = children(domain, "devices");
   const isVmware = domain?.attributes.type === "vmware";
   const modelOf = (kind: VmDevice["model"]["kind"], name: string, element?: XmlElement): VmDevice["model"] =>
     (isVmware && modelNamed("vmware", kind, name)) ||
-    requireModel("libvirt", kind, name, faults, element && source.slice(0, element.start).split("\n").length);
+    requireModel("libvirt", kind, name, faults, element && lineOf(source, element));
   const drives = children(devices, "disk").map(driveOf);
   const declared = children(devices, "controller").map((element) => ({
     element,
     bus: element.attributes.type ?? "",
     controller: Number(element.attributes.index ?? 0),
   }));
-  const isQ35 = attributesOf(children(domain, "os")[0], "type").machine?.includes("q35");
-  const builtIn = { element: undefined, bus: isQ35 ? "sata" : "ide", controller: 0 };
+  const mainboard = mainboardOf(domain);
+  const builtIn = { element: undefined, bus: mainboard.isQ35 ? "sata" : "ide", controller: 0 };
   const controllers = Map.groupBy([...declared, ...drives, builtIn], ({ bus, controller }) => `${bus}${controller}`);
   const storage = [...controllers].flatMap(([name, [first]]): VmDevice[] => {
     const kind = (["ide", "scsi", "sata", "virtio"] as const).find((kind) => kind === first?.bus);
@@ -101,5 +89,5 @@ export function parseLibvirt(text: TextFile, faults: Faults): Vm {
     address: pciAddress(element),
     disks: [],
   }));
-  return { hypervisor: isVmware ? "vmware" : "libvirt", devices: [...storage, ...cards] };
+  return { hypervisor: isVmware ? "vmware" : "libvirt", devices: [...storage, ...cards], mainboard };
 }

@@ -2,7 +2,7 @@
 import { VM_MODELS } from "../../../data/vm_models.ts";
 import type { Faults } from "../../text/faults.ts";
 import type { TextFile } from "../../text/text_file.ts";
-import { rankIn, requireModel, type Vm, type VmDevice, type VmDisk } from "./vm.ts";
+import { bytesIn, rankIn, requireModel, type Vm, type VmDevice, type VmDisk } from "./vm.ts";
 
 const TELLING = /^\s*(scsihw|bootdisk|vmgenid|(ide|scsi|sata|virtio|net)\d+):\s*\S/;
 /** In the order in which Proxmox looks for a disk to start from. */
@@ -33,6 +33,7 @@ function controllers(settings: Settings, faults: Faults): VmDevice[] {
     id: bus === "ide" ? number & 1 : scsihw.startsWith("lsi") ? number % LSI_DISKS : scsihw === "pvscsi" ? number : 0,
     lun: bus === "scsi" && !/^(lsi|pvscsi)/.test(scsihw) ? number : 0,
     rank: rankIn(order, `${bus}${number}`, BUSES.indexOf(bus) * 100 + number),
+    size: bytesIn(/\bsize=([^,]+)/.exec(value(`${bus}${number}`))?.[1] ?? ""),
   });
   return BUSES.flatMap((bus) => {
     const groups = Map.groupBy(
@@ -77,5 +78,10 @@ export function parseProxmox(text: TextFile, faults: Faults): Vm {
     const model = VM_MODELS.find(({ qemu, kind }) => qemu === name && kind === "network");
     return model ? [{ name, model, disks: [] }] : [];
   });
-  return { hypervisor: "proxmox", devices: [...controllers(settings, faults), ...cards, ...extras] };
+  const mainboard = {
+    isEfi: settings.get("bios")?.value === "ovmf",
+    isQ35: settings.get("machine")?.value.includes("q35"),
+    memory: Number(/\d+/.exec(settings.get("memory")?.value ?? "")?.[0]) || undefined,
+  };
+  return { hypervisor: "proxmox", devices: [...controllers(settings, faults), ...cards, ...extras], mainboard };
 }

@@ -47,6 +47,7 @@ export function parseVmx(text: TextFile, faults: Faults): Vm {
   };
   return {
     hypervisor: "vmware",
+    mainboard: { isEfi: value("firmware") === "efi", memory: Number(value("memsize")) || undefined },
     devices: [
       device("ide", "ide", "ide", disksOn("ide", "ide\\d")),
       ...BUSES.slice(1).flatMap((bus) =>

@@ -6,14 +6,17 @@ import { diagnosticOf } from "../linkkit/finding.ts";
 import { isEnabled } from "../linkkit/kit.ts";
 import type { KitKind } from "../linkkit/system.ts";
 import { afterShutdown, bootStringFaults } from "./boot_string.ts";
+import { demandsOf, type Release } from "./demands.ts";
 import { interruptFaults } from "./isa_cards.ts";
 import { type Kernel, kernelOf } from "./kernel.ts";
 import { describeSorted, sortDrivers, type SortedDrivers } from "./last_boot.ts";
+import { machineFaults } from "./machine_faults.ts";
 import { rootDiskOf, type Verdict } from "./root_disk.ts";
 import { whyAbsent } from "./routes.ts";
 import type { Situation } from "./situation.ts";
 
 export interface BootAudit {
+  readonly release?: Release;
   /** Without one, the kit is not that of a whole system. */
   readonly hasDiskDriver: boolean;
   readonly findings: readonly Diagnostic[];
@@ -36,7 +39,7 @@ function networkFaults({ kit, boot, hardware }: Situation): Diagnostic[] {
   return [];
 }
 
-export function auditBoot(draft: Draft, situation: Situation, system: KitKind): BootAudit {
+export function auditBoot(draft: Draft, situation: Situation, system: KitKind, imageSize?: number): BootAudit {
   const { kit, boot, hardware, lastBoot, routes } = situation;
   const { verdict, sentence, route, controller } = rootDiskOf(situation);
   const kernel = kernelOf(draft, kit, boot);
@@ -44,12 +47,15 @@ export function auditBoot(draft: Draft, situation: Situation, system: KitKind): 
   const when = lastBoot?.file ? `at the last boot in ${lastBoot.file}` : "in the imported list";
   const unreachable = diagnose("error", "no enabled driver can reach the root disk", route?.place);
   const interrupts = hardware ? interruptFaults(kit, hardware).map(diagnosticOf) : [];
+  const demands = demandsOf(draft, situation);
   return {
+    release: demands.release,
     hasDiskDriver: routes.home !== undefined,
     findings: [
       ...bootStringFaults(kit, boot),
       ...system === "OpenServer" ? interrupts : interrupts.map(asWarning),
       ...networkFaults(situation),
+      ...machineFaults(situation, demands, controller, imageSize),
       ...verdict === "unreachable" ? [{ ...unreachable, rule: "root-disk" }] : [],
     ],
     remarks: [

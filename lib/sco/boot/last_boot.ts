@@ -3,6 +3,7 @@ import type { Draft } from "../../change/draft.ts";
 import type { FoundDevice } from "../../formats/hwconfig.ts";
 import { has } from "../../formats/mdevice.ts";
 import type { Geometry } from "../../storage/disk/area.ts";
+import { fromCodeUnits } from "../../text/bytes.ts";
 import { unlessRefused } from "../../text/errors.ts";
 import { IDE_DRIVER } from "../linkkit/controller_models.ts";
 import { lineOf } from "../linkkit/holders.ts";
@@ -20,15 +21,36 @@ export interface LastBoot {
 /** A log is never cut on many systems, and its last boot is near its end. */
 const LOG_TAIL = 16 * 1024 * 1024;
 
+const LOGS = [`${COLLECTED}/hwconfig`, "usr/adm/messages", "usr/adm/hwconfig"];
+
+function tailOf(draft: Draft, path: string): Uint8Array {
+  return unlessRefused(() => {
+    using file = draft.root.open(path);
+    const start = Math.max(0, file.size() - LOG_TAIL);
+    return file.readAt(start, file.size() - start);
+  }) ?? new Uint8Array();
+}
+
 export function lastBootOf(draft: Draft, { found }: RecordedMachine): LastBoot | undefined {
   if (found) return { devices: found };
-  for (const path of [`${COLLECTED}/hwconfig`, "usr/adm/messages", "usr/adm/hwconfig"]) {
-    const devices = unlessRefused(() => {
-      using file = draft.root.open(path);
-      const start = Math.max(0, file.size() - LOG_TAIL);
-      return foundInLog(file.readAt(start, file.size() - start));
-    });
-    if (devices?.length) return { file: draft.root.name(path), devices };
+  for (const path of LOGS) {
+    const devices = foundInLog(tailOf(draft, path));
+    if (devices.length > 0) return { file: draft.root.name(path), devices };
+  }
+  return undefined;
+}
+
+/** In MB. */
+export interface MemoryUse {
+  readonly total: number;
+  readonly kernel: number;
+}
+
+export function memoryAtLastBoot(draft: Draft): MemoryUse | undefined {
+  for (const path of LOGS) {
+    const reports = fromCodeUnits(tailOf(draft, path)).matchAll(/mem: *total *= *(\d+)k,.*?kernel *= *(\d+)k/gi);
+    const [, total, kernel] = [...reports].at(-1) ?? [];
+    if (total) return { total: Math.ceil(Number(total) / 1024), kernel: Math.ceil(Number(kernel) / 1024) };
   }
   return undefined;
 }
@@ -41,13 +63,16 @@ export function isScsiDisk({ name, details }: FoundDevice): boolean {
   return name === "disk" && details.type === "S";
 }
 
-/** The first disk that is printed with its geometry is the root disk. */
-export function geometryFound({ devices }: LastBoot): Geometry | undefined {
-  const { cyls, hds, secs } = devices.find(({ details }) => details.hds)?.details ?? {};
+export function geometryOf({ details: { cyls, hds, secs } }: FoundDevice): Geometry | undefined {
   const cylinders = Number(cyls);
   const heads = Number(hds);
   const sectors = Number(secs);
   return cylinders && heads && sectors ? { cylinders, heads, sectors } : undefined;
+}
+
+/** The first disk that is printed with its geometry is the root disk. */
+export function geometryFound({ devices }: LastBoot): Geometry | undefined {
+  return devices.values().map(geometryOf).find(Boolean);
 }
 
 /** What the base system's drivers call themselves. */

@@ -1,6 +1,6 @@
 // What is recorded of a root's machine: its boards in the resource manager, and the rest in machine.json.
 import * as v from "valibot";
-import type { Hypervisor, VmModel } from "../../../data/vm_models.ts";
+import { type Hypervisor, HYPERVISORS, type VmModel } from "../../../data/vm_models.ts";
 import type { Board } from "../../buses/board.ts";
 import { type Draft, readState } from "../../change/draft.ts";
 import { BUSES } from "../../formats/board_id.ts";
@@ -10,7 +10,7 @@ import { type FoundDevice, parseHwconfig, withInterruptLines } from "../../forma
 import { standard } from "../../formats/parameter.ts";
 import { formatPciAddress, parsePciAddress } from "../../formats/pci_address.ts";
 import { readVm } from "../../formats/vm/read_vm.ts";
-import type { Vm, VmDevice, VmDisk } from "../../formats/vm/vm.ts";
+import { type Mainboard, type Vm, type VmDevice, type VmDisk } from "../../formats/vm/vm.ts";
 import { type Database, saveDatabase } from "../../inventory/database.ts";
 import { type Event, importRecording } from "../../inventory/import.ts";
 import { readRecording, type Recording, UnknownKind } from "../../inventory/recording.ts";
@@ -28,6 +28,7 @@ export interface RecordedMachine {
   readonly vm?: {
     readonly hypervisor: Hypervisor;
     readonly disks: readonly (VmDisk & { readonly location: string })[];
+    readonly mainboard?: Mainboard;
   };
   /** An imported list of what a kernel found. */
   readonly found?: readonly FoundDevice[];
@@ -38,8 +39,13 @@ export interface RecordedMachine {
 const FILE = "machine.json";
 const Stored = v.object({
   vm: v.optional(v.object({
-    hypervisor: v.picklist(["qemu", "libvirt", "proxmox", "vmware"]),
-    disks: v.array(v.object({ location: v.string(), bus: Count, id: Count, lun: Count, rank: Count })),
+    hypervisor: v.picklist(HYPERVISORS),
+    disks: v.array(
+      v.object({ location: v.string(), bus: Count, id: Count, lun: Count, rank: Count, size: v.optional(Count) }),
+    ),
+    mainboard: v.optional(
+      v.object({ isEfi: v.optional(v.boolean()), isQ35: v.optional(v.boolean()), memory: v.optional(Count) }),
+    ),
   })),
   found: v.optional(v.array(v.object({
     name: v.string(),
@@ -80,7 +86,8 @@ export async function readHardwareFile(name: string, bytes: Uint8Array, warnings
     if (vm) return { vm };
     const found = text ? parseHwconfig(text.lines.map((line) => line.text)) : foundInLog(bytes);
     if (found.length > 0) return { found };
-    const others = "nor is it hwconfig's output, boot messages with % lines, a .vmx, a libvirt XML or a Proxmox .conf";
+    const others =
+      "nor is it hwconfig's output, boot messages with % lines, a .vmx, a .vbox, a libvirt XML or a Proxmox .conf";
     throw error instanceof UnknownKind ? new Refusal([...error.diagnostics, diagnose("note", others)]) : error;
   }
 }
@@ -125,7 +132,9 @@ export function withHardware(
     const boards = boardsOf(file.vm);
     const disks = [...boards].flatMap(([{ disks }, { location }]) => disks.map((disk) => ({ location, ...disk })));
     const { database, events } = importRecording(machine.database, { buses: BUSES, boards: [...boards.values()] });
-    return { machine: { ...machine, database, vm: { hypervisor: file.vm.hypervisor, disks }, isFoundOlder }, events };
+    const { hypervisor } = file.vm;
+    const mainboard = Object.values(file.vm.mainboard ?? {}).some(Boolean) ? file.vm.mainboard : undefined;
+    return { machine: { ...machine, database, vm: { hypervisor, disks, mainboard }, isFoundOlder }, events };
   }
   const { database, events } = importRecording(machine.database, file);
   const hasPci = "listing" in file || file.buses.includes("PCI");

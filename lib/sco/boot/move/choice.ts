@@ -3,7 +3,7 @@ import { DISK_DRIVER } from "../../../formats/mscsi.ts";
 import { diagnose } from "../../../text/diagnostic.ts";
 import { Refusal } from "../../../text/errors.ts";
 import { choices } from "../../../text/suggest.ts";
-import { IDE_DRIVER, OWN_TABLE, PCI_DRIVER } from "../../linkkit/controller_models.ts";
+import { OWN_TABLE, PCI_DRIVER } from "../../linkkit/controller_models.ts";
 import { isEnabled, type LinkKit } from "../../linkkit/kit.ts";
 import { whyUnavailable } from "../../linkkit/switches.ts";
 import { type Device, withArticle } from "../hardware.ts";
@@ -16,17 +16,14 @@ export interface Choice {
   readonly needs: readonly string[];
 }
 
-/** The most that wd can address. */
-const MOST_IDE_BYTES = 128 * 2 ** 30;
-
 function needsOf(device: Device, driver: string): string[] {
   if (device.kind === "ide") return [driver];
   return [driver, ...device.isPci ? [PCI_DRIVER] : [], ...device.kind === "scsi" ? [DISK_DRIVER] : []];
 }
 
 /** Each way to drive a device, or why there is none. */
-function waysOf({ kit, offers }: Situation, device: Device, diskBytes = 0): Choice[] | string {
-  if (device.kind === "ide" && diskBytes > MOST_IDE_BYTES) return `${IDE_DRIVER} reaches only 128 GiB of this disk`;
+function waysOf({ kit, offers }: Situation, device: Device, ideObstacle?: string): Choice[] | string {
+  if (device.kind === "ide" && ideObstacle) return ideObstacle;
   if (device.drivers.length === 0) {
     return `no driver is known for it; ${
       device.kind === "network" ? "an AOF file or " : ""
@@ -55,9 +52,9 @@ export function optionsAmong(
   linked: LinkKit,
   devices: readonly Device[],
   preferred?: Device["kind"],
-  diskBytes?: number,
+  ideObstacle?: string,
 ): Options {
-  const all = devices.map((device) => ({ device, ways: waysOf(situation, device, diskBytes) }));
+  const all = devices.map((device) => ({ device, ways: waysOf(situation, device, ideObstacle) }));
   const cost = ({ device, driver, needs }: Choice): number =>
     (device.kind === preferred ? 0 : 4) + (needs.includes(driver) ? 0 : 2) +
     (needs.includes(driver) && needs.every((name) => isEnabled(linked, name)) ? 0 : 1);

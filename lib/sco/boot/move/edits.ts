@@ -24,6 +24,7 @@ import type { Hardware } from "../hardware.ts";
 import { absentCards, victimOf } from "../isa_cards.ts";
 import type { Situation } from "../situation.ts";
 import type { Choice } from "./choice.ts";
+import type { MovedRow } from "./drives.ts";
 import { type AdapterSlots, place } from "./placement.ts";
 
 export interface Step {
@@ -58,7 +59,7 @@ export function rootRowOf({ kit, routes }: Situation): ScsiRow | undefined {
 }
 
 /** Returns the devices that are on the new adapter afterwards, a SCSI root disk first. */
-export function moveRows({ draft, situation, hardware, disk, adapter, steps }: Move): ScsiDevice[] {
+export function moveRows({ draft, situation, hardware, disk, adapter, steps }: Move): MovedRow[] {
   const { kit } = situation;
   const isScsi = disk.device.kind === "scsi";
   const rootRow = rootRowOf(situation) ?? (isScsi && !isEnabled(kit, DISK_DRIVER) ? firstDisk(kit) : undefined);
@@ -99,7 +100,10 @@ export function moveRows({ draft, situation, hardware, disk, adapter, steps }: M
     const action = `mscsi: add ${DISK_DRIVER} on ${describeAddress(added)}`;
     steps.push({ action, reason: `the first ${DISK_DRIVER} row is the root disk` });
   }
-  return [...new Set([root ?? [], movable].flat())].flatMap((device) => placed.get(device) ?? []);
+  return [...new Set([root ?? [], movable].flat())].flatMap((was) => {
+    const now = placed.get(was);
+    return now ? [{ now, was }] : [];
+  });
 }
 
 /** Returns the names of the drivers. */
@@ -155,7 +159,7 @@ function aligned(move: Move, word: BootWord, hd: string): string | undefined {
 }
 
 /** Both copies come to lead to the root disk. A device that a word names follows its row. */
-export function alignBootString(move: Move, root: ScsiDevice | undefined): void {
+export function alignBootString(move: Move, root: ScsiDevice | undefined, timerWord?: string): void {
   const { draft, situation: { kit, boot, routes }, steps } = move;
   const hd = `hd=${root ? DISK_DRIVER : IDE_ROOT}`;
   // Without the word wd is tried first. That is right for IDE, but a SCSI disk that stays would pass for the root disk.
@@ -170,15 +174,20 @@ export function alignBootString(move: Move, root: ScsiDevice | undefined): void 
       if (now !== word.text) changes.set(word, now);
     }
     const added = isAmbiguous && copy.definition && !settingOf(copy.words, "hd") ? [hd] : [];
+    const lacksTimer = copy.definition && !copy.words.some(({ text }) => text.includes("disable_short_timers"));
+    const timer = timerWord && lacksTimer ? [timerWord] : [];
     const told = [
       ...[...changes].map(([{ text }, now]) => now ? `change ${text} to ${now}` : `take out ${text}`),
       ...added.map((word) => `add ${word}`),
     ];
-    if (told.length === 0) continue;
-    draft.root.writeText(copy.path, editBootFile(copy, changes, added));
-    steps.push({
-      action: `${copy.text.name}: ${told.join(", ")}`,
-      reason: "the boot string must lead to the root disk",
-    });
+    if (told.length + timer.length === 0) continue;
+    draft.root.writeText(copy.path, editBootFile(copy, changes, [...added, ...timer]));
+    const { name } = copy.text;
+    if (told.length > 0) {
+      steps.push({ action: `${name}: ${told.join(", ")}`, reason: "the boot string must lead to the root disk" });
+    }
+    if (timer.length > 0) {
+      steps.push({ action: `${name}: add ${timerWord}`, reason: "the clock would drift under KVM" });
+    }
   }
 }

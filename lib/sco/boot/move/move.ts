@@ -1,24 +1,28 @@
 // Plans the move of an OpenServer system to another machine, as one change.
-import { type Hypervisor, VM_MODELS } from "../../../../data/vm_models.ts";
+import { type Hypervisor, PRESETS, VM_MODELS, type VmModel } from "../../../../data/vm_models.ts";
 import { type Draft, warn } from "../../../change/draft.ts";
-import { DISK_DRIVER, type ScsiDevice } from "../../../formats/mscsi.ts";
-import type { Vm, VmDevice, VmDisk } from "../../../formats/vm/vm.ts";
+import { netChange } from "../../../change/net_change.ts";
+import { DISK_DRIVER } from "../../../formats/mscsi.ts";
+import type { Vm, VmDevice } from "../../../formats/vm/vm.ts";
 import { EMPTY } from "../../../inventory/database.ts";
 import type { Geometry } from "../../../storage/disk/area.ts";
-import { Refusal } from "../../../text/errors.ts";
+import { Refusal, refuseErrors } from "../../../text/errors.ts";
 import { sequence } from "../../../text/numbers.ts";
 import { guarded } from "../../linkkit/guard.ts";
 import { isEnabled, type LinkKit, loadKit } from "../../linkkit/kit.ts";
 import type { Layout } from "../../linkkit/layout.ts";
 import { requireOpenServer } from "../../linkkit/system.ts";
 import { geometryIn, readBootString } from "../boot_string.ts";
+import { type Demands, demandsOf, describeRelease, mainboardFaults } from "../demands.ts";
 import { bootDiskOf, controllersIn, type Device, type Hardware, hardwareOf } from "../hardware.ts";
 import { asLinked, kernelOf } from "../kernel.ts";
 import { geometryFound } from "../last_boot.ts";
+import { CLASH, clashes, rootDiskSize } from "../machine_faults.ts";
 import { type HardwareFile, saveMachine, withHardware } from "../record.ts";
 import { rootDiskOf } from "../root_disk.ts";
 import { type Situation, situationOf } from "../situation.ts";
 import { asked, type Choice, noDiskController, optionsAmong } from "./choice.ts";
+import { type Drives, drivesOf, lostDevices, type MovedRow } from "./drives.ts";
 import {
   alignBootString,
   isLeftBehind,
@@ -30,9 +34,7 @@ import {
   switchOnFor,
 } from "./edits.ts";
 import { type AdapterSlots, slotsById, slotsByLun } from "./placement.ts";
-import { remainingTasks, type Task, unlinked } from "./remaining.ts";
-
-export const PRESETS = ["qemu", "proxmox", "vmware"] as const;
+import { remainingTasks, type Task, unlinked, UPDATE_FLOPPY } from "./remaining.ts";
 
 export interface MoveRequest {
   /** A hypervisor, whose devices are ours to choose, or a machine as it is. */
@@ -50,7 +52,14 @@ export interface MovePlan {
   readonly relinkFirst: readonly string[];
   readonly geometry?: Geometry;
   readonly remaining: readonly Task[];
+  readonly machine: Pick<Demands, "cpu" | "memory" | "timerWord"> & { readonly firmware: "bios" };
+  readonly release?: string;
+  /** The devices that the VM has nothing in place of. */
+  readonly lost: readonly string[];
 }
+
+/** Those that run on KVM. */
+const ON_KVM: readonly (Hypervisor | undefined)[] = ["qemu", "libvirt", "proxmox"];
 
 function hardwareIn({ kit, offers }: Situation, file: HardwareFile): Hardware {
   const { machine } = withHardware({ database: EMPTY }, file);
@@ -65,23 +74,31 @@ function showroom(hypervisor: Hypervisor): Vm {
   return { hypervisor, devices: models.map((model) => ({ name: "", model, disks: [] })) };
 }
 
-/** A VM with the IDE controller that each has, the chosen devices, and the disks. Undefined if it lacks such a model. */
-function vmWith(hypervisor: Hypervisor, chosen: readonly Choice[], onScsi: readonly ScsiDevice[]): Vm | undefined {
+/** A VM with the IDE controller that each has, the chosen devices, and the drives. Undefined if it lacks such a model. */
+function vmWith(
+  hypervisor: Hypervisor,
+  chosen: readonly Choice[],
+  drives: Drives,
+  lastAdapter: number,
+): Vm | undefined {
   const ide = VM_MODELS.find((model) => model.kind === "ide" && model[hypervisor]);
   const models = chosen.filter(({ device }) => device.kind !== "ide").map(({ device }) => device.vmModel);
   if (!ide || !models.every((model) => model?.[hypervisor === "libvirt" ? "qemu" : hypervisor])) return undefined;
-  const ideDisks = chosen[0]?.device.kind === "ide" ? [{ bus: 0, id: 0, lun: 0, rank: 0 }] : [];
-  const scsiDisks = onScsi.filter(({ driver }) => driver === DISK_DRIVER)
-    .map(({ number, bus = 0, id, lun }, index) => ({ number, disk: { bus, id, lun, rank: index + 1 } }));
-  // The kernel numbers adapters in the order in which it finds them, so those before the last one in use must be there.
-  const numbers = sequence(0, Math.max(0, ...onScsi.map(({ number }) => number)));
-  const disksOn = (number: number): VmDisk[] =>
-    scsiDisks.filter((one) => one.number === number).map(({ disk }) => disk);
+  const firstRank = chosen[0]?.device.kind === "ide" ? 0 : 1;
+  const controller = (model: VmModel, number?: number): VmDevice => ({
+    name: "",
+    model,
+    disks: drives.disks.flatMap(({ bus, id, lun, number: own }, index) =>
+      own === number ? { bus, id, lun, rank: firstRank + index } : []
+    ),
+    cds: drives.cds.filter((cd) => cd.number === number),
+  });
   const others = models.flatMap((model): VmDevice[] => {
-    if (model?.kind === "scsi") return numbers.map((number) => ({ name: "", model, disks: disksOn(number) }));
+    // The kernel numbers adapters in the order in which it finds them, so those before the last one in use must be there.
+    if (model?.kind === "scsi") return sequence(0, lastAdapter).map((number) => controller(model, number));
     return model ? [{ name: "", model, disks: [] }] : [];
   });
-  return { hypervisor, devices: [{ name: "", model: ide, disks: ideDisks }, ...others] };
+  return { hypervisor, devices: [controller(ide), ...others] };
 }
 
 function adapterOf(
@@ -114,8 +131,10 @@ function choose(draft: Draft, situation: Situation, linked: LinkKit, offered: Ha
   const { kit, routes: { home } } = situation;
   const fixed = bootDiskOf(offered)?.controller;
   const was = home?.kind === "scsi" ? "scsi" : "ide";
+  const { ide } = demandsOf(draft, situation);
+  const size = rootDiskSize({ ...situation, hardware: offered }, request.image?.size) ?? 0;
   const among = (devices: readonly Device[], kind?: Device["kind"]): ReturnType<typeof optionsAmong> =>
-    optionsAmong(situation, linked, devices, kind, request.image?.size);
+    optionsAmong(situation, linked, devices, kind, size > ide.bytes ? ide.reason : undefined);
   const disks = among(asked(fixed ? [fixed] : controllersIn(offered), "--disk", request.disk), was);
   const [disk] = disks.usable;
   if (!disk) throw noDiskController(disks);
@@ -142,10 +161,13 @@ function choose(draft: Draft, situation: Situation, linked: LinkKit, offered: Ha
   }
 
   const cards = among(asked(offered.devices.filter(({ kind }) => kind === "network"), "--network", request.network));
-  const [network] = cards.usable;
-  if (!network && request.network) throw new Refusal(cards.unusable.join("; "));
+  // A VM that is there already has the cards that it has.
+  const isBeside = ({ device }: Choice): boolean => !clashes([device, disk.device, ...scsi ? [scsi.device] : []]);
+  const network = cards.usable.find(isBeside) ?? (typeof request.target === "string" ? undefined : cards.usable[0]);
+  const obstacles = [...cards.usable.length > 0 ? [CLASH] : [], ...cards.unusable].join("; ");
+  if (!network && request.network) throw new Refusal(obstacles);
   if (!network) {
-    warn(draft, `the system will have no network: ${cards.unusable.join("; ") || "the target lists no card"}`);
+    warn(draft, `the system will have no network: ${obstacles || "the target lists no card"}`);
   } else {
     const reason = `this system has that driver${kit.drivers.has(network.driver) ? "" : ", for netconfig to install"}`;
     steps.push({ action: `network card: ${network.device.name}, driver ${network.driver}`, reason });
@@ -159,6 +181,8 @@ export function planMove(draft: Draft, layout: Layout, request: MoveRequest): Mo
   const situation = situationOf(draft, kit);
   const { target } = request;
   const hypervisor = typeof target === "string" ? target : "vm" in target ? target.vm.hypervisor : undefined;
+  const demands = demandsOf(draft, situation);
+  if (typeof target !== "string" && "vm" in target) refuseErrors(mainboardFaults(demands, target.vm.mainboard));
   const offered = hardwareIn(situation, typeof target === "string" ? { vm: showroom(target) } : target);
   const kernel = kernelOf(draft, kit, situation.boot);
   const past = asLinked(draft, kernel);
@@ -173,19 +197,26 @@ export function planMove(draft: Draft, layout: Layout, request: MoveRequest): Mo
   const needs = chosen.flatMap(({ driver, needs }) => [driver, ...needs]);
   const move: Move = { draft, situation, hardware, disk, adapter, needs, steps };
 
-  let onScsi: ScsiDevice[] = [];
+  let rows: MovedRow[] = [];
   guarded(draft, layout, () => {
-    onScsi = moveRows(move);
+    rows = moveRows(move);
+    const onScsi = rows.map(({ now }) => now);
     const off = switchOffAbsent(move);
     for (const choice of chosen) switchOnFor(move, choice, onScsi);
     return [...new Set([...off, ...chosen.flatMap(({ needs }) => needs)])];
   });
-  const root = disk.device.kind === "scsi" ? onScsi[0] : undefined;
-  alignBootString(move, root);
+  const root = disk.device.kind === "scsi" ? rows[0]?.now : undefined;
+  const timerWord = ON_KVM.includes(hypervisor) ? demands.timerWord : undefined;
+  alignBootString(move, root, timerWord);
+  const geometry = request.image?.geometry ?? geometryIn(situation.boot) ??
+    (situation.lastBoot && geometryFound(situation.lastBoot));
+  const drives = drivesOf(situation, disk.device.kind === "ide", rows, geometry);
+  const lastAdapter = Math.max(0, ...rows.map(({ now }) => now.number));
   // A listing that is of no known hypervisor may still be of one of these.
   const vm = (hypervisor ? [hypervisor] : offered.isVirtual ? ["qemu", "vmware"] as const : [])
     .flatMap((name) =>
-      chosen.every(({ device }) => hypervisor || device.vmModel?.[name]) && vmWith(name, chosen, onScsi) || []
+      chosen.every(({ device }) => hypervisor || device.vmModel?.[name]) && vmWith(name, chosen, drives, lastAdapter) ||
+      []
     )[0];
   const file = typeof target === "string" ? vm && { vm } : target;
   if (file) saveMachine(draft, withHardware(situation.machine, file).machine);
@@ -193,9 +224,26 @@ export function planMove(draft: Draft, layout: Layout, request: MoveRequest): Mo
   const after = rootDiskOf(situationOf(draft, loadKit(draft, layout)));
   if (after.verdict === "unreachable") throw new Refusal(`the move would not be enough: ${after.sentence}`);
   if (after.verdict === "unknown") warn(draft, after.sentence);
+  if (clashes(hardware.devices)) warn(draft, `${CLASH}; give the VM an e1000`);
+  const lost = offered.isVirtual ? lostDevices(situation) : [];
+  if (lost.length > 0) warn(draft, `the VM has nothing in place of ${lost.join(", ")}`);
   for (const { device } of chosen) if (device.caution) warn(draft, device.caution);
-  const geometry = request.image?.geometry ?? geometryIn(situation.boot) ??
-    (situation.lastBoot && geometryFound(situation.lastBoot));
-  const remaining = remainingTasks(move, { kernel, linked, oldBoot, root, network, vm, geometry });
-  return { disk, network, steps, relinkFirst: unlinked(move, linked), geometry, remaining };
+  const { cpu, memory, release } = demands;
+  const fitting = {
+    cpu,
+    memory,
+    disks: drives.disks.map(({ geometry }) => ({ geometry })),
+    update: netChange(draft).length + draft.root.edits().length > 0 ? UPDATE_FLOPPY : undefined,
+  };
+  return {
+    disk,
+    network,
+    steps,
+    relinkFirst: unlinked(move, linked),
+    geometry,
+    remaining: remainingTasks(move, { kernel, linked, oldBoot, root, network, vm, fitting }),
+    machine: { firmware: "bios", cpu, memory, timerWord },
+    release: release && describeRelease(release),
+    lost,
+  };
 }

@@ -1,8 +1,8 @@
 // What the user still has to do after a move has been planned, in order.
+import { note } from "../../../change/draft.ts";
 import { DISK_DRIVER, type ScsiDevice, scsiWord } from "../../../formats/mscsi.ts";
 import type { Vm } from "../../../formats/vm/vm.ts";
 import { netconfigAdvice } from "../../../packages/catalogue.ts";
-import type { Geometry } from "../../../storage/disk/area.ts";
 import { isEnabled, type LinkKit } from "../../linkkit/kit.ts";
 import { BOOT_FILE, type BootString, IDE_ROOT, loadedDrivers, readBootString, STAND_COPY } from "../boot_string.ts";
 import { withArticle } from "../hardware.ts";
@@ -10,7 +10,7 @@ import type { Kernel } from "../kernel.ts";
 import { routesOf } from "../routes.ts";
 import type { Choice } from "./choice.ts";
 import type { Move } from "./edits.ts";
-import { SETTINGS_FORMS } from "./vm_settings.ts";
+import { type Fitting, SETTINGS_FORMS } from "./vm_settings.ts";
 
 export interface Task {
   readonly kind: "relink" | "boot" | "vm" | "afterwards";
@@ -28,9 +28,10 @@ export interface Outlook {
   readonly network?: Choice;
   /** Absent if the target has a controller that no VM of ours does. */
   readonly vm?: Vm;
-  readonly geometry?: Geometry;
+  readonly fitting: Fitting;
 }
 
+export const UPDATE_FLOPPY = "update.img";
 const RELINK = ["cd /etc/conf/cf.d && ./link_unix"];
 const CARRY =
   "If this root is a copy, drvkit export carries the changes there; btmnt -w makes /stand writable for them";
@@ -67,6 +68,14 @@ function relinkTask(move: Move, { kernel, linked, oldBoot }: Outlook): Task {
     return { kind: "relink", text, lines: [] };
   }
   const { home } = routesOf(linked, oldBoot, lastBoot);
+  const loading = disk.device.kind === "scsi" && lacking.every((name) => name === disk.driver)
+    ? `; or start the VM with ${disk.driver}'s boot-time floppy in its drive, and add link=${disk.driver} at Boot`
+    : "";
+  const route = "drvkit vm install DISK NEW installs the change and relinks, on an image of its disk";
+  note(
+    move.draft,
+    `if the old machine is dead, ${route}${loading || "; its --driver loads a boot-time driver with link="}`,
+  );
   const old = home?.kind === "other"
     ? oldBoot.words.map(({ text }) => text).join(" ")
     : bootLine(oldBoot, home?.device);
@@ -78,7 +87,8 @@ function relinkTask(move: Move, { kernel, linked, oldBoot }: Outlook): Task {
   };
 }
 
-function vmTask({ disk }: Move, { vm, geometry, network, root }: Outlook): Task {
+function vmTask({ disk }: Move, { vm, fitting, network, root }: Outlook): Task {
+  const geometry = fitting.disks[0]?.geometry;
   const { cylinders, heads, sectors } = geometry ?? {};
   const shape = geometry
     ? `The disk must keep its geometry; if the BIOS gives it another, add biosgeom=(${cylinders},${heads},${sectors}) to the words above`
@@ -90,7 +100,7 @@ function vmTask({ disk }: Move, { vm, geometry, network, root }: Outlook): Task 
   return {
     kind: "vm",
     text: `Give the machine ${devices}. ${shape}.${form ? ` With your own names for the disks, ${form.what}:` : ""}`,
-    lines: vm && form ? form.print(vm, geometry) : [],
+    lines: vm && form ? form.print(vm, fitting) : [],
   };
 }
 
@@ -117,6 +127,8 @@ function laterTasks(move: Move, { network, linked, kernel }: Outlook): Task[] {
 
 export function remainingTasks(move: Move, outlook: Outlook): Task[] {
   const words = bootLine(readBootString(move.draft), outlook.root);
+  const { update } = outlook.fitting;
+  if (update && outlook.vm) note(move.draft, `the VM's settings attach the floppy that drvkit export ${update} writes`);
   return [
     relinkTask(move, outlook),
     { kind: "boot", text: "For the first start, type at Boot:", lines: [words] },
