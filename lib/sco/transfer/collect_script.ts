@@ -2,12 +2,13 @@
 import { COLLECTED } from "../resmgr/load.ts";
 import { cutGuard, NEED, RESOLVE, WHOLE, withBackquotes } from "./bourne.ts";
 
-const WANTED = [
-  "etc/conf etc/inst/nd etc/inst/nics etc/confnet.d/netdrivers usr/lib/netcfg usr/lib/lli/ID etc/drvkit",
+export const WANTED = [
+  "etc/conf etc/inst/nd etc/inst/nics etc/confnet.d/netdrivers usr/lib/netcfg usr/lib/lli/ID etc/drvkit etc/perms/rts",
   "etc/default/boot stand/etc/default/boot stand/boot stand/unix unix usr/adm/messages usr/adm/hwconfig",
 ].join(" ");
 
-const HEADING = `# Made by drvkit. As root: sh collect FILE, where FILE is new, or a device such as a tape.
+const HEADING =
+  `# Made by drvkit. As root: sh collect FILE, where FILE is new, a device such as a tape, or - for the standard output.
 # It packs the link kit and what belongs to it with cpio. ROOT=/mnt names the system's root, if that is not /.
 `;
 
@@ -43,7 +44,10 @@ verify() {
 }
 
 pack() {
-  cpio $form <$work/all >"$out" || echo "cpio failed, so $out is not complete" >>$work/unread
+  case $out in
+  -) cpio $form <$work/all >&5 ;;
+  *) cpio $form <$work/all >"$out" ;;
+  esac || echo "cpio failed, so $out is not complete" >>$work/unread
 }
 `;
 
@@ -51,8 +55,8 @@ pack() {
 const MAIN = `{
 ${WHOLE}
 test $# -eq 1 || { echo "usage: [ROOT=/mnt] sh collect FILE" >&2; exit 2; }
-case $1 in /*) out=$1 ;; *) out=«pwd»/$1 ;; esac
-test -f "$out" && { echo "$out is there already" >&2; exit 1; }
+case $1 in -) out=-; exec 5>&1 1>&2 ;; /*) out=$1 ;; *) out=«pwd»/$1 ;; esac
+test "X$out" != X- && test -f "$out" && { echo "$out is there already" >&2; exit 1; }
 need comm cpio expr find grep ls mkdir rm sed sort xargs
 cd "$ROOT/" || exit 1
 umask 077
@@ -101,7 +105,7 @@ form=-ocB
 cpio $form </dev/null >/dev/null 2>&1 || form='-o -H newc'
 # An old cpio exits 0 although it has left a file out, so all that it says but its count of blocks is taken as a fault.
 # On a device it may ask for the next volume, and the user has to see that.
-if test -c "$out" || test -b "$out"; then
+if test "X$out" != X- && { test -c "$out" || test -b "$out"; }; then
   pack
 else
   (pack) 2>$work/said

@@ -15,6 +15,7 @@ import { installScript, type Payload, payloadName } from "./install_script.ts";
 export interface Update {
   readonly edits: readonly FileEdit[];
   readonly parcel: Parcel;
+  readonly needsRelink: boolean;
 }
 
 /** Undefined if it would run no command. */
@@ -40,6 +41,10 @@ async function idOf(edits: readonly FileEdit[]): Promise<string> {
   return new Uint8Array(digest).toHex().slice(0, 8);
 }
 
+export function hasUpdate(draft: Draft): boolean {
+  return netChange(draft).length > 0 || resourceScript(draft) !== undefined;
+}
+
 export async function planUpdate(draft: Draft, carrier: Carrier): Promise<Update> {
   const edits = netChange(draft);
   const resources = resourceScript(draft);
@@ -51,11 +56,12 @@ export async function planUpdate(draft: Draft, carrier: Carrier): Promise<Update
     throw new Refusal("the old shell's tools cannot be given a name with a control character", { file: odd.path });
   }
   const isUnixWare = resources !== undefined || draft.root.kind("etc/conf/mdevice.d") === "directory";
+  const needsRelink = resources !== undefined || edits.some(({ path }) => /(^|\/)etc\/conf\//.test(path));
   const advice = [
     ...resources
       ? [`On the running system, sh ${DIRECTORY}/resmgr sets the resource manager; install -u does not undo that.`]
       : [],
-    ...resources || edits.some(({ path }) => /(^|\/)etc\/conf\//.test(path))
+    ...needsRelink
       ? [`Relink with ${isUnixWare ? "/etc/conf/bin/idbuild -B" : "/etc/conf/cf.d/link_unix"}, and reboot.`]
       : [],
   ];
@@ -72,5 +78,5 @@ export async function planUpdate(draft: Draft, carrier: Carrier): Promise<Update
   };
   // A second copy needs nothing but cmp to prove a file whole. cksum came only with OpenServer 5 and UnixWare 2.
   const doubled = parcelWith("twice");
-  return { edits, parcel: carrier.fits?.(doubled) === false ? parcelWith("crc") : doubled };
+  return { edits, needsRelink, parcel: carrier.fits?.(doubled) === false ? parcelWith("crc") : doubled };
 }
