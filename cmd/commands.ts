@@ -5,6 +5,7 @@ import { CONFIGURE } from "./configure/spec.ts";
 import { DEVCFG } from "./devcfg/spec.ts";
 import { IDCHECK, IDINSTALL, IDTUNE } from "./id_tools/spec.ts";
 import { NDCFG } from "./ndcfg/spec.ts";
+import { VM } from "./vm/spec.ts";
 
 export const COMMANDS: readonly CommandSpec[] = [
   CONFIGURE,
@@ -85,13 +86,14 @@ export const COMMANDS: readonly CommandSpec[] = [
     audiences: ["old"],
     usage: ["--to TARGET [--disk KIND] [--network MODEL]"],
     options: [
-      option("--to TARGET", "qemu, proxmox, vmware, or a file that import reads"),
+      option("--to TARGET", "qemu, proxmox, vmware, virtualbox, hyperv, or a file that import reads"),
       option("--disk KIND", "put the root disk on ide, on scsi, or on the controller of that driver"),
       option("--network MODEL", "take the card of that driver, or of that name in the VM"),
     ],
     changes: true,
     load: async () => (await import("./move.ts")).move,
   },
+  VM,
   {
     name: "map",
     summary: "show who holds each vector, address range, DMA channel and major",

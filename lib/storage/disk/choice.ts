@@ -8,7 +8,7 @@ import type { DiskArea } from "./area.ts";
 import type { DiskLayout } from "./layout.ts";
 
 const UNPUBLISHED =
-  "OpenServer 5's HTFS and DTFS have no published layout, so use drvkit collect on the running system";
+  "OpenServer 5's HTFS and DTFS have no published layout, so use drvkit collect on the running system, or drvkit vm get on its disk";
 
 /** Why an area cannot be read, and what to do instead. */
 export function obstacleOf(
