@@ -24,7 +24,7 @@ export function terminal(argv, rows = 40) {
     screen,
     type: (text) => tmux("send-keys", "-l", text),
     press: (...keys) => tmux("send-keys", ...keys),
-    shows: (pattern) => until(() => pattern.test(screen()), () => `${pattern} on:\n${screen()}`),
+    shows: (pattern, seconds) => until(() => pattern.test(screen()), () => `${pattern} on:\n${screen()}`, seconds),
     hangUp: () => exec("tmux", ["-S", socket, "kill-server"]),
     [Symbol.dispose]: () => void exec("tmux", ["-S", socket, "kill-server"]),
   };
