@@ -18,6 +18,7 @@ const RIGS = {
   host: () => RIGS.namespace() || RIGS.mounts() || (!existsSync("/etc/sysctl.d") && "there is no /etc/sysctl.d"),
   pci: () => exec("sh", ["-c", "ls /sys/bus/pci/devices | grep -q ."]).status !== 0 && "this host has no PCI bus",
   lab: () => !existsSync(join(LAB, "ready")) && "scripts/install_test_tools.sh has not prepared the lab",
+  debian: () => !existsSync(join(LAB, "debian/ready")) && "scripts/make_debian_guest.sh has not made the guest's disk",
 };
 
 const known = new Map();
