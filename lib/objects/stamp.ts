@@ -16,7 +16,7 @@ export function openLocated(draft: Draft, { area, path }: Located): ElfFile {
 }
 
 /** An executable that was linked from several stamped objects has the text of each, one to a line. */
-function readStamp(elf: ElfFile): string | undefined {
+export function readStamp(elf: ElfFile): string | undefined {
   return stringsIn(elf, STAMP_SECTION)?.join("\n") ?? readTrailer(elf)?.text;
 }
 
