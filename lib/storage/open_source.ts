@@ -1,7 +1,12 @@
 // Tells by its content what a file is, and opens the files in it.
-import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
+import { diagnose, type Diagnostic, isError } from "../text/diagnostic.ts";
 import { attempt, Refusal } from "../text/errors.ts";
+import { LIMITS } from "../text/limits.ts";
+import { join } from "../text/paths.ts";
 import { archiveFormatOf, readArchive, searchForFormat } from "./archive/archive.ts";
+import { CPIO } from "./archive/cpio.ts";
+import { isDatastream, scanDatastream } from "./archive/datastream.ts";
+import { packageFaults } from "./archive/pkgmap.ts";
 import { openArea, type OpenDisk } from "./disk/choice.ts";
 import { readLayout } from "./disk/layout.ts";
 import { openFile, realPath, statusOf } from "./host_files.ts";
@@ -87,8 +92,23 @@ export interface Opened {
   readonly disk?: OpenDisk;
 }
 
+function openDatastream(bytes: Bytes, file: string): Opened {
+  const { source, diagnostics } = readArchive(bytes, file, CPIO, scanDatastream(bytes));
+  if (diagnostics.some(isError)) return { source, diagnostics };
+  const wrongSums = [...source.list("")].flatMap(({ name }) => {
+    const read = (path: string): Uint8Array | undefined =>
+      source.stat(join(name, path))?.kind === "file" ? source.read(join(name, path), LIMITS.fileBytes) : undefined;
+    return packageFaults(read, (path) => join(file, name, path));
+  });
+  return { source, diagnostics: [...diagnostics, ...wrongSums] };
+}
+
 /** `number` picks an area, counted as `drvkit disk` lists them. */
 export function openSource({ bytes, faults }: Content, file: string, number?: number): Opened {
+  if (isDatastream(bytes) && number === undefined) {
+    const { source, diagnostics } = openDatastream(bytes, file);
+    return { source, diagnostics: [...faults, ...diagnostics] };
+  }
   let format = archiveFormatOf(bytes);
   const layout = format ? undefined : readLayout(bytes, file);
   if (layout?.areas.size) {

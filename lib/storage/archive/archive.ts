@@ -94,7 +94,13 @@ export interface ReadArchive {
   readonly diagnostics: readonly Diagnostic[];
 }
 
-export function readArchive(bytes: Bytes, file: string, format: ArchiveFormat): ReadArchive {
+/** `findings` are for a file that has more in it than one archive. */
+export function readArchive(
+  bytes: Bytes,
+  file: string,
+  format: ArchiveFormat,
+  findings = scanArchive(bytes, format),
+): ReadArchive {
   const archive = { bytes, file };
   const tree = new MemberTree(archive);
   const diagnostics: Diagnostic[] = [];
@@ -102,7 +108,7 @@ export function readArchive(bytes: Bytes, file: string, format: ArchiveFormat): 
   let count = 0;
   // What follows an end mark may be the rest of an older archive on the same floppy.
   let isPastEnd = false;
-  for (const finding of scanArchive(bytes, format)) {
+  for (const finding of findings) {
     if (finding.kind === "end") isPastEnd = true;
     else if (finding.kind !== "member") {
       const found = faultAt(finding.offset, finding.cause);
