@@ -1,10 +1,14 @@
 // `drvkit lint`.
+import { isAofPath } from "../../lib/formats/aof.ts";
 import { Baseline } from "../../lib/lint/baseline.ts";
 import { RULES_BY_PAGE } from "../../lib/lint/rules.ts";
 import { findTasks } from "../../lib/lint/tasks.ts";
+import { isPackageFile } from "../../lib/packages/parsed_package.ts";
+import { readStart } from "../../lib/storage/host_files.ts";
 import { capped } from "../../lib/text/cap.ts";
 import { counted, diagnose, type Diagnostic, isError } from "../../lib/text/diagnostic.ts";
-import { UsageError } from "../../lib/text/errors.ts";
+import { unlessRefused, UsageError } from "../../lib/text/errors.ts";
+import { basename } from "../../lib/text/paths.ts";
 import { type Context, diagnosticData, printDiagnostics, printLines, type Report, tell } from "../cli/context.ts";
 import { meterOn } from "../cli/progress.ts";
 import { type Arguments, given, valueOf } from "../cli/spec.ts";
@@ -68,6 +72,20 @@ function summaryLines(summary: Summary, baseline: Baseline | undefined, outdated
   ];
 }
 
+/** A file that is no text, and no part of a driver's source or package by its name. */
+function mayBeMedium(path: string): boolean {
+  const isSource = /\.[cho]$/i.test(path) || isPackageFile(basename(path)) || isAofPath(path);
+  return !isSource && (unlessRefused(() => readStart(path, 1024))?.some((byte) => byte < 9 || byte === 0x1f) ?? false);
+}
+
+/** Gives the files in the copies of media the names that they have on those. */
+function onMedia<T>(result: T, media: ReadonlyMap<string, string>): T {
+  if (media.size === 0) return result;
+  const renamed = (text: string): string =>
+    [...media].reduce((done, [name, copy]) => done.replaceAll(copy, () => name), text);
+  return JSON.parse(JSON.stringify(result), (_, value) => typeof value === "string" ? renamed(value) : value);
+}
+
 export async function lint(context: Context, args: Arguments): Promise<Report> {
   const rule = valueOf(args, "--explain");
   if (rule !== undefined) return explain(rule);
@@ -77,7 +95,12 @@ export async function lint(context: Context, args: Arguments): Promise<Report> {
   const isWritten = given(args, "--write-baseline");
   if (isWritten && settings.baseline === undefined) throw new UsageError("--write-baseline needs --baseline FILE");
   const baseline = settings.baseline === undefined ? undefined : new Baseline(settings.baseline, isWritten);
-  const tasks = findTasks(args.operands);
+  await using copies = new AsyncDisposableStack();
+  const media = new Map<string, string>();
+  for (const operand of args.operands.filter(mayBeMedium)) {
+    media.set(operand, copies.use(await (await import("./media.ts")).copyOfMedium(operand)).directory);
+  }
+  const tasks = findTasks(args.operands.map((operand) => media.get(operand) ?? operand));
   const isStreamed = !context.json && !given(args, "--sarif");
   using meter = meterOn(context.io.err, true);
   const kept: Diagnostic[] = [];
@@ -88,7 +111,8 @@ export async function lint(context: Context, args: Arguments): Promise<Report> {
   const files = tasks.filter(({ kind }) => kind === "source").length;
   const counts = { errors: 0, warnings: 0, functions: 0, checked: 0, accepted: 0 };
   let done = 0;
-  for await (const [task, { findings, skipped, isUnjudged, functions = 0, checked = 0 }] of lintAll(tasks, settings)) {
+  for await (const result of lintAll(tasks, settings)) {
+    const [task, { findings, skipped, isUnjudged, functions = 0, checked = 0 }] = onMedia(result, media);
     done++;
     meter.show(() => `lint: ${done} of ${tasks.length}`);
     baseline?.noteLinted(task.path);

@@ -1,9 +1,8 @@
 // The rules on a package directory: its files must be well-formed, complete, and agree with each other.
 import { AOF_FOLDER } from "../../formats/aof.ts";
 import { listOf } from "../../formats/bcfg.ts";
-import { has, ROUTINE_LETTERS } from "../../formats/mdevice.ts";
-import { usesDdi8 } from "../../formats/svr5_master.ts";
 import { placeOf } from "../../formats/table.ts";
+import { type EntryPoint, entryPointsOfDriver, entryPointsOfModule } from "../../packages/entry_points.ts";
 import type { ParsedPackage } from "../../packages/parsed_package.ts";
 import type { Place } from "../../text/diagnostic.ts";
 import { join } from "../../text/paths.ts";
@@ -84,33 +83,9 @@ function* disagreeingIds({ drvmap, bcfgs }: ParsedPackage): Generator<Report> {
   }
 }
 
-/** The letters that are our own guess are no declaration of anything. */
-const GUESSED_LETTERS = "PRS";
-
-function declaredEntries({ svr5, openServer }: ParsedPackage): { name: string; at: Place }[] {
-  if (svr5?.module && usesDdi8(svr5)) return [{ name: "_load", at: placeOf(svr5.module) }];
-  if (svr5?.module) {
-    const { prefix, flags } = svr5.module;
-    const isInStreamtab = (word: string): boolean =>
-      flags.includes("S") && /^(open|close|read|write|ioctl)$/.test(word);
-    return svr5.directives.filter(({ name }) => name === "entry").flatMap(({ words, line }) =>
-      words.filter((word) => !isInStreamtab(word)).map((word) => ({
-        name: prefix + word,
-        at: placeIn(svr5.text, line),
-      }))
-    );
-  }
-  // A STREAMS driver's open and close are reached through its streamtab, and may be static or have any name.
-  const letters = [...openServer?.functions ?? ""].filter((letter) =>
-    !GUESSED_LETTERS.includes(letter) && !(has(openServer, "streams") && "ocrwi".includes(letter))
-  );
-  const suffixes = [
-    ...[...ROUTINE_LETTERS].filter(([, letter]) => letters.includes(letter)).map(([suffix]) => suffix),
-    ...has(openServer, "block") ? ["strategy"] : [],
-  ];
-  return openServer && !openServer.faulty
-    ? suffixes.map((suffix) => ({ name: openServer.prefix + suffix, at: placeOf(openServer, 1) }))
-    : [];
+function declaredEntries({ svr5, openServer }: ParsedPackage): EntryPoint[] {
+  const all = svr5 ? entryPointsOfModule(svr5) : openServer ? entryPointsOfDriver(openServer) : [];
+  return all.filter(({ isCertain }) => isCertain);
 }
 
 function rule(
@@ -163,8 +138,10 @@ export const PACKAGE_FILES: readonly Rule[] = [
     "The build puts each entry point that Master declares into the kernel's tables, and the link fails on one that Driver.o lacks.",
     "Master:  $entry init intr\nwdg.c:   void wdginit(void) { ... }  void wdgintr(int vector) { ... }",
     (driverPackage) =>
-      declaredEntries(driverPackage).filter(({ name }) => driverPackage.symbols?.has(name) === false).map((
-        { name, at },
-      ) => ({ at, message: `Master calls for ${name}, which Driver.o does not define` })),
+      declaredEntries(driverPackage).flatMap(({ names, place }) =>
+        names.every((name) => driverPackage.symbols?.has(name) === false)
+          ? { at: place, message: `Master calls for ${names[0]}, which Driver.o does not define` }
+          : []
+      ),
   ),
 ];
