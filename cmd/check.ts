@@ -5,12 +5,20 @@ import { describeRelease } from "../lib/sco/boot/demands.ts";
 import { checkKit, type KitSurvey } from "../lib/sco/check.ts";
 import { planFixes } from "../lib/sco/linkkit/audit.ts";
 import { diagnosticOf } from "../lib/sco/linkkit/finding.ts";
+import { loadKit } from "../lib/sco/linkkit/kit.ts";
+import { requireEitherKit } from "../lib/sco/linkkit/layout.ts";
+import { predictLink } from "../lib/sco/linkkit/link_check.ts";
+import { explainLog } from "../lib/sco/linkkit/link_log.ts";
 import type { KitKind } from "../lib/sco/linkkit/system.ts";
+import type { System } from "../lib/system.ts";
 import { capped } from "../lib/text/cap.ts";
 import { counted, diagnose, formatDiagnostic, isError } from "../lib/text/diagnostic.ts";
+import { UsageError } from "../lib/text/errors.ts";
+import { decodeText } from "../lib/text/text_file.ts";
 import { change } from "./cli/change.ts";
 import { type Context, diagnosticData, printDiagnostics, read, type Report, tell } from "./cli/context.ts";
-import { type Arguments, given } from "./cli/spec.ts";
+import { readInput } from "./cli/input.ts";
+import { type Arguments, given, valueOf } from "./cli/spec.ts";
 import { openKit } from "./cli/targets.ts";
 
 const CAVEAT = "This checks the configuration; it cannot promise that the kernel links.";
@@ -22,12 +30,29 @@ const SYSTEMS: Readonly<Record<KitKind, string>> = {
   unknown: "this root has no driver, so which system it holds is unknown",
 };
 
+async function explainRelink(context: Context, { target, layout }: System, file: string): Promise<Report> {
+  const { name, bytes } = readInput(context, target, file);
+  const findings = await read(context, target, (draft) => {
+    requireEitherKit(draft, layout);
+    const kit = loadKit(draft, layout);
+    return explainLog(kit, predictLink(draft, kit), decodeText(name, bytes));
+  });
+  if (!context.json) printDiagnostics(context, context.io.out, capped(findings));
+  const errors = findings.filter(isError).length;
+  return { data: { errors, warnings: 0, findings: capped(findings).map(diagnosticData) }, status: errors > 0 ? 1 : 0 };
+}
+
 export async function check(context: Context, args: Arguments): Promise<Report> {
+  if (given(args, "--log") && given(args, "--fix")) {
+    throw new UsageError("--log only explains, and cannot be given with --fix");
+  }
   const root = await openKit(context);
   const { target, layout } = root;
-  if (root.kind === "linux") {
+  if (root.kind === "linux" && !given(args, "--log")) {
     return await (await import("./check_linux.ts")).reportOnLinux(context, root, given(args, "--fix"));
   }
+  const log = valueOf(args, "--log");
+  if (log !== undefined) return await explainRelink(context, root, log);
   let found: KitSurvey | undefined;
   const repair = (draft: Draft): Report => {
     const fixed = capped(planFixes(draft, layout).map(diagnosticOf));
@@ -38,7 +63,7 @@ export async function check(context: Context, args: Arguments): Promise<Report> 
     };
   };
   const repaired = given(args, "--fix") ? await change(context, target, repair) : undefined;
-  const { system, boot, findings, cards, fixable } = found ??
+  const { system, boot, link, findings, cards, fixable } = found ??
     await read(context, target, (draft) => checkKit(draft, layout, root.disk?.size));
 
   // The findings are this command's result, so they go to the standard output.
@@ -55,6 +80,7 @@ export async function check(context: Context, args: Arguments): Promise<Report> 
   const remarks = boot?.remarks ?? [];
   const release = boot?.release && describeRelease(boot.release);
   if (release && !context.json) tell(context, [diagnose("note", `this system is ${release}`)]);
+  if (link.verdict !== "unknown" && !context.json) tell(context, [diagnose("note", link.sentence)]);
   if (!isReal && !context.json) {
     tell(
       context,
@@ -66,6 +92,7 @@ export async function check(context: Context, args: Arguments): Promise<Report> 
       ...repaired?.data,
       system,
       release,
+      link,
       boot: boot?.data,
       errors,
       warnings,

@@ -28,6 +28,11 @@ export function newDraft(target: Target, unfinished: readonly FileEdit[] = []): 
   };
 }
 
+/** A draft that sees the root as this one does now, whatever is planned in this one later. */
+export function draftAsOfNow({ target, root }: Draft): Draft {
+  return newDraft(target, root.edits().map((edit) => ({ ...edit, before: edit.after })));
+}
+
 export function note(draft: Draft, message: string): void {
   draft.diagnostics.push({ severity: "note", message });
 }

@@ -6,15 +6,19 @@ import { asWarning, byPlace, type Diagnostic, isError } from "../text/diagnostic
 import { collecting } from "../text/errors.ts";
 import { type CardReport, describeCard, reportCards } from "./adapters/cards.ts";
 import { auditBoot, type BootAudit } from "./boot/audit.ts";
+import { memoryOf } from "./boot/memory.ts";
 import { situationOf } from "./boot/situation.ts";
 import { auditKit } from "./linkkit/audit.ts";
 import { diagnosticOf, syntaxDiagnostic } from "./linkkit/finding.ts";
-import { inConf, type Layout, requireKitFile } from "./linkkit/layout.ts";
+import { type Layout, requireEitherKit } from "./linkkit/layout.ts";
+import { type LinkPrediction, predictLink } from "./linkkit/link_check.ts";
 import type { KitKind } from "./linkkit/system.ts";
+import { relationFaults } from "./linkkit/tunable_relations.ts";
 
 export interface KitSurvey {
   readonly system: KitKind;
   readonly boot?: BootAudit;
+  readonly link: Pick<LinkPrediction, "verdict" | "sentence">;
   readonly findings: readonly Diagnostic[];
   readonly cards: readonly CardReport[];
   readonly fixable: number;
@@ -22,7 +26,7 @@ export interface KitSurvey {
 
 /** `imageSize` is that of the disk, if the root is an image of it. */
 export function checkKit(draft: Draft, layout: Layout, imageSize?: number): KitSurvey {
-  if (!draft.root.kind(inConf(layout, "mdevice.d"))) requireKitFile(draft, layout.mdevice);
+  requireEitherKit(draft, layout);
   const audit = auditKit(draft, layout);
   const unreadable: Diagnostic[] = [];
   const packages = collecting(unreadable, () => loadDefaults(draft)) ?? [];
@@ -40,10 +44,12 @@ export function checkKit(draft: Draft, layout: Layout, imageSize?: number): KitS
   );
   const orphans = (cards ?? []).filter(({ state, network }) => state === "gone" || (state === "no driver" && network))
     .map((card): Diagnostic => ({ severity: "warning", message: describeCard(card), rule: "card" }));
+  const { verdict, sentence, findings: ofLink } = predictLink(draft, kit);
+  const relations = audit.tunables ? relationFaults(audit.tunables, () => memoryOf(draft)) : [];
   const findings = audit.syntax.concat(unreadable).map(syntaxDiagnostic).concat(
-    audit.findings.map(diagnosticOf),
+    [...audit.findings, ...ofLink, ...relations].map(diagnosticOf),
     rejects,
   ).sort(byPlace).concat(orphans, boot?.findings ?? []);
   const fixable = audit.findings.filter(({ fix, severity }) => fix && severity !== "note").length;
-  return { system, boot, findings, cards: cards ?? [], fixable };
+  return { system, boot, link: { verdict, sentence }, findings, cards: cards ?? [], fixable };
 }

@@ -11,10 +11,12 @@ import { suggestion } from "../../text/suggest.ts";
 import { conflicts, crowdedVectors } from "./conflicts.ts";
 import { writeControllers } from "./edit_rows.ts";
 import type { Finding } from "./finding.ts";
+import { idleTapeFaults } from "./idle_tape.ts";
 import { joinedFaults } from "./joined_rules.ts";
 import { type LinkKit, loadKit } from "./kit.ts";
 import { inConf, type Layout } from "./layout.ts";
 import { requiredFaults } from "./required.ts";
+import { rootModuleFaults } from "./root_modules.ts";
 import { rowFaults } from "./row_rules.ts";
 import { scsiFaults } from "./scsi_rules.ts";
 import { editSheet, listed, readSheet, rowAt, type Sheet } from "./sheet.ts";
@@ -84,6 +86,16 @@ function* missingParts(draft: Draft, kit: LinkKit): Generator<Finding> {
     // The kernel's own objects stand in pack.d without being a driver.
     if (isKnown(kit, name) || name === "kernel") continue;
     yield { rule: "leftover", severity: "warning", message: `left over: mdevice has no row for ${name}`, at: { file } };
+  }
+  for (const name of kit.svr5Modules) {
+    const row = kit.svr5Controllers.find((row) => row.name === name && row.enabled);
+    if (!row || packs.has(name) || packs.size === 0) continue;
+    yield {
+      rule: "missing",
+      severity: "warning",
+      message: `${name} is switched on, but has no pack.d/${name}`,
+      at: { row, field: 0 },
+    };
   }
   const lacksAll = packs.size === 0 && kit.drivers.size > 1;
   if (lacksAll) {
@@ -189,6 +201,7 @@ function* tunableFaults(tunables: Tunables, system: KitKind): Generator<Finding>
 export interface Audit {
   readonly kit: LinkKit;
   readonly system: KitKind;
+  readonly tunables?: Tunables;
   readonly syntax: readonly Diagnostic[];
   readonly findings: readonly Finding[];
 }
@@ -211,9 +224,11 @@ export function auditKit(draft: Draft, layout: Layout): Audit {
     ...nodeFaults(draft, kit, syntax),
     ...requiredFaults(kit),
     ...strayFaults(draft, kit),
+    ...idleTapeFaults(draft, kit),
+    ...rootModuleFaults(draft, kit),
     ...foreignFaults(kit, system),
   ].filter(({ severity }) => severity !== "note");
-  return { kit, system, syntax, findings: [...findings, ...joinedFaults(kit, findings)] };
+  return { kit, system, tunables, syntax, findings: [...findings, ...joinedFaults(kit, findings)] };
 }
 
 /** Plans the repairs that have only one right answer, all or those of one rule, and returns what they remove. */

@@ -1,14 +1,14 @@
 // What the rules of a link kit report. `check` prints findings, and a change is refused if it would add one.
 import type { Draft } from "../../change/draft.ts";
 import { placeOf, type Row } from "../../formats/table.ts";
-import type { Diagnostic, Severity } from "../../text/diagnostic.ts";
+import type { Diagnostic, Place, Severity } from "../../text/diagnostic.ts";
 
 export interface Finding {
   readonly rule: string;
   readonly severity: Severity;
   readonly message: string;
-  /** The row and field at fault, or a whole file. */
-  readonly at: { readonly row: Row; readonly field: number } | { readonly file: string };
+  /** The row and field at fault, or any other place. */
+  readonly at: { readonly row: Row; readonly field: number } | Place;
   /** The other driver, in a conflict. */
   readonly against?: string;
   /** Tells the same fault before and after a change, although its line may have moved. */

@@ -1,5 +1,6 @@
 // Holds a change to the rules: it may leave the faults that were there, but may not add one.
-import { type Draft, note, warn } from "../../change/draft.ts";
+import { type Draft, draftAsOfNow, note, warn } from "../../change/draft.ts";
+import { MDEVICE } from "../../formats/mdevice.ts";
 import { asWarning, diagnose, type Diagnostic } from "../../text/diagnostic.ts";
 import { collecting, Refusal } from "../../text/errors.ts";
 import { conflicts, crowdedVectors } from "./conflicts.ts";
@@ -7,7 +8,9 @@ import { doubtfulClaims } from "./doubtful_claims.ts";
 import { diagnosticOf, type Finding } from "./finding.ts";
 import { type LinkKit, loadKit, showFaults } from "./kit.ts";
 import { inConf, type Layout } from "./layout.ts";
+import { predictLink } from "./link_check.ts";
 import { removalFaults, requiredFaults } from "./required.ts";
+import { rootModuleFaults } from "./root_modules.ts";
 import { rowFaults } from "./row_rules.ts";
 import { scsiFaults } from "./scsi_rules.ts";
 import { systemOf } from "./system.ts";
@@ -38,7 +41,18 @@ function findings({ kit, limit }: Snapshot, names: readonly string[]): Finding[]
 }
 
 /** Rules that an override relaxes: they are bounds and references, not two boards on one wire. */
-const OVERRIDABLE = ["unit", "mscsi", "scsi-address", "nshintr", "doubt", "required"];
+const OVERRIDABLE = [
+  "unit",
+  "mscsi",
+  "scsi-address",
+  "nshintr",
+  "doubt",
+  "required",
+  "root-disk",
+  "link",
+  "link-source",
+  "entry-point",
+];
 
 function identity({ rule, key, severity }: Finding): string {
   return `${rule} ${key} ${rule === "reserved-ports" ? "" : severity}`;
@@ -67,6 +81,40 @@ function judge(draft: Draft, before: readonly Finding[], after: readonly Finding
 }
 
 /**
+ * The faults of the link that a change brings about. A script may set a driver's rows before it copies its object, so a
+ * file that is no object only warns, and so does a missing routine if just the driver's letters have changed. Headers
+ * and tunables often come after the space.c that needs them, so what a changed driver's own source lacks only warns too.
+ */
+function newLinkFaults(
+  draft: Draft,
+  earlier: Draft,
+  before: LinkKit,
+  after: LinkKit,
+  names: readonly string[],
+): Finding[] {
+  const faultsOf = (draft: Draft, kit: LinkKit): Finding[] =>
+    [...predictLink(draft, kit).findings, ...rootModuleFaults(draft, kit)].filter(({ severity }) =>
+      severity !== "note"
+    );
+  const now = faultsOf(draft, after);
+  const known = new Set(now.length > 0 ? faultsOf(earlier, before).map(({ rule, key }) => `${rule} ${key}`) : []);
+  const edited = new Set(draft.root.edits().map(({ path }) => path));
+  const isRedeclared = (name = ""): boolean => {
+    const [was, is] = [before, after].map(({ drivers }) => drivers.get(name)).map((row) =>
+      row && MDEVICE.print(row).join()
+    );
+    return was !== is && !edited.has(draft.root.resolve(inConf(after.layout, "pack.d", name, "Driver.o")));
+  };
+  return now.filter(({ rule, key }) => !known.has(`${rule} ${key}`)).map((finding) =>
+    finding.rule === "object" || (finding.rule === "entry-point" && isRedeclared(finding.against))
+      ? { ...finding, severity: "warning" }
+      : finding.rule === "link-source" && names.includes(finding.against ?? "")
+      ? { ...finding, binding: false }
+      : finding
+  );
+}
+
+/**
  * Runs `edit` on the kit and refuses if that brings about a new fault. `edit` returns the names of the drivers that it
  * changed, if any. Faults that were there already become warnings.
  */
@@ -77,11 +125,13 @@ export function guarded<T extends string | readonly string[] | undefined>(
   override = false,
 ): T {
   const before = snapshot(draft, layout);
+  const earlier = draftAsOfNow(draft);
   const changed = edit(before.kit);
   const names: readonly string[] = typeof changed === "string" ? [changed] : changed ?? [];
   const after = snapshot(draft, layout);
   const removals = names.flatMap((name) => removalFaults(before.kit, after.kit, name));
-  judge(draft, findings(before, names), [...findings(after, names), ...removals], override);
+  const ofLink = names.length > 0 ? newLinkFaults(draft, earlier, before.kit, after.kit, names) : [];
+  judge(draft, findings(before, names), [...findings(after, names), ...removals, ...ofLink], override);
   showFaults(draft, after.kit, after.tuneFaults);
   return changed;
 }

@@ -39,7 +39,7 @@ const ON_ANY_ROOT = "extract, import, stamp and lint work without one";
 function whatInstead({ root, target }: Draft, path: string): string {
   const has = (...paths: string[]): boolean => paths.some((one) => unlessRefused(() => root.kind(one)));
   if (has("etc/conf/mdevice.d", "etc/inst/nd/mdi", "stand/resmgr")) {
-    return "this root holds UnixWare, and the command is for OpenServer's link kit; ndcfg, check and configure -y work here";
+    return "this root holds UnixWare, and the command is for OpenServer's link kit; driver, ndcfg, check and configure -y work here";
   }
   if (has("xenix", "usr/sys/conf")) {
     return `this root holds XENIX, whose link kit in usr/sys/conf drvkit does not know; ${ON_ANY_ROOT}`;
@@ -59,4 +59,9 @@ export function requireKitFile(draft: Draft, path: string): void {
     ? `is a link to /${draft.root.resolve(path)}, which this root lacks; copy the system with its var/opt/K`
     : whatInstead(draft, path);
   throw new Refusal(message, { file: draft.root.name(path) });
+}
+
+/** Refuses a root that has neither OpenServer's mdevice nor UnixWare's mdevice.d. */
+export function requireEitherKit(draft: Draft, layout: Layout): void {
+  if (!draft.root.kind(inConf(layout, "mdevice.d"))) requireKitFile(draft, layout.mdevice);
 }

@@ -7,7 +7,9 @@ import { Refusal, refuseErrors } from "../../text/errors.ts";
 import { choices } from "../../text/suggest.ts";
 import { editLines } from "../../text/text_file.ts";
 import { needsPci, PCI_DRIVER } from "./controller_models.ts";
+import { diagnosticOf } from "./finding.ts";
 import { guarded, noteRelink } from "./guard.ts";
+import { idleTapeFaults } from "./idle_tape.ts";
 import { type LinkKit, loadKit, type ScsiRow } from "./kit.ts";
 import type { Layout } from "./layout.ts";
 import { adapterDriver, deviceFaults, firstDisk } from "./scsi_rules.ts";
@@ -116,5 +118,8 @@ export function removeDevice(draft: Draft, layout: Layout, row: ScsiRow, isRoot:
     warn(draft, `the ${what} after it each get a number lower by one, so their device nodes name other hardware`);
   }
   editSheet(draft, readSheet(draft, layout.mscsi, MSCSI), MSCSI, [row], []);
+  if (row.driver !== DISK_DRIVER) {
+    draft.diagnostics.push(...idleTapeFaults(draft, loadKit(draft, layout)).map(diagnosticOf));
+  }
   noteRelink(draft, layout);
 }

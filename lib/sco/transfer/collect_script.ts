@@ -4,7 +4,7 @@ import { cutGuard, NEED, RESOLVE, WHOLE, withBackquotes } from "./bourne.ts";
 
 export const WANTED = [
   "etc/conf etc/inst/nd etc/inst/nics etc/confnet.d/netdrivers usr/lib/netcfg usr/lib/lli/ID etc/drvkit etc/perms/rts",
-  "etc/default/boot stand/etc/default/boot stand/boot stand/unix unix usr/adm/messages usr/adm/hwconfig",
+  "etc/default/boot stand/etc/default/boot stand/boot stand/unix unix usr/adm/messages usr/adm/hwconfig usr/include",
 ].join(" ");
 
 const HEADING =
