@@ -8,7 +8,7 @@ function looksLikeOption(word: string): boolean {
   return /^-\D/.test(word);
 }
 
-function unknownOption({ name, unixware }: CommandSpec, flag: string): UsageError {
+export function unknownOption({ name, unixware }: CommandSpec, flag: string): UsageError {
   const advice = unixware?.[flag];
   return new UsageError(
     advice ? `${flag} belongs to UnixWare's ${name}, and this is OpenServer's; ${advice}` : `unknown option ${flag}`,

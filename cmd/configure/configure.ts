@@ -3,11 +3,13 @@ import { inConf, type Layout } from "../../lib/sco/linkkit/layout.ts";
 import { Refusal, UsageError } from "../../lib/text/errors.ts";
 import { type Context, read, type Report } from "../cli/context.ts";
 import { CONFIRM_WITHIN } from "../cli/global_options.ts";
-import { type Arguments, given, valuesOf } from "../cli/spec.ts";
+import { allValuesOf, type Arguments, given, valuesOf } from "../cli/spec.ts";
 import { openKit } from "../cli/targets.ts";
 import { LINUX_OPTIONS } from "./linux/options.ts";
 import { QUERIES } from "./queries.ts";
 import { configurationOf } from "./request.ts";
+
+const FOR_EITHER = [CONFIRM_WITHIN.flag, "--load", "--unset"];
 
 /** The names after -f are relative to cf.d, where the manual has the user stand. */
 function withAlternates(layout: Layout, args: Arguments): Layout {
@@ -22,7 +24,7 @@ export async function configure(context: Context, args: Arguments): Promise<Repo
   if (kit.kind === "linux" && !given(args, "-f")) {
     return await (await import("./linux/linux.ts")).configureLinux(context, target, args);
   }
-  const forLinux = LINUX_OPTIONS.find((option) => option !== CONFIRM_WITHIN && given(args, option.flag));
+  const forLinux = LINUX_OPTIONS.find(({ flag }) => !FOR_EITHER.includes(flag) && given(args, flag));
   if (forLinux) {
     const reason = kit.kind === "linux" ? "-f names the files of a link kit" : "this is a link kit";
     throw new UsageError(`${forLinux.flag} is for the tunables of Linux, and ${reason}`);
@@ -54,14 +56,23 @@ export async function configure(context: Context, args: Arguments): Promise<Repo
   if (args.operands.length === 0 && flags.every((flag) => flag === "-o" || flag === "-w")) {
     return await (await import("./interactive.ts")).interactive(context, { ...kit, layout });
   }
-  const configuration = configurationOf(args);
-  const [{ change }, { planConfiguration }] = await Promise.all([
+  const [{ change }, { planConfiguration }, { warnOfRelations }, { settingsIn }] = await Promise.all([
     import("../cli/change.ts"),
     import("../../lib/sco/linkkit/configure.ts"),
+    import("../../lib/sco/boot/memory.ts"),
+    import("./load.ts"),
   ]);
-  return await change(
-    context,
-    target,
-    (draft) => ({ data: { driver: planConfiguration(draft, layout, configuration) } }),
-  );
+  const asGiven = configurationOf(args);
+  const settings = [
+    ...allValuesOf(args, "--load").flatMap((file) => settingsIn(context, target, file)),
+    ...asGiven.settings,
+  ];
+  const unset = allValuesOf(args, "--unset");
+  return await change(context, target, (draft) => {
+    const driver = planConfiguration(draft, layout, { ...asGiven, settings, unset });
+    if (settings.length + unset.length > 0) {
+      warnOfRelations(draft, layout, [...settings.map(({ name }) => name), ...unset]);
+    }
+    return { data: { driver } };
+  });
 }

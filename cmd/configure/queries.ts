@@ -7,7 +7,7 @@ import type { Tunable } from "../../lib/formats/tune.ts";
 import { configHeader } from "../../lib/sco/linkkit/config_header.ts";
 import { nextMajor, rangeHolders, vectorHolders } from "../../lib/sco/linkkit/holders.ts";
 import { type LinkKit, loadKit, showFaults } from "../../lib/sco/linkkit/kit.ts";
-import { type Layout, requireKitFile } from "../../lib/sco/linkkit/layout.ts";
+import { type Layout, requireEitherKit, requireKitFile } from "../../lib/sco/linkkit/layout.ts";
 import { describeValue, type Prompt, promptsOf } from "../../lib/sco/linkkit/prompts.ts";
 import { rowsAtMajor } from "../../lib/sco/linkkit/request.ts";
 import { requireSound, rowAt } from "../../lib/sco/linkkit/sheet.ts";
@@ -21,10 +21,16 @@ import { driverRequest, rangeOption } from "./request.ts";
 
 /** The kit, for an answer that a malformed row could bear on: so those are shown. */
 export function kitToQuery(draft: Draft, layout: Layout): LinkKit {
-  requireKitFile(draft, layout.mdevice);
+  requireEitherKit(draft, layout);
   const kit = loadKit(draft, layout);
   showFaults(draft, kit);
   return kit;
+}
+
+/** The queries of configure know only OpenServer's tables. */
+function openServerKit(draft: Draft, layout: Layout): LinkKit {
+  requireKitFile(draft, layout.mdevice);
+  return kitToQuery(draft, layout);
 }
 
 export function tunablesToQuery(draft: Draft, layout: Layout): Tunables {
@@ -101,7 +107,7 @@ export const QUERIES: Readonly<Record<string, Query>> = {
   "-j": {
     companions: ["-b", "-c"],
     answer(draft, layout, args): Report {
-      const kit = kitToQuery(draft, layout);
+      const kit = openServerKit(draft, layout);
       const majors = valuesOf(args, "-j")?.map((word) => majorFor(kit, word)) ?? [];
       return majorsReport(majors);
     },
@@ -112,7 +118,7 @@ export const QUERIES: Readonly<Record<string, Query>> = {
       const request = driverRequest(args);
       const { major, name, vectors } = request;
       if (major === undefined && name === undefined && !vectors) throw new UsageError("-t needs -m, -h or -v");
-      const kit = kitToQuery(draft, layout);
+      const kit = openServerKit(draft, layout);
       const holders = vectorHolders(kit);
       const rows = major === undefined ? kit.mdevice.rows : rowsAtMajor(kit, request);
       const configured = ((major ?? name) === undefined || rows.some((row) => (name ?? row.name) === row.name)) &&
@@ -123,13 +129,13 @@ export const QUERIES: Readonly<Record<string, Query>> = {
   "-A": {
     answer: (draft, layout, args) =>
       holdersReport(
-        rangeHolders(kitToQuery(draft, layout), "ports", rangeOption(args, "-A", MOST_PORT)).map(({ row }) => row),
+        rangeHolders(openServerKit(draft, layout), "ports", rangeOption(args, "-A", MOST_PORT)).map(({ row }) => row),
       ),
   },
   "-V": {
     answer(draft, layout, args): Report {
       const line = interruptLine(integerOption(args, "-V", 0, MOST_VECTOR) ?? 0);
-      return holdersReport(vectorHolders(kitToQuery(draft, layout)).get(line) ?? []);
+      return holdersReport(vectorHolders(openServerKit(draft, layout)).get(line) ?? []);
     },
   },
   "--config-h": {

@@ -26,7 +26,7 @@ const TRAIT_FLAGS: Readonly<Record<string, Trait>> = {
 };
 
 /** The options that say nothing about a driver. */
-const OTHER_FLAGS = ["-f", "-g", "-o", "-r", "-w", "--force", "--confirm-within"];
+const OTHER_FLAGS = ["--load", "--unset", "-f", "-g", "-o", "-r", "-w", "--force", "--confirm-within"];
 
 export function rangeOption(args: Arguments, flag: string, most: number): Range | undefined {
   const [start, end] = valuesOf(args, flag)?.map((text) => address(flag, text, most)) ?? [];

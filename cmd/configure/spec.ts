@@ -59,7 +59,7 @@ export const CONFIGURE: CommandSpec = {
   operands: "[NAME=VALUE...]",
   usage: [
     "[-f MDEVICE [MTUNE]]",
-    "[-o | -w] NAME=VALUE...",
+    "[-o | -w] [--load FILE] [--unset NAME...] [NAME=VALUE...]",
     "-a [ROUTINE...] | -d [ROUTINE...] [options] [NAME=VALUE...]",
     "-y NAME | -x | -j PREFIX | -j NEXTMAJOR | -t [options] | -A START END | -V VECTOR | --config-h",
     "[--temporary | --at-boot] [--load FILE] [--unset KEY...] [KEY=VALUE...]",
@@ -68,7 +68,9 @@ export const CONFIGURE: CommandSpec = {
   options: [
     ...FOR_BOTH,
     ...FOR_LINK_KIT.map((option) => ({ ...option, system: "an OpenServer link kit" })),
-    ...LINUX_OPTIONS.map((option) => ({ ...option, system: "Linux" })),
+    ...LINUX_OPTIONS.map((option) =>
+      ["--load", "--unset"].includes(option.flag) ? option : { ...option, system: "Linux" }
+    ),
   ],
   // Under -t, 1 means "configured".
   failureStatus: (words) => words.some((word) => /^-[bcs]*t[bcs]*$/.test(word)) ? 2 : undefined,

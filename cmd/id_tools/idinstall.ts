@@ -1,7 +1,7 @@
 // `idinstall`.
 import { type Draft, note } from "../../lib/change/draft.ts";
 import { isSvr5 } from "../../lib/formats/sdevice.ts";
-import { FOR_UNIXWARE, OPENSERVER_COMPONENTS } from "../../lib/packages/components.ts";
+import { componentsOf, flagOf, FOR_UNIXWARE } from "../../lib/packages/components.ts";
 import { planInstall, planUninstall, readComponent } from "../../lib/sco/linkkit/install_package.ts";
 import { loadKit } from "../../lib/sco/linkkit/kit.ts";
 import type { Layout } from "../../lib/sco/linkkit/layout.ts";
@@ -11,9 +11,10 @@ import { join } from "../../lib/text/paths.ts";
 import { decodeLeniently } from "../../lib/text/stray_bytes.ts";
 import { change } from "../cli/change.ts";
 import { type Context, read, type Report } from "../cli/context.ts";
-import { type Arguments, given } from "../cli/spec.ts";
+import { type Arguments, type CommandSpec, given } from "../cli/spec.ts";
 import { currentDirectory, openKit } from "../cli/targets.ts";
 import { NO_DRIVER_TABLES } from "../configure/linux/options.ts";
+import { formatMeant } from "./unixware.ts";
 
 /** Without an action, -M is UnixWare's "add or update"; only an OpenServer driver that is there makes it the Mtune. */
 function requireMtuneMeant(draft: Draft, layout: Layout, name: string, directory: string): void {
@@ -27,20 +28,28 @@ function requireMtuneMeant(draft: Draft, layout: Layout, name: string, directory
   );
 }
 
-export async function idinstall(context: Context, args: Arguments): Promise<Report> {
-  const [action = "-a", another] = ["-a", "-u", "-d", "-g"].filter((flag) => given(args, flag));
+export async function idinstall(context: Context, args: Arguments, commands: readonly CommandSpec[]): Promise<Report> {
+  const [action = "-a", another] = ["-a", "-u", "-d", "-g", "-G"].filter((flag) => given(args, flag));
   if (another) throw new UsageError(`${action} and ${another} cannot be given together`);
   if (given(args, "-L") && !given(args, "-k")) throw new UsageError("-L needs -k, or its links would lead nowhere");
+  const system = await openKit(context);
+  const { target, layout, kind } = system;
+  const format = await formatMeant(context, system, commands, args);
+  if (kind === "linux") throw new Refusal(NO_DRIVER_TABLES);
+  const isEither = format === "unixWare" && given(args, "-M");
+  if (isEither && given(args, action)) {
+    throw new UsageError(`on UnixWare -M is an action, and cannot be given with ${action}`);
+  }
   const request = {
     name: args.operands[0] ?? "",
-    components: OPENSERVER_COMPONENTS.filter(({ flag }) => given(args, flag)),
+    components: componentsOf(format).filter((component) => given(args, flagOf(format, component) ?? "")),
     force: given(args, "--force"),
   };
-  const { target, layout, kind } = await openKit(context);
-  if (kind === "linux") throw new Refusal(NO_DRIVER_TABLES);
+  const stranger = format === "unixWare" && ["-q", "-c", "-l"].find((flag) => given(args, flag));
+  if (stranger) throw new UsageError(`${stranger} names a component of OpenServer, and this root holds UnixWare`);
   const data = { driver: request.name };
 
-  if (action === "-g") {
+  if (action === "-g" || action === "-G") {
     const [component, second] = request.components;
     if (!component || second) throw new UsageError("-g needs exactly one component option");
     const bytes = concatenate(
@@ -56,9 +65,14 @@ export async function idinstall(context: Context, args: Arguments): Promise<Repo
   }
   const source = { directory: currentDirectory(context), keep: given(args, "-k"), link: given(args, "-L") };
   return await change(context, target, (draft) => {
-    if (given(args, "-M") && !given(args, action)) requireMtuneMeant(draft, layout, request.name, source.directory);
+    if (given(args, "-M") && !given(args, action) && !isEither) {
+      requireMtuneMeant(draft, layout, request.name, source.directory);
+    }
     if (action === "-d") planUninstall(draft, layout, request);
-    else planInstall(draft, layout, action === "-a" ? "add" : "update", request, source);
+    else planInstall(draft, layout, isEither ? "either" : action === "-a" ? "add" : "update", request, source);
+    if (given(args, "-P")) {
+      note(draft, "the files are not entered in the contents database, so pkgrm does not know them");
+    }
     return { data };
   });
 }

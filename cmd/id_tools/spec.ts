@@ -1,6 +1,10 @@
 // The command lines of the tools that install scripts call beside `configure`.
 import { FOR_UNIXWARE, OPENSERVER_COMPONENTS } from "../../lib/packages/components.ts";
-import { type CommandSpec, option } from "../cli/spec.ts";
+import { type CommandSpec, option, type OptionSpec } from "../cli/spec.ts";
+
+function forUnixWare(synopsis: string, summary: string): OptionSpec {
+  return { ...option(synopsis, summary), system: "UnixWare" };
+}
 
 export const IDCHECK: CommandSpec = {
   name: "idcheck",
@@ -10,6 +14,7 @@ export const IDCHECK: CommandSpec = {
   usage: ["[-r] [-i DIR] -p NAME | -v VECTOR | -d CHANNEL", "[-r] [-i DIR] -a | -c  -l LOW -u HIGH"],
   options: [
     option("-p NAME", "exit with the sum of 1 (pack.d), 2 (Master), 4 (System), 8 (built in) and 16 (Driver.o)"),
+    forUnixWare("-y NAME", "exit 1 if the module is switched on"),
     option("-v VECTOR", "exit with the interrupt scheme of the vector's holder"),
     option("-d CHANNEL", "exit 1 if the DMA channel is in use"),
     option("-a", "exit 1 if the ports from -l to -u are in use, or 3 if their holder allows overlap"),
@@ -30,13 +35,16 @@ export const IDTUNE: CommandSpec = {
   audiences: ["old"],
   classic: true,
   changes: true,
-  operands: "NAME VALUE",
-  usage: ["[-f | -m] NAME VALUE [-min MIN] [-max MAX]"],
+  operands: "NAME [VALUE]",
+  usage: ["[-f | -m] NAME VALUE [-min MIN] [-max MAX]", "-g NAME | -d NAME"],
   options: [
     option("-f", "replace a value in stune without asking"),
     option("-m", "VALUE is a minimum: keep a larger value"),
     option("-min MIN", "rewrite the lower limit in mtune"),
     option("-max MAX", "rewrite the upper limit in mtune"),
+    forUnixWare("-g", "print the value, the default, the minimum and the maximum"),
+    forUnixWare("-d", "go back to the default"),
+    forUnixWare("-c", "accepted; a root has no running kernel to change too"),
   ],
   unixware: {
     "-g": "configure -y NAME prints a value, and with --json also its default and limits",
@@ -48,7 +56,7 @@ export const IDTUNE: CommandSpec = {
 
 export const IDINSTALL: CommandSpec = {
   name: "idinstall",
-  summary: "add, update, delete or print an OpenServer driver package",
+  summary: "add, update, delete or print a driver package",
   audiences: ["old"],
   classic: true,
   changes: true,
@@ -64,7 +72,15 @@ export const IDINSTALL: CommandSpec = {
     option("-L", "install symbolic links and not copies; needs -k"),
     option("--force", "go ahead against any rule but a conflict between two boards"),
     ...OPENSERVER_COMPONENTS.map(({ flag, names }) => option(flag, `component: ${names[0]}`)),
+    forUnixWare("-P PACKAGE", "accepted; drvkit does not enter the files in the contents database"),
+    forUnixWare("-G", "the same as -g"),
+    forUnixWare("-T", "component: Mtune, since -M there adds or updates"),
+    forUnixWare("-D", "component: Drvmap"),
+    forUnixWare("-b", "component: Modstub.o"),
   ],
-  unixware: Object.fromEntries([..."PRfGNCTbDFO"].map((letter) => [`-${letter}`, FOR_UNIXWARE])),
+  unixware: {
+    ...Object.fromEntries([..."PfGNCTbDFO"].map((letter) => [`-${letter}`, FOR_UNIXWARE])),
+    "-R": "--root names the system to work on",
+  },
   load: async () => (await import("./idinstall.ts")).idinstall,
 };

@@ -10,8 +10,8 @@ export const NO_DRIVER_TABLES =
 export const CHANGE_OPTIONS = [
   option("--temporary", "set the values, and do not save them"),
   option("--at-boot", "save the values, and do not set them"),
-  option("--unset KEY...", "remove the line that drvkit has saved for each key"),
-  option("--load FILE", "take the settings from a sysctl.d file; - is the standard input"),
+  option("--unset KEY...", "remove each key's line from drvkit's file, or from stune"),
+  option("--load FILE", "take the settings from a sysctl.d or stune file; - is the standard input"),
   CONFIRM_WITHIN,
 ];
 

@@ -1,46 +1,18 @@
 // Copies a UnixWare driver package into the link kit, and takes it out again.
 import { type Draft, note, warn } from "../../change/draft.ts";
 import { listOf, variableOf } from "../../formats/bcfg.ts";
-import { isSvr5, SVR5_SYSTEM } from "../../formats/sdevice.ts";
-import { MODULE, parseSvr5Master } from "../../formats/svr5_master.ts";
-import { editTable, parseTable, placeOf } from "../../formats/table.ts";
+import { isSvr5 } from "../../formats/sdevice.ts";
 import type { Database } from "../../inventory/database.ts";
 import { type Offer, packageFiles, packageOf } from "../../packages/catalogue.ts";
 import { sameBytes } from "../../text/bytes.ts";
-import { diagnose } from "../../text/diagnostic.ts";
-import { Refusal, refuseErrors } from "../../text/errors.ts";
+import { Refusal } from "../../text/errors.ts";
 import { dirname, join } from "../../text/paths.ts";
 import { shellWord } from "../../text/quote.ts";
-import { decodeText, plainBytes, type TextFile } from "../../text/text_file.ts";
-import { assignMajor, destinationOf, installedForm } from "../linkkit/installer.ts";
+import { decodeText, plainBytes } from "../../text/text_file.ts";
+import { checkedMaster, checkSystem } from "../linkkit/install_module.ts";
+import { destinationOf, installedForm } from "../linkkit/installer.ts";
 import type { LinkKit } from "../linkkit/kit.ts";
 import { rowAt } from "../linkkit/sheet.ts";
-
-/** Before DDI 8 a module has majors, which are assigned on installation unless its flag k keeps them. */
-function checkedMaster(kit: LinkKit, driver: string, text: TextFile): TextFile {
-  const { module, diagnostics } = parseSvr5Master(text);
-  refuseErrors(diagnostics);
-  if (module?.name !== driver) {
-    throw new Refusal(`this is the Master of ${module?.name}, but DRIVER_NAME is ${driver}`, module && placeOf(module));
-  }
-  if (module.numbers.length === 0 || module.flags.includes("k")) return text;
-  const major = String(assignMajor(kit, "unixWare"));
-  const numbers = module.numbers.map((number, index) =>
-    index > 0 && module.flags.includes("bc".charAt(index - 1)) && number === "0" ? major : number
-  );
-  return editTable({ text, rows: [module], diagnostics }, MODULE, [module], [{ ...module, numbers }]);
-}
-
-function checkSystem(driver: string, text: TextFile): void {
-  const { rows, diagnostics } = parseTable(text, SVR5_SYSTEM);
-  refuseErrors([
-    ...diagnostics,
-    ...rows.filter((row) => row.name !== driver).map((row) =>
-      diagnose("error", `the row is for ${row.name}, but DRIVER_NAME is ${driver}`, placeOf(row))
-    ),
-  ]);
-  if (rows.length === 0) throw new Refusal(`has no row for ${driver}`, { file: text.name });
-}
 
 function contentFor(draft: Draft, kit: LinkKit, offer: Offer, name: string): Uint8Array {
   const driverPackage = packageOf(draft, offer);

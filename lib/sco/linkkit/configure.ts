@@ -1,6 +1,6 @@
 // One `configure` command as one plan: a driver, input devices and tunables succeed or fail together.
-import { type Draft, warn } from "../../change/draft.ts";
-import type { Setting } from "../../formats/tune.ts";
+import { type Draft, note, warn } from "../../change/draft.ts";
+import { type Setting, STUNE } from "../../formats/tune.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { collecting, Refusal, refuseErrors } from "../../text/errors.ts";
 import { join } from "../../text/paths.ts";
@@ -10,6 +10,7 @@ import { planInputDevice } from "./events.ts";
 import { guarded, noteRelink } from "./guard.ts";
 import { inConf, type Layout, requireKitFile } from "./layout.ts";
 import type { DriverRequest } from "./request.ts";
+import { editSheet } from "./sheet.ts";
 import { findTunable, kindFault, loadTunables, rangeFault, writeSetting } from "./tunables.ts";
 
 export interface Configuration {
@@ -17,6 +18,8 @@ export interface Configuration {
   readonly driver?: { readonly action: "add" | "delete" | "modify"; readonly request: DriverRequest };
   readonly inputDevices?: readonly (readonly [device: string, handler?: string])[];
   readonly settings: readonly Setting[];
+  /** Tunables whose rows are to leave stune. */
+  readonly unset?: readonly string[];
   readonly override?: "warn" | "silent";
   /** Relaxes the rules on drivers as `override` does, but not the range of a tunable. */
   readonly force?: boolean;
@@ -42,11 +45,22 @@ function planSettings(draft: Draft, layout: Layout, { settings, override }: Conf
   refuseErrors(refusals);
 }
 
+/** A row of a tunable that mtune no longer defines can go too. */
+function planUnsetting(draft: Draft, layout: Layout, names: readonly string[]): void {
+  requireKitFile(draft, layout.mtune);
+  const tunables = loadTunables(draft, layout);
+  for (const name of names.filter((name) => !tunables.settings.has(name))) {
+    note(draft, `${findTunable(tunables, name).name} has its default already`);
+  }
+  editSheet(draft, tunables.stune, STUNE, tunables.stune.rows.filter(({ name }) => names.includes(name)), []);
+}
+
 /** Returns the name of the driver that was changed, if one was. */
 export function planConfiguration(draft: Draft, layout: Layout, configuration: Configuration): string | undefined {
-  const { driver, inputDevices = [], settings, override, force, rewrite } = configuration;
-  if (driver || settings.length === 0) requireKitFile(draft, layout.mdevice);
+  const { driver, inputDevices = [], settings, unset = [], override, force, rewrite } = configuration;
+  if (driver || settings.length + unset.length === 0) requireKitFile(draft, layout.mdevice);
   const name = guarded(draft, layout, (kit) => {
+    if (unset.length > 0) planUnsetting(draft, layout, unset);
     if (settings.length > 0) planSettings(draft, layout, configuration);
     for (const [device, handler] of inputDevices) planInputDevice(draft, layout, device, handler);
     if (driver?.action === "delete") return deleteDriver(draft, kit, driver.request);

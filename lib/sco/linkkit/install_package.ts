@@ -1,4 +1,4 @@
-// `idinstall`: adds, updates, deletes and prints the components of an OpenServer driver package.
+// `idinstall`: adds, updates, deletes and prints the components of a driver package, on either system.
 import { type Draft, note } from "../../change/draft.ts";
 import { type Driver, MAJOR_KINDS, majorsOf, MDEVICE } from "../../formats/mdevice.ts";
 import { isSvr5, SDEVICE } from "../../formats/sdevice.ts";
@@ -6,11 +6,12 @@ import { NODE } from "../../formats/small_tables.ts";
 import { type Format, parseTable, placeOf, type Row } from "../../formats/table.ts";
 import {
   type Component,
+  componentsOf,
   HEADERS,
+  type KitFormat,
   MASTER,
   NODES,
   OBJECT,
-  OPENSERVER_COMPONENTS,
   SYSTEM,
   TUNABLE_TABLE,
 } from "../../packages/components.ts";
@@ -19,23 +20,35 @@ import { diagnose, quoted } from "../../text/diagnostic.ts";
 import { Refusal, refuseErrors } from "../../text/errors.ts";
 import { join, within } from "../../text/paths.ts";
 import { decodeText, plainBytes, type TextFile } from "../../text/text_file.ts";
+import { loadDatabase } from "../resmgr/load.ts";
 import { doubtfulNumbers } from "./doubts.ts";
 import { syncJoined, writeControllers, writeDrivers } from "./edit_rows.ts";
 import { guarded, noteRelink } from "./guard.ts";
 import { majorHolders } from "./holders.ts";
+import { dropSettings, installModuleFile } from "./install_module.ts";
 import { assignMajor, destinationOf, installedForm } from "./installer.ts";
-import { controllersOf, type LinkKit, loadKit, mdeviceRows } from "./kit.ts";
-import { inConf, type Layout, requireKitFile } from "./layout.ts";
+import { controllersOf, enabledControllers, type LinkKit, loadKit, mdeviceRows } from "./kit.ts";
+import { inConf, type Layout, requireEitherKit } from "./layout.ts";
 import { installedTunables, planPackageTunables } from "./package_tunables.ts";
 import { isDriverName, NAME_RULE } from "./row_rules.ts";
 import { rowAt } from "./sheet.ts";
 import { requireNoCopy } from "./stray_files.ts";
+import { systemOf } from "./system.ts";
 
 export interface PackageRequest {
   readonly name: string;
   /** None means all. */
   readonly components: readonly Component[];
   readonly force?: boolean;
+}
+
+/** Where the files of a package come from. */
+export interface PackageSource {
+  readonly files: DriverPackage;
+  /** Removes an input file, as idinstall does without -k. */
+  consume?(file: string): void;
+  /** Where in the root they are, if links to them are to be installed. */
+  readonly linkDirectory?: string;
 }
 
 export interface PackageOrigin {
@@ -55,23 +68,29 @@ function requireName(name: string): void {
   if (!isDriverName(name)) throw new Refusal(`${quoted(name)} will not do: ${NAME_RULE}`);
 }
 
-function installedFiles(draft: Draft, layout: Layout, component: Component, name: string): string[] {
-  const installed = packageIn(draft.root, inConf(layout, "pack.d", name));
-  const files = component === HEADERS ? filesOf(installed, HEADERS) : component.openServer ? [component.names[0]] : [];
-  return files.map((file) => destinationOf(layout, "openServer", name, file)).filter((path) =>
+/** A root with parts of both systems gets OpenServer's packages, and its UnixWare modules are ndcfg's. */
+export function formatOf(draft: Draft, kit: LinkKit): KitFormat {
+  return systemOf(draft, kit) === "UnixWare" ? "unixWare" : "openServer";
+}
+
+function installedFiles(draft: Draft, kit: LinkKit, component: Component, name: string): string[] {
+  const format = formatOf(draft, kit);
+  const installed = packageIn(draft.root, inConf(kit.layout, "pack.d", name));
+  const files = component === HEADERS ? filesOf(installed, HEADERS) : component[format] ? [component.names[0]] : [];
+  return files.map((file) => destinationOf(kit.layout, format, name, file)).filter((path) =>
     draft.root.kind(path, false)
   );
 }
 
 function isInstalled(draft: Draft, kit: LinkKit, component: Component, name: string): boolean {
+  if (installedFiles(draft, kit, component, name).length > 0) return true;
   if (component === MASTER) return mdeviceRows(kit, name).length > 0;
   if (component === TUNABLE_TABLE) return installedTunables(draft, kit.layout, name) !== undefined;
-  return installedFiles(draft, kit.layout, component, name).length > 0 ||
-    (component === SYSTEM && controllersOf(kit, name).length > 0);
+  return component === SYSTEM && controllersOf(kit, name).length > 0;
 }
 
-function findInputs(driverPackage: DriverPackage, { components }: PackageRequest): Input[] {
-  return (components.length > 0 ? components : OPENSERVER_COMPONENTS).flatMap((component) => {
+function findInputs(driverPackage: DriverPackage, format: KitFormat, { components }: PackageRequest): Input[] {
+  return (components.length > 0 ? components : componentsOf(format)).flatMap((component) => {
     const names = filesOf(driverPackage, component);
     if (names.length === 0 && components.length > 0) {
       throw new Refusal(`the current directory has no ${component.names[0]}`);
@@ -137,11 +156,15 @@ function installInput(
   linkTo?: string,
 ): void {
   const { layout } = kit;
+  const format = formatOf(draft, kit);
+  if (linkTo && !component.isTable) {
+    return draft.root.put(destinationOf(layout, format, name, file), { kind: "link", target: linkTo });
+  }
+  if (format === "unixWare") return installModuleFile(draft, kit, name, component, file, bytes);
   if (component === MASTER) return installMaster(draft, kit, name, decodeText(file, bytes));
   if (component === TUNABLE_TABLE) return planPackageTunables(draft, layout, name, decodeText(file, bytes));
   const path = destinationOf(layout, "openServer", name, file);
   if (component !== SYSTEM && component !== NODES) {
-    if (linkTo) return draft.root.put(path, { kind: "link", target: linkTo });
     return draft.root.write(path, bytes, /\/(rc|sd)\.d\//.test(path) ? 0o755 : undefined);
   }
   const text = decodeText(file, bytes);
@@ -160,9 +183,12 @@ function requireAction(
   inputs: readonly Input[],
 ): void {
   const { name } = request;
-  const driver = kit.drivers.get(name);
+  const format = formatOf(draft, kit);
+  const driver = kit.drivers.get(name) ?? kit.svr5Masters.find((module) => module.name === name);
   const given = new Set(inputs.map(({ component }) => component));
-  if (kit.svr5Modules.has(name)) throw new Refusal(`${name} is a UnixWare module in mdevice.d; ndcfg manages it`);
+  if (format === "openServer" && kit.svr5Modules.has(name)) {
+    throw new Refusal(`${name} is a UnixWare module in mdevice.d; ndcfg manages it`);
+  }
   if (action === "add" && driver && given.has(MASTER)) {
     throw new Refusal(`${name} is already installed (${rowAt(driver)}); -u updates it`);
   }
@@ -173,7 +199,7 @@ function requireAction(
     );
   }
   if (given.size === 0) throw new Refusal("the current directory holds no component of a driver package");
-  if (action === "update" && !OPENSERVER_COMPONENTS.some((component) => isInstalled(draft, kit, component, name))) {
+  if (action === "update" && !componentsOf(format).some((component) => isInstalled(draft, kit, component, name))) {
     throw new Refusal(`${name} is not installed; -a adds it`);
   }
   if (!driver && given.has(SYSTEM) && !given.has(MASTER)) {
@@ -181,42 +207,79 @@ function requireAction(
   }
 }
 
+/** The work of an installation, for a caller that holds it to the rules. */
+export function installComponents(
+  draft: Draft,
+  kit: LinkKit,
+  action: "add" | "update",
+  request: PackageRequest,
+  { files, consume, linkDirectory }: PackageSource,
+): void {
+  requireName(request.name);
+  const inputs = findInputs(files, formatOf(draft, kit), request);
+  requireAction(draft, kit, action, request, inputs);
+  // Consumed first: a package may be installed from the very directory that its files go to.
+  for (const { file } of inputs) consume?.(file);
+  for (const input of inputs) {
+    installInput(draft, kit, request.name, input, linkDirectory && join(linkDirectory, input.file));
+  }
+}
+
+/** "either" is UnixWare's -M, which adds or updates. */
 export function planInstall(
   draft: Draft,
   layout: Layout,
-  action: "add" | "update",
+  action: "add" | "update" | "either",
   request: PackageRequest,
-  source: PackageOrigin,
+  origin: PackageOrigin,
 ): void {
   const { name } = request;
   requireName(name);
-  requireKitFile(draft, layout.mdevice);
-  const inside = within(draft.target.root, source.directory);
+  requireEitherKit(draft, layout);
+  const inside = within(draft.target.root, origin.directory);
   const files = inside === undefined ? draft.outside : draft.root;
-  const directory = inside ?? source.directory;
-  if (source.link && inside === undefined) {
+  const directory = inside ?? origin.directory;
+  if (origin.link && inside === undefined) {
     throw new Refusal("-L needs the package inside the tree, or its links would lead nowhere on the target");
   }
-  const inputs = findInputs(packageIn(files, directory), request);
+  const source: PackageSource = {
+    files: packageIn(files, directory),
+    consume: origin.keep ? undefined : (file) => files.remove(join(directory, file)),
+    linkDirectory: origin.link ? join("/", directory) : undefined,
+  };
   guarded(draft, layout, (kit) => {
-    requireAction(draft, kit, action, request, inputs);
-    // Consumed first: a package may be installed from the very directory that its files go to.
-    if (!source.keep) { for (const { file } of inputs) files.remove(join(directory, file)); }
-    for (const input of inputs) {
-      installInput(draft, kit, name, input, source.link ? join("/", directory, input.file) : undefined);
-    }
+    const chosen = action !== "either" ? action : kit.svr5Modules.has(name) ? "update" : "add";
+    installComponents(draft, kit, chosen, request, source);
     return name;
   }, request.force);
   noteRelink(draft, layout);
 }
 
+/** The same for a removal. */
+export function removeComponents(draft: Draft, kit: LinkKit, name: string, chosen: readonly Component[]): void {
+  const { layout } = kit;
+  const isOpenServer = formatOf(draft, kit) === "openServer";
+  if (isOpenServer && chosen.includes(MASTER)) writeDrivers(draft, kit, mdeviceRows(kit, name), []);
+  if (isOpenServer && chosen.includes(SYSTEM)) writeControllers(draft, kit, name, []);
+  if (chosen.includes(TUNABLE_TABLE)) {
+    if (isOpenServer) planPackageTunables(draft, layout, name);
+    else dropSettings(draft, layout, name, []);
+  }
+  const files = chosen.filter((component) => !isOpenServer || component !== SYSTEM)
+    .flatMap((component) => installedFiles(draft, kit, component, name));
+  for (const path of files) draft.root.remove(path);
+}
+
 export function planUninstall(draft: Draft, layout: Layout, { name, components, force }: PackageRequest): void {
   requireName(name);
-  requireKitFile(draft, layout.mdevice);
-  const chosen = components.length > 0 ? components : OPENSERVER_COMPONENTS;
+  requireEitherKit(draft, layout);
   const pack = inConf(layout, "pack.d", name);
   guarded(draft, layout, (kit) => {
-    if (kit.svr5Modules.has(name)) {
+    const format = formatOf(draft, kit);
+    const chosen = components.length > 0 ? components : componentsOf(format);
+    const hasCards = (): boolean =>
+      loadDatabase(draft).entries.some(({ installation }) => installation?.driver === name);
+    if (kit.svr5Modules.has(name) && (format === "openServer" || hasCards())) {
       throw new Refusal(`${name} is a UnixWare module in mdevice.d; ndcfg idremove removes it`);
     }
     if (
@@ -226,19 +289,14 @@ export function planUninstall(draft: Draft, layout: Layout, { name, components, 
       throw new Refusal(components.length > 0 ? `${name} has no such component installed` : `${name} is not installed`);
     }
     if (
-      chosen.includes(MASTER) && !chosen.includes(SYSTEM) && controllersOf(kit, name).some(({ enabled }) => enabled)
+      chosen.includes(MASTER) && !chosen.includes(SYSTEM) && enabledControllers(kit).some((row) => row.name === name)
     ) {
       throw new Refusal(
         `without its mdevice row, the sdevice rows of ${name} would stop the build; delete its System too (-s)`,
       );
     }
-    if (chosen.includes(MASTER)) writeDrivers(draft, kit, mdeviceRows(kit, name), []);
-    if (chosen.includes(SYSTEM)) writeControllers(draft, kit, name, []);
-    if (chosen.includes(TUNABLE_TABLE)) planPackageTunables(draft, layout, name);
-    const files = chosen.filter((component) => component !== SYSTEM).flatMap((component) =>
-      installedFiles(draft, layout, component, name)
-    );
-    for (const path of components.length > 0 ? files : [...files, pack]) draft.root.remove(path);
+    removeComponents(draft, kit, name, chosen);
+    if (components.length === 0) draft.root.remove(pack);
     return name;
   }, force);
   noteRelink(draft, layout);
@@ -249,7 +307,7 @@ export function readComponent(draft: Draft, layout: Layout, name: string, compon
   requireName(name);
   const kit = loadKit(draft, layout);
   if (!isInstalled(draft, kit, component, name)) throw new Refusal(`${name} has no ${component.names[0]} installed`);
-  const files = installedFiles(draft, layout, component, name);
+  const files = installedFiles(draft, kit, component, name);
   if (files.length > 0) return files.flatMap((path) => draft.root.read(path) ?? []);
   const rows = component === MASTER ? mdeviceRows(kit, name) : controllersOf(kit, name);
   const lines = component === TUNABLE_TABLE
