@@ -5,7 +5,7 @@ import { diagnose } from "../lib/text/diagnostic.ts";
 import { change } from "./cli/change.ts";
 import { type Context, type Report, tell } from "./cli/context.ts";
 import { targetOf } from "./cli/move_target.ts";
-import { type Arguments, valueOf } from "./cli/spec.ts";
+import { allValuesOf, type Arguments, valueOf } from "./cli/spec.ts";
 import { openKit } from "./cli/targets.ts";
 
 const CAVEAT = "This is what the configuration says; only a start can show that the system boots.";
@@ -28,6 +28,9 @@ export async function move(context: Context, args: Arguments): Promise<Report> {
     target: await targetOf(context, root, valueOf(args, "--to")),
     disk: valueOf(args, "--disk"),
     network: valueOf(args, "--network"),
+    media: await Promise.all(
+      allValuesOf(args, "--driver").map(async (file) => (await import("../lib/packages/medium.ts")).openMedium(file)),
+    ),
     image: image && { size: image.size, geometry: image.layout.geometry },
   };
   let plan: MovePlan | undefined;

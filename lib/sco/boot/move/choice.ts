@@ -85,7 +85,7 @@ export function noDiskController({ unusable }: Options): Refusal {
     diagnose("error", `no disk controller of the target will do: ${unusable.join("; ") || "it lists none"}`),
     diagnose(
       "note",
-      "nothing was changed; drvkit idinstall adds a driver's package, or the VM can be given another controller",
+      "nothing was changed; --driver MEDIUM adds a vendor's driver, or the VM can be given another controller",
     ),
   ]);
 }

@@ -5,9 +5,11 @@ import { netChange } from "../../../change/net_change.ts";
 import { DISK_DRIVER } from "../../../formats/mscsi.ts";
 import type { Vm, VmDevice } from "../../../formats/vm/vm.ts";
 import { EMPTY } from "../../../inventory/database.ts";
+import type { Medium } from "../../../packages/medium.ts";
 import type { Geometry } from "../../../storage/disk/area.ts";
 import { Refusal, refuseErrors } from "../../../text/errors.ts";
 import { sequence } from "../../../text/numbers.ts";
+import { OWN_TABLE } from "../../linkkit/controller_models.ts";
 import { guarded } from "../../linkkit/guard.ts";
 import { isEnabled, type LinkKit, loadKit } from "../../linkkit/kit.ts";
 import type { Layout } from "../../linkkit/layout.ts";
@@ -33,6 +35,7 @@ import {
   switchOffAbsent,
   switchOnFor,
 } from "./edits.ts";
+import { addDrivers } from "./new_drivers.ts";
 import { type AdapterSlots, slotsById, slotsByLun } from "./placement.ts";
 import { remainingTasks, type Task, unlinked, UPDATE_FLOPPY } from "./remaining.ts";
 
@@ -41,6 +44,8 @@ export interface MoveRequest {
   readonly target: typeof PRESETS[number] | HardwareFile;
   readonly disk?: string;
   readonly network?: string;
+  /** Their drivers are added first. */
+  readonly media?: readonly Medium[];
   /** Of the disk, if the root is an image of it. */
   readonly image?: { readonly size: number; readonly geometry?: Geometry };
 }
@@ -141,7 +146,7 @@ function choose(draft: Draft, situation: Situation, linked: LinkKit, offered: Ha
   const why = fixed
     ? "the VM's description has its disk there"
     : request.disk
-    ? "--disk asks for it"
+    ? request.media?.length ? "--disk or --driver asks for it" : "--disk asks for it"
     : disk.device.kind === was
     ? `this system's root disk is on ${was.toUpperCase()}, and stays so`
     : disks.unusable.join("; ") || `the target has no ${was.toUpperCase()} controller`;
@@ -175,20 +180,51 @@ function choose(draft: Draft, situation: Situation, linked: LinkKit, offered: Ha
   return { disk, scsi, network, steps };
 }
 
-export function planMove(draft: Draft, layout: Layout, request: MoveRequest): MovePlan {
+/** A device of a driver that has just been added comes before any other, and its caution is no longer of use. */
+function preferring(
+  draft: Draft,
+  added: readonly string[],
+  offered: Hardware,
+  request: MoveRequest,
+): [Hardware, MoveRequest] {
+  const isNew = ({ drivers }: Device): boolean => drivers.some((name) => added.includes(name));
+  const driverOf = (isNetwork: boolean): string | undefined =>
+    added.find((name) =>
+      offered.devices.some(({ kind, drivers }) => (kind === "network") === isNetwork && drivers.includes(name))
+    );
+  for (const name of added.filter((name) => !offered.devices.some(({ drivers }) => drivers.includes(name)))) {
+    warn(draft, `no device of the target is known to be one for ${name}; a row in ${OWN_TABLE} would name it`);
+  }
+  const devices = offered.devices.map((device) =>
+    isNew(device) && device.caution?.includes("stock") ? { ...device, caution: undefined } : device
+  );
+  const disk = request.disk ?? (bootDiskOf(offered) ? undefined : driverOf(false));
+  return [{ ...offered, devices }, { ...request, disk, network: request.network ?? driverOf(true) }];
+}
+
+export function planMove(draft: Draft, layout: Layout, given: MoveRequest): MovePlan {
+  const givenKit = loadKit(draft, layout);
+  requireOpenServer(draft, givenKit, "the boot path that drvkit move knows");
+  const kernel = kernelOf(draft, givenKit, readBootString(draft));
+  const added = addDrivers(draft, layout, given.media ?? [], [given.disk, given.network]);
   const kit = loadKit(draft, layout);
-  requireOpenServer(draft, kit, "the boot path that drvkit move knows");
   const situation = situationOf(draft, kit);
-  const { target } = request;
+  const { target } = given;
   const hypervisor = typeof target === "string" ? target : "vm" in target ? target.vm.hypervisor : undefined;
   const demands = demandsOf(draft, situation);
   if (typeof target !== "string" && "vm" in target) refuseErrors(mainboardFaults(demands, target.vm.mainboard));
-  const offered = hardwareIn(situation, typeof target === "string" ? { vm: showroom(target) } : target);
-  const kernel = kernelOf(draft, kit, situation.boot);
+  const whole = hardwareIn(situation, typeof target === "string" ? { vm: showroom(target) } : target);
+  const [offered, request] = preferring(draft, added.names, whole, given);
   const past = asLinked(draft, kernel);
-  const linked = loadKit(past, layout);
+  const earlierKit = loadKit(past, layout);
+  // The kernel may have an older driver of that name, which does not count.
+  const linked = {
+    ...earlierKit,
+    controllers: earlierKit.controllers.filter(({ name }) => !added.names.includes(name)),
+  };
   const oldBoot = readBootString(past);
   const { disk, scsi, network, steps } = choose(draft, situation, linked, offered, request);
+  steps.unshift(...added.steps);
   const chosen = [disk, scsi ?? [], network ?? []].flat();
   const isKept = (device: Device): boolean => typeof target !== "string" || chosen.some((one) => one.device === device);
   const hardware = { ...offered, devices: offered.devices.filter(isKept) };
