@@ -13,6 +13,7 @@ import {
 } from "../../lib/formats/devcfg.ts";
 import { ALL_NET } from "../../lib/host/interfaces/driver.ts";
 import { noteOwnFile } from "../../lib/settings/configuration.ts";
+import { addInPlace, readOptionsFile, replaceInPlace } from "../../lib/settings/options_file.ts";
 import type { Scope } from "../../lib/settings/provider.ts";
 import {
   canonicalPath,
@@ -29,7 +30,7 @@ import { diagnose, isError, quoted } from "../../lib/text/diagnostic.ts";
 import { Refusal, refuseErrors, UsageError } from "../../lib/text/errors.ts";
 import { unwrapPaste } from "../../lib/text/paste.ts";
 import { choices } from "../../lib/text/suggest.ts";
-import { decodeText } from "../../lib/text/text_file.ts";
+import { decodeText, type TextFile } from "../../lib/text/text_file.ts";
 import { change } from "../cli/change.ts";
 import { type Context, read, type Report, tell } from "../cli/context.ts";
 import { readInput } from "../cli/input.ts";
@@ -45,9 +46,14 @@ interface Call {
   readonly providers: ProviderTable;
 }
 
+const TG = "/hw/net/if_tg";
 const NEEDS_DRIVER = "-d is needed to name the driver, as in -d /hw/net/if_tg; --list shows them";
 
-function readSections({ context, args, target }: Call): Section[] {
+function readSections(call: Call): Section[] {
+  return readFile(call).sections;
+}
+
+function readFile({ context, args, target }: Call): { text: TextFile; sections: Section[] } {
   const file = valueOf(args, "-f");
   const named = valueOf(args, "-d");
   if (file === undefined) {
@@ -73,7 +79,7 @@ function readSections({ context, args, target }: Call): Section[] {
   tell(context, diagnostics);
   const other = sections.find(({ path }) => path !== (named ?? path));
   if (other) throw new Refusal(`this is not for ${named}; without -d the whole file is taken`, other.place);
-  return sections;
+  return { text, sections };
 }
 
 function requireHardware({ target }: Draft): void {
@@ -117,10 +123,11 @@ function definitionOf(word: string): Definition {
 
 function set(call: Call): Promise<Report> {
   const { context, target } = call;
-  const sections = readSections(call);
+  const { text, sections } = readFile(call);
   return change(context, target, async (draft) => {
     const planned = await planSections(draft, call.providers, sections);
-    planned.save();
+    if (given(call.args, "--in-place")) replaceInPlace(draft, planned.paths, text);
+    else planned.save();
     return { data: { ...driversData(call, planned.paths), applied: !!target.host && !context.dryRun } };
   });
 }
@@ -130,11 +137,12 @@ function add({ context, args, target, providers }: Call): Promise<Report> {
   // Blanks may surround the = here too, which the shell has then split into words.
   const definitions = words.join("\0").replace(/\0?=\0|\0=/g, "=").split("\0").map(definitionOf);
   // The manual's own example of -a names a tg interface and no driver.
-  const named = valueOf(args, "-d") ?? (/^tg\d+$/.test(device) ? "/hw/net/if_tg" : undefined);
+  const named = valueOf(args, "-d") ?? (/^tg\d+$/.test(device) ? TG : undefined);
   if (named === undefined) throw new UsageError(NEEDS_DRIVER);
   return change(context, target, async (draft) => {
     const driver = await openDriver(draft, providers, named);
-    (await providerOf(providers, driver.path))?.add(draft, driver, device, definitions);
+    if (given(args, "--in-place")) addInPlace(draft, driver, device, definitions);
+    else (await providerOf(providers, driver.path))?.add(draft, driver, device, definitions);
     return { data: { driver: driver.path, applied: !!target.host && !context.dryRun } };
   });
 }
@@ -171,10 +179,17 @@ async function getOne(draft: Draft, providers: ProviderTable, named: string, isL
   return { data: { driver: path, blocks: blocksData(blocks) }, lines: printDevcfg(blocks) };
 }
 
+function getInPlace(draft: Draft, path: string): Report {
+  const { text, blocks } = readOptionsFile(draft, path);
+  if (text.lines.length === 0) draft.diagnostics.push(diagnose("note", "is missing or empty", { file: text.name }));
+  return { data: { driver: path, blocks: blocksData(blocks) }, lines: text.lines.map((line) => line.text) };
+}
+
 function get({ context, args, target, providers }: Call): Promise<Report> {
   const named = valueOf(args, "-d");
   const isLive = given(args, "--live");
   return read(context, target, async (draft) => {
+    if (given(args, "--in-place")) return getInPlace(draft, (await openDriver(draft, providers, named ?? TG)).path);
     if (named !== undefined) return await getOne(draft, providers, named, isLive);
     if (isLive) requireHardware(draft);
     const sections = isLive
@@ -239,5 +254,13 @@ export async function devcfg(context: Context, args: Arguments): Promise<Report>
   }
   tell(context, ignoredOptions(args));
   const system = await openRoot(context);
+  if (given(args, "--in-place")) {
+    if (!["-a", "-s", "-g"].includes(mode) || given(args, "--live")) {
+      throw new UsageError("--in-place goes with -a, -s or -g");
+    }
+    if (system.kind === "linux" || system.target.host) {
+      throw new Refusal("--in-place is for the options file of an IRIX root");
+    }
+  }
   return await MODES[mode]({ context, args, target: system.target, providers: await system.providers() });
 }

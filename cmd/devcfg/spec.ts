@@ -30,6 +30,7 @@ export const DEVCFG: CommandSpec = {
     option("-v", "show what is read from the file"),
     option("--diff", "show how the hardware differs from FILE or the saved configuration; exit 1 if it does"),
     option("--live", "with -g, print the hardware's present settings"),
+    option("--in-place", "with -a, -s or -g on an IRIX root, work on the driver's file in etc/config"),
     option("--list", "list drivers, devices and labels"),
     LINK_WAIT,
     CONFIRM_WITHIN,

@@ -17,9 +17,14 @@ export function savedBlocks(draft: Draft, driver: OpenDriver): readonly Block[] 
   return loadSaved(draft).get(driver.path) ?? [];
 }
 
+/** The file that IRIX sets a driver from at each boot. */
+export function optionsFileOf(path: string): string {
+  return `/etc/config/${basename(path)}.options`;
+}
+
 /** For a driver with nothing saved: names the file that an IRIX tree sets it from at boot, if the tree has one. */
 export function noteOwnFile(draft: Draft, path: string): void {
-  const own = `/etc/config/${basename(path)}.options`;
+  const own = optionsFileOf(path);
   if (draft.target.host || !draft.root.kind(own)) return;
   note(
     draft,
@@ -99,18 +104,26 @@ export function saveConfiguration(draft: Draft, driver: OpenDriver, blocks: read
 /** The labels that decide one thing together, so that one cannot be applied without the other. */
 export const PAIRS = [["autoneg", "link_pref"], ["flow_autoneg", "flow_ctrl"]];
 
-/** Gives a device a block of its own if it had none, keeping its other values, and applies only what was added. */
-export function planAdd(
-  draft: Draft,
+export interface Addition {
+  /** The identifier, as it is to be written. */
+  readonly name: string;
+  /** The block that has named the device so far, and perhaps others too. */
+  readonly own?: Block;
+  /** The device's block from now on. */
+  readonly block: Block;
+  readonly updated: readonly Block[];
+}
+
+/** Gives a device a block of its own if it had none, keeping its other values. */
+export function withAdded(
   driver: OpenDriver,
+  blocks: readonly Block[],
   identifier: string,
   added: readonly Definition[],
-): void {
+): Addition {
   const name = identifier.toLowerCase() === DEFAULTS ? DEFAULTS : identifier;
   const isGlob = isPattern(driver, name);
   const device = isGlob ? name : deviceFor(driver, { name });
-  const blocks = savedBlocks(draft, driver);
-  if (blocks.length === 0) noteOwnFile(draft, driver.path);
   const isThis = (other: { name: string }): boolean =>
     isGlob ? other.name === name : unlessRefused(() => deviceFor(driver, other)) === device;
   const own = blocks.find(({ devices }) => devices.some(isThis));
@@ -124,7 +137,15 @@ export function planAdd(
   const updated = own
     ? blocks.flatMap((old) => old !== own ? [old] : others.length > 0 ? [{ ...old, devices: others }, block] : [block])
     : [...blocks, block];
+  return { name, own, block, updated };
+}
 
+/** Applies only what was added. */
+export function planAdd(draft: Draft, driver: OpenDriver, identifier: string, added: readonly Definition[]): void {
+  const blocks = savedBlocks(draft, driver);
+  const { name, block, updated } = withAdded(driver, blocks, identifier, added);
+  if (blocks.length === 0) noteOwnFile(draft, driver.path);
+  const isGlob = isPattern(driver, name);
   const diagnostics: Diagnostic[] = [];
   const labels = added.flatMap(({ label }) => PAIRS.find((pair) => pair.includes(label)) ?? [label]);
   const whole = judgeBlock(driver, block, diagnostics);
