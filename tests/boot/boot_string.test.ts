@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
+import { objectFile } from "../../data/sample/object_file.ts";
 import { editBootFile, parseBootFile } from "../../lib/formats/boot_file.ts";
 import { utf8 } from "../../lib/text/bytes.ts";
 import { decodeText, encodeText } from "../../lib/text/text_file.ts";
@@ -91,7 +92,7 @@ Deno.test("whatever move prints for a VM passes check once it is imported", () =
   const systems = [system(), adaptec({ mscsi: "ad Sdsk 0 0 0 0\nad Sdsk 0 1 0 0\nad Stp 0 2 0 0" })];
   for (const tree of systems) {
     tree.ok("configure -a vsinit -h vscsi -c -q -m 60");
-    tree.write("etc/conf/pack.d/vscsi/Driver.o", "object");
+    tree.write("etc/conf/pack.d/vscsi/Driver.o", objectFile(["vsinit"]));
   }
   for (const [index, target] of targets.entries()) {
     const tree = systems[index % 2].copy();

@@ -123,7 +123,10 @@ Deno.test("a target that cannot work is refused with the missing driver; IDE is 
   );
   assert.match(tree.json("move --to qemu").actions[0].reason, /slha is not in the link kit/);
   assert.deepEqual(rows(tree), ["*ad Sdsk 0 0 0 0", "*ad Stp 0 2 0 0"]);
-  assert.match(tree.ok("check"), /its disk on a PIIX3 IDE controller\n0 errors, 0 warnings/);
+  assert.match(
+    tree.ok("check"),
+    /Stp is switched on, but mscsi has no tape[^]*its disk on a PIIX3 IDE controller\n0 errors, 1 warning/,
+  );
 });
 
 testWith(

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
+import { objectFile } from "../../data/sample/object_file.ts";
 import { emptyTree, sampleTree, scratch, snapshot, tool, write } from "../support/drvkit.ts";
 import { CORPUS, testWith } from "../support/rigs.ts";
 
@@ -30,7 +31,8 @@ testWith("corpus", "the corpus packages install into an empty tree, pass check, 
     for (const file of fs.readdirSync(`${CORPUS}/packages/${name}`)) {
       write(`${cwd}/${file}`, fs.readFileSync(`${CORPUS}/packages/${name}/${file}`));
     }
-    write(`${cwd}/Driver.o`, "object");
+    const routines = "init open close read write ioctl poll intr _tty".split(" ").map((routine) => name + routine);
+    write(`${cwd}/Driver.o`, objectFile(routines));
     tree.ok(`idinstall -a ${name}`, { cwd });
     assert.deepEqual(fs.readdirSync(cwd), []);
     assert.equal(tree.run(`idcheck -p ${name}`).status, 23);

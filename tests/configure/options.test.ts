@@ -93,6 +93,8 @@ const CASES = [
   }],
   ["-Z", [NEW, "-d -Z -c -m 40"], { rows: { "cf.d/mdevice": [], ...system("N 1 0 0 0 0 0 0 0").rows } }],
   ["-Z", [NEW, "-a wdgread -c -m 41"], { status: 1, err: /already configured.*needs -Z/ }],
+  ["--load", ["--load /dev/null"], { status: 1, err: /\/dev\/null/ }],
+  ["--unset", ["NBUF=2000", "--unset NBUF", "-y NBUF"], { out: "0\n" }],
   ["--config-h", ["--config-h"], { out: /^#define\tSIO_0_VECT\t4$/m }],
 ];
 

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { objectFile } from "../../data/sample/object_file.ts";
 import { sampleTree } from "../support/drvkit.ts";
 import { variantsOf } from "../support/variants.ts";
 
@@ -109,6 +110,9 @@ Deno.test("switching a driver off changes only Y to N, frees its resources, and 
 Deno.test("a base driver on reserved ports, and an old conflict, do not block other changes to it", () => {
   const tree = sampleTree();
   tree.write("etc/conf/sdevice.d/foo", "foo Y 1 5 1 11 0 0 0 0\n");
+  tree.write("etc/conf/pack.d/clock/Driver.o", objectFile(["clkinit", "clkintr"]));
+  const routines = ["open", "close", "read", "write", "poll", "intr"].map((name) => `foo${name}`);
+  tree.write("etc/conf/pack.d/foo/Driver.o", objectFile(routines));
   assert.doesNotMatch(tree.run("configure -a clkinit").err, /warning|error/);
   assert.match(tree.run("configure -a foopoll -c -m 99").err, /warning: vector 11 is held by ad/);
   assert.match(tree.rows("cf.d/mdevice", "foo")[0], /ocrwp/);

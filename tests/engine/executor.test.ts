@@ -119,7 +119,11 @@ function fakeHost(tree, behave) {
     write: ({ subject, to }) => kernel[subject] = behave(subject, to.value),
   });
   const target = targetAt(tree.root, {
-    host: { stepKinds: new Map([["fake", fake]]), scope: () => ({ boot: "b", network: "n" }) },
+    host: {
+      stepKinds: new Map([["fake", fake]]),
+      scope: () => ({ boot: "b", network: "n" }),
+      renamedSince: () => new Map(),
+    },
   });
   const change = {
     summary: "test",

@@ -84,7 +84,10 @@ const TARGETS = {
     "ndcfg version 2",
     "ndcfg bcfghasverify 2",
   ],
-  "coff/Driver.o": ["lint ROOT/coff"],
+  "coff/Driver.o": ["lint ROOT/coff", "driver add --dry-run ROOT/coff"],
+  "etc/conf/pack.d/sio/Driver.o": ["check", "driver list"],
+  "etc/conf/pack.d/sio/space.c": ["check"],
+  "relink.log": ["check --log ROOT/relink.log"],
   "etc/config/if_tg.options": ["devcfg --dry-run -d /hw/net/if_tg -f ROOT/etc/config/if_tg.options"],
   "etc/drvkit/hw/net/if_tg.json": ["devcfg --list"],
   dump: ["import --dry-run ROOT/dump"],
@@ -116,6 +119,9 @@ function seededTree() {
       "4c01000000000000140000000100000000000000" + "7764676f70656e00000000000100200002" + "0004000000",
     ),
   );
+  tree.write("coff/System", "wdg Y 1 0 0 0 0 0 0 0\n");
+  tree.write("etc/conf/pack.d/sio/space.c", '#include "config.h"\n#if SIO_CNTLS\nint sio_buffers[NBUF];\n#endif\n');
+  tree.write("relink.log", "undefined first referenced\n symbol in file\nsptmap /etc/conf/pack.d/sio/Driver.o\n");
   tree.write("etc/drvkit/hw/net/if_tg.json", fs.readFileSync(`${TOP}/data/if_tg.json`));
   tree.write("dump", dumpOf("00:03.0", "8086:100e", {}, 64) + dumpOf("00:09.0", "1022:2000", {}, 64));
   const openServer = openServerTree();
