@@ -1,8 +1,10 @@
 // The running Linux kernel as the executor sees it: the kinds of host step.
 import type { StepKind } from "../change/step_kind.ts";
 import type { Host } from "../change/target.ts";
+import { QUEUE_STEP } from "./devices/disks.ts";
 import { upgradeStep } from "./earlier_steps.ts";
 import { CARD_GROUPS, stepKindOf } from "./ethtool/groups.ts";
+import { SYSFS_STEP } from "./kernel/any_attribute.ts";
 import { SYMBOL_STEP } from "./kernel/kernel_symbols.ts";
 import { ATTRIBUTE_STEP, MODULE_STEP } from "./kernel/module_steps.ts";
 import { renamedSince, scope } from "./scope.ts";
@@ -22,8 +24,10 @@ const STEP_KINDS: readonly StepKind[] = [
   CARRIER_STEP,
   MODULE_STEP,
   PNP_STEP,
+  QUEUE_STEP,
   SYMBOL_STEP,
   SYSCTL_STEP,
+  SYSFS_STEP,
 ];
 
 export const LINUX: Host = {

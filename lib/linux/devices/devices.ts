@@ -28,6 +28,12 @@ export function devicePath(device: string): string {
   return `/sys/bus/${dirname(device)}/devices/${basename(device)}`;
 }
 
+/** As in 8086:100e. Undefined if no PCI device has that address. */
+export function pciIdOf(address: string): string | undefined {
+  const [vendor, device] = ["vendor", "device"].map((name) => attribute(`${devicePath(`pci/${address}`)}/${name}`));
+  return vendor && device && `${vendor}:${device}`.replaceAll("0x", "");
+}
+
 export function moduleName(name: string): string {
   return name.replaceAll("-", "_");
 }

@@ -13,6 +13,10 @@ import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
 import { collecting, Refusal } from "../../text/errors.ts";
 import { withKeys } from "../details.ts";
 import { interfaceNamed } from "../network/interfaces.ts";
+import { LINK_OPTIONS, POLLING } from "./link_options.ts";
+import { QDISC } from "./qdisc.ts";
+import { STEERING } from "./steering.ts";
+import { FUNCTIONS } from "./virtual_functions.ts";
 import { failingAs } from "../system/libc.ts";
 import { requireCapability } from "../system/privileges.ts";
 import { CHANNELS } from "./channels.ts";
@@ -20,12 +24,14 @@ import { COALESCING, EEE, RINGS } from "./counters.ts";
 import { CardDetails } from "./details.ts";
 import { FEATURES } from "./features.ts";
 import { FEC } from "./fec.ts";
+import { FLOW_RULES } from "./flow_rules.ts";
 import { INTERFACE } from "./interface_group.ts";
 import { LINK, MDIX } from "./link.ts";
 import { PAUSE } from "./pause.ts";
 import { PRIVATE_FLAGS } from "./private_flags.ts";
 import type { Group } from "./request.ts";
 import { HASH, RSS_TABLE } from "./rss.ts";
+import { RSS_KEY } from "./rss_key.ts";
 import { SRIOV } from "./sriov.ts";
 import { WAKE } from "./wake.ts";
 
@@ -49,16 +55,30 @@ export const GROUPS: readonly Group[] = [
   PAUSE,
 ];
 
-/** With those that are no ethtool settings. An MTU bounds the features, and making functions takes longest. */
-export const CARD_GROUPS: readonly Group[] = [INTERFACE, ...GROUPS, SRIOV];
+/**
+ * With those that no snapshot holds as ethtool settings. An MTU bounds the features, and flow rules need one of those.
+ * Steering comes last, since channels and functions make the queues anew.
+ */
+export const CARD_GROUPS: readonly Group[] = [
+  INTERFACE,
+  LINK_OPTIONS,
+  ...GROUPS,
+  SRIOV,
+  FUNCTIONS,
+  RSS_KEY,
+  FLOW_RULES,
+  POLLING,
+  QDISC,
+  STEERING,
+];
 
 export function writeGroup(group: Group, name: string, values: Values, details: CardDetails = {}): void {
   const settings = Object.entries(values).map((pair) => pair.join("=")).join(" ");
   failingAs(`${name}: the driver refuses ${settings}`, () => group.write(name, values, details));
 }
 
-function readStep(group: Group, name: string): PresentValues | undefined {
-  const values = group.read(name);
+function readStep(group: Group, { subject: name, from, to }: HostStep): PresentValues | undefined {
+  const values = group.read(name, [to, from]);
   if (values && group === LINK) return { link_pref: null, ...values };
   // Many drivers report the outcome of the negotiation, of which there is none without a link.
   const isOpen = group === PAUSE && values?.flow_autoneg === "ON" && !interfaceNamed(name)?.carrier;
@@ -73,7 +93,7 @@ function offers({ subject, to }: HostStep, present: PresentValues | undefined): 
 }
 
 function verify(group: Group, step: HostStep<CardDetails>): Verified<CardDetails> {
-  const present = readStep(group, step.subject);
+  const present = readStep(group, step);
   const faults: Diagnostic[] = [];
   const ofValues = collecting(faults, () => verifyValues(step, present));
   if (!ofValues) throw new Refusal([...faults, ...offers(step, present)]);
@@ -93,7 +113,7 @@ export function stepKindOf(group: Group): StepKind<CardDetails> {
     name: group.kind,
     schema: CardDetails,
     check: (step) => requireCapability("CAP_NET_ADMIN", `changing ${step.subject}`),
-    read: ({ subject }) => readStep(group, subject),
+    read: (step) => readStep(group, step),
     write: ({ subject, to, details }) => writeGroup(group, subject, to, details.to),
     verify: (step) => verify(group, step),
     forecast: ({ subject, to }) => ({ ...HARMLESS, wayBack: group.wayBack?.(subject, to) }),

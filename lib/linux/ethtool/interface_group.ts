@@ -1,8 +1,13 @@
 // The settings that every interface has, whatever its driver: MTU, length of the transmit queue, and address.
 import type { Values } from "../../change/plan.ts";
 import { diagnose } from "../../text/diagnostic.ts";
-import { Refusal } from "../../text/errors.ts";
-import { changeInterface, type Interface, interfaceNamed, listInterfaces } from "../network/interfaces.ts";
+import {
+  changeInterface,
+  type Interface,
+  interfaceNamed,
+  listInterfaces,
+  requireInterface,
+} from "../network/interfaces.ts";
 import { attribute } from "../system/sysfs.ts";
 import type { Group } from "./request.ts";
 
@@ -55,8 +60,7 @@ export const INTERFACE: Group = {
     return { step, diagnostics: step.details.to.followsPorts ? [diagnose("warning", message)] : [] };
   },
   write(name, values, { stacked = {} }) {
-    const found = interfaceNamed(name);
-    if (!found) throw new Refusal(`${name} has gone`);
+    const found = requireInterface(name);
     const mtu = values.mtu === undefined ? undefined : Number(values.mtu);
     const queueLength = values.txqueuelen === undefined ? undefined : Number(values.txqueuelen);
     // A driver that refuses an address while it is up also refuses the one that it has.

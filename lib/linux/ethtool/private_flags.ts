@@ -4,10 +4,14 @@ import { type Group, onOff, query, request, stringSet } from "./request.ts";
 
 export const PRIVATE_PREFIX = "priv_";
 
-/** By bit number: `legacy-rx` is `priv_legacy_rx`. The ioctl reaches the first 32. */
+/** `legacy-rx` is `priv_legacy_rx`. */
+export function privateLabel(flag: string): string {
+  return PRIVATE_PREFIX + flag.toLowerCase().replace(/\W/g, "_");
+}
+
+/** By bit number. The ioctl reaches the first 32. */
 function labelsOf(name: string): string[] {
-  return stringSet(name, ETHTOOL.ETH_SS_PRIV_FLAGS).slice(0, 32)
-    .map((flag) => PRIVATE_PREFIX + flag.toLowerCase().replace(/\W/g, "_"));
+  return stringSet(name, ETHTOOL.ETH_SS_PRIV_FLAGS).slice(0, 32).map(privateLabel);
 }
 
 export const PRIVATE_FLAGS: Group = {

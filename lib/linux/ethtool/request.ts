@@ -15,8 +15,11 @@ const NAME_BYTES = 16;
 export interface Group {
   /** The kind of its host steps. */
   readonly kind: string;
-  /** Undefined if the driver has no such settings. A value that cannot be known just now is left out. */
-  read(name: string): Values | undefined;
+  /**
+   * Undefined if the driver has no such settings. A value that cannot be known just now is left out. Where several
+   * words can describe one state, it is given in those of the first of `expected` that fits.
+   */
+  read(name: string, expected?: readonly Values[]): Values | undefined;
   /** Reads, changes the values given, and writes back. */
   write(name: string, values: Values, details: CardDetails): void;
   /** What it takes to come back from a change to these values. */
@@ -78,4 +81,10 @@ export function driverInfo(name: string): DriverInfo | undefined {
 
 export function onOff(flag: boolean | number | undefined): string {
   return flag ? "ON" : "OFF";
+}
+
+/** For a group whose labels come and go: an expected label that is not there has the value `absent`. */
+export function withAbsent(present: Values, expected: readonly Values[], absent: string): Values {
+  const labels = expected.flatMap((values) => Object.keys(values));
+  return { ...Object.fromEntries(labels.map((label) => [label, absent])), ...present };
 }

@@ -7,8 +7,8 @@ import { unsignedOf } from "../../objects/symbols.ts";
 import { openFile } from "../../storage/host_files.ts";
 import { attempt, Refusal } from "../../text/errors.ts";
 import { requireCapability } from "../system/privileges.ts";
-import { attribute, entriesIn, exists, isDirectory, isWritable } from "../system/sysfs.ts";
-import { ATTRIBUTE_STEP, attributeValue } from "./module_steps.ts";
+import { attribute, attributeValue, entriesIn, exists, isDirectory, isWritable } from "../system/sysfs.ts";
+import { ATTRIBUTE_STEP } from "./module_steps.ts";
 
 export interface KernelSymbol {
   readonly name: string;

@@ -6,9 +6,8 @@ import { Refusal } from "../../text/errors.ts";
 import { NoDetails, Words } from "../details.ts";
 import { HOST_BUSES } from "../devices/devices.ts";
 import { requireCapability, requireSysfsAccess } from "../system/privileges.ts";
-import { attribute, setAttribute } from "../system/sysfs.ts";
+import { attribute, attributeValue, setAttribute } from "../system/sysfs.ts";
 import { boundDevices, isBuiltIn, isLoaded, systemProgram } from "./modules.ts";
-import { wordsOf } from "../../text/columns.ts";
 
 function modprobePath(): string {
   const path = systemProgram("modprobe");
@@ -75,30 +74,6 @@ export const MODULE_STEP = stepKind({
     }
   },
 });
-
-/** The kernel shows numbers in decimal or hexadecimal, and an unset string as (null). */
-export function canonicalAttribute(text: string): string {
-  if (text === "(null)") return "";
-  return text.split(",").map((part) => /^(-?[1-9]\d*|0x[\da-f]+)$/i.test(part) ? BigInt(part).toString() : part).join(
-    ",",
-  );
-}
-
-/** Of an attribute that lists its choices and has the present one in brackets, as in `default [performance]`. */
-export function choicesIn(text: string): { words: string[]; chosen: string } | undefined {
-  const words = wordsOf(text);
-  const [marked, another] = words.filter((word) => /^\[.+\]$/.test(word));
-  if (!marked || another || words.length < 2) return undefined;
-  const chosen = marked.slice(1, -1);
-  return { words: words.map((word) => word === marked ? chosen : word), chosen };
-}
-
-/** As it would have to be written. Undefined if it cannot be read, or shows a table in place of a value. */
-export function attributeValue(path: string): string | undefined {
-  const text = attribute(path);
-  if (text === undefined) return undefined;
-  return choicesIn(text)?.chosen ?? (text.trim().includes("\n") ? undefined : canonicalAttribute(text));
-}
 
 export const ATTRIBUTE_STEP = stepKind({
   name: "attribute",

@@ -10,7 +10,7 @@ const SYSCTLS = ["ipv4/conf", "ipv4/neigh", "ipv6/conf", "ipv6/neigh", "mpls/con
 );
 const OWN = "/sys/class/net/%";
 /** A card gets new numbers for its interrupts with each bind, so `interrupt/0` stands for the affinity of its first. */
-const INTERRUPT = "interrupt";
+export const INTERRUPT = "interrupt";
 /** Each is another's value in a coarser unit. */
 const REPEATS = ["base_reachable_time", "retrans_time", "unres_qlen"];
 const OF_DEVICE = ["gro_flush_timeout", "napi_defer_hard_irqs", "threaded"];
@@ -21,9 +21,14 @@ export function isInSysfs({ name, index }: Interface): boolean {
   return attribute(`/sys/class/net/${name}/ifindex`) === String(index);
 }
 
-function interruptsOf({ name }: Interface): number[] {
+/** A virtio card has its interface one level further down. */
+export function cardDirectory({ name }: Pick<Interface, "name">): string {
   const own = `/sys/class/net/${name}/device`;
-  const card = linkName(`${own}/subsystem`) === "virtio" ? `${own}/..` : own;
+  return linkName(`${own}/subsystem`) === "virtio" ? `${own}/..` : own;
+}
+
+export function interruptsOf(found: Interface): number[] {
+  const card = cardDirectory(found);
   const vectors = entriesIn(`${card}/msi_irqs`).map(Number).sort((a, b) => a - b);
   return vectors.length > 0 ? vectors : [Number(attribute(`${card}/irq`))].filter(Boolean);
 }

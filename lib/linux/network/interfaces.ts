@@ -1,5 +1,6 @@
 // The network interfaces of the current namespace.
 import { concatenate, cString, utf8, viewOf } from "../../text/bytes.ts";
+import { Refusal } from "../../text/errors.ts";
 import { failingAs, unlessAbsent } from "../system/libc.ts";
 import { ask, attribute, attributeList, attributesOf, FLAG, numberIn, u32 } from "./netlink.ts";
 
@@ -55,6 +56,7 @@ const ATTRIBUTE = {
 const WANTED = Object.values(ATTRIBUTE);
 const UP = 0x1;
 const LOWER_UP = 0x10000;
+const WITH_FUNCTIONS = 1;
 const SKIP_STATISTICS = 8;
 const NAME_BYTES = 16;
 const ALTNAME = 53;
@@ -145,6 +147,23 @@ export interface InterfaceChange {
   readonly address?: string;
   /** 0 leaves the bond or bridge. */
   readonly master?: number;
+}
+
+/** Sends attributes that `changeInterface` has no word for. `flags` has the wanted bits, and those that are meant. */
+export function setLink({ index }: Interface, attributes: readonly Uint8Array[], [flags, meant] = [0, 0]): void {
+  ask(SET_LINK, FLAG.acknowledge, concatenate([u32(0), u32(index), u32(flags), u32(meant), ...attributes]));
+}
+
+/** All that the kernel says of an interface, with its virtual functions. */
+export function messageWithFunctions({ index }: Interface): Uint8Array | undefined {
+  const filter = attribute(ATTRIBUTE.filter, u32(SKIP_STATISTICS | WITH_FUNCTIONS));
+  return ask(GET_LINK, FLAG.acknowledge, concatenate([u32(0), u32(index), new Uint8Array(8), filter]))[0];
+}
+
+export function requireInterface(name: string): Interface {
+  const found = interfaceNamed(name);
+  if (!found) throw new Refusal(`${name} has gone`);
+  return found;
 }
 
 export function changeInterface(subject: Interface, change: InterfaceChange): void {

@@ -51,8 +51,8 @@ export function readReply(receive: () => Uint8Array | undefined): Uint8Array[] |
 }
 
 /** Sends one request and returns the bodies of the answers. */
-export function ask(type: number, flags: number, body: Uint8Array): Uint8Array[] {
-  using socket = openSocket(AF_NETLINK, SOCK_RAW, NETLINK_ROUTE);
+export function ask(type: number, flags: number, body: Uint8Array, protocol = NETLINK_ROUTE): Uint8Array[] {
+  using socket = openSocket(AF_NETLINK, SOCK_RAW, protocol);
   for (const option of [SHORT_ERRORS, REASONS]) {
     // An old kernel has neither, and then gives only an error's number.
     unlessRefused(() => call(({ setsockopt }) => setsockopt(socket.descriptor, LEVEL, option, u32(1), 4)));

@@ -54,3 +54,7 @@ export function listMounts(): Mount[] {
   }
   return mounts;
 }
+
+export function isRunning(program: string): boolean {
+  return processes().some((pid) => attribute(`/proc/${pid}/comm`) === program);
+}

@@ -1,7 +1,11 @@
 // Attributes in sysfs and procfs, which come and go with their devices.
 import { utf8 } from "../../text/bytes.ts";
+import { wordsOf } from "../../text/columns.ts";
 import { attempt } from "../../text/errors.ts";
 import { basename } from "../../text/paths.ts";
+
+export const SYSFS = "/sys";
+export const PROCFS = "/proc";
 
 function ifThere<T>(read: () => T): T | undefined {
   try {
@@ -72,4 +76,32 @@ export function isWritable(path: string): boolean {
 
 export function inodeOf(path: string): number | undefined {
   return ifThere(() => Deno.statSync(path).ino) ?? undefined;
+}
+
+/** The kernel shows numbers in decimal or hexadecimal, and an unset string as (null). */
+export function canonicalAttribute(text: string): string {
+  if (text === "(null)") return "";
+  return text.split(",").map((part) => /^(-?[1-9]\d*|0x[\da-f]+)$/i.test(part) ? BigInt(part).toString() : part).join(
+    ",",
+  );
+}
+
+/** Of an attribute that lists its choices and has the present one in brackets, as in `default [performance]`. */
+export function choicesIn(text: string): { words: string[]; chosen: string } | undefined {
+  const words = wordsOf(text);
+  const [marked, another] = words.filter((word) => /^\[.+\]$/.test(word));
+  if (!marked || another || words.length < 2) return undefined;
+  const chosen = marked.slice(1, -1);
+  return { words: words.map((word) => word === marked ? chosen : word), chosen };
+}
+
+/** As it would have to be written. Undefined if it cannot be read, or shows a table in place of a value. */
+export function attributeValue(path: string): string | undefined {
+  const text = attribute(path);
+  if (text === undefined) return undefined;
+  return choicesIn(text)?.chosen ?? (text.trim().includes("\n") ? undefined : canonicalAttribute(text));
+}
+
+export function isReadable(path: string): boolean {
+  return ((ifThere(() => Deno.statSync(path).mode) ?? 0) & 0o444) !== 0;
 }
