@@ -7,6 +7,7 @@ import { basename } from "../text/paths.ts";
 import { choices } from "../text/suggest.ts";
 import type { Assignment, ConfigurableDriver, Difference, Setting } from "./driver.ts";
 import { blockFor, blocksByDevice, deviceFor, isPattern, judgeBlock, withoutQuotes } from "./judge.ts";
+import { definitionsIn, layered, layersOf, matchFaults, PAIRS } from "./layers.ts";
 import { loadSaved, save, savedFileName } from "./saved.ts";
 
 export interface OpenDriver extends ConfigurableDriver {
@@ -33,7 +34,9 @@ export function noteOwnFile(draft: Draft, path: string): void {
   );
 }
 
-export interface Wishes extends Pick<Assignment, "whole" | "isComparison"> {
+export interface Wishes extends Pick<Assignment, "isComparison" | "isTemporary"> {
+  /** Where the settings only add to a configuration: the whole of it, for a device. */
+  wholeFor?(device: string): ReadonlyMap<string, Setting> | undefined;
   /** Undefined for a device that is left alone. */
   settingsFor(device: string): ReadonlyMap<string, Setting> | undefined;
 }
@@ -41,18 +44,16 @@ export interface Wishes extends Pick<Assignment, "whole" | "isComparison"> {
 export function planDevices(
   draft: Draft,
   driver: OpenDriver,
-  { settingsFor, whole, isComparison }: Wishes,
+  { settingsFor, wholeFor, ...manner }: Wishes,
   diagnostics: Diagnostic[],
 ): Difference[] {
-  const saved = blocksByDevice(driver, savedBlocks(draft, driver), []);
+  const savedLayers = layersOf(driver, savedBlocks(draft, driver));
   return driver.devices.flatMap((device) => {
     const settings = settingsFor(device);
-    const earlier = new Map(blockFor(saved, device)?.definitions.map(({ label, value }) => [label, value]));
-    return (settings &&
-      collecting(
-        diagnostics,
-        () => driver.hardware?.plan(draft, { device, settings, whole, earlier, replaces: !whole, isComparison }),
-      )) ?? [];
+    if (!settings) return [];
+    const earlier = new Map([...definitionsIn(savedLayers(device))].map(([label, { value }]) => [label, value]));
+    const assignment = { device, settings, whole: wholeFor?.(device), earlier, replaces: !wholeFor, ...manner };
+    return collecting(diagnostics, () => driver.hardware?.plan(draft, assignment)) ?? [];
   });
 }
 
@@ -69,23 +70,22 @@ export function settle(
   absent: Diagnostic[],
 ): Settled {
   const judged = new Map(blocks.map((block) => [block, judgeBlock(driver, block, faults)]));
-  const owners = blocksByDevice(driver, blocks, absent);
-  const devices = Map.groupBy(driver.devices, (device) => judged.get(blockFor(owners, device) as Block));
-  for (const [own, sharing] of devices) requireOwnAddress(own, sharing, faults);
-  return {
-    driver,
-    settings: new Map(
-      [...devices].flatMap(([own, sharing]) => own ? sharing.map((device) => [device, own] as const) : []),
-    ),
-  };
+  faults.push(...blocks.flatMap(({ matches = [] }) => matches.flatMap((line) => matchFaults(driver, line))));
+  const layersFor = layersOf(driver, blocks, absent);
+  const settings = new Map(driver.devices.flatMap((device) => {
+    const layers = layersFor(device).map((block): ReadonlyMap<string, Setting> => judged.get(block) ?? new Map());
+    return layers.length > 0 ? [[device, layers.reduce((under, over) => layered(under, over))] as const] : [];
+  }));
+  const byAddress = Map.groupBy(settings.keys(), (device) => settings.get(device)?.get("mac_address"));
+  for (const [address, sharing] of byAddress) requireOwnAddress(address, sharing, faults);
+  return { driver, settings };
 }
 
 function requireOwnAddress(
-  settings: ReadonlyMap<string, Setting> | undefined,
+  address: Setting | undefined,
   devices: readonly string[],
   faults: Diagnostic[],
 ): void {
-  const address = settings?.get("mac_address");
   if (!address || devices.length < 2) return;
   faults.push(diagnose("error", `${choices(devices, 4)} would all get this one address`, address.place));
 }
@@ -100,9 +100,6 @@ export function saveConfiguration(draft: Draft, driver: OpenDriver, blocks: read
     note(draft, `the target does not read drvkit's copy; there, give devcfg what devcfg -d ${driver.path} -g prints`);
   }
 }
-
-/** The labels that decide one thing together, so that one cannot be applied without the other. */
-export const PAIRS = [["autoneg", "link_pref"], ["flow_autoneg", "flow_ctrl"]];
 
 export interface Addition {
   /** The identifier, as it is to be written. */
@@ -157,8 +154,10 @@ export function planAdd(draft: Draft, driver: OpenDriver, identifier: string, ad
   if (passedOver.length > 0) {
     warn(draft, `${name} passes over what another block covers: ${choices(passedOver)}; give each its own -a`);
   }
-  requireOwnAddress(settings, driver.devices.filter(isCovered), diagnostics);
-  planDevices(draft, driver, { settingsFor: (other) => isCovered(other) ? settings : undefined, whole }, diagnostics);
+  requireOwnAddress(settings.get("mac_address"), driver.devices.filter(isCovered), diagnostics);
+  const all = settle({ driver, blocks: updated }, [], []).settings;
+  const settingsFor = (other: string): typeof settings | undefined => isCovered(other) ? settings : undefined;
+  planDevices(draft, driver, { settingsFor, wholeFor: (other) => all.get(other) }, diagnostics);
   refuseErrors(diagnostics);
   saveConfiguration(draft, driver, updated);
 }

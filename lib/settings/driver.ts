@@ -11,6 +11,8 @@ export interface Label {
   parse(text: string): string | undefined;
   /** It takes free text, with blanks. */
   readonly isText?: boolean;
+  /** It takes one whole number. */
+  readonly isNumber?: boolean;
   /** The valid words, to suggest one. */
   readonly words?: readonly string[];
 }
@@ -29,6 +31,8 @@ export interface Assignment {
   readonly replaces: boolean;
   /** The plan is only looked at, so nothing need be said about when it would take effect. */
   readonly isComparison?: boolean;
+  /** Nothing is to be saved, so a setting that cannot take effect now is refused. */
+  readonly isTemporary?: boolean;
 }
 
 export interface Difference {
@@ -46,6 +50,8 @@ export interface ConfigurableDriver {
   readonly labels: readonly Label[];
   /** A label that is in no list, since each device names its own. */
   labelNamed?(name: string): Label | undefined;
+  /** The label that another tool's name stands for. */
+  labelMeant?(name: string): string | undefined;
   /** The devices that are there; none where that cannot be known. */
   readonly devices: readonly string[];
   /** What identifiers look like, for messages. */
@@ -56,6 +62,10 @@ export interface ConfigurableDriver {
   readonly originOf?: (identifier: string) => string | undefined;
   /** The devices that a glob covers; absent if the driver takes no globs. */
   matching?(pattern: string): readonly string[];
+  /** What a `MATCH:` line can ask about a device, by the word before the `=`. */
+  readonly facts?: ReadonlyMap<string, (device: string) => string | undefined>;
+  /** Takes labels out of what the system itself keeps of them, outside drvkit's state. */
+  forget?(draft: Draft, labels: readonly string[]): void;
   /** Refuses settings that contradict each other on any device. */
   crossCheck?(settings: ReadonlyMap<string, Setting>): void;
   /** Absent if the driver cannot be reached, as on a tree. */

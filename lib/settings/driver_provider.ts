@@ -15,12 +15,13 @@ import {
   WITHOUT_SECTIONS,
 } from "./provider.ts";
 import { savedMatching } from "./saved.ts";
+import { planUnset } from "./unset.ts";
 
 export function settleSection(draft: Draft, section: OpenSection, scope: Scope, faults: Diagnostic[]): Settled {
   // A saved device that has gone is reported, and stops no other. On a hot plug, only the new device matters.
   const isOnlyReported = scope.isSaved && !scope.isComparison;
   const absent = scope.device ? [] : isOnlyReported ? draft.diagnostics : faults;
-  if (!scope.isSaved) warnOfDropped(draft, section.driver, section.blocks);
+  if (!scope.isSaved && !scope.isTemporary) warnOfDropped(draft, section.driver, section.blocks);
   return settle(section, faults, absent);
 }
 
@@ -33,9 +34,12 @@ export function planSettled(
   if (driver.hardware && driver.devices.length === 0 && !scope.device) {
     note(draft, `${driver.path} has no device here, so nothing is applied`);
   }
-  const settingsFor = (device: string): ReadonlyMap<string, Setting> | undefined =>
-    (scope.device ?? device) === device ? settings.get(device) : undefined;
-  const differences = planDevices(draft, driver, { settingsFor, isComparison: scope.isComparison }, faults);
+  const { isComparison, isTemporary, labels } = scope;
+  const settingsFor = (device: string): ReadonlyMap<string, Setting> | undefined => {
+    const all = (scope.device ?? device) === device ? settings.get(device) : undefined;
+    return all && labels ? new Map([...all].filter(([label]) => labels.includes(label))) : all;
+  };
+  const differences = planDevices(draft, driver, { settingsFor, isComparison, isTemporary }, faults);
   return differences.map((difference) => ({ driver: driver.path, ...difference }));
 }
 
@@ -68,6 +72,7 @@ export function driverProvider(pattern: RegExp, own: Pick<Provider, "paths" | "o
       });
     },
     add: planAdd,
+    unset: planUnset,
     saved: (draft) => savedMatching(draft, pattern),
     restorations: (draft) => provider.saved(draft).map((section) => restorationOf(provider, section)),
     ...own,

@@ -3,12 +3,13 @@ import { type Draft, warn } from "../change/draft.ts";
 import { type Block, DEFAULTS, formatDefinition } from "../formats/devcfg.ts";
 import { choices } from "../text/suggest.ts";
 import { type OpenDriver, savedBlocks } from "./configuration.ts";
-import { blockFor, blocksByDevice } from "./judge.ts";
+import { blocksByDevice } from "./judge.ts";
+import { definitionsIn, layersOf } from "./layers.ts";
 
 interface Succession {
   readonly name: string;
-  readonly old?: Block;
-  readonly fresh?: Block;
+  readonly old: readonly Block[];
+  readonly fresh: readonly Block[];
 }
 
 /** For each device, and for each saved identifier that covers none just now. */
@@ -16,22 +17,28 @@ function successions(driver: OpenDriver, saved: readonly Block[], blocks: readon
   const oldOwners = blocksByDevice(driver, saved, []);
   const owners = blocksByDevice(driver, blocks, []);
   const devices = new Set([...driver.devices, ...oldOwners.keys()].filter((name) => name !== DEFAULTS));
-  const present = [...devices].map((name) => ({ name, old: blockFor(oldOwners, name), fresh: blockFor(owners, name) }));
+  const oldLayers = layersOf(driver, saved);
+  const layers = layersOf(driver, blocks);
+  const present = [...devices].map((name) => ({ name, old: oldLayers(name), fresh: layers(name) }));
   const isIdle = (name: string, block: Block): boolean =>
     name === DEFAULTS
-      ? !present.some(({ old }) => old === block)
+      ? !present.some(({ old }) => old.includes(block))
       : driver.identify(name) === undefined && !driver.matching?.(name).length;
-  const blockNaming = (name: string): Block | undefined =>
-    blocks.find(({ devices }) => devices.some((device) => device.name === name)) ?? owners.get(DEFAULTS);
+  const blockNaming = (name: string): Block[] =>
+    [blocks.find(({ devices }) => devices.some((device) => device.name === name)) ?? owners.get(DEFAULTS) ?? []].flat();
   const idle = saved.flatMap((old) =>
-    old.devices.filter(({ name }) => isIdle(name, old)).map(({ name }) => ({ name, old, fresh: blockNaming(name) }))
+    old.devices.filter(({ name }) => isIdle(name, old)).map(({ name }) => ({
+      name,
+      old: [old],
+      fresh: blockNaming(name),
+    }))
   );
   return [...present, ...idle];
 }
 
 function droppedIn({ old, fresh }: Succession): string {
-  const kept = new Set(fresh?.definitions.map(({ label }) => label));
-  return old?.definitions.filter(({ label }) => !kept.has(label)).map(formatDefinition).join(" ") ?? "";
+  const kept = definitionsIn(fresh);
+  return [...definitionsIn(old).values()].filter(({ label }) => !kept.has(label)).map(formatDefinition).join(" ");
 }
 
 export function warnOfDropped(draft: Draft, driver: OpenDriver, blocks: readonly Block[]): void {

@@ -4,22 +4,30 @@ import {
   DEFAULTS,
   type Definition,
   type Identifier,
+  labelAsWritten,
   parseDefinition,
   unquoted,
 } from "../formats/devcfg.ts";
-import { diagnose, type Diagnostic, quoted } from "../text/diagnostic.ts";
+import { diagnose, type Diagnostic, type Place, quoted, where } from "../text/diagnostic.ts";
 import { collecting, Refusal } from "../text/errors.ts";
 import { isGlob } from "../text/glob.ts";
 import { choices, suggestion } from "../text/suggest.ts";
 import type { ConfigurableDriver, Setting } from "./driver.ts";
 
-function onLine({ place }: Identifier | Definition): string {
-  return place?.line === undefined ? "" : ` on line ${place.line}`;
+/** Where `one` is, for a message that stands at `other`. */
+export function onLine({ place }: { readonly place?: Place }, other: { readonly place?: Place }): string {
+  if (place?.line === undefined) return "";
+  return place.file === other.place?.file ? ` on line ${place.line}` : ` at ${where(place)}`;
+}
+
+/** The definitions with the driver's own labels in place of other tools' names for them. */
+export function inOwnWords(driver: ConfigurableDriver, definitions: readonly Definition[]): Definition[] {
+  return definitions.map((one) => ({ ...one, label: driver.labelMeant?.(one.label) ?? one.label }));
 }
 
 export function judgeDefinition(driver: ConfigurableDriver, definition: Definition): Setting {
   const { label: name, value, place, valuePlace } = definition;
-  const label = driver.labels.find((label) => label.name === name) ?? driver.labelNamed?.(name);
+  const label = driver.labels.find((label) => label.name === name) ?? driver.labelNamed?.(labelAsWritten(definition));
   if (!label) {
     const names = driver.labels.map((label) => label.name);
     throw new Refusal(
@@ -49,7 +57,7 @@ export function judgeBlock(driver: ConfigurableDriver, block: Block, diagnostics
     }
     const twin = setting && settings.get(setting.label);
     if (twin && twin.value !== setting.value) {
-      diagnostics.push(diagnose("error", `${twin.label} has another value${onLine(twin)}`, setting.place));
+      diagnostics.push(diagnose("error", `${twin.label} has another value${onLine(twin, setting)}`, setting.place));
     } else if (setting) settings.set(setting.label, setting);
   }
   collecting(diagnostics, () => driver.crossCheck?.(settings));
@@ -93,7 +101,9 @@ export function blocksByDevice(
     const device = collecting(diagnostics, () => deviceFor(driver, identifier));
     const owner = device === undefined ? undefined : owners.get(device);
     if (owner && owner.block !== block) {
-      diagnostics.push(diagnose("error", `${device} already has a block${onLine(owner.identifier)}`, identifier.place));
+      diagnostics.push(
+        diagnose("error", `${device} already has a block${onLine(owner.identifier, identifier)}`, identifier.place),
+      );
     } else if (device !== undefined) owners.set(device, one);
   }
   for (const one of globs) {
@@ -116,7 +126,9 @@ export function withoutQuotes(driver: ConfigurableDriver, blocks: readonly Block
     const { label, value } = definition;
     const inner = unquoted(value);
     const isPart = (): boolean => driver.labels.find(({ name }) => name === label)?.parse(value) !== undefined;
-    return inner === undefined || isPart() ? definition : parseDefinition(`${label}=${inner}`) ?? definition;
+    return inner === undefined || isPart()
+      ? definition
+      : parseDefinition(`${labelAsWritten(definition)}=${inner}`) ?? definition;
   };
   return blocks.map((block) => ({ ...block, definitions: block.definitions.map(bare) }));
 }

@@ -22,6 +22,7 @@ export function integerLabel(name: string, least = 0, most = MOST_U32): Label {
   return {
     name,
     allowed: `a number from ${least} to ${most}`,
+    isNumber: true,
     parse(text) {
       const value = parseInteger(text);
       return value !== undefined && value >= least && value <= most ? String(value) : undefined;

@@ -3,7 +3,7 @@ import type { Draft } from "../change/draft.ts";
 import type { Definition, Section } from "../formats/devcfg.ts";
 import type { Diagnostic } from "../text/diagnostic.ts";
 import type { OpenDriver } from "./configuration.ts";
-import type { Difference } from "./driver.ts";
+import type { ConfigurableDriver, Difference } from "./driver.ts";
 
 export interface Scope {
   /** The sections are the saved ones, and not those of a file. */
@@ -18,6 +18,10 @@ export interface Scope {
   readonly goesOn?: boolean;
   /** Only this device is planned. */
   readonly device?: string;
+  /** Only these labels are planned. */
+  readonly labels?: readonly string[];
+  /** Nothing is to be saved. */
+  readonly isTemporary?: boolean;
 }
 
 export interface PlannedSections {
@@ -29,7 +33,7 @@ export interface PlannedSections {
 /** A part of what `apply` sets. Each is a change of its own, so that one which is refused holds up no other. */
 export interface Restoration {
   readonly title: string;
-  plan(draft: Draft, scope?: Pick<Scope, "isBoot" | "isCheck">): void | Promise<void>;
+  plan(draft: Draft, scope?: Pick<Scope, "isBoot" | "isCheck" | "labels">): void | Promise<void>;
 }
 
 export interface Provider {
@@ -41,6 +45,12 @@ export interface Provider {
   plan(draft: Draft, sections: readonly OpenSection[], scope: Scope, faults: Diagnostic[]): Promise<PlannedSections>;
   /** Adds settings for one device to what is saved, and plans those alone. */
   add(draft: Draft, driver: OpenDriver, device: string, definitions: readonly Definition[]): void;
+  /** Takes labels of one device out of what is saved. The device keeps the values that it has. */
+  unset(draft: Draft, driver: OpenDriver, device: string, labels: readonly string[]): void;
+  /** What can be known of a path without the hardware. */
+  offline(path: string): ConfigurableDriver | undefined;
+  /** What someone is likely to have chosen on this host, as a person would write it down. */
+  capture(draft: Draft): Section[] | Promise<Section[]>;
 
   /** What is saved, as a devcfg file would give it. */
   saved(draft: Draft): Section[];
@@ -72,6 +82,9 @@ export const WITHOUT_SECTIONS: Provider = {
   open: () => Promise.resolve(undefined),
   plan: () => Promise.resolve({ differences: [], save() {} }),
   add() {},
+  unset() {},
+  offline: () => undefined,
+  capture: () => [],
   saved: () => [],
   isSetAtBoot: false,
   restorations: () => [],

@@ -1,7 +1,14 @@
 // Each driver's current configuration, as it is kept in the state directory.
 import * as v from "valibot";
 import { type Draft, readState } from "../change/draft.ts";
-import { type Block, formatDefinition, isIdentifier, parseDefinition, type Section } from "../formats/devcfg.ts";
+import {
+  type Block,
+  formatDefinition,
+  isIdentifier,
+  isMatch,
+  parseDefinition,
+  type Section,
+} from "../formats/devcfg.ts";
 import { parseState, printState } from "../formats/document.ts";
 
 const FILE = "devcfg.json";
@@ -13,6 +20,7 @@ const Stored = v.object({
     origins: v.optional(v.record(v.string(), v.string())),
     blocks: v.array(v.object({
       devices: v.array(v.pipe(v.string(), v.check(isIdentifier, "not a device identifier"))),
+      matches: v.optional(v.array(v.pipe(v.string(), v.check(isMatch, "not a match")))),
       definitions: v.array(
         v.pipe(v.string(), v.check((text) => parseDefinition(text) !== undefined, "not label=value")),
       ),
@@ -32,7 +40,8 @@ function load(draft: Draft): Drivers {
 }
 
 function store(draft: Draft, drivers: Drivers): void {
-  if (drivers.length > 0 || readState(draft, FILE)) draft.state.write(FILE, printState({ drivers }));
+  const format = drivers.some(({ blocks }) => blocks.some(({ matches }) => matches)) ? 3 : 1;
+  if (drivers.length > 0 || readState(draft, FILE)) draft.state.write(FILE, printState({ drivers }, format));
 }
 
 /** By the driver's path. */
@@ -40,8 +49,9 @@ export function loadSaved(draft: Draft): Map<string, readonly Block[]> {
   return new Map(
     load(draft).map(({ path, blocks }) => [
       path,
-      blocks.map(({ devices, definitions }) => ({
+      blocks.map(({ devices, matches, definitions }) => ({
         devices: devices.map((name) => ({ name })),
+        ...matches && { matches: matches.map((name) => ({ name })) },
         definitions: definitions.flatMap((text) => parseDefinition(text) ?? []),
       })),
     ]),
@@ -71,8 +81,9 @@ export function save(
     path,
     outranked: earlier?.outranked,
     origins: origins.length > 0 ? Object.fromEntries(origins) : undefined,
-    blocks: blocks.map(({ devices, definitions }) => ({
+    blocks: blocks.map(({ devices, matches, definitions }) => ({
       devices: devices.map(({ name }) => name),
+      matches: matches?.map(({ name }) => name),
       definitions: definitions.map(formatDefinition),
     })),
   };

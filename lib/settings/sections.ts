@@ -1,10 +1,11 @@
 // The sections of a devcfg file as one plan, through a table of providers.
 import type { Draft } from "../change/draft.ts";
-import type { Block, Section } from "../formats/devcfg.ts";
+import { type Block, type Definition, type Section, SINGLE } from "../formats/devcfg.ts";
 import { byPlace, diagnose, type Diagnostic, quoted } from "../text/diagnostic.ts";
 import { Refusal, refuseErrors } from "../text/errors.ts";
 import { suggestion } from "../text/suggest.ts";
-import type { OpenDriver } from "./configuration.ts";
+import { type OpenDriver, settle } from "./configuration.ts";
+import { inOwnWords } from "./judge.ts";
 import type { OpenSection, PlannedSections, Provider, ProviderRow, Scope } from "./provider.ts";
 
 export interface ProviderTable {
@@ -62,19 +63,32 @@ export async function savedSection(draft: Draft, table: ProviderTable, path: str
   return (await providerOf(table, path))?.saved(draft).find((section) => section.path === path);
 }
 
+/** Where a path has only one device, its sections make one block, in which a later file goes over an earlier one. */
+function overlaid(under: readonly Block[], over: readonly Block[]): Block[] {
+  const later = over.flatMap(({ definitions }) => definitions);
+  const stays = ({ label, place }: Definition): boolean =>
+    !later.some((other) => other.label === label && other.place?.file !== place?.file);
+  const [first] = under;
+  if (!first || over.length === 0) return [...under, ...over];
+  return [{ ...first, definitions: [...under.flatMap(({ definitions }) => definitions).filter(stays), ...later] }];
+}
+
 /** Sections of one path count as one. */
-async function openSections(
+export async function openSections(
   draft: Draft,
   table: ProviderTable,
   sections: readonly Section[],
   faults: Diagnostic[],
+  open = openDriver,
 ): Promise<OpenSection[]> {
   const byPath = new Map<string, OpenSection>();
   for (const { path: given, blocks, place } of sections) {
     try {
-      const driver = await openDriver(draft, table, given);
+      const driver = await open(draft, table, given);
       const earlier = byPath.get(driver.path)?.blocks ?? [];
-      byPath.set(driver.path, { path: driver.path, blocks: [...earlier, ...blocks], driver });
+      const own = blocks.map((block) => ({ ...block, definitions: inOwnWords(driver, block.definitions) }));
+      const all = SINGLE.test(driver.path) ? overlaid(earlier, own) : [...earlier, ...own];
+      byPath.set(driver.path, { path: driver.path, blocks: all, driver });
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       faults.push(
@@ -87,6 +101,8 @@ async function openSections(
 
 export interface PlannedFile extends PlannedSections {
   readonly paths: readonly string[];
+  /** Under their paths and labels as they are saved. */
+  readonly sections: readonly Section[];
 }
 
 /** Plans the effect of every section, or refuses with all that is wrong with any. */
@@ -97,7 +113,8 @@ export async function planSections(
   scope: Scope = {},
 ): Promise<PlannedFile> {
   const faults: Diagnostic[] = [];
-  const byRow = Map.groupBy(await openSections(draft, table, sections, faults), ({ path }) => rowOf(table, path));
+  const opened = await openSections(draft, table, sections, faults);
+  const byRow = Map.groupBy(opened, ({ path }) => rowOf(table, path));
   const planned: PlannedSections[] = [];
   const paths: string[] = [];
   for (const row of table.rows) {
@@ -112,9 +129,30 @@ export async function planSections(
   for (const fault of faults) draft.diagnostics.push(fault);
   return {
     paths,
+    sections: opened,
     differences: planned.flatMap(({ differences }) => differences),
     save: () => planned.forEach((one) => one.save()),
   };
+}
+
+/** Judges what can be judged without the hardware: paths, labels, values and matches. Returns the paths. */
+export async function judgeOffline(
+  draft: Draft,
+  table: ProviderTable,
+  sections: readonly Section[],
+): Promise<string[]> {
+  const faults: Diagnostic[] = [];
+  const opened = await openSections(draft, table, sections, faults, offlineDriver);
+  for (const section of opened) settle(section, faults, faults);
+  refuseErrors(faults.sort(byPlace));
+  return opened.map(({ path }) => path);
+}
+
+export async function offlineDriver(draft: Draft, table: ProviderTable, given: string): Promise<OpenDriver> {
+  const path = await canonicalPath(draft, table, given);
+  const driver = (await providerOf(table, path))?.offline(path);
+  if (!driver) throw new Refusal(`there is no driver at ${path}${suggestion(path, table.fixedPaths)}`);
+  return { ...driver, path, devices: [], identify: (name) => name, hardware: undefined };
 }
 
 /** The present settings of a driver's devices, as a file could set them. */
