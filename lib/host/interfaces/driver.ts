@@ -2,24 +2,30 @@
 import { warn } from "../../change/draft.ts";
 import type { Values } from "../../change/plan.ts";
 import { formatPciAddress, parsePciAddress } from "../../formats/pci_address.ts";
-import { moduleName } from "../../linux/devices/devices.ts";
+import { moduleName, pciIdOf } from "../../linux/devices/devices.ts";
+import { refusedCoalescing } from "../../linux/ethtool/coalescing_support.ts";
 import { CARD_GROUPS } from "../../linux/ethtool/groups.ts";
 import { driverInfo } from "../../linux/ethtool/request.ts";
 import { chosenSettings, unreadableGroups } from "../../linux/ethtool/settings.ts";
 import { SRIOV } from "../../linux/ethtool/sriov.ts";
 import { type Interface, listInterfaces } from "../../linux/network/interfaces.ts";
+import { withBounds } from "../../settings/bounds.ts";
 import type { ConfigurableDriver, LiveDevices } from "../../settings/driver.ts";
 import { crossCheckLink } from "../../settings/link_rules.ts";
 import { unlessRefused } from "../../text/errors.ts";
 import { globMatcher } from "../../text/glob.ts";
 import { choices } from "../../text/suggest.ts";
+import { labelOfEthtool } from "./ethtool_names.ts";
 import { EXTRA_SUBJECTS } from "./extras.ts";
 import { LINK_SUBJECT } from "./link.ts";
 import { planCard } from "./plan.ts";
 import { PLAIN_SUBJECTS, type Subject } from "./subjects.ts";
+import { TUNING_SUBJECTS } from "./tuning.ts";
 
-const SUBJECTS = [...PLAIN_SUBJECTS, LINK_SUBJECT, ...EXTRA_SUBJECTS]
+const SUBJECTS = [...PLAIN_SUBJECTS, LINK_SUBJECT, ...EXTRA_SUBJECTS, ...TUNING_SUBJECTS]
   .sort((a, b) => CARD_GROUPS.indexOf(a.group) - CARD_GROUPS.indexOf(b.group));
+
+const OF_CARD = SUBJECTS.filter((subject) => !TUNING_SUBJECTS.includes(subject));
 
 /** Every interface, whatever its driver. */
 export const ALL_NET = "/hw/net";
@@ -41,13 +47,18 @@ export function netPath(driver: string): string {
   return `/hw/net/if_${driver === "tg3" ? "tg" : driver}`;
 }
 
-function offered(device: string): { name: string; allowed: string }[] {
-  return SUBJECTS.flatMap((subject) =>
+function reportedBy(device: string, subjects: readonly Subject[]): { name: string; allowed: string }[] {
+  return subjects.flatMap((subject) =>
     unlessRefused(() => {
       const present = subject.group.read(device);
       return present && subject.offered(device, present).map(([name, allowed]) => ({ name, allowed }));
     }) ?? []
   );
+}
+
+function offered(device: string): { name: string; allowed: string }[] {
+  const refused = refusedCoalescing(device);
+  return reportedBy(device, SUBJECTS).filter(({ name }) => !refused.includes(name));
 }
 
 /** An address counts only if someone has chosen it: a file with a card's own could not go to another host. */
@@ -71,7 +82,7 @@ function hardwareOf(byName: ReadonlyMap<string, Card>, ownerOf: (label: string) 
         warn(draft, `${device}: its ${title} cannot be read, and are left out: ${reason}`);
       }
       const card = byName.get(device);
-      const names = new Set(offered(device).map(({ name }) => name));
+      const names = new Set(reportedBy(device, OF_CARD).map(({ name }) => name));
       const values = [...Object.values(chosenSettings(device)), ownSettings(card)].flatMap((group) =>
         Object.entries(group)
       );
@@ -128,7 +139,9 @@ export function netDriver(path: string, all = listCards()): ConfigurableDriver {
     ? all.toSorted((a, b) => a.index - b.index)
     : all.filter(({ driver }) => netPath(driver) === moduleName(path).replace(/_tg3$/, "_tg"));
   const devices = cards.map(({ name }) => name);
-  const labels = SUBJECTS.flatMap((subject) => subject.labels().map((label) => ({ label, subject })));
+  const labels = SUBJECTS.flatMap((subject) =>
+    subject.labels().map((label) => ({ label: withBounds(label), subject }))
+  );
   const owners = new Map(labels.map(({ label, subject }) => [label.name, subject]));
   const ownerOf = (name: string): Subject | undefined =>
     owners.get(name) ?? SUBJECTS.find((one) => one.labelNamed?.(name));
@@ -137,6 +150,7 @@ export function netDriver(path: string, all = listCards()): ConfigurableDriver {
   return {
     labels: labels.map(({ label }) => label),
     labelNamed: (name) => ownerOf(name)?.labelNamed?.(name),
+    labelMeant: labelOfEthtool,
     devices,
     identifiers: `the name, MAC address${
       path === ALL_NET ? " or PCI address" : ", PCI address or unit (tgN)"
@@ -144,6 +158,11 @@ export function netDriver(path: string, all = listCards()): ConfigurableDriver {
     identify,
     originOf: (text) => originOf(byName.get(identify(text) ?? "")),
     matching: (pattern) => matching(cards, pattern),
+    facts: new Map([
+      ["driver", (device) => byName.get(device)?.driver],
+      ["pci", (device) => pciIdOf(byName.get(device)?.bus ?? "")],
+      ["kind", (device) => byName.get(device)?.kind ?? "physical"],
+    ]),
     crossCheck: crossCheckLink,
     hardware: hardwareOf(byName, ownerOf),
   };

@@ -25,7 +25,7 @@ import { choices, suggestion } from "../../text/suggest.ts";
 import { refusal, type Subject, valuesOf } from "./subjects.ts";
 
 /** A subject whose labels a card has if it reports them, and of whose values only a write can tell. */
-function reported(group: Group, title: string, labels: readonly Label[]): Subject {
+export function reported(group: Group, title: string, labels: readonly Label[]): Subject {
   return {
     group,
     title,
@@ -48,7 +48,7 @@ function reported(group: Group, title: string, labels: readonly Label[]): Subjec
 
 const LEAST_IPV6_MTU = 1280;
 
-function parseMac(text: string): string | undefined {
+export function parseMac(text: string): string | undefined {
   const digits = /^(\w\w([:-]\w\w){5}|\w{4}(\.\w{4}){2})$/.test(text) ? text.replace(/\W/g, "").toLowerCase() : "";
   return /^[\da-f][02468ace][\da-f]{10}$/.test(digits) && /[^0]/.test(digits)
     ? digits.replace(/..(?!$)/g, "$&:")
@@ -74,6 +74,10 @@ const plainInterface = reported(INTERFACE, "interface settings", [
 
 const interfaceSubject: Subject = {
   ...plainInterface,
+  limits(device, label) {
+    const found = label === "mtu" ? interfaceNamed(device) : undefined;
+    return { least: found?.minMtu, most: found?.maxMtu };
+  },
   want(assignment, own, present) {
     const { device } = assignment;
     const { values } = plainInterface.want(assignment, own, present);
@@ -140,6 +144,7 @@ const rssTable: Subject = {
 
 const functions: Subject = {
   ...reported(SRIOV, "SR-IOV", [integerLabel("sriov_vfs", 0, 65535)]),
+  limits: (device) => ({ least: 0, most: mostFunctions(device) }),
   offered: (device) => [["sriov_vfs", `a number up to ${mostFunctions(device)}`]],
   want({ device }, own, present) {
     const setting = own[0] as Setting;

@@ -13,12 +13,13 @@ import { RSS_TABLE } from "../../linux/ethtool/rss.ts";
 import { interfaceNamed } from "../../linux/network/interfaces.ts";
 import { CARRIER_STEP } from "../../linux/steps/carrier.ts";
 import { requireCapability } from "../../linux/system/privileges.ts";
+import { resolved } from "../../settings/bounds.ts";
 import type { Assignment, Difference, Setting } from "../../settings/driver.ts";
 import { isOneMode } from "../../settings/link_rules.ts";
 import type { Diagnostic } from "../../text/diagnostic.ts";
 import { collecting, refuseErrors } from "../../text/errors.ts";
 import { parsePreference } from "./link.ts";
-import { refusal, type Subject } from "./subjects.ts";
+import { refusal, type Subject, valuesOf } from "./subjects.ts";
 
 /** How long a link that was up may take to come back, unless the user says otherwise. */
 const LINK_SECONDS = 20;
@@ -60,15 +61,19 @@ function planSubject(
   draft: Draft,
   subject: Subject,
   assignment: Assignment,
-  own: readonly [Setting, ...Setting[]],
+  given: readonly [Setting, ...Setting[]],
 ): Planned {
   const { device } = assignment;
   const { group, together } = subject;
-  if (own[0].label === "wake_on_lan") requireCapability("CAP_NET_ADMIN", "reading wake_on_lan");
-  const read = group.read(device);
-  if (!read) throw refusal(device, own[0], `its driver has no ${subject.title}`);
+  if (given[0].label === "wake_on_lan") requireCapability("CAP_NET_ADMIN", "reading wake_on_lan");
+  const read = group.read(device, [valuesOf(given)]);
+  if (!read) throw refusal(device, given[0], subject.lacking?.(device) ?? `its driver has no ${subject.title}`);
   const present = assumeForcedMode(draft, assignment, read);
+  const own = given.map((setting) =>
+    resolved(device, setting, present[setting.label], () => subject.limits?.(device, setting.label) ?? {})
+  );
   const { values, kept, unchecked } = subject.want(assignment, own, present);
+  draft.diagnostics.push(...subject.remarks?.(device, own) ?? []);
   // A link can run in another mode than it offers, and is then negotiated anew.
   const stray = group === LINK && values.link_pref && values.link_pref === present.link_pref &&
     interfaceNamed(device)?.carrier &&

@@ -1,12 +1,13 @@
 // /hw/net and /hw/net/if_NAME: the settings of network interfaces. Where both cover an interface, they are layered.
-import { type Draft, warn } from "../../change/draft.ts";
+import { type Draft, note, warn } from "../../change/draft.ts";
 import type { Definition, Section } from "../../formats/devcfg.ts";
-import { moduleName } from "../../linux/devices/devices.ts";
+import { interfacesOf, moduleName } from "../../linux/devices/devices.ts";
 import { driverInfo } from "../../linux/ethtool/request.ts";
+import { IRQ_AFFINITY } from "../../linux/ethtool/steering.ts";
 import { isLoaded, kernelModules } from "../../linux/kernel/modules.ts";
+import { BINDING_STEP } from "../../linux/steps/binding.ts";
 import {
   type OpenDriver,
-  PAIRS,
   planAdd,
   planDevices,
   saveConfiguration,
@@ -15,6 +16,7 @@ import {
 } from "../../settings/configuration.ts";
 import type { Setting } from "../../settings/driver.ts";
 import { driverProvider, planSettled, restorationOf, settleSection } from "../../settings/driver_provider.ts";
+import { layered } from "../../settings/layers.ts";
 import type { OpenSection, PlannedSections, Provider, Scope } from "../../settings/provider.ts";
 import { loadSaved, markOutranked, outrankedPaths, savedMatching } from "../../settings/saved.ts";
 import { type Diagnostic, type Place } from "../../text/diagnostic.ts";
@@ -22,6 +24,7 @@ import { refuseErrors } from "../../text/errors.ts";
 import { withoutExcused } from "./absence.ts";
 import { ALL_NET, listCards, netDriver, netPath } from "./driver.ts";
 import { planStackedMtus } from "./stacked_mtu.ts";
+import { irqbalanceWarning } from "./steering.ts";
 
 type Settings = ReadonlyMap<string, Setting>;
 
@@ -34,12 +37,6 @@ function inOrder<T extends { readonly path: string }>(sections: readonly T[]): T
 
 function saved(draft: Draft): Section[] {
   return inOrder(savedMatching(draft, PATHS));
-}
-
-/** Labels that decide one thing together come from the same side. */
-function layered(under: Settings = new Map(), over: Settings = new Map()): Settings {
-  const taken = new Set([...over.keys()].flatMap((label) => PAIRS.find((pair) => pair.includes(label)) ?? label));
-  return new Map([...[...under].filter(([label]) => !taken.has(label)), ...over]);
 }
 
 /**
@@ -74,6 +71,17 @@ function save(draft: Draft, sections: readonly OpenSection[]): void {
   markOutranked(draft, (path, was) => isOtherDriver(path) && (was || paths.includes(ALL_NET)));
 }
 
+/** An interface goes when the same change gives its card another driver. */
+function withoutRebound(draft: Draft, { driver, settings }: Settled): Settled {
+  const going = draft.steps.filter(({ kind }) => kind === BINDING_STEP.name).flatMap(({ subject }) =>
+    interfacesOf(subject)
+  );
+  for (const name of going.filter((name) => settings.has(name))) {
+    note(draft, `${name} is left out: this change gives its card another driver`);
+  }
+  return { driver, settings: new Map([...settings].filter(([name]) => !going.includes(name))) };
+}
+
 function plan(draft: Draft, given: readonly OpenSection[], scope: Scope, faults: Diagnostic[]): PlannedSections {
   const sections = inOrder(given);
   const isGiven = (path: string): boolean => sections.some((section) => section.path === path);
@@ -81,7 +89,7 @@ function plan(draft: Draft, given: readonly OpenSection[], scope: Scope, faults:
   const present = sections.map((one) => scope.isSaved && !scope.device ? withoutExcused(draft, one, scope) : one);
   const settled = [...present.map((one) => settleSection(draft, one, scope, faults)), ...beside.map(settledQuietly)];
   const planned = merged(settled, scope.isSaved ? outrankedPaths(draft) : new Set())
-    .filter(({ driver }) => isGiven(driver.path));
+    .filter(({ driver }) => isGiven(driver.path)).map((one) => withoutRebound(draft, one));
   const differences = planned.flatMap((one) => planSettled(draft, one, scope, faults));
   const placeOf = (device: string): Place | undefined =>
     planned.flatMap(({ settings }) => settings.get(device)?.get("mtu") ?? [])[0]?.valuePlace;
@@ -124,7 +132,13 @@ export const INTERFACES: Provider = driverProvider(PATHS, {
   open: (draft, path) => Promise.resolve(open(draft, path)),
   plan: (draft, sections, scope, faults) => Promise.resolve(plan(draft, sections, scope, faults)),
   add,
+  offline: (path) => netDriver(path, []),
+  capture: async (draft) => (await import("./capture.ts")).captureInterfaces(draft),
   saved,
+  audit: (draft) => {
+    const definitions = saved(draft).flatMap(({ blocks }) => blocks).flatMap(({ definitions }) => definitions);
+    return definitions.some(({ label }) => label === IRQ_AFFINITY) ? irqbalanceWarning(ALL_NET) : [];
+  },
   onHotPlug(draft, name) {
     const driver = driverInfo(name)?.driver;
     const own = driver === undefined ? [] : [ALL_NET, netPath(moduleName(driver))];

@@ -6,8 +6,10 @@ import { featureLabels, FEATURES, featuresOf } from "../../linux/ethtool/feature
 import { FLOW_MODES, PAUSE } from "../../linux/ethtool/pause.ts";
 import type { Group } from "../../linux/ethtool/request.ts";
 import { supportedWakeEvents, WAKE, WAKE_EVENTS } from "../../linux/ethtool/wake.ts";
+import type { Limits } from "../../settings/bounds.ts";
 import type { Assignment, Label, Setting } from "../../settings/driver.ts";
 import { choiceLabel, integerLabel, parseSwitch, switchLabel } from "../../settings/labels.ts";
+import type { Diagnostic } from "../../text/diagnostic.ts";
 import { Refusal } from "../../text/errors.ts";
 
 export interface Wanted {
@@ -30,6 +32,12 @@ export interface Subject {
   labelNamed?(name: string): Label | undefined;
   /** The labels that a card has, each with what it allows; `present` holds their values. */
   offered(device: string, present: Values): [name: string, allowed: string][];
+  /** Why the group cannot be read, if that is not the driver's doing. */
+  lacking?(device: string): string | undefined;
+  /** What `max` and `min` stand for. */
+  limits?(device: string, label: string): Limits;
+  /** What else the user should know of these settings. */
+  remarks?(device: string, own: readonly Setting[]): Diagnostic[];
   /** Refuses what the card says it cannot do. `own` are the assignment's settings of this group. */
   want(assignment: Assignment, own: readonly Setting[], present: Values): Wanted;
 }
@@ -49,6 +57,7 @@ function counters(group: CounterGroup, title: string): Subject {
     group,
     title,
     labels,
+    limits: (device, label) => ({ most: group.limits(device).get(label) }),
     offered(device) {
       const limits = group.limits(device);
       return labels().filter(({ name }) => limits.get(name) !== 0).map((
@@ -73,7 +82,7 @@ function counters(group: CounterGroup, title: string): Subject {
 }
 
 /** The short names that ethtool has for one feature or a family of them. */
-const FEATURE_FAMILIES: Readonly<Record<string, RegExp>> = {
+export const FEATURE_FAMILIES: Readonly<Record<string, RegExp>> = {
   offload_rx_csum: /^offload_rx_checksum$/,
   offload_tx_csum: /^offload_tx_checksum_/,
   offload_sg: /^offload_tx_scatter_gather/,
