@@ -12,12 +12,15 @@ export const HOST_PROVIDERS: ProviderTable = {
     // A driver may read its parameters as it takes a card.
     { paths: /^\/hw\/module\/[\w.]+$/, load: async () => (await import("./modules/provider.ts")).MODULES },
     { load: async () => (await import("./cards/provider.ts")).BINDINGS },
+    { paths: /^\/hw\/pci$/, load: async () => (await import("./cards/pci_provider.ts")).PCI_DRIVERS },
     { load: async () => (await import("./bonds/provider.ts")).BONDS },
     { paths: /^\/hw\/net(\/if_[\w.]+)?$/, load: async () => (await import("./interfaces/provider.ts")).INTERFACES },
+    { paths: /^\/hw\/block$/, load: async () => (await import("./disks.ts")).DISKS },
+    { paths: /^\/hw\/sys$/, load: async () => (await import("./attributes.ts")).ATTRIBUTES },
     // An MTU resets some of an interface's tunables, so these come last.
     TUNABLES_ROW,
   ],
   spell: (path) => path.replaceAll("-", "_").replace(/\/if_tg3$/, "/if_tg"),
-  fixedPaths: ["/hw/net", "/hw/kernel"],
+  fixedPaths: ["/hw/net", "/hw/block", "/hw/pci", "/hw/sys", "/hw/kernel"],
   advise: () => "devcfg --list shows those there are",
 };

@@ -13,7 +13,7 @@ import { driverAt, valuesAt, withParameters } from "../../inventory/parameters.t
 import { checkValues, requested } from "../../inventory/values.ts";
 import { moduleName } from "../../linux/devices/devices.ts";
 import { allowsNoIommu, iommuGroupOf, VFIO } from "../../linux/devices/iommu.ts";
-import { loadStep } from "../../linux/kernel/module_steps.ts";
+import { loadStep, MODULE_STEP } from "../../linux/kernel/module_steps.ts";
 import { isLoaded, kernelModules } from "../../linux/kernel/modules.ts";
 import { listInterfaces } from "../../linux/network/interfaces.ts";
 import { adapterStep, SWITCHED_ON, UNTOUCHED } from "../../linux/steps/adapter.ts";
@@ -28,9 +28,12 @@ import { planOptions } from "../modules/options.ts";
 import { type HostCard, saveStore } from "../store.ts";
 import { deviceOf, type HostDatabase, hostDatabase, requireEntry } from "./inventory.ts";
 import { fitsOnHost } from "./kernel_catalogue.ts";
+import { driverInFile, PCI } from "./pci_devices.ts";
 
 export function planLoad(draft: Draft, module: string, options: readonly string[] = []): void {
-  if (isLoaded(module)) return;
+  if (isLoaded(module) || draft.steps.some(({ kind, subject }) => kind === MODULE_STEP.name && subject === module)) {
+    return;
+  }
   if (!kernelModules().has(module)) throw new Refusal(`the running kernel has no module ${module}`);
   draft.steps.push(loadStep(module, options));
 }
@@ -103,7 +106,17 @@ function checkIsolation(draft: Draft, device: string): void {
   );
 }
 
-/** The module, then the binding, and then the new interface is switched on; a bare driver makes none. */
+/** The binding, and then the new interface is switched on; a bare driver makes none. */
+export function planDriver(job: Pick<Job, "draft" | "force">, device: string, module: string, isBare: boolean): void {
+  if (isBare) {
+    if (module === VFIO) checkIsolation(job.draft, device);
+    return planRebinding(job, device, { driver: module, override: module });
+  }
+  planRebinding(job, device, { driver: module, override: module, interface: "present" });
+  if (bindingOf(device).driver !== module) job.draft.steps.push(adapterStep(device, UNTOUCHED, SWITCHED_ON));
+}
+
+/** The module, and then the binding. */
 export async function planAttach(
   job: Pick<Job, "draft" | "force">,
   entry: HostCard,
@@ -111,26 +124,24 @@ export async function planAttach(
   values: Assignments,
   isBare = false,
 ): Promise<Parameter[]> {
-  const device = deviceOf(entry);
   const parameters = await planModule(job.draft, module, values);
-  if (isBare) {
-    if (module === VFIO) checkIsolation(job.draft, device);
-    planRebinding(job, device, { driver: module, override: module });
-    return parameters;
-  }
-  planRebinding(job, device, { driver: module, override: module, interface: "present" });
-  if (bindingOf(device).driver !== module) {
-    job.draft.steps.push(adapterStep(device, UNTOUCHED, SWITCHED_ON));
-  }
+  planDriver(job, deviceOf(entry), module, isBare);
   return parameters;
 }
 
-function requireOutsideBond(database: HostDatabase, entry: HostCard): void {
+export function requireOutsideBond(database: HostDatabase, entry: HostCard): void {
   const bond = database.bonds.find(({ members }) => members.includes(deviceOf(entry)));
   if (bond) throw new Refusal(`the card is in the failover bond ${bond.name}; resetfailover takes it out`);
 }
 
-export async function install(job: Job, request: InstallRequest): Promise<Row> {
+/** The next apply would take such a change back. */
+function requireNoOtherInFile(draft: Draft, { board }: HostCard, module: string | undefined): void {
+  const saved = driverInFile(draft, board?.location ?? "");
+  if (saved === undefined || saved === module) return;
+  throw new Refusal(`${PCI} has driver=${saved} saved for ${board?.location}; change it there, with devcfg`);
+}
+
+export async function install(job: Pick<Job, "draft" | "force">, request: InstallRequest): Promise<Row> {
   const { offer, topology, key, primary, values } = request;
   const { draft, force } = job;
   if (primary) {
@@ -154,6 +165,7 @@ export async function install(job: Job, request: InstallRequest): Promise<Row> {
     throw new Refusal(`${offer.driver} drives at most ${boards.length} boards (MAX_BD)`);
   }
   if (driverAt(entry) !== module) requireOutsideBond(database, entry);
+  requireNoOtherInFile(draft, entry, module);
   // A bcfg file narrows what its CUSTOM values may be; they reach the module as its parameters.
   const narrowed = offer.aliases ? values : new Map(
     checkValues(offer, topology, values, true).flatMap(({ name, values }) => values.map((value) => [name, value])),
@@ -197,27 +209,31 @@ export async function modify({ draft, catalogue }: Job, element: string, values:
   saveStore(draft, { ...database, entries });
 }
 
-/** Gives the card back to the driver that it had before idinstall. One that the kernel bound is left with none. */
 export function remove(job: Job, element: string): void {
-  const { draft } = job;
-  const database = hostDatabase(draft);
-  const entry = requireEntry(database, element);
-  const { installation } = entry;
-  if (!installation && !entry.suspended && valuesAt(entry, "INTERFACE").length === 0) {
+  const entry = requireEntry(hostDatabase(job.draft), element);
+  if (!entry.installation && !entry.suspended && valuesAt(entry, "INTERFACE").length === 0) {
     throw new Refusal(`${element} is not an installed network card`);
   }
+  release(job, entry);
+  const driver = !entry.missing && entry.installation?.earlier?.driver;
+  if (driver) note(job.draft, `the card keeps or gets back ${driver}, the driver that it had before idinstall`);
+}
+
+/** Gives the card back to the driver that it had before drvkit bound it. One that the kernel bound is left with none. */
+export function release(job: Pick<Job, "draft" | "force">, entry: HostCard): void {
+  const { draft } = job;
+  const database = hostDatabase(draft);
+  const { installation } = entry;
+  requireNoOtherInFile(draft, entry, undefined);
   const earlier = installation?.earlier ?? { driver: "", override: "" };
   if (!entry.missing) {
     if (earlier.driver !== driverAt(entry)) requireOutsideBond(database, entry);
     if (earlier.driver) planLoad(draft, earlier.driver);
     planRebinding(job, deviceOf(entry), earlier);
-    if (earlier.driver) {
-      note(draft, `the card keeps or gets back ${earlier.driver}, the driver that it had before idinstall`);
-    }
   }
   const customs = installation?.customs ?? [];
   const isLast = !database.entries.some((other) =>
-    other !== entry && other.installation?.driver === installation?.driver
+    other.key !== entry.key && other.installation?.driver === installation?.driver
   );
   if (installation && isLast && customs.length > 0) {
     planOptions(draft, installation.driver, new Map(customs.map((name) => [name, undefined])));

@@ -3,7 +3,7 @@ import { type Draft, note } from "../../change/draft.ts";
 import { newStep } from "../../change/step_kind.ts";
 import { formatOption, optionFault } from "../../formats/modprobe_options.ts";
 import { moduleName } from "../../linux/devices/devices.ts";
-import { ATTRIBUTE_STEP, attributeValue, canonicalAttribute, choicesIn } from "../../linux/kernel/module_steps.ts";
+import { ATTRIBUTE_STEP } from "../../linux/kernel/module_steps.ts";
 import {
   commandLineOptions,
   isBuiltIn,
@@ -14,11 +14,12 @@ import {
   servedDevices,
 } from "../../linux/kernel/modules.ts";
 import type { Assignment, ConfigurableDriver, Difference, Label, LiveDevices, Setting } from "../../settings/driver.ts";
-import { parseSwitch } from "../../settings/labels.ts";
+import { parseSwitch, switchLabel } from "../../settings/labels.ts";
 import { Refusal } from "../../text/errors.ts";
 import { choices, suggestion } from "../../text/suggest.ts";
-import { attribute } from "../../linux/system/sysfs.ts";
+import { attribute, attributeValue, canonicalAttribute, choicesIn } from "../../linux/system/sysfs.ts";
 import { diagnose } from "../../text/diagnostic.ts";
+import { keepLoadFile, LOAD, planLoading } from "./loading.ts";
 import { isSameOption, lastFor, planOptions } from "./options.ts";
 
 /** Bits, and whether there is a sign. */
@@ -91,14 +92,14 @@ function adviseCommandLine(draft: Draft, module: string, name: string, value: st
 
 function planParameter(
   draft: Draft,
-  { device: module, isComparison }: Assignment,
+  { device: module, settings, isComparison, isTemporary }: Assignment,
   parameter: ModuleParameter,
   { label, value, valuePlace }: Setting,
 ): Difference[] {
   const { name, path, writable } = parameter;
   const found = presentValue(parameter);
   const isLive = path !== undefined && writable && found !== undefined;
-  if (isLive && isBuiltIn(module)) adviseCommandLine(draft, module, name, value);
+  if (isLive && isBuiltIn(module) && !isTemporary) adviseCommandLine(draft, module, name, value);
   if (found === value) return [];
   if (isLive) {
     draft.steps.push(newStep(ATTRIBUTE_STEP, path, { from: { value: found }, to: { value } }));
@@ -110,6 +111,13 @@ function planParameter(
     if (found === undefined && given && isSameOption(given.value, value)) return [];
     const reason = `${module} is built into the kernel and ${name} cannot change while it runs`;
     throw new Refusal(`${reason}; put ${module}.${name}=${value} on the kernel's command line`, valuePlace);
+  } else if (settings.get(LOAD)?.value === "ON" && !isLoaded(module)) {
+    return [];
+  } else if (isTemporary) {
+    throw new Refusal(
+      `${module} takes ${name} only as it is loaded, so that cannot be set for the time being`,
+      valuePlace,
+    );
   } else if (!isComparison) {
     note(draft, `${module}: ${name}=${value} goes to modprobe.d, and applies at the next load of the module`);
   }
@@ -118,16 +126,18 @@ function planParameter(
 
 /** Each parameter is saved for the next load, and is also set at once where sysfs allows that. */
 function plan(draft: Draft, parameters: ReadonlyMap<string, ModuleParameter>, assignment: Assignment): Difference[] {
-  const { device: module, settings, earlier, replaces } = assignment;
+  const { device: module, earlier, replaces, isTemporary } = assignment;
+  const isParameter = (label: string): boolean => label !== LOAD || parameters.has(LOAD);
+  const settings = new Map([...assignment.settings].filter(([label]) => isParameter(label)));
   const nameOf = (label: string): string => parameters.get(label)?.name ?? label;
   const differences = [...settings.values()].flatMap((setting) =>
     planParameter(draft, assignment, parameters.get(setting.label) as ModuleParameter, setting)
   );
   const options = new Map<string, string | undefined>();
-  for (const label of replaces ? earlier.keys() : []) options.set(nameOf(label), undefined);
+  for (const label of replaces ? earlier.keys().filter(isParameter) : []) options.set(nameOf(label), undefined);
   for (const { label, value } of settings.values()) options.set(nameOf(label), value);
-  if (options.size > 0 && !isBuiltIn(module)) planOptions(draft, module, options);
-  return differences;
+  if (options.size > 0 && !isBuiltIn(module) && !isTemporary) planOptions(draft, module, options);
+  return [...differences, ...parameters.has(LOAD) ? [] : planLoading(draft, assignment, options)];
 }
 
 export interface ModuleDriver extends ConfigurableDriver {
@@ -146,6 +156,12 @@ export async function moduleDriver(given: string): Promise<ModuleDriver> {
   );
   return {
     labels: [...parameters.values()].map(labelOf),
+    labelNamed: (name) => name === LOAD ? switchLabel(LOAD) : undefined,
+    forget(draft, labels) {
+      const names = labels.flatMap((label) => parameters.get(label)?.name ?? []);
+      planOptions(draft, module, new Map(names.map((name) => [name, undefined])));
+      if (labels.includes(LOAD)) keepLoadFile(draft, module, false);
+    },
     spelling: (label) => parameters.get(label)?.name ?? label,
     devices: [module],
     identifiers: `${module} or defaults`,

@@ -1,14 +1,17 @@
 // /hw/module/NAME: the parameters of kernel modules.
 import type { Draft } from "../../change/draft.ts";
+import { DEFAULTS, parseDefinition, type Section } from "../../formats/devcfg.ts";
 import { moduleName } from "../../linux/devices/devices.ts";
 import { isLoaded, kernelModules, moduleInfo, modulesWithParameters } from "../../linux/kernel/modules.ts";
+import { attributeValue } from "../../linux/system/sysfs.ts";
 import { driverProvider } from "../../settings/driver_provider.ts";
+import { switchLabel, textLabel } from "../../settings/labels.ts";
 import type { Provider } from "../../settings/provider.ts";
 import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
 import { suggestion } from "../../text/suggest.ts";
 import { moduleDriver } from "./driver.ts";
-import { fileOptions, isSameOption, modulesWithOptions, nextLoadFaults, ownOptions } from "./options.ts";
-import { attributeValue } from "../../linux/kernel/module_steps.ts";
+import { LOAD } from "./loading.ts";
+import { fileOptions, isSameOption, lastFor, modulesWithOptions, nextLoadFaults, ownOptions } from "./options.ts";
 
 const PREFIX = "/hw/module/";
 
@@ -55,8 +58,36 @@ async function audit(draft: Draft): Promise<Diagnostic[]> {
   return findings;
 }
 
+/** A module does not tell its defaults. So this takes what the administrator's files give to those that are loaded. */
+async function capture(draft: Draft): Promise<Section[]> {
+  const chosen = fileOptions(draft).filter(({ module, place }) =>
+    /^\/(etc|run)\//.test(place.file) && isLoaded(moduleName(module))
+  );
+  const sections: Section[] = [];
+  for (const [module, options] of Map.groupBy(chosen, ({ module }) => moduleName(module))) {
+    const { parameters } = await moduleInfo(module);
+    const definitions = parameters.flatMap(({ name, path }) => {
+      const given = lastFor(options, module, name);
+      return given && parseDefinition(`${name}=${(path && attributeValue(path)) || (given.value ?? "Y")}`) || [];
+    });
+    if (definitions[0]) {
+      sections.push({ path: PREFIX + module, blocks: [{ devices: [{ name: DEFAULTS }], definitions }] });
+    }
+  }
+  return sections;
+}
+
 export const MODULES: Provider = driverProvider(new RegExp(`^${PREFIX}`), {
   paths: () => modulesWithParameters().map((name) => PREFIX + name),
   open: async (_, path) => ({ path, ...await moduleDriver(path.slice(PREFIX.length)) }),
+  // Only the module itself knows its parameters.
+  offline: () => ({
+    labels: [],
+    labelNamed: (name) => name === LOAD ? switchLabel(name) : textLabel(name),
+    devices: [],
+    identifiers: "defaults",
+    identify: () => undefined,
+  }),
+  capture,
   audit,
 });

@@ -30,12 +30,12 @@ export interface BootFiles {
   readonly faults: readonly Diagnostic[];
 }
 
-/** The `.conf` files of a kind of directory, such as sysctl.d, by name. The first of each name hides the rest. */
-export function dropIns({ root }: Draft, kind: string): string[][] {
+/** The files of a kind of directory, such as sysctl.d, by name. The first of each name hides the rest. */
+export function dropIns({ root }: Draft, kind: string, ending = ".conf"): string[][] {
   const directories = ["etc", "run", "usr/local/lib", "usr/lib", "lib"].map((top) => join(top, kind));
   const distinct = new Map(directories.toReversed().map((path) => [unlessRefused(() => root.resolve(path)), path]));
   const files = directories.filter((path) => distinct.values().some((kept) => kept === path)).flatMap((directory) =>
-    (unlessRefused(() => root.list(directory)) ?? []).filter((name) => /^[^.].*\.conf$/s.test(name))
+    (unlessRefused(() => root.list(directory)) ?? []).filter((name) => !name.startsWith(".") && name.endsWith(ending))
       .map((name) => ({ name, path: join(directory, name) }))
   );
   return [...Map.groupBy(files, ({ name }) => name)].sort(([a], [b]) => a < b ? -1 : 1)

@@ -2,18 +2,25 @@
 import type { Draft } from "../../change/draft.ts";
 import { type Block, DEFAULTS, type Definition, parseDefinition, unquoted } from "../../formats/devcfg.ts";
 import { keyMeant } from "../../formats/sysctl.ts";
+import { readKey } from "../../linux/sysctl/keys.ts";
+import { atLeast, floorIn } from "../../settings/bounds.ts";
 import type { Difference, LiveDevices } from "../../settings/driver.ts";
+import { onLine } from "../../settings/judge.ts";
 import { textLabel } from "../../settings/labels.ts";
 import type { Provider } from "../../settings/provider.ts";
 import { loadSaved, save } from "../../settings/saved.ts";
-import { byPlace, diagnose, quoted } from "../../text/diagnostic.ts";
+import { byPlace, diagnose, type Diagnostic, quoted } from "../../text/diagnostic.ts";
 import { collecting, Refusal, refuseErrors } from "../../text/errors.ts";
 import { isGlob } from "../../text/glob.ts";
 import { auditTunables } from "./audit.ts";
 import { ownKeys, ownLines } from "./own_file.ts";
 import { type Judged, planSaved, planTunables, planUnset, type Wish } from "./plan.ts";
 import { KERNEL } from "./boot_files.ts";
+import { chosenKeys } from "./capture.ts";
+import { nameFault, valueFault } from "./judge.ts";
 import { planModuleKeys } from "./module_keys.ts";
+
+const FORCE_ADVICE = "drvkit configure --force sets it";
 
 function wishesIn(blocks: readonly Block[]): Wish[] {
   refuseErrors(
@@ -24,18 +31,35 @@ function wishesIn(blocks: readonly Block[]): Wish[] {
   );
   const wishes = blocks.flatMap(({ definitions }) => definitions)
     .map(({ label, spelling = label, value, place }) => ({
-      key: keyMeant(spelling),
+      key: keyMeant(spelling.replace(/^-/, "")),
+      isOptional: spelling.startsWith("-"),
       value: unquoted(value) ?? value,
       place,
     }));
   const first = new Map(wishes.toReversed().map((wish) => [wish.key, wish]));
   refuseErrors(wishes.flatMap(({ key, value, place }) => {
     const other = first.get(key);
-    return other?.value === value
+    return !other || other.value === value
       ? []
-      : diagnose("error", `${key} has another value on line ${other?.place?.line}`, place);
+      : diagnose("error", `${key} has another value${onLine(other, { place })}`, place);
   }));
   return wishes;
+}
+
+/** sysctl.d has no way to say "at least", so the number that results now is what is saved. */
+function withoutFloor({ target }: Draft, wish: Wish): Wish {
+  const floor = floorIn(wish.value ?? "");
+  if (floor && isGlob(wish.key)) throw new Refusal("a glob takes one value, and no floor", wish.place);
+  return floor
+    ? { ...wish, value: atLeast(floor, target.host && !nameFault(wish.key) && readKey(wish.key) || undefined) }
+    : wish;
+}
+
+function offlineFaults(definitions: readonly Definition[]): Diagnostic[] {
+  return wishesIn([{ devices: [], definitions }]).flatMap(({ key, value = "", place }) => {
+    const fault = nameFault(key) ?? valueFault(key, floorIn(value) ?? value);
+    return fault ? diagnose("error", fault, place) : [];
+  });
 }
 
 function blocksOf(pairs: readonly Pick<Wish, "key" | "value">[]): Block[] {
@@ -54,10 +78,11 @@ function savedKernelBlocks(draft: Draft): Block[] {
  * `replaces` takes out the keys that an earlier devcfg file had and this one has not. Those that came from `configure`
  * stay. A file has no --force, so a write that cannot be undone is left to that command too.
  */
-function planKernel(draft: Draft, blocks: readonly Block[], replaces: boolean): Difference[] {
-  const wishes = wishesIn(blocks);
+function planKernel(draft: Draft, blocks: readonly Block[], replaces: boolean, isTemporary = false): Difference[] {
+  const wishes = wishesIn(blocks).map((wish) => withoutFloor(draft, wish));
+  if (isTemporary) return differencesOf(planTunables(draft, { wishes, only: "live", forceAdvice: FORCE_ADVICE }));
   const earlier = wishesIn(loadSaved(draft).get(KERNEL) ?? []);
-  const judged = planTunables(draft, { wishes, forceAdvice: "drvkit configure --force sets it" });
+  const judged = planTunables(draft, { wishes, forceAdvice: FORCE_ADVICE });
   const saved = new Set(ownKeys(draft));
   const named = new Set([...judged, ...wishes].map(({ key }) => key));
   const dropped = earlier.filter(({ key }) => !named.has(key) && saved.has(key));
@@ -110,16 +135,37 @@ export const TUNABLES: Provider = {
       identify: (identifier) => identifier === "kernel" ? identifier : undefined,
       hardware: target.host && LIVE,
     }),
-  plan(draft, sections, { isSaved }, faults) {
+  plan(draft, sections, { isSaved, isTemporary }, faults) {
     const blocks = sections.flatMap((section) => section.blocks);
     const differences = collecting(
       faults,
-      () => isSaved ? differencesOf(planSaved(draft)) : planKernel(draft, blocks, true),
+      () => isSaved ? differencesOf(planSaved(draft)) : planKernel(draft, blocks, true, isTemporary),
     );
     // Our file of sysctl.d is part of the plan, so nothing is left to save.
     return Promise.resolve({ differences: differences?.map((one) => ({ driver: KERNEL, ...one })) ?? [], save() {} });
   },
   add: (draft, _, name, definitions) => void planKernel(draft, [{ devices: [{ name }], definitions }], false),
+  unset(draft, _, __, labels) {
+    const keys = labels.map(keyMeant);
+    planUnset(draft, keys, new Set());
+    save(
+      draft,
+      KERNEL,
+      blocksOf(wishesIn(loadSaved(draft).get(KERNEL) ?? []).filter(({ key }) => !keys.includes(key))),
+    );
+  },
+  offline: () => ({
+    labels: [],
+    labelNamed: textLabel,
+    devices: [],
+    identifiers: "kernel, defaults",
+    identify: () => undefined,
+    crossCheck: (settings) => refuseErrors(offlineFaults([...settings.values()])),
+  }),
+  capture(draft) {
+    const blocks = blocksOf(chosenKeys(draft));
+    return blocks.length > 0 ? [{ path: KERNEL, blocks }] : [];
+  },
   saved(draft) {
     const blocks = savedKernelBlocks(draft);
     return blocks.length > 0 ? [{ path: KERNEL, blocks }] : [];
