@@ -8,6 +8,7 @@ import { diagnosticsOf, Refusal } from "../text/errors.ts";
 import { isServiceEnabled } from "./service.ts";
 import { type HostStep } from "../change/plan.ts";
 import { parameterOfStep } from "../linux/kernel/module_steps.ts";
+import { rivalFindings } from "./takeover/rivals.ts";
 
 function driftsOfStep(driver: string, step: HostStep): Diagnostic[] {
   const { subject, from, to } = step;
@@ -63,5 +64,5 @@ export async function checkLinux(draft: Draft, table: ProviderTable): Promise<Di
     findings.push({ severity: "note", message, rule: "service" });
   }
   for (const provider of ours) findings.push(...await provider.audit(draft));
-  return findings;
+  return [...findings, ...await rivalFindings(draft, table)];
 }
