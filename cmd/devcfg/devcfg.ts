@@ -1,86 +1,35 @@
 // `devcfg` and its modes.
 import { type Draft, newDraft, note } from "../../lib/change/draft.ts";
-import type { Target } from "../../lib/change/target.ts";
-import {
-  type Block,
-  type Definition,
-  hasSections,
-  parseDefinition,
-  parseDevcfg,
-  printDevcfg,
-  printSections,
-  type Section,
-} from "../../lib/formats/devcfg.ts";
+import { type Block, labelAsWritten, printDevcfg, printSections, type Section } from "../../lib/formats/devcfg.ts";
 import { ALL_NET } from "../../lib/host/interfaces/driver.ts";
+import { HOST_PROVIDERS } from "../../lib/host/providers.ts";
 import { noteOwnFile } from "../../lib/settings/configuration.ts";
-import { addInPlace, readOptionsFile, replaceInPlace } from "../../lib/settings/options_file.ts";
+import { readOptionsFile, replaceInPlace } from "../../lib/settings/options_file.ts";
 import type { Scope } from "../../lib/settings/provider.ts";
 import {
   canonicalPath,
+  judgeOffline,
   liveBlocks,
+  loadProviders,
   openDriver,
   type PlannedFile,
   planSections,
-  providerOf,
   type ProviderTable,
   savedSection,
   savedSections,
 } from "../../lib/settings/sections.ts";
+import { rememberSources } from "../../lib/settings/sources.ts";
 import { diagnose, isError, quoted } from "../../lib/text/diagnostic.ts";
-import { Refusal, refuseErrors, UsageError } from "../../lib/text/errors.ts";
-import { unwrapPaste } from "../../lib/text/paste.ts";
+import { Refusal, UsageError } from "../../lib/text/errors.ts";
 import { choices } from "../../lib/text/suggest.ts";
-import { decodeText, type TextFile } from "../../lib/text/text_file.ts";
 import { change } from "../cli/change.ts";
 import { type Context, read, type Report, tell } from "../cli/context.ts";
-import { readInput } from "../cli/input.ts";
-import { type Arguments, given, valueOf, valuesOf } from "../cli/spec.ts";
+import { type Arguments, given, valueOf } from "../cli/spec.ts";
 import { openRoot } from "../cli/targets.ts";
+import { type Call, fullName, readFiles } from "./files.ts";
 import { list } from "./list.ts";
-import { ignoredOptions, type Mode, modeOf } from "./modes.ts";
-
-interface Call {
-  readonly context: Context;
-  readonly args: Arguments;
-  readonly target: Target;
-  readonly providers: ProviderTable;
-}
-
-const TG = "/hw/net/if_tg";
-const NEEDS_DRIVER = "-d is needed to name the driver, as in -d /hw/net/if_tg; --list shows them";
-
-function readSections(call: Call): Section[] {
-  return readFile(call).sections;
-}
-
-function readFile({ context, args, target }: Call): { text: TextFile; sections: Section[] } {
-  const file = valueOf(args, "-f");
-  const named = valueOf(args, "-d");
-  if (file === undefined) {
-    throw new UsageError(named === undefined ? NEEDS_DRIVER : "-f is needed to name the configuration file");
-  }
-  const { name, bytes } = readInput(context, target, file);
-  const text = unwrapPaste(decodeText(name, bytes)).whole;
-  if (named === undefined && !hasSections(text)) {
-    throw new UsageError([
-      diagnose("error", NEEDS_DRIVER),
-      diagnose("note", "or start the file with a line such as DRIVER: /hw/net"),
-    ]);
-  }
-  const { sections, diagnostics } = parseDevcfg(text, named);
-  for (const { devices, definitions } of given(args, "-v") ? sections.flatMap(({ blocks }) => blocks) : []) {
-    const notes = [
-      ...devices.map(({ name, place }) => ({ place, text: `device ${name}` })),
-      ...definitions.map(({ label, value, place }) => ({ place, text: `${label} is ${value}` })),
-    ];
-    tell(context, notes.map(({ place, text }) => diagnose("note", text, { ...place, source: undefined })));
-  }
-  refuseErrors(diagnostics);
-  tell(context, diagnostics);
-  const other = sections.find(({ path }) => path !== (named ?? path));
-  if (other) throw new Refusal(`this is not for ${named}; without -d the whole file is taken`, other.place);
-  return { text, sections };
-}
+import { ignoredOptions, type Mode, modeOf, requireFittingOptions } from "./modes.ts";
+import { add, TG, unset } from "./one_device.ts";
 
 function requireHardware({ target }: Draft): void {
   if (!target.host) throw new Refusal("a system tree has no running driver whose settings could be read");
@@ -92,11 +41,10 @@ function driversData({ args }: Call, paths: readonly string[]): object {
 }
 
 function blocksData(blocks: readonly Block[]): object[] {
-  return blocks.map(({ devices, definitions }) => ({
+  return blocks.map(({ devices, matches, definitions }) => ({
     devices: devices.map(({ name }) => name),
-    settings: Object.fromEntries(
-      definitions.map(({ label, spelling = label, value }) => [label.includes(".") ? spelling : label, value]),
-    ),
+    matches: matches?.map(({ name }) => name),
+    settings: Object.fromEntries(definitions.map((definition) => [labelAsWritten(definition), definition.value])),
   }));
 }
 
@@ -113,42 +61,36 @@ async function compare(
   return planned;
 }
 
-function definitionOf(word: string): Definition {
-  const definition = parseDefinition(word);
-  if (!definition) {
-    throw new UsageError(`${quoted(word)} is not LABEL=VALUE, with a value on one line and without a comment`);
+async function set(call: Call): Promise<Report> {
+  const { context, args, target } = call;
+  const { texts: [text, another], sections } = readFiles(call);
+  const isTemporary = given(args, "--temporary");
+  if (given(args, "--in-place") && (another || sections.some(({ blocks }) => blocks.some(({ matches }) => matches)))) {
+    throw new Refusal("--in-place takes one file, without INCLUDE: or MATCH:, which IRIX does not read");
   }
-  return definition;
-}
-
-function set(call: Call): Promise<Report> {
-  const { context, target } = call;
-  const { text, sections } = readFile(call);
-  return change(context, target, async (draft) => {
-    const planned = await planSections(draft, call.providers, sections);
-    if (given(call.args, "--in-place")) replaceInPlace(draft, planned.paths, text);
-    else planned.save();
+  let saved: readonly Section[] = [];
+  const report = await change(context, target, async (draft) => {
+    const planned = await planSections(draft, call.providers, sections, { isTemporary });
+    if (given(args, "--in-place") && text) replaceInPlace(draft, planned.paths, text);
+    else if (!isTemporary) planned.save();
+    saved = planned.sections;
     return { data: { ...driversData(call, planned.paths), applied: !!target.host && !context.dryRun } };
   });
+  if (target.host && !context.dryRun && !isTemporary) rememberSources(target.volumes.state, saved, fullName);
+  return report;
 }
 
-function add({ context, args, target, providers }: Call): Promise<Report> {
-  const [device = "", ...words] = [...valuesOf(args, "-a") ?? [], ...args.operands];
-  // Blanks may surround the = here too, which the shell has then split into words.
-  const definitions = words.join("\0").replace(/\0?=\0|\0=/g, "=").split("\0").map(definitionOf);
-  // The manual's own example of -a names a tg interface and no driver.
-  const named = valueOf(args, "-d") ?? (/^tg\d+$/.test(device) ? TG : undefined);
-  if (named === undefined) throw new UsageError(NEEDS_DRIVER);
-  return change(context, target, async (draft) => {
-    const driver = await openDriver(draft, providers, named);
-    if (given(args, "--in-place")) addInPlace(draft, driver, device, definitions);
-    else (await providerOf(providers, driver.path))?.add(draft, driver, device, definitions);
-    return { data: { driver: driver.path, applied: !!target.host && !context.dryRun } };
+function checkOffline(call: Call): Promise<Report> {
+  const { sections } = readFiles(call);
+  return read(call.context, call.target, async (draft) => {
+    const paths = await judgeOffline(draft, HOST_PROVIDERS, sections);
+    return { data: { ...driversData(call, paths), valid: true, unchecked: [] } };
   });
 }
 
 function check(call: Call): Promise<Report> {
-  const sections = readSections(call);
+  if (given(call.args, "--offline")) return checkOffline(call);
+  const sections = readFiles(call).sections;
   return read(call.context, call.target, async (draft) => {
     const planned = await compare(call, draft, sections);
     const unchecked = planned.differences.filter((difference) => difference.unchecked);
@@ -185,17 +127,29 @@ function getInPlace(draft: Draft, path: string): Report {
   return { data: { driver: path, blocks: blocksData(blocks) }, lines: text.lines.map((line) => line.text) };
 }
 
+async function captured(draft: Draft, providers: ProviderTable, named: string | undefined): Promise<Section[]> {
+  const only = named && await canonicalPath(draft, providers, named);
+  const sections: Section[] = [];
+  for (const provider of await loadProviders(providers)) sections.push(...await provider.capture(draft));
+  return sections.filter(({ path }) => path === (only ?? path));
+}
+
 function get({ context, args, target, providers }: Call): Promise<Report> {
   const named = valueOf(args, "-d");
   const isLive = given(args, "--live");
+  const isBrief = given(args, "--brief");
   return read(context, target, async (draft) => {
     if (given(args, "--in-place")) return getInPlace(draft, (await openDriver(draft, providers, named ?? TG)).path);
-    if (named !== undefined) return await getOne(draft, providers, named, isLive);
+    if (named !== undefined && !isBrief) return await getOne(draft, providers, named, isLive);
     if (isLive) requireHardware(draft);
-    const sections = isLive
+    const sections = isBrief
+      ? await captured(draft, providers, named)
+      : isLive
       ? [{ path: ALL_NET, blocks: liveBlocks(draft, await openDriver(draft, providers, ALL_NET)) }]
       : await savedSections(draft, providers);
-    if (sections.length === 0) note(draft, "no configuration is saved");
+    if (sections.length === 0) {
+      note(draft, isBrief ? "nothing is known to differ from its default" : "no configuration is saved");
+    }
     return {
       data: { sections: sections.map(({ path, blocks }) => ({ driver: path, blocks: blocksData(blocks) })) },
       lines: printSections(sections),
@@ -205,7 +159,7 @@ function get({ context, args, target, providers }: Call): Promise<Report> {
 
 function diff(call: Call): Promise<Report> {
   const named = valueOf(call.args, "-d");
-  const file = given(call.args, "-f") ? readSections(call) : undefined;
+  const file = given(call.args, "-f") ? readFiles(call).sections : undefined;
   return read(call.context, call.target, async (draft) => {
     const { providers } = call;
     const path = named && (await openDriver(draft, providers, named)).path;
@@ -238,6 +192,9 @@ const MODES: Readonly<Record<Mode, (call: Call) => Report | Promise<Report>>> = 
   "-c": check,
   "-g": get,
   "--diff": diff,
+  "--unset": unset,
+  "--why": async (call) => (await import("./why.ts")).why(call),
+  "--from": async (call) => (await import("./from.ts")).from(call),
   "--list": ({ context, args, target, providers }) =>
     read(context, target, (draft) => list(draft, providers, valueOf(args, "-d"))),
   "--confirm": async ({ context, target }) => (await import("../cli/confirm.ts")).confirmWaiting(context, target),
@@ -245,15 +202,15 @@ const MODES: Readonly<Record<Mode, (call: Call) => Report | Promise<Report>>> = 
 
 export async function devcfg(context: Context, args: Arguments): Promise<Report> {
   const mode = modeOf(args);
-  if (given(args, "--live") && mode !== "-g") throw new UsageError("--live goes with -g");
-  if (given(args, "--confirm-within") && mode !== "-s" && mode !== "-a") {
-    throw new UsageError("--confirm-within goes with -s or -a");
-  }
-  if (args.operands.length > 0 && !given(args, "-a")) {
+  requireFittingOptions(args);
+  if (args.operands.length > 0 && !["-a", "--unset", "--from"].some((flag) => given(args, flag))) {
     throw new UsageError(`unexpected argument ${quoted(args.operands[0] ?? "")}; a file is named with -f`);
   }
   tell(context, ignoredOptions(args));
   const system = await openRoot(context);
+  if (given(args, "--temporary") && !system.target.host) {
+    throw new Refusal("a root at rest has no running driver to set a value in");
+  }
   if (given(args, "--in-place")) {
     if (!["-a", "-s", "-g"].includes(mode) || given(args, "--live")) {
       throw new UsageError("--in-place goes with -a, -s or -g");

@@ -1,15 +1,33 @@
 // Which mode a command line of devcfg asks for. As in the manual, the last word on a matter wins.
 import { diagnose, type Diagnostic } from "../../lib/text/diagnostic.ts";
+import { UsageError } from "../../lib/text/errors.ts";
 import { type Arguments, given } from "../cli/spec.ts";
 
-const MODES = ["-s", "-a", "-c", "-g", "--diff", "--list", "--confirm"] as const;
+const MODES = ["-s", "-a", "-c", "-g", "--diff", "--list", "--confirm", "--unset", "--why", "--from"] as const;
 export type Mode = typeof MODES[number];
 
-const TAKE_A_FILE: readonly Mode[] = ["-s", "-c", "--diff"];
+const TAKE_A_FILE: readonly Mode[] = ["-s", "-c", "--diff", "--why"];
+
+/** The options that go only with certain modes. */
+const COMPANIONS: Readonly<Record<string, readonly Mode[]>> = {
+  "--live": ["-g"],
+  "--confirm-within": ["-s", "-a"],
+  "--temporary": ["-s", "-a"],
+  "--offline": ["-c"],
+};
 
 export function modeOf(args: Arguments): Mode {
   const last = args.options.flatMap(({ flag }) => MODES.find((mode) => mode === flag) ?? []).at(-1);
   return last ?? (given(args, "--live") ? "-g" : "-s");
+}
+
+export function requireFittingOptions(args: Arguments): void {
+  for (const [flag, modes] of Object.entries(COMPANIONS)) {
+    if (given(args, flag) && !modes.includes(modeOf(args))) {
+      throw new UsageError(`${flag} goes with ${modes.join(" or ")}`);
+    }
+  }
+  if (given(args, "--brief") && !given(args, "--live")) throw new UsageError("--brief goes with -g --live");
 }
 
 /** A warning for each part of the command line that has no effect. */
