@@ -9,6 +9,7 @@ import { type Arguments, valueOf } from "../cli/spec.ts";
 import { openKit } from "../cli/targets.ts";
 import { kitToQuery } from "../configure/queries.ts";
 import { hostMap } from "./host_map.ts";
+import { hostQueues, queueLines } from "./queues.ts";
 import { labelOf, sectionsOf, spanOf } from "./sections.ts";
 import { drawMap } from "./svg.ts";
 
@@ -44,7 +45,11 @@ export async function map(context: Context, args: Arguments): Promise<Report> {
       isHost ? hostMap(draft) : resourceMap(kitToQuery(draft, layout), sharingLimit(loadTunables(draft, layout))),
   );
   const file = valueOf(args, "--svg");
-  if (file === undefined) return { data, lines: mapLines(data) };
+  if (file === undefined && !isHost) return { data, lines: mapLines(data) };
+  if (file === undefined) {
+    const queues = hostQueues();
+    return { data: { ...data, queues }, lines: [...mapLines(data), ...queueLines(queues)] };
+  }
   requireWritable(context, file, PICTURE);
   const picture = drawMap(data, isHost ? "the running kernel" : "the link kit");
   if (context.dryRun) tell(context, [{ severity: "note", message: `the picture would be written to ${file}` }]);

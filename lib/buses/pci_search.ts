@@ -19,13 +19,15 @@ function* entriesOf(table: PciTable): Generator<Named> {
   }
 }
 
-/** The vendors whose name has all the words, and the devices of other vendors whose full name has them. */
+/** The vendors whose name has all the words, and the devices of other vendors whose full name has them; or the device with that ID. */
 export function searchNames(text: string): Named[] {
   const words = wordsOf(text.toLowerCase());
   const matches = (name: string): boolean => words.every((word) => name.toLowerCase().includes(word));
   const entries = new Map(
     pciTables().toReversed().flatMap((table) => [...entriesOf(table)]).map((one) => [one.id, one]),
   );
+  const byId = entries.get(words.join(" ").replaceAll("0x", "").replace(/^([\da-f]{4})([\da-f]{4})$/, "$1:$2"));
+  if (byId?.name) return [byId];
   return [...entries.values()].filter(({ id, owner, name }) =>
     !id.startsWith("C ") && (name === undefined ? matches(owner) : !matches(owner) && matches(`${owner} ${name}`))
   ).sort((a, b) => a.id < b.id ? -1 : 1);

@@ -16,7 +16,7 @@ export async function* applySaved(
   target: Target,
   table: ProviderTable,
   options: ChangeOptions,
-  { device, isBoot }: Pick<Scope, "device" | "isBoot">,
+  { device, isBoot, labels }: Pick<Scope, "device" | "isBoot" | "labels">,
 ): AsyncGenerator<Applied> {
   if (!target.host) throw new Refusal("apply sets a running kernel's drivers, and a system tree has none");
   const providers = await loadProviders(table);
@@ -26,7 +26,7 @@ export async function* applySaved(
   options.notify?.(draft.diagnostics);
   for (const restoration of restorations) {
     const { title } = restoration;
-    const plan = (draft: Draft): void | Promise<void> => restoration.plan(draft, { isBoot });
+    const plan = (draft: Draft): void | Promise<void> => restoration.plan(draft, { isBoot, labels });
     const change = { ...options, summary: `apply ${title}`, plan, isRepetition: true };
     yield await execute(target, change).then((outcome) => ({ title, outcome }), (failure) => ({ title, failure }));
   }

@@ -2,6 +2,7 @@
 import RULE from "../../contrib/90-drvkit.rules" with { type: "text" };
 import UNIT from "../../contrib/drvkit-apply.service" with { type: "text" };
 import DEVICE_UNIT from "../../contrib/drvkit-apply@.service" with { type: "text" };
+import WATCH_UNIT from "../../contrib/drvkit-watch.service" with { type: "text" };
 import type { Draft } from "../change/draft.ts";
 import type { Entry } from "../storage/volume.ts";
 import { utf8 } from "../text/bytes.ts";
@@ -14,6 +15,7 @@ const ENABLING = "etc/systemd/system/multi-user.target.wants/drvkit-apply.servic
 const FILES = {
   [UNIT_PATH]: UNIT,
   "etc/systemd/system/drvkit-apply@.service": DEVICE_UNIT,
+  "etc/systemd/system/drvkit-watch.service": WATCH_UNIT,
   "etc/udev/rules.d/90-drvkit.rules": RULE,
 };
 
