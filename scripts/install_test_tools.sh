@@ -23,11 +23,11 @@ if [ -n "$missing" ]; then
   apt-get install -y -qq --no-install-recommends $missing
 fi
 
-# These are only unpacked, never installed: the kernel and udev are for the guest, and sshd for namespaces.
+# These are only unpacked, never installed: the kernel, udev and tuned are for the guests, and sshd for namespaces.
 lab=${DRVKIT_LAB:-${XDG_CACHE_HOME:-$HOME/.cache}/drvkit-lab}
 mkdir -p "$lab"
 cd "$lab"
-for package in udev openssh-server; do
+for package in udev openssh-server tuned; do
   [ -d $package ] && continue
   update
   apt-get download -qq $package
@@ -35,6 +35,23 @@ for package in udev openssh-server; do
   rm ./${package}_*.deb
   mv $package.new $package
 done
+
+# The card igb, the only emulated one with SR-IOV, needs QEMU 8. An older Debian has a newer QEMU among its backports.
+if ! qemu-system-x86_64 -device help | grep -q '"igb"' && [ ! -d qemu ]; then
+  update
+  . /etc/os-release
+  mirror=$(apt-get indextargets --format '$(REPO_URI)' "Codename: $VERSION_CODENAME" 'Origin: Debian' | head -n 1)
+  mkdir -p backports/partial
+  echo "deb $mirror $VERSION_CODENAME-backports main" >backports.list
+  own="-qq -o Dir::Etc::SourceList=$lab/backports.list -o Dir::Etc::SourceParts=- -o Dir::State::Lists=$lab/backports"
+  own="$own -o Dir::Cache=$lab/backports -o APT::Sandbox::User=root"
+  # shellcheck disable=SC2086
+  apt-get $own update && apt-get $own -t "$VERSION_CODENAME-backports" download qemu-system-x86 qemu-system-common
+  for package in ./qemu-system-*.deb; do dpkg-deb -x "$package" qemu.new; done
+  rm -r ./qemu-system-*.deb backports backports.list
+  mv qemu.new qemu
+fi
+
 [ -f ready ] && exit
 update
 rm -rf kernel ./*.deb

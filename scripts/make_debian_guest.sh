@@ -19,6 +19,8 @@ root=$guest/root
 mkdir -p "$root/etc/dpkg/dpkg.cfg.d"
 echo force-unsafe-io >"$root/etc/dpkg/dpkg.cfg.d/quick"
 packages=systemd-sysv,udev,kmod,initramfs-tools,zstd,ethtool,procps,iproute2,dmsetup
+# What tuned needs to set a profile once, without its daemon.
+packages=$packages,python3,python3-dbus,python3-gi,python3-linux-procfs,python3-pyudev
 debootstrap --variant=minbase --include=$packages "$VERSION_CODENAME" "$root" "$mirror" >"$guest/log" 2>&1 ||
   { tail -n 20 "$guest/log" >&2; exit 1; }
 
@@ -28,6 +30,9 @@ mkdir -p "$root/lib/modules"
 cp -a "$lab/kernel/lib/modules/$release" "$root/lib/modules/"
 cp "$lab/kernel/boot/config-$release" "$root/boot/"
 cp "$lab/kernel/boot/vmlinuz-$release" "$guest/vmlinuz"
+
+cp -a "$lab/tuned/usr" "$lab/tuned/etc" "$root/"
+sed -i 's/^daemon = 1/daemon = 0/' "$root/etc/tuned/tuned-main.conf"
 
 # A short list of modules keeps the initramfs quick to unpack and to rebuild under emulation.
 printf 'MODULES=list\nRESUME=none\nFSTYPE=ext4\n' >"$root/etc/initramfs-tools/conf.d/lab"

@@ -50,7 +50,7 @@ function newDisk() {
 }
 
 /** As a boot loader would, this takes the initramfs that is on the disk now. */
-function powerOn(disk, machine, parameters) {
+function powerOn(disk, machine, parameters, emulator) {
   const [release] = fs.readdirSync(join(LAB, "kernel/lib/modules"));
   const initramfs = `${disk}.initrd`;
   tool("debugfs", ["-R", `dump /boot/initrd.img-${release} ${initramfs}`, disk]);
@@ -59,7 +59,7 @@ function powerOn(disk, machine, parameters) {
     ...words(`-m 1024 ${drive} ${machine} -kernel ${join(LAB, "debian/vmlinuz")} -initrd ${initramfs}`),
     "-append",
     `root=/dev/vda rw ${KERNEL_PARAMETERS} systemd.show_status=0 ${parameters}`,
-  ]);
+  ], emulator);
 }
 
 /** QEMU's options for an empty NVMe disk in that PCI slot. */
@@ -73,13 +73,13 @@ export function nvmeOptions(slot) {
  * One host for a series of steps. Besides what any guest has, the host has `reboot` and `cutPower`; `reboot` takes
  * further parameters for the kernel. `machine` is a function that gives more arguments for QEMU.
  */
-export function rebootTest(name, { cards, machine = () => "", kernel = "" }, steps) {
+export function rebootTest(name, { cards, machine = () => "", kernel = "", emulator }, steps) {
   testWith("debian qemu-system-x86_64 debugfs", name, async (test) => {
     const disk = newDisk();
     const devices = `${machine()} ${cardOptions(cards)}`;
     const host = {
       async start(parameters = "") {
-        Object.assign(host, await powerOn(disk, devices, `${kernel} ${parameters}`));
+        Object.assign(host, await powerOn(disk, devices, `${kernel} ${parameters}`, emulator));
       },
       async reboot(parameters) {
         await host.end("systemctl reboot");

@@ -1,8 +1,10 @@
 // A QEMU guest that runs scripts which it is sent over its serial console.
 // deno-lint-ignore-file explicit-module-boundary-types
 import { Buffer } from "node:buffer";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { scratch, start, succeeded, until, words } from "./drvkit.ts";
+import { LAB } from "./rigs.ts";
 
 /** Runs each line of the console as a script, and answers with its status and both of its outputs. */
 export const CONSOLE_LOOP = `stty -echo
@@ -32,20 +34,28 @@ export const KERNEL_PARAMETERS = "console=ttyS0 loglevel=0 panic=-1 mitigations=
  */
 const COMMON = "-accel tcg,thread=single -cpu Nehalem -nodefaults -nographic -no-reboot -serial stdio";
 
+/** The command line of a QEMU that has the card igb. */
+export function emulatorWithIgb() {
+  const unpacked = join(LAB, "qemu/usr");
+  if (!existsSync(unpacked)) return undefined;
+  const modules = `QEMU_MODULE_DIR=${unpacked}/lib/x86_64-linux-gnu/qemu`;
+  return ["env", modules, `${unpacked}/bin/qemu-system-x86_64`, ...words("-L /usr/share/qemu -L /usr/share/seabios")];
+}
+
 /** Returns once the guest's console is ready. A start in which the emulator itself crashes is made again. */
-export async function startGuest(args) {
+export async function startGuest(args, emulator = ["qemu-system-x86_64"]) {
   for (let tries = 1;; tries++) {
     try {
-      return await startOnce(args);
+      return await startOnce(args, emulator);
     } catch (error) {
       if (tries === 3 || !/qemu-system-x86_64: .*Assertion/.test(error.message)) throw error;
     }
   }
 }
 
-async function startOnce(args) {
+async function startOnce(args, [program, ...own]) {
   const socket = join(scratch(), "monitor");
-  const qemu = start("qemu-system-x86_64", [...words(`${COMMON} -monitor unix:${socket},server,nowait`), ...args]);
+  const qemu = start(program, [...own, ...words(`${COMMON} -monitor unix:${socket},server,nowait`), ...args]);
   let isOver = false;
   qemu.done.then(() => isOver = true);
   const answer = async (seconds = 600) => {

@@ -1,0 +1,159 @@
+// A whole host from one file, on a card with queues, flow rules and virtual functions. tuned and udev are the witnesses
+// for their own files, and ethtool, ip and sysfs for the rest.
+import assert from "node:assert/strict";
+import { nvmeOptions, rebootTest } from "../support/debian.ts";
+import { failed } from "../support/drvkit.ts";
+import { emulatorWithIgb } from "../support/qemu.ts";
+
+const IGB = "-device pcie-root-port,id=slot,addr=2,chassis=1 -netdev hubport,id=igb,hubid=0 " +
+  "-device igb,bus=slot,netdev=igb,romfile=";
+const OPTIONS = {
+  cards: [["virtio-net-pci,rss=on,hash=on", 0], ["e1000", 0]],
+  machine: () => `-machine q35 -smp 2 ${IGB} ${nvmeOptions(9)}`,
+  emulator: emulatorWithIgb(),
+};
+const CARD = "enp1s0";
+const KEY = Array(40).fill("6d").fill("5a", 20).join(":");
+
+const set = (text) => `drvkit devcfg -f - <<'END'\n${text}\nEND\n`;
+const AFFINITIES =
+  `echo $(for n in $(grep '${CARD}-' /proc/interrupts | cut -d: -f1); do cat /proc/irq/$n/smp_affinity_list; done)`;
+const DISK = "cd /sys/block/nvme0n1/queue; cat scheduler nr_requests read_ahead_kb";
+
+/** Every tunable that does not move by itself, and the attributes that profiles set. */
+const KERNEL_STATE = `sysctl -a 2>/dev/null | grep -E '^(vm|net.core|net.ipv4.tcp|kernel.numa)' | grep -v _key
+  grep . /sys/kernel/mm/transparent_hugepage/enabled /sys/block/*/queue/read_ahead_kb`;
+
+const HOST_FILE = `DRIVER: /hw/module/dummy
+load=ON
+numdummies=2
+DRIVER: /hw/pci
+DEVICE: enp0s4
+{
+  driver=pci-stub
+}
+DRIVER: /hw/net
+MATCH: kind=physical
+{
+  txqueuelen=500
+}
+MATCH: pci=8086:10c9
+{
+  ring_rx=max
+  combined=2
+  irq_affinity=spread
+  rps_cpus=1
+  qdisc=fq
+  gro_flush_timeout=200
+}
+DRIVER: /hw/block
+DEVICE: lab
+{
+  scheduler=mq-deadline
+  nr_requests=77
+  read_ahead_kb>=512
+}
+DRIVER: /hw/sys
+kernel/mm/transparent_hugepage/enabled=never`;
+
+rebootTest("a whole host from one file", OPTIONS, {
+  async "a converted profile leaves the kernel as tuned does"(host) {
+    const before = await host.sh(KERNEL_STATE);
+    for (const profile of ["network-latency", "network-throughput"]) {
+      const ours = await host.sh(
+        `drvkit devcfg --from ${profile} >/tmp/file; drvkit devcfg -f /tmp/file; ${KERNEL_STATE}`,
+      );
+      assert.notEqual(ours, before);
+      await host.sh("drvkit devcfg -g --live --brief >/dev/null; drvkit undo");
+      assert.equal(await host.sh(KERNEL_STATE), before);
+      assert.equal(
+        await host.sh(`${KERNEL_STATE} >/tmp/before; tuned --no-dbus -p ${profile} 2>/dev/null; ${KERNEL_STATE}`),
+        ours,
+      );
+      await host.sh(`grep -v ^/ /tmp/before | sysctl -qp - 2>/dev/null || true; : >/etc/tuned/active_profile
+        for f in /sys/block/*/queue/read_ahead_kb; do grep ^$f /tmp/before | cut -d: -f2 >$f; done
+        sed -n 's/^.sys.*\\[\\(.*\\)].*/\\1/p' /tmp/before >/sys/kernel/mm/transparent_hugepage/enabled`);
+    }
+  },
+
+  async "a converted .link file leaves the card as udev does"(host) {
+    const link = "[Match]\nDriver=igb\n[Link]\nMTUBytes=4K\nRxBufferSize=max\nTransmitQueueLength=77\n" +
+      "GenericReceiveOffload=no\nTCPSegmentationOffload=no\nRxCoalesceSec=40us\nGenericSegmentOffloadMaxBytes=32K\n";
+    const state = `ip -d link show ${CARD}; for o in g k c; do ethtool -$o ${CARD}; done`;
+    const ours = await host.sh(
+      `printf '${link}' >/tmp/10.link; drvkit devcfg --from /tmp/10.link | drvkit devcfg -f -; ${state}`,
+    );
+    assert.match(ours, /mtu 4096/);
+    const theirs = await host.sh(
+      `drvkit undo >/dev/null; mkdir -p /run/systemd/network; cp /tmp/10.link /run/systemd/network
+      udevadm test-builtin net_setup_link /sys/class/net/${CARD} >/dev/null 2>&1; rm /run/systemd/network/10.link; ${state}`,
+    );
+    assert.equal(theirs, ours);
+  },
+
+  async "flow rules and the RSS key are what ethtool shows, and are undone"(host) {
+    const state = `ethtool -n ${CARD}; ethtool -x enp0s3`;
+    const before = await host.sh(
+      `ethtool -K ${CARD} ntuple on; ethtool -N ${CARD} flow-type ether proto 0x88f7 action 1 loc 2; ${state}`,
+    );
+    const after = await host.sh(`drvkit devcfg -a ${CARD} 'flow_rule_2=flow-type ether vlan 0x6000 m 0x1fff action 0' \\
+        'flow_rule_3=flow-type ether dst 02:00:00:00:00:07 action 1'
+      drvkit devcfg -a enp0s3 rss_key=${KEY} rss_hfunc=toeplitz; ${state}`);
+    assert.match(
+      after,
+      /Filter: 2[^]*VLAN: 0x6000 mask: 0x1fff[^]*Filter: 3[^]*Dest MAC addr: 02:00:00:00:00:07[^]*queue 1/,
+    );
+    assert.ok(after.includes(KEY));
+    assert.equal(await host.sh(`(drvkit undo; drvkit undo) >/dev/null; ${state}`), before);
+  },
+
+  async "virtual functions are made and set in one change"(host) {
+    const settings = "sriov_vfs=2 vf0_mac=02:00:00:00:00:09 vf1_vlan=7 vf1_spoofchk=OFF vf1_trust=ON";
+    await host.sh(
+      `echo 0 >/sys/class/net/${CARD}/device/sriov_drivers_autoprobe; drvkit devcfg -a ${CARD} ${settings}`,
+    );
+    assert.match(
+      await host.sh(`ip link show ${CARD}`),
+      /vf 0 .*02:00:00:00:00:09.*\n.*vf 1 .*vlan 7, spoof checking off.*trust on/,
+    );
+    assert.doesNotMatch(await host.sh(`drvkit undo; ip link show ${CARD}`), /vf 0/);
+  },
+
+  async "bind and unbind go by name or address"(host) {
+    assert.match(
+      await host.sh("drvkit bind enp0s4 pci-stub; drvkit bind"),
+      /^0000:00:04.0 +8086:100e +pci_stub +pci_stub /m,
+    );
+    assert.match(await host.sh("drvkit unbind 00:04.0; udevadm settle; ethtool -i enp0s4"), /driver: e1000$/m);
+    failed(await host.run("drvkit bind 00:1e.0 pci-stub"), /vda is mounted on \/[^]*--force/);
+  },
+
+  async "the file is set, and undone"(host) {
+    const state = `${AFFINITIES}; ${DISK}; ls /sys/class/net`;
+    const before = await host.sh(`ip link set ${CARD} up; ${state}`);
+    await host.sh(set(HOST_FILE));
+    assert.match(await host.sh(state), /^0 1\n\[mq-deadline\].*\n77\n512\ndummy0\ndummy1\nenp0s3\nenp1s0\nlo\n$/);
+    assert.match(await host.sh("drvkit map"), /enp1s0 +enp1s0-TxRx-1 +interrupt \d+ +CPU 1$/m);
+    assert.equal(await host.sh(`drvkit undo >/dev/null; udevadm settle; ${state}`), before);
+  },
+
+  async "after a boot it holds, and the interrupts follow once the link is up"(host) {
+    await host.sh(`${set(HOST_FILE)}drvkit install-service`);
+    await host.reboot();
+    assert.equal(await host.sh("systemctl --failed --no-legend"), "");
+    assert.match(
+      await host.sh(`${DISK}; cat /sys/kernel/mm/transparent_hugepage/enabled`),
+      /\[mq-deadline\].*\n77\n512\n.*\[never\]/,
+    );
+    assert.match(
+      await host.sh("ls /sys/class/net; readlink /sys/bus/pci/devices/0000:00:04.0/driver"),
+      /dummy1[^]*pci-stub/,
+    );
+    assert.match(
+      await host.sh(`ip link set ${CARD} up; tc qdisc show dev ${CARD}; ethtool -g ${CARD}`),
+      /qdisc fq [^]*settings:\nRX:\s+4096/,
+    );
+    await host.shows(AFFINITIES, /^0 1\n$/);
+    assert.equal((await host.json("check")).errors, 0);
+  },
+});
