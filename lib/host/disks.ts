@@ -134,6 +134,7 @@ function diskDriver(devices: readonly string[]): ConfigurableDriver {
       ["pci", controllerOf],
       ["kind", (disk) => exists(`${diskPath(disk)}/device`) ? "physical" : "virtual"],
       ["serial", serialOf],
+      ["removable", (disk) => attribute(`${diskPath(disk)}/removable`)],
       ["rotational", (disk) => attribute(queuePath(disk, "rotational"))],
     ]),
     hardware: {

@@ -108,7 +108,8 @@ labTest("devcfg on real drivers", [["e1000", 0], ["e1000e", 0], ["rtl8139", 0]],
 
   async "a forced speed on a link that is down is not yet verified, which is no mismatch"(guest) {
     await guest.monitor("set_link card0 off");
-    await guest.shows("ethtool eth0", /Link detected: no/);
+    // ethtool asks the card, and so knows up to two seconds before the kernel does.
+    await guest.shows("cat /sys/class/net/eth0/carrier", /^0/);
     const forced = { eth0: "autoneg=OFF link_pref=100_FULL" };
     assert.partialDeepStrictEqual(await guest.run(set("net/if_e1000", forced)), {
       status: 0,

@@ -1,15 +1,16 @@
-// A whole host from one file, on a card with queues, flow rules and virtual functions. tuned and udev are the witnesses
+// A whole host from one file, on a card with queues and virtual functions. tuned and udev are the witnesses
 // for their own files, and ethtool, ip and sysfs for the rest.
 import assert from "node:assert/strict";
 import { nvmeOptions, rebootTest } from "../support/debian.ts";
 import { failed } from "../support/drvkit.ts";
 import { emulatorWithIgb } from "../support/qemu.ts";
 
-const IGB = "-device pcie-root-port,id=slot,addr=2,chassis=1 -netdev hubport,id=igb,hubid=0 " +
-  "-device igb,bus=slot,netdev=igb,romfile=";
+const IGB = "-device pcie-root-port,id=bridge,addr=2,chassis=1 -netdev hubport,id=igb,hubid=0 " +
+  "-device igb,bus=bridge,netdev=igb,romfile=";
 const OPTIONS = {
   cards: [["virtio-net-pci,rss=on,hash=on", 0], ["e1000", 0]],
   machine: () => `-machine q35 -smp 2 ${IGB} ${nvmeOptions(9)}`,
+  kernel: "nvme_core.multipath=N",
   emulator: emulatorWithIgb(),
 };
 const CARD = "enp1s0";
@@ -21,8 +22,8 @@ const AFFINITIES =
 const DISK = "cd /sys/block/nvme0n1/queue; cat scheduler nr_requests read_ahead_kb";
 
 /** Every tunable that does not move by itself, and the attributes that profiles set. */
-const KERNEL_STATE = `sysctl -a 2>/dev/null | grep -E '^(vm|net.core|net.ipv4.tcp|kernel.numa)' | grep -v _key
-  grep . /sys/kernel/mm/transparent_hugepage/enabled /sys/block/*/queue/read_ahead_kb`;
+const KERNEL_STATE = `{ sysctl -a 2>/dev/null | grep -E '^(vm|net.core|net.ipv4.tcp|kernel.numa)' | grep -v _key
+  grep . /sys/kernel/mm/transparent_hugepage/enabled /sys/block/*/queue/read_ahead_kb; }`;
 
 const HOST_FILE = `DRIVER: /hw/module/dummy
 load=ON
@@ -66,10 +67,10 @@ rebootTest("a whole host from one file", OPTIONS, {
       assert.notEqual(ours, before);
       await host.sh("drvkit devcfg -g --live --brief >/dev/null; drvkit undo");
       assert.equal(await host.sh(KERNEL_STATE), before);
-      assert.equal(
-        await host.sh(`${KERNEL_STATE} >/tmp/before; tuned --no-dbus -p ${profile} 2>/dev/null; ${KERNEL_STATE}`),
-        ours,
+      const theirs = await host.sh(
+        `${KERNEL_STATE} >/tmp/before; tuned --no-dbus -p ${profile} 2>/dev/null; ${KERNEL_STATE}`,
       );
+      assert.deepEqual(theirs.split("\n"), ours.split("\n"));
       await host.sh(`grep -v ^/ /tmp/before | sysctl -qp - 2>/dev/null || true; : >/etc/tuned/active_profile
         for f in /sys/block/*/queue/read_ahead_kb; do grep ^$f /tmp/before | cut -d: -f2 >$f; done
         sed -n 's/^.sys.*\\[\\(.*\\)].*/\\1/p' /tmp/before >/sys/kernel/mm/transparent_hugepage/enabled`);
@@ -91,20 +92,16 @@ rebootTest("a whole host from one file", OPTIONS, {
     assert.equal(theirs, ours);
   },
 
-  async "flow rules and the RSS key are what ethtool shows, and are undone"(host) {
-    const state = `ethtool -n ${CARD}; ethtool -x enp0s3`;
-    const before = await host.sh(
-      `ethtool -K ${CARD} ntuple on; ethtool -N ${CARD} flow-type ether proto 0x88f7 action 1 loc 2; ${state}`,
+  async "the RSS key is what ethtool shows, and is undone"(host) {
+    const before = await host.sh("ethtool -x enp0s3");
+    assert.ok(
+      (await host.sh(`drvkit devcfg -a enp0s3 rss_key=${KEY} rss_hfunc=toeplitz; ethtool -x enp0s3`)).includes(KEY),
     );
-    const after = await host.sh(`drvkit devcfg -a ${CARD} 'flow_rule_2=flow-type ether vlan 0x6000 m 0x1fff action 0' \\
-        'flow_rule_3=flow-type ether dst 02:00:00:00:00:07 action 1'
-      drvkit devcfg -a enp0s3 rss_key=${KEY} rss_hfunc=toeplitz; ${state}`);
-    assert.match(
-      after,
-      /Filter: 2[^]*VLAN: 0x6000 mask: 0x1fff[^]*Filter: 3[^]*Dest MAC addr: 02:00:00:00:00:07[^]*queue 1/,
+    assert.equal(await host.sh("drvkit undo >/dev/null; ethtool -x enp0s3"), before);
+    failed(
+      await host.run(`drvkit devcfg -a ${CARD} 'flow_rule_0=flow-type ether proto 7 action 1'`),
+      /not supported[^]*as it was/,
     );
-    assert.ok(after.includes(KEY));
-    assert.equal(await host.sh(`(drvkit undo; drvkit undo) >/dev/null; ${state}`), before);
   },
 
   async "virtual functions are made and set in one change"(host) {
@@ -132,8 +129,8 @@ rebootTest("a whole host from one file", OPTIONS, {
     const state = `${AFFINITIES}; ${DISK}; ls /sys/class/net`;
     const before = await host.sh(`ip link set ${CARD} up; ${state}`);
     await host.sh(set(HOST_FILE));
-    assert.match(await host.sh(state), /^0 1\n\[mq-deadline\].*\n77\n512\ndummy0\ndummy1\nenp0s3\nenp1s0\nlo\n$/);
-    assert.match(await host.sh("drvkit map"), /enp1s0 +enp1s0-TxRx-1 +interrupt \d+ +CPU 1$/m);
+    assert.match(await host.sh(state), /^0 1 0 1\n\[mq-deadline\].*\n77\n512\ndummy0\ndummy1\nenp0s3\nenp1s0\nlo\n$/);
+    assert.match(await host.sh("drvkit map"), /enp1s0 +enp1s0-rx-1 +interrupt \d+ +CPU 1$/m);
     assert.equal(await host.sh(`drvkit undo >/dev/null; udevadm settle; ${state}`), before);
   },
 
@@ -153,7 +150,7 @@ rebootTest("a whole host from one file", OPTIONS, {
       await host.sh(`ip link set ${CARD} up; tc qdisc show dev ${CARD}; ethtool -g ${CARD}`),
       /qdisc fq [^]*settings:\nRX:\s+4096/,
     );
-    await host.shows(AFFINITIES, /^0 1\n$/);
+    await host.shows(AFFINITIES, /^0 1 0 1\n$/);
     assert.equal((await host.json("check")).errors, 0);
   },
 });

@@ -19,7 +19,7 @@ export function pciDevices(devices = entriesIn(devicePath("pci/."))): Configurab
       parse: (text) => /^[\w-]+$/.test(text) ? moduleName(text) : undefined,
     }],
     devices,
-    identifiers: "the address of a PCI device, or the name of its interface",
+    identifiers: "the address of a PCI device, or the name of the interface that it has now",
     identify(text) {
       const address = parsePciAddress(text);
       return devices.find((one) =>

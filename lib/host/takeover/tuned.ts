@@ -93,14 +93,14 @@ function memory(option: Option): void {
   else toKey(option, `vm.${key}`, value);
 }
 
-/** tuned leaves virtual devices alone. */
-function physical(path: string, { devices }: Option): Destination {
-  return { path, matches: devices?.map((name) => `${name} kind=physical`) ?? ["kind=physical"] };
+/** `only` tells the devices that the plug-in takes at all. */
+function matching(path: string, only: string, { devices }: Option): Destination {
+  return { path, matches: devices?.map((name) => `${name} ${only}`) ?? [only] };
 }
 
 function disk(option: Option): void {
   const { conversion, entry, key, value } = option;
-  const to = physical("/hw/block", option);
+  const to = matching("/hw/block", "removable=0", option);
   const kilobytes = value.replace(/(\d+)\s*s\w*$/, (_, sectors) => String(Math.floor(sectors / 2)));
   if (key === "elevator") conversion.carry(entry, to, ["scheduler", value]);
   else if (key === "readahead") conversion.carry(entry, to, ["read_ahead_kb", withFloor(kilobytes)]);
@@ -113,7 +113,7 @@ const ETHTOOL_MODES = new Map(
 
 function network(option: Option): void {
   const { conversion, entry, key, value } = option;
-  const to = physical("/hw/net", option);
+  const to = matching("/hw/net", "kind=physical", option);
   const mode = ETHTOOL_MODES.get(key);
   if (mode) fromEthtoolWords(conversion, entry, to, mode, wordsOf(value.replace(/[:,;]/g, " ")));
   else if (key === "nf_conntrack_hashsize") conversion.carry(entry, moduleAt("nf_conntrack"), ["hashsize", value]);
