@@ -6,6 +6,7 @@ import type { ProviderTable } from "./settings/sections.ts";
 import { confine } from "./storage/confine.ts";
 import { realPath, statusOf } from "./storage/host_files.ts";
 import type { Opened } from "./storage/open_source.ts";
+import { volumePaths } from "./storage/volume_names.ts";
 import type { Diagnostic } from "./text/diagnostic.ts";
 import { unlessRefused } from "./text/errors.ts";
 
@@ -81,6 +82,7 @@ export async function openDirectory(root: string, environment: Environment, layo
 /** Whether a root is an archive or an image, or an area of one, and not a directory. */
 export function isFileRoot(root: string): boolean {
   const path = statusOf(root) ? root : root.replace(/:\d+$/, "");
+  if (!statusOf(path) && volumePaths(path)[0] !== path) return true;
   return statusOf(realPath(statusOf(path) ? path : root, "open the system tree"))?.kind !== "directory";
 }
 

@@ -8,7 +8,7 @@ import { Refusal } from "../text/errors.ts";
 import { basename, dirname, join } from "../text/paths.ts";
 import { directoryVolume } from "./directory.ts";
 import { readRegular, removeIfPresent, replaceFile } from "./entries.ts";
-import { type Source, systemError } from "./source.ts";
+import { PIECE, type Source, systemError } from "./source.ts";
 import type { Entry, Status, Volume } from "./volume.ts";
 
 const LIST = "overlay.json";
@@ -34,8 +34,6 @@ function digestOf(parts: Iterable<string | Uint8Array>): string {
   for (const part of parts) hash.update(part);
   return hash.digest("hex");
 }
-
-const PIECE = 1 << 22;
 
 function* describe(volume: Source, path: string): Generator<string | Uint8Array> {
   const { kind = "nothing", size = 0 } = volume.stat(path) ?? {};

@@ -1,14 +1,15 @@
 // A volume that is only ever read: an archive, or a file system in an image. Its back end supplies a tree of nodes.
 import { Refusal } from "../text/errors.ts";
-import type { OpenFile, Status, Volume } from "./volume.ts";
+import type { Device, OpenFile, Status, Volume } from "./volume.ts";
 
 /** The raw bytes of an archive or image. */
-export type Bytes = Pick<OpenFile, "size" | "readAt">;
+export type Bytes = Pick<OpenFile, "size" | "readAt" | "nextData">;
 
 export interface Node extends Status {
   children(): ReadonlyMap<string, Node>;
   /** Of a file's content, within its size. */
   readAt(offset: number, length: number): Uint8Array;
+  nextData?(offset: number): number;
   linkTarget(): string;
 }
 
@@ -29,6 +30,73 @@ export function bytesIn(bytes: Bytes, start: number, size: number): Bytes {
   return {
     size: () => size,
     readAt: (offset, length) => bytes.readAt(start + offset, Math.max(0, Math.min(length, size - offset))),
+  };
+}
+
+/** One after the other. */
+export function joined(parts: readonly Bytes[]): Bytes {
+  let size = 0;
+  return spread(parts.map((bytes) => ({ bytes, position: (size += bytes.size()) - bytes.size() })), size);
+}
+
+export interface Stretch {
+  readonly position: number;
+  readonly bytes: Bytes;
+}
+
+/** Bytes that are zeros but for these stretches, which come in order. */
+export function spread(given: readonly Stretch[], size: number): Required<Bytes> {
+  const stretches = given.map(({ position, bytes }) => ({ position, bytes, end: position + bytes.size() }));
+  const firstEndingAfter = (offset: number): number => {
+    let [low, high] = [0, stretches.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if ((stretches[middle]?.end ?? 0) > offset) high = middle;
+      else low = middle + 1;
+    }
+    return low;
+  };
+  return {
+    size: () => size,
+    nextData: (offset) => Math.max(offset, stretches[firstEndingAfter(offset)]?.position ?? size),
+    readAt(offset, length) {
+      const content = new Uint8Array(Math.max(0, Math.min(length, size - offset)));
+      const end = offset + content.length;
+      for (let index = firstEndingAfter(offset); (stretches[index]?.position ?? end) < end; index++) {
+        const { position, bytes } = stretches[index] as Stretch;
+        const from = Math.max(offset, position);
+        content.set(bytes.readAt(from - position, end - from), from - offset);
+      }
+      return content;
+    },
+  };
+}
+
+export const PIECE = 1 << 22;
+
+export function* piecesIn(bytes: Bytes): Generator<Uint8Array> {
+  const size = bytes.size();
+  for (let at = 0; at < size; at += PIECE) yield bytes.readAt(at, PIECE);
+}
+
+const WINDOW = 1 << 16;
+
+/** For many small reads near each other. What it gives must not be changed. */
+export function windowed(bytes: Bytes): Bytes {
+  const size = bytes.size();
+  let start = 0;
+  let window: Uint8Array = new Uint8Array();
+  return {
+    size: () => size,
+    readAt(offset, length) {
+      if (length > WINDOW / 4) return bytes.readAt(offset, length);
+      if (offset < start || offset + length > start + window.length) {
+        // After a leap, the next read is likely to be far away too.
+        const isNear = offset >= start && offset < start + window.length + 1024;
+        window = bytes.readAt(start = offset, isNear ? WINDOW : Math.max(length, 1024));
+      }
+      return window.subarray(offset - start, offset - start + length);
+    },
   };
 }
 
@@ -77,6 +145,7 @@ export function sourceOf(top: Node, fingerprint: Source["fingerprint"]): Source 
       const node = at(path);
       return readOnly({
         size: () => node.size,
+        nextData: (offset) => node.nextData?.(offset) ?? offset,
         // Even a read of no bytes goes to the node, which may know that the file is lost and not empty.
         readAt: (offset, length) => node.readAt(offset, Math.max(0, Math.min(length, node.size - offset))),
       });
@@ -94,4 +163,10 @@ export function kindOfMode(mode: number): Status["kind"] {
     12: "socket",
   };
   return kinds[mode >> 12 & 15] ?? "device node";
+}
+
+/** `number` has the major in its high byte, as on every old system. Undefined if the mode is not that of a device. */
+export function deviceOf(mode: number, number: number): Device | undefined {
+  const type = mode >> 12 & 15;
+  return type === 2 || type === 6 ? { isBlock: type === 6, major: number >> 8, minor: number & 255 } : undefined;
 }

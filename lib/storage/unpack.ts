@@ -1,6 +1,6 @@
 // A packed source cannot be read from the middle. It is unpacked once, into drvkit's state, for all later commands.
 import type { Diagnostic } from "../text/diagnostic.ts";
-import { attempt, Refusal } from "../text/errors.ts";
+import { attempt, Refusal, refuseErrors } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { join } from "../text/paths.ts";
 import { namesIn, statusOf, writeAll } from "./host_files.ts";
@@ -23,11 +23,33 @@ export interface Unpacked {
   readonly faults: readonly Diagnostic[];
 }
 
-/** `total` is the size of the packed file. The pieces are only read if there is no copy yet. */
-export async function unpacked(pieces: Pieces, total: number, file: string, directory: string): Promise<Unpacked> {
-  const { mtime, ctime } = Deno.statSync(file);
-  const name = `unpacked-${total}-${mtime?.getTime()}-${ctime?.getTime()}`;
-  const whole = join(directory, name);
+/** What stands for the content of these files, as long as they stay as they are. */
+export function copyName(files: readonly string[], total: number): string {
+  const statuses = files.map((file) => Deno.statSync(file));
+  const times = (["mtime", "ctime"] as const).map((key) =>
+    Math.max(...statuses.map((status) => status[key]?.getTime() ?? 0))
+  );
+  return `unpacked-${total}-${times.join("-")}`;
+}
+
+export interface Packed {
+  readonly file: string;
+  /** By `copyName`. */
+  readonly name: string;
+  /** The size of the packed file. */
+  readonly total: number;
+  /** How many wrappers have been taken off before. */
+  readonly depth: number;
+}
+
+/** The pieces are only read if there is no copy yet. With `isPart`, they come from what a damaged wrapper has left. */
+export async function unpacked(
+  pieces: Pieces,
+  { file, name, total, depth }: Packed,
+  directory: string,
+  isPart = false,
+): Promise<Unpacked> {
+  const whole = join(directory, depth > 0 ? `${name}-${depth + 1}` : name);
   if (statusOf(whole)?.kind === "file") return { path: whole, faults: [] };
   const keeping = <T>(run: () => T): T =>
     attempt("keep the unpacked copy here; DRVKIT_STATE_DIR names another place", directory, run);
@@ -51,9 +73,11 @@ export async function unpacked(pieces: Pieces, total: number, file: string, dire
       }
       keeping(() => writeAll(copy, piece));
     }
+    // Nothing can be rescued, and nothing is to be left.
+    if (size === 0) refuseErrors(faults);
     keeping(() => copy.syncSync());
     // A later command must not take the rescued part for the whole.
-    const path = faults.length > 0 ? `${whole}.part` : whole;
+    const path = isPart || faults.length > 0 ? `${whole}.part` : whole;
     Deno.renameSync(fresh, path);
     return { path, faults };
   } finally {

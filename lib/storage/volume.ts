@@ -18,14 +18,20 @@ export type Entry =
 
 export type Kind = Entry["kind"] | "FIFO" | "socket" | "device node";
 
+export interface Device {
+  readonly isBlock: boolean;
+  readonly major: number;
+  readonly minor: number;
+}
+
 export interface Status extends Ownership {
   readonly kind: Kind;
   readonly size: number;
   /** How many names the file has, and the number that they share. */
   readonly links?: number;
   readonly inode?: number;
-  /** Of a device node in a disk image. */
-  readonly minor?: number;
+  /** Of a device node in an archive or a disk image. */
+  readonly device?: Device;
   /** In seconds since 1970. */
   readonly modified?: number;
 }
@@ -35,6 +41,8 @@ export interface OpenFile extends Disposable {
   size(): number;
   /** Up to `length` bytes; fewer at the end of the file. */
   readAt(offset: number, length: number): Uint8Array;
+  /** The first offset from this one on that is not known to be in a hole. */
+  nextData?(offset: number): number;
   /** This and `resize` are durable when they return. */
   writeAt(offset: number, bytes: Uint8Array): void;
   resize(size: number): void;

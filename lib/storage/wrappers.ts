@@ -1,11 +1,12 @@
 // The wrappers that an archive or a disk may lie in. Each turns bytes into bytes.
 import { fromCodeUnits } from "../text/bytes.ts";
-import { Refusal } from "../text/errors.ts";
-import { shellWord } from "../text/quote.ts";
+import { Refusal, unlessRefused } from "../text/errors.ts";
 import { archiveFormatOf } from "./archive/archive.ts";
+import { isDatastream } from "./archive/datastream.ts";
 import { gunzip } from "./archive/gzip.ts";
 import { uncompress } from "./archive/lzw.ts";
-import { type Bytes, bytesIn } from "./source.ts";
+import { readLayout } from "./disk/layout.ts";
+import { type Bytes, bytesIn, bytesOf } from "./source.ts";
 
 export type Pieces = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
@@ -13,7 +14,9 @@ export interface Wrapper {
   readonly name: string;
   /** How a file starts, with a character for each byte. */
   readonly magic: string;
-  /** It refuses at once if it cannot be taken off. At damage, it gives all that stands before that, and then refuses. */
+  /** It is the disk of a virtual machine. */
+  readonly isContainer?: boolean;
+  /** At damage, it gives all that stands before that, and then refuses. */
   unwrap(bytes: Bytes, file: string): Pieces;
 }
 
@@ -29,35 +32,58 @@ function withoutPadding(bytes: Bytes): Bytes {
   return filler === undefined ? bytes : bytesIn(bytes, 0, start + tail.findLastIndex((byte) => byte !== filler) + 1);
 }
 
-/** `format` is qemu-img's name for it. */
-function diskContainer(name: string, magic: string, format = name): Wrapper {
+/** An image that only qemu-img can read is no stream, and has to be a file of this host. */
+function diskContainer(name: string, magic: string): Wrapper {
   const unwrap = (_: Bytes, file: string): never => {
-    const command = `qemu-img convert -f ${format} -O raw ${shellWord(file)} disk.img`;
-    throw new Refusal(`is a ${name} image; convert it first: ${command}`, { file });
+    throw new Refusal(`is a ${name} image, which opens only as a file of its own`, { file });
   };
-  return { name, magic, unwrap };
+  return { name, magic, isContainer: true, unwrap };
 }
 
-function otherPacker(name: string, magic: string, program: string): Wrapper {
-  const unwrap = (_: Bytes, file: string): never => {
-    throw new Refusal(`is packed with neither gzip nor compress; unpack it first, with ${program}`, { file });
-  };
-  return { name, magic, unwrap };
+function isMedium(start: Uint8Array): boolean {
+  const bytes = bytesOf(start);
+  const hasAreas = (): boolean => unlessRefused(() => readLayout(bytes, "").areas.size > 0) ?? true;
+  return Boolean(archiveFormatOf(bytes) ?? wrapperOf(bytes)) || isDatastream(bytes) || hasAreas();
 }
+
+/** Its code is loaded only when it is needed. */
+function lazily(load: (bytes: Bytes, file: string) => Promise<Pieces>): Wrapper["unwrap"] {
+  return async function* (bytes, file) {
+    yield* await load(bytes, file);
+  };
+}
+
+const throughGzip = lazily(async (bytes, file) => (await import("./archive/packers.ts")).unpackWithGzip(bytes, file));
 
 const WRAPPERS: readonly Wrapper[] = [
   { name: "gzip", magic: "\x1f\x8b", unwrap: gunzip },
   { name: "compress", magic: "\x1f\x9d", unwrap: (bytes, file) => uncompress(withoutPadding(bytes), file) },
-  otherPacker("bzip2", "BZh", "bunzip2"),
-  otherPacker("xz", "\xfd7zXZ", "unxz"),
-  otherPacker("zstd", "\x28\xb5\x2f\xfd", "unzstd"),
-  otherPacker("zip", "PK\x03\x04", "unzip"),
-  otherPacker("pack", "\x1f\x1e", "gunzip"),
-  otherPacker("compress -H", "\x1f\xa0", "gunzip"),
+  {
+    name: "bzip2",
+    magic: "BZh",
+    unwrap: lazily(async (...args) => (await import("./archive/bzip2.ts")).bunzip2(...args)),
+  },
+  {
+    name: "xz",
+    magic: "\xfd7zXZ",
+    unwrap: lazily(async (...args) => (await import("./archive/packers.ts")).unxz(...args)),
+  },
+  {
+    name: "zstd",
+    magic: "\x28\xb5\x2f\xfd",
+    unwrap: lazily(async (...args) => (await import("./archive/packers.ts")).unzstd(...args)),
+  },
+  {
+    name: "zip",
+    magic: "PK\x03\x04",
+    unwrap: lazily(async (...args) => (await import("./archive/zip.ts")).unzip(...args, isMedium)),
+  },
+  { name: "pack", magic: "\x1f\x1e", unwrap: throughGzip },
+  { name: "compress -H", magic: "\x1f\xa0", unwrap: throughGzip },
   diskContainer("qcow2", "QFI\xfb"),
   diskContainer("vmdk", "KDMV"),
   diskContainer("vmdk", "# Disk Descriptor"),
-  diskContainer("VHD", "conectix", "vpc"),
+  diskContainer("VHD", "conectix"),
   diskContainer("vhdx", "vhdxfile"),
   diskContainer("vdi", "<<< "),
 ];

@@ -7,7 +7,7 @@ import { type Bytes, damage, type Source, sourceOf } from "../source.ts";
 import { CPIO, isCpioHeader } from "./cpio.ts";
 import type { Archive, Held } from "./held.ts";
 import type { ArchiveFormat, Member } from "./member.ts";
-import { scanArchive } from "./scan.ts";
+import { scanArchive, type Scanned } from "./scan.ts";
 import { findRecord } from "./search.ts";
 import { BLOCK, isTarHeader, TAR } from "./tar.ts";
 import { MemberTree } from "./tree.ts";
@@ -88,6 +88,10 @@ function truthfullyNamed({ bytes }: Archive, member: Member): { member: Member; 
   return { member: { ...member, isPacked: magic === "1f9d" } };
 }
 
+function isTooDeep(name: string): boolean {
+  return name.length >= LIMITS.memberDepth && name.split("/").length > LIMITS.memberDepth;
+}
+
 export interface ReadArchive {
   readonly source: Source;
   /** Each error names a place where something is lost. The source has all the rest. */
@@ -99,7 +103,7 @@ export function readArchive(
   bytes: Bytes,
   file: string,
   format: ArchiveFormat,
-  findings = scanArchive(bytes, format),
+  findings: Iterable<Scanned> = scanArchive(bytes, format),
 ): ReadArchive {
   const archive = { bytes, file };
   const tree = new MemberTree(archive);
@@ -111,12 +115,12 @@ export function readArchive(
   for (const finding of findings) {
     if (finding.kind === "end") isPastEnd = true;
     else if (finding.kind !== "member") {
-      const found = faultAt(finding.offset, finding.cause);
+      const found = damage(finding.file ?? file, finding.offset, finding.cause).diagnostics;
       diagnostics.push(...finding.kind === "gap" ? found : found.map(asWarning));
     } else {
       const { member, fault } = truthfullyNamed(archive, finding.member);
       if (fault) diagnostics.push(...faultAt(member.offset, fault));
-      if (++count > LIMITS.members || member.name.split("/").length > LIMITS.memberDepth) {
+      if (++count > LIMITS.members || isTooDeep(member.name)) {
         const limits = `${LIMITS.members} members or ${LIMITS.memberDepth} levels`;
         diagnostics.push(...faultAt(member.offset, `it passes the limit of ${limits}`));
         break;

@@ -1,7 +1,8 @@
 // The records of a cpio archive: binary in both byte orders, odc, newc and crc.
 import { fromCodeUnits, viewOf } from "../../text/bytes.ts";
 import { nameIn } from "../../text/names.ts";
-import { type Bytes, kindOfMode } from "../source.ts";
+import { type Bytes, deviceOf, kindOfMode } from "../source.ts";
+import type { Device } from "../volume.ts";
 import { type ArchiveFormat, type ArchiveRecord, LONGEST_HEADING, type Member, roundedUp } from "./member.ts";
 
 const LONGEST_HEADER = 110;
@@ -21,6 +22,8 @@ interface Header {
   readonly size: number;
   readonly links?: number;
   readonly identity?: string;
+  readonly twinMark?: string;
+  readonly device?: Device;
   readonly sum?: number;
 }
 
@@ -35,12 +38,15 @@ function odcHeader(text: string): Header {
     modified: field(48, 11),
     nameSize: field(59, 6),
     size: field(65, 11),
+    twinMark: field(36, 6) > 1 ? text.slice(6, 18) : undefined,
+    device: deviceOf(field(18, 6), field(42, 6)),
   };
 }
 
 function newHeader(text: string): Header {
   const field = (index: number): number => parseInt(text.slice(6 + 8 * index, 14 + 8 * index), 16);
   const links = field(4);
+  const device = deviceOf(field(1), 0);
   return {
     length: 110,
     alignment: 4,
@@ -51,6 +57,7 @@ function newHeader(text: string): Header {
     size: field(6),
     nameSize: field(11),
     links,
+    device: device && { ...device, major: field(9), minor: field(10) },
     identity: links > 1 ? `${field(7)} ${field(8)} ${field(0)}` : undefined,
     sum: text.startsWith("070702") ? field(12) : undefined,
   };
@@ -72,6 +79,8 @@ function binaryHeader(bytes: Uint8Array): Header | undefined {
     modified: long(8),
     nameSize: word(10),
     size: long(11),
+    twinMark: word(6) > 1 ? `${word(1)} ${word(2)}` : undefined,
+    device: deviceOf(word(3), word(7)),
   };
 }
 
@@ -88,6 +97,7 @@ export function isCpioHeader(start: Uint8Array): boolean {
 
 /** SCO's cpio puts a size that does not fit the header into the name field, after the name's NUL. */
 function largeSizeIn(nameField: Uint8Array): number | undefined {
+  if (nameField.indexOf(0) === nameField.length - 1) return undefined;
   const rest = fromCodeUnits(nameField.subarray(nameField.indexOf(0) + 1));
   const digits = /^size=([\da-f]{16})/i.exec(rest)?.[1];
   return digits === undefined ? undefined : parseInt(digits, 16);
@@ -96,7 +106,7 @@ function largeSizeIn(nameField: Uint8Array): number | undefined {
 function recordAt(bytes: Bytes, start: number): ArchiveRecord | undefined {
   const header = headerIn(bytes.readAt(start, LONGEST_HEADER));
   if (!header || header.nameSize < 2 || header.nameSize > LONGEST_NAME) return undefined;
-  const { length, alignment, mode, uid, gid, modified, nameSize, links, identity, sum } = header;
+  const { length, alignment, mode, uid, gid, modified, nameSize, links, identity, twinMark, device, sum } = header;
   const nameField = bytes.readAt(start + length, nameSize);
   const largeSize = largeSizeIn(nameField);
   // Some programs pad the name with further NULs. Anything else after the first one is a sign of damage.
@@ -120,7 +130,11 @@ function recordAt(bytes: Bytes, start: number): ArchiveRecord | undefined {
     gid,
     modified,
     target: kind === "link" ? nameIn(bytes.readAt(offset, Math.min(size, LONGEST_HEADING))) : undefined,
-    ...kind === "file" && { links, identity, sum },
+    device,
+    links: kind === "file" ? links : undefined,
+    identity: kind === "file" ? identity : undefined,
+    twinMark: kind === "file" ? twinMark : undefined,
+    sum: kind === "file" ? sum : undefined,
   };
   return { start, next: offset + roundedUp(size, alignment), member };
 }

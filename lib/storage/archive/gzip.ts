@@ -60,7 +60,11 @@ async function* inflate(
   }
 }
 
-async function* inflateAsFarAsPossible(bytes: Bytes, file: string, start: number): AsyncGenerator<Uint8Array, number> {
+export async function* inflateAsFarAsPossible(
+  bytes: Bytes,
+  file: string,
+  start: number,
+): AsyncGenerator<Uint8Array, number> {
   const state = { at: start };
   let given = 0;
   for (let carefulFrom = Infinity;; carefulFrom = state.at) {

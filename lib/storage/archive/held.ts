@@ -1,8 +1,8 @@
 // A file, link or directory of an archive. Its content stays in the archive until it is asked for.
 import { concatenate } from "../../text/bytes.ts";
 import { LIMITS } from "../../text/limits.ts";
-import { type Bytes, bytesIn, damage, type Node } from "../source.ts";
-import type { Kind } from "../volume.ts";
+import { type Bytes, bytesIn, damage, type Node, PIECE, spread } from "../source.ts";
+import type { Device, Kind } from "../volume.ts";
 import { uncompress } from "./lzw.ts";
 import type { Member } from "./member.ts";
 
@@ -12,7 +12,6 @@ export interface Archive {
 }
 
 const NO_CHILDREN: ReadonlyMap<string, Node> = new Map();
-const PIECE = 1 << 22;
 
 function added(total: number, bytes: Uint8Array): number {
   for (let index = 0; index < bytes.length; index++) total += bytes[index] as number;
@@ -29,12 +28,13 @@ export class Held implements Node {
   below?: Map<string, Held>;
   #size = 0;
   #offset = 0;
-  #rare?: Pick<Member, "target" | "sum" | "obstacle" | "isPacked">;
+  #rare?: Pick<Member, "target" | "sum" | "obstacle" | "isPacked" | "device"> & { readonly stored?: Required<Bytes> };
   #unpacked?: { readonly size: number; readonly content: WeakRef<Uint8Array> };
 
   constructor(private readonly archive: Archive) {}
 
-  take({ kind, size, mode, uid, gid, modified, offset, target, sum, obstacle, isPacked }: Member): this {
+  take(member: Member): this {
+    const { kind, size, mode, uid, gid, modified, offset, target, sum, obstacle, isPacked, device, extents } = member;
     this.kind = kind;
     this.mode = mode;
     this.uid = uid;
@@ -42,13 +42,33 @@ export class Held implements Node {
     this.modified = modified;
     this.#size = size;
     this.#offset = offset;
-    const isUsual = (target ?? sum ?? obstacle) === undefined && !isPacked;
-    this.#rare = isUsual ? undefined : { target, sum, obstacle, isPacked };
+    const isUsual = (target ?? sum ?? obstacle ?? device ?? extents) === undefined && !isPacked;
+    const stretches = extents?.map(({ position, offset, size }) => ({
+      position,
+      bytes: bytesIn(this.archive.bytes, offset, size),
+    }));
+    const stored = stretches && spread(stretches, member.wholeSize ?? size);
+    this.#rare = isUsual ? undefined : { target, sum, obstacle, isPacked, device, stored };
     return this;
   }
 
   get size(): number {
-    return this.#rare?.isPacked ? this.#unpacked?.size ?? this.#unpack().length : this.#size;
+    return this.#rare?.isPacked
+      ? this.#unpacked?.size ?? this.#unpack().length
+      : this.#rare?.stored?.size() ?? this.#size;
+  }
+
+  /** The names of one file have the same. */
+  get inode(): number | undefined {
+    return this.kind === "file" ? this.#offset : undefined;
+  }
+
+  get device(): Device | undefined {
+    return this.#rare?.device;
+  }
+
+  nextData(offset: number): number {
+    return this.#rare?.isPacked ? offset : this.#rare?.stored?.nextData(offset) ?? offset;
   }
 
   /** As the archive has it, which for a compressed file is less than its size. */
@@ -65,10 +85,10 @@ export class Held implements Node {
   }
 
   readAt(offset: number, length: number): Uint8Array {
-    const { sum, obstacle, isPacked } = this.#rare ?? {};
+    const { sum, obstacle, isPacked, stored } = this.#rare ?? {};
     if (obstacle) throw this.#damage(`the file here cannot be read: ${obstacle}`);
     if (isPacked) return this.#unpack().subarray(offset, offset + length);
-    const content = this.archive.bytes.readAt(this.#offset + offset, length);
+    const content = stored?.readAt(offset, length) ?? this.archive.bytes.readAt(this.#offset + offset, length);
     if (sum === undefined) return content;
     const found = length === this.#size ? added(0, content) : this.#sum();
     if (found !== sum) throw this.#damage("the file here has a wrong checksum; the archive is damaged");
@@ -90,7 +110,7 @@ export class Held implements Node {
     if (known) return known;
     const pieces: Uint8Array[] = [];
     let size = 0;
-    const stored = bytesIn(this.archive.bytes, this.#offset, this.#size);
+    const stored = this.#rare?.stored ?? bytesIn(this.archive.bytes, this.#offset, this.#size);
     for (const piece of uncompress(stored, this.archive.file, this.#offset)) {
       size += piece.length;
       if (size > LIMITS.unpackedBytes) {

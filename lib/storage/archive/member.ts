@@ -2,6 +2,14 @@
 import type { Bytes } from "../source.ts";
 import type { Status } from "../volume.ts";
 
+export interface Extent {
+  /** In the file. */
+  readonly position: number;
+  /** In the archive. */
+  readonly offset: number;
+  readonly size: number;
+}
+
 export interface Member extends Status {
   readonly name: string;
   /** Where its content starts in the archive. */
@@ -17,6 +25,11 @@ export interface Member extends Status {
   readonly obstacle?: string;
   /** It is only a part of a file that is split over volumes. This tells which, in words that fit a file name. */
   readonly piece?: string;
+  /** Where the content lies, if not in one stretch. `wholeSize` then tells the size of the file. */
+  readonly extents?: readonly Extent[];
+  readonly wholeSize?: number;
+  /** Equal for the names of one file, in a format that stores the content with each. */
+  readonly twinMark?: string;
   /** SCO's tar has marked its content as compressed. */
   readonly isPacked?: boolean;
 }

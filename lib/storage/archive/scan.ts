@@ -1,6 +1,6 @@
 // Goes through an archive from its first byte to its last, and reports each whole member and each gap between them.
 import { quoted } from "../../text/diagnostic.ts";
-import type { Bytes } from "../source.ts";
+import { type Bytes, windowed } from "../source.ts";
 import { type ArchiveFormat, type ArchiveRecord, type Member, roundedUp } from "./member.ts";
 import { afterPadding, afterStaleBuffer, findRecord, recordInside } from "./search.ts";
 import { BLOCK, TAR } from "./tar.ts";
@@ -8,7 +8,7 @@ import { BLOCK, TAR } from "./tar.ts";
 export type Scanned =
   | { readonly kind: "member"; readonly member: Member }
   /** Members may be lost at a gap. An oddity costs none. */
-  | { readonly kind: "gap" | "oddity"; readonly offset: number; readonly cause: string }
+  | { readonly kind: "gap" | "oddity"; readonly offset: number; readonly cause: string; readonly file?: string }
   | { readonly kind: "end" };
 
 const TRUNCATED = "it is truncated, or goes on in another volume";
@@ -100,8 +100,8 @@ function mayHaveLostBytes(bytes: Bytes, format: ArchiveFormat, member: Member, f
 }
 
 export function* scanArchive(archive: Bytes, format: ArchiveFormat): Generator<Scanned> {
-  const total = archive.size();
-  const bytes: Bytes = { size: () => total, readAt: (offset, length) => archive.readAt(offset, length) };
+  const bytes = windowed(archive);
+  const total = bytes.size();
   let at = 0;
   let record = format.recordAt(bytes, at);
   let previous: Member | undefined;

@@ -4,6 +4,7 @@ import { nameIn } from "../../text/names.ts";
 import type { Bytes } from "../source.ts";
 import type { Kind } from "../volume.ts";
 import { type ArchiveFormat, type ArchiveRecord, LONGEST_HEADING, type Member, roundedUp } from "./member.ts";
+import { sparseByPax, sparseOf } from "./sparse.ts";
 
 export const BLOCK = 512;
 const KINDS: Readonly<Record<string, Kind>> = {
@@ -65,7 +66,9 @@ function paxRecords(bytes: Uint8Array): Extensions | undefined {
     records.push([nameIn(bytes.subarray(blank + 1, equals)), nameIn(bytes.subarray(equals + 1, end - 1))]);
     at = end;
   }
-  return Object.fromEntries(records);
+  // The oldest form of a sparse file repeats these two keys.
+  const map = records.filter(([key]) => /^GNU\.sparse\.(offset|numbytes)$/.test(key)).map(([, value]) => value);
+  return { ...Object.fromEntries(records), ...map.length > 0 && { "GNU.sparse.map": map.join() } };
 }
 
 function extensionsIn(type: string, content: Uint8Array): Extensions | undefined {
@@ -78,12 +81,13 @@ function extensionsIn(type: string, content: Uint8Array): Extensions | undefined
  * SCO's tar has four fields where ustar has its magic. Other old programs leave garbage there, so a piece is believed
  * only if the fields agree with each other.
  */
-function scoFields(header: Uint8Array, size: number): Pick<Member, "piece" | "isPacked"> {
+function scoFields(header: Uint8Array, size: number): Pick<Member, "piece" | "isPacked" | "wholeSize"> {
   const number = numberAt(header, 257, 4);
   const total = numberAt(header, 261, 4);
   const isPiece = number >= 1 && total >= 2 && number <= total && numberAt(header, 265, 12) >= size;
   return {
     piece: isPiece ? `piece-${number}-of-${total}` : undefined,
+    wholeSize: isPiece ? numberAt(header, 265, 12) : undefined,
     isPacked: !"\0 0".includes(fromCodeUnits(header.subarray(277, 278))),
   };
 }
@@ -95,7 +99,6 @@ function memberOf(header: Uint8Array, extended: Extensions, offset: number, size
   const ownName = prefix ? `${prefix}/${textAt(header, 0, 100)}` : textAt(header, 0, 100);
   const name = extended["GNU.sparse.name"] ?? extended.path ?? ownName;
   const target = extended.linkpath ?? textAt(header, 157, 100);
-  const isSparse = type === "S" || Object.keys(extended).some((key) => key.startsWith("GNU.sparse."));
   const field = (key: string, at: number, length: number): number =>
     Math.abs(Math.trunc(Number(extended[key] ?? numberAt(header, at, length)))) || 0;
   return {
@@ -109,7 +112,9 @@ function memberOf(header: Uint8Array, extended: Extensions, offset: number, size
     modified: field("mtime", 136, 12),
     target: type === "2" ? target : undefined,
     sameAs: type === "1" ? target : undefined,
-    obstacle: isSparse ? "it is stored as a sparse file; GNU tar unpacks that" : undefined,
+    device: type === "3" || type === "4"
+      ? { isBlock: type === "4", major: numberAt(header, 329, 8) || 0, minor: numberAt(header, 337, 8) || 0 }
+      : undefined,
     piece: type === "M" ? `piece-from-byte-${numberAt(header, 369, 12)}` : undefined,
     ...type !== "M" && !magic.startsWith("ustar") && scoFields(header, size),
   };
@@ -121,6 +126,41 @@ function contentStart(bytes: Bytes, at: number, header: Uint8Array): number {
   let goesOn = textAt(header, 156, 1) === "S" && header[482];
   for (; goesOn; offset += BLOCK) goesOn = bytes.readAt(offset, BLOCK)[504];
   return offset;
+}
+
+/** The old form has four stretches in its header, and 21 in each further block. */
+function oldSparse(bytes: Bytes, at: number, header: Uint8Array, { offset, size }: Member): Partial<Member> {
+  const numbersIn = (block: Uint8Array, start: number, count: number): number[] =>
+    Array.from({ length: 2 * count }, (_, index) => numberAt(block, start + 12 * index, 12));
+  const numbers = numbersIn(header, 386, 4);
+  for (let next = at + BLOCK; next < offset; next += BLOCK) {
+    numbers.push(...numbersIn(bytes.readAt(next, BLOCK), 0, 21));
+  }
+  return sparseOf(numbers, numberAt(header, 483, 12), offset, offset + size);
+}
+
+export interface Continuation {
+  /** Of the headers that say so. */
+  readonly length: number;
+  /** Absent if there is only a label. The name may be cut short. */
+  readonly name?: string;
+  /** How much of the file the earlier volumes have. */
+  readonly done?: number;
+}
+
+/** What GNU tar says at the start of a further volume. */
+export function continuationOf(bytes: Bytes): Continuation {
+  const typeAt = (at: number): string =>
+    isTarHeader(bytes.readAt(at, BLOCK)) ? textAt(bytes.readAt(at, BLOCK), 156, 1) : "";
+  const label = typeAt(0) === "V" || typeAt(0) === "g" ? recordAt(bytes, 0)?.next ?? 0 : 0;
+  const global = typeAt(0) === "g" && label <= LONGEST_HEADING
+    ? paxRecords(bytes.readAt(BLOCK, label - BLOCK))
+    : undefined;
+  const name = global?.["GNU.volume.filename"];
+  const member = name !== undefined || typeAt(label) === "M" ? recordAt(bytes, label)?.member : undefined;
+  if (!member) return { length: label };
+  const done = global?.["GNU.volume.offset"] ?? numberAt(bytes.readAt(label, BLOCK), 369, 12);
+  return { length: member.offset, name: name ?? member.name, done: Number(done) };
 }
 
 /** Two blocks of zeros, or one if the archive ends after it. One that is followed by more is a wiped header. */
@@ -142,7 +182,11 @@ function recordAt(bytes: Bytes, start: number): ArchiveRecord | undefined {
     const offset = contentStart(bytes, at, header);
     const next = offset + roundedUp(size, BLOCK);
     if (type === "V" || (type === "g" && at === start)) return { start, next };
-    if (!isExtension) return { start, next, member: memberOf(header, extended, offset, size) };
+    if (!isExtension) {
+      const member = memberOf(header, extended, offset, size);
+      const sparse = type === "S" ? oldSparse(bytes, at, header, member) : sparseByPax(bytes, extended, offset, size);
+      return { start, next, member: sparse ? { ...member, ...sparse } : member };
+    }
     const more = size <= LONGEST_HEADING && extensionsIn(type, bytes.readAt(offset, size));
     if (!more) return undefined;
     extended = { ...extended, ...more };

@@ -1,5 +1,7 @@
 // Puts the members of an archive where unpacking it would put them.
+import { sameBytes } from "../../text/bytes.ts";
 import { quoted } from "../../text/diagnostic.ts";
+import { LIMITS } from "../../text/limits.ts";
 import { basename, dirname, join } from "../../text/paths.ts";
 import { resolveConfined } from "../confine.ts";
 import { nodeAt } from "../source.ts";
@@ -10,6 +12,7 @@ export class MemberTree {
   readonly top: Held;
   /** The files that have several names, each with the last member that named it and the count of those so far. */
   readonly #linked = new Map<string, { node: Held; member: Member; names: number }>();
+  readonly #twins = new Map<string, Held>();
   #last?: { directory: string; node: Held };
 
   constructor(private readonly archive: Archive) {
@@ -74,6 +77,17 @@ export class MemberTree {
     return node;
   }
 
+  /** An old format cuts the number of an inode to 16 bits, so only the content can tell that two are one file. */
+  #twinOf(mark: string, node: Held): Held {
+    const first = this.#twins.get(mark);
+    this.#twins.set(mark, first ?? node);
+    const isAlike = first &&
+      (["size", "modified", "mode", "uid", "gid"] as const).every((key) => first[key] === node[key]);
+    const isSame = isAlike && node.size <= LIMITS.fileBytes &&
+      sameBytes(first.readAt(0, node.size), node.readAt(0, node.size));
+    return isSame ? first : node;
+  }
+
   #nodeFor(member: Member): Held {
     const { sameAs, identity, size } = member;
     if (sameAs !== undefined) {
@@ -88,6 +102,7 @@ export class MemberTree {
       return size > 0 ? shared.node.take(member) : shared.node;
     }
     const node = new Held(this.archive).take(member);
+    if (member.twinMark !== undefined) return this.#twinOf(member.twinMark, node);
     if (identity !== undefined) this.#linked.set(identity, { node, member, names: 1 });
     return node;
   }

@@ -2,10 +2,11 @@
 import { fromCodeUnits, viewOf } from "../../text/bytes.ts";
 import { quoted } from "../../text/diagnostic.ts";
 import { attempt, Refusal, unlessRefused } from "../../text/errors.ts";
+import { sequence } from "../../text/numbers.ts";
 import { dirname, join, within } from "../../text/paths.ts";
 import { openFile, realPath } from "../host_files.ts";
 import { requireProgram, type Scratch, startTied } from "../programs.ts";
-import type { Bytes } from "../source.ts";
+import { type Bytes, spread } from "../source.ts";
 
 export interface Image {
   /** As the user has named it. */
@@ -85,8 +86,9 @@ function describe(name: string, home: string, path: string, format?: string, dep
   return found;
 }
 
-export function inspectImage(name: string): Image {
-  const path = realPath(name, "open it");
+/** `name` is what messages call it. */
+export function inspectImage(given: string, name = given): Image {
+  const path = realPath(given, "open it");
   const { isFile, isBlockDevice } = attempt("look at it", name, () => Deno.statSync(path));
   if (!isFile && !isBlockDevice) throw new Refusal("is neither a file nor a disk", { file: name });
   const found = describe(name, dirname(path), path);
@@ -95,32 +97,31 @@ export function inspectImage(name: string): Image {
 
 const CHUNK = 1 << 22;
 
-/** The disk's content. qemu-img copies out each part when it is first asked for. */
+/** The disk's content. qemu-img copies each part into the scratch directory when it is first asked for. */
 export function imageBytes({ name, path, format, size }: Image, scratch: Scratch): Bytes {
-  const chunks = new Map<number, Uint8Array>();
-  const chunkAt = (offset: number): Uint8Array => {
-    const known = chunks.get(offset);
-    if (known) return known;
-    const whole = { driver: format, file: { filename: path } };
-    const part = { driver: "raw", offset, size: Math.min(CHUNK, size - offset), file: whole };
-    qemuImg(["convert", "-O", "raw", `json:${JSON.stringify(part)}`, scratch.pathOf("chunk")], name);
-    const chunk = scratch.read("chunk");
-    chunks.set(offset, chunk);
-    return chunk;
-  };
-  return {
-    size: () => size,
-    readAt(offset, length): Uint8Array {
-      const bytes = new Uint8Array(Math.max(0, Math.min(length, size - offset)));
-      for (let filled = 0; filled < bytes.length;) {
-        const start = (offset + filled) % CHUNK;
-        const part = chunkAt(offset + filled - start).subarray(start, start + bytes.length - filled);
-        bytes.set(part, filled);
-        filled += part.length;
-      }
-      return bytes;
+  const copied = new Set<number>();
+  const chunkAt = (offset: number): Bytes => ({
+    size: () => Math.min(CHUNK, size - offset),
+    readAt(start, length) {
+      const copy = scratch.pathOf(`chunk-${offset}`);
+      const whole = { driver: format, file: { filename: path } };
+      const part = { driver: "raw", offset, size: Math.min(CHUNK, size - offset), file: whole };
+      if (!copied.has(offset)) qemuImg(["convert", "-O", "raw", `json:${JSON.stringify(part)}`, copy], name);
+      copied.add(offset);
+      using file = attempt("read it", copy, () => openFile(copy));
+      return file.readAt(start, length);
     },
-  };
+  });
+  return ({
+    size: () => size,
+    readAt(offset, length) {
+      const chunks = sequence(Math.floor(offset / CHUNK), Math.ceil(Math.min(size, offset + length) / CHUNK) - 1);
+      return spread(chunks.map((index) => ({ position: index * CHUNK, bytes: chunkAt(index * CHUNK) })), size).readAt(
+        offset,
+        length,
+      );
+    },
+  });
 }
 
 /** The arguments of qemu-img for a file that takes all the writes which are meant for an image. */
