@@ -1,14 +1,17 @@
 // Chooses the area of a disk that is to be the root, and says why others cannot be read.
-import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
+import { asWarning, diagnose, type Diagnostic } from "../../text/diagnostic.ts";
 import { collecting, Refusal, unlessRefused } from "../../text/errors.ts";
 import { shellWord } from "../../text/quote.ts";
 import { confine } from "../confine.ts";
 import type { Bytes, Source } from "../source.ts";
 import type { DiskArea } from "./area.ts";
 import type { DiskLayout } from "./layout.ts";
+import { areaOf, mountsOf, withMounted } from "./mounts.ts";
 
-const UNPUBLISHED =
-  "OpenServer 5's HTFS and DTFS have no published layout, so use drvkit collect on the running system, or drvkit vm get on its disk";
+/** The system's own kernel reads what drvkit cannot. */
+function throughVm(file: string): string {
+  return `use drvkit collect on the running system, or drvkit vm get ${shellWord(file)} kit.cpio`;
+}
 
 /** Why an area cannot be read, and what to do instead. */
 export function obstacleOf(
@@ -18,10 +21,11 @@ export function obstacleOf(
   if (fileSystem?.open) return undefined;
   if (fileSystem) {
     const { type } = fileSystem;
-    const options = `ro,loop,offset=${start}${type === "ufs" ? ",ufstype=sunx86" : ""}`;
-    return `it is ${type}, which Linux may read: mount -t ${type} -o ${options} ${shellWord(file)} /mnt`;
+    const mount = `mount -t ${type} -o ro,loop,offset=${start} ${shellWord(file)} /mnt`;
+    return `it is ${type}, which Linux may read: ${mount}; or ${throughVm(file)}`;
   }
-  if (!purpose) return `its file system, if it has one, is not known; ${UNPUBLISHED}`;
+  const unpublished = "OpenServer 5's HTFS and DTFS have no published layout";
+  if (!purpose) return `its file system, if it has one, is not known; ${unpublished}, so ${throughVm(file)}`;
   return `it is ${kind === "division" ? "by its number " : ""}for ${purpose}, and holds no files that drvkit knows of`;
 }
 
@@ -43,6 +47,8 @@ export interface OpenDisk {
   readonly number: number;
   readonly size: number;
   readonly unreadableRoot?: string;
+  /** The directories that show other areas of the disk. */
+  readonly mounted: readonly string[];
 }
 
 export interface OpenArea {
@@ -52,6 +58,26 @@ export interface OpenArea {
   readonly warnings: readonly Diagnostic[];
   /** If it is not the root file system: why the area that may be cannot be read. */
   readonly unreadableRoot?: string;
+  readonly mounted: readonly string[];
+}
+
+/** The other areas that the root's own table mounts, as far as they can be read. */
+function mountedOn(
+  root: Source,
+  own: number,
+  layout: DiskLayout,
+  file: string,
+  faults: Diagnostic[],
+): Map<string, Source> {
+  const mounted = new Map<string, Source>();
+  for (const mount of mountsOf(root).sort((a, b) => a.directory.length - b.directory.length)) {
+    const number = areaOf(root, layout, mount);
+    if (number === undefined || number === own) continue;
+    const hasPlace = unlessRefused(() => withMounted(root, mounted).stat(mount.directory)?.kind) === "directory";
+    const source = hasPlace ? collecting(faults, () => layout.areas.get(number)?.fileSystem?.open?.(file)) : undefined;
+    if (source) mounted.set(mount.directory, source);
+  }
+  return mounted;
 }
 
 /** Without a number it takes the root file system, or else the only one that can be read. */
@@ -67,7 +93,12 @@ export function openArea(bytes: Bytes, file: string, layout: DiskLayout, wanted?
     return source ? [{ isClean: fileSystem?.isClean, source, number }] : [];
   });
   const roots = readable.filter(({ source }) => isRoot(source));
-  const candidates = roots.length > 0 ? roots : readable;
+  const likely = roots.length > 0 ? roots : readable;
+  // An area of System V comes first, as it did when drvkit read no other.
+  const ofSystemV = likely.filter(({ number }) =>
+    !/^(ufs|bfs|iso9660)$/.test(layout.areas.get(number)?.fileSystem?.type ?? "")
+  );
+  const candidates = ofSystemV.length > 0 ? ofSystemV : likely;
   const forFiles = named.filter(([, area]) => !area.purpose);
   const obstacles = (forFiles.length > 0 ? forFiles : named).filter(([, area]) => !area.fileSystem?.open)
     .map(([number, area]) => `area ${number} (${area.kind} ${area.index}) cannot be read: ${obstacleOf(area, file)}`);
@@ -89,12 +120,16 @@ export function openArea(bytes: Bytes, file: string, layout: DiskLayout, wanted?
   if (roots.length === 0) {
     doubts.push(...obstacles.map((text) => `area ${chosen.number} is used, though it has no etc/conf; ${text}`));
   }
+  const mountFaults: Diagnostic[] = [];
+  const mounted = mountedOn(chosen.source, chosen.number, layout, file, mountFaults);
   const warnings = [
+    ...mountFaults.map(asWarning),
     ...truncationWarning(bytes, layout, file),
     ...doubts.map((text) => diagnose("warning", text, { file })),
   ];
   return {
-    source: chosen.source,
+    source: mounted.size > 0 ? withMounted(chosen.source, mounted) : chosen.source,
+    mounted: [...mounted.keys()],
     chosen: chosen.number,
     warnings,
     unreadableRoot: roots.length > 0 ? undefined : obstacles[0],

@@ -1,7 +1,8 @@
 // The divisions of XENIX, SCO UNIX and OpenServer.
 import { type Bytes, damage } from "../source.ts";
 import { type DiskArea, type Geometry, type Partition, SECTOR, viewAt } from "./area.ts";
-import { contentAt, fileSystemAt } from "./file_systems.ts";
+import { contentAt } from "./file_systems.ts";
+import { systemVAt } from "./sysv.ts";
 
 /** The table has no names, but an installation puts these divisions at these numbers. */
 const DIVISION_PURPOSES: Readonly<Record<number, string>> = { 1: "swap space", 5: "fsck's scratch", 6: "fsck's log" };
@@ -37,7 +38,7 @@ export function divisionsIn(
   // The table counts from a base that is not stored. One is accepted only where a file system of a fitting size is.
   const fits = (base: number): boolean =>
     divisions.some(({ offset, size }) => {
-      const found = fileSystemAt(image, base * SECTOR + offset)?.size;
+      const found = systemVAt(image, base * SECTOR + offset)?.size;
       return found && found <= size && found > size / 2;
     });
   const first = start / SECTOR + 46;

@@ -39,13 +39,15 @@ export function pathsElsewhere(
     return `${what}, which is not in this ${disk ? "area" : "archive"}${anyOther ? `; ${anyOther}` : ""}`;
   };
   // A backup may well have been made with the other file systems mounted.
-  const mounts = mountsOf(root).filter(({ directory }) => disk || isEmptyOrAbsent(root, directory));
+  const mounts = mountsOf(root).filter(({ directory }) =>
+    disk ? !disk.mounted.includes(directory) : isEmptyOrAbsent(root, directory)
+  );
   const judge = (path: string): Diagnostic[] => {
     const real = confine(root, path, true);
     const place = { file: `/${real}` };
     const above = mounts.findLast(({ directory }) => isAtOrBelow(real, directory));
     if (above) return [diagnose("error", whereIs(above), place)];
-    if (mounts.length === 0 && anyOther && real !== "" && isEmptyOrAbsent(root, real)) {
+    if (mounts.length + (disk?.mounted.length ?? 0) === 0 && anyOther && real !== "" && isEmptyOrAbsent(root, real)) {
       return [diagnose("error", `this area has no files there; ${anyOther}`, place)];
     }
     const below = mounts.filter(({ directory }) => isAtOrBelow(directory, real));

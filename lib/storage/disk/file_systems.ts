@@ -1,7 +1,10 @@
 // The file systems that an area may hold.
 import type { Bytes } from "../source.ts";
 import { type DiskArea, type FileSystem, viewAt } from "./area.ts";
+import { bfsAt } from "./bfs.ts";
+import { iso9660At } from "./iso9660.ts";
 import { systemVAt } from "./sysv.ts";
+import { ufsAt } from "./ufs.ts";
 
 type Probe = (image: Bytes, start: number) => FileSystem | undefined;
 
@@ -12,8 +15,9 @@ function byMagic(type: string, offset: number, magic: number): Probe {
 const PROBES: readonly Probe[] = [
   systemVAt,
   byMagic("vxfs", 1024, 0xa501fcf5),
-  byMagic("ufs", 9564, 0x00011954),
-  byMagic("bfs", 0, 0x1badface),
+  ufsAt,
+  bfsAt,
+  iso9660At,
 ];
 
 export function fileSystemAt(image: Bytes, start: number): FileSystem | undefined {

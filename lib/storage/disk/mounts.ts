@@ -3,6 +3,7 @@ import { fromCodeUnits } from "../../text/bytes.ts";
 import { wordsOf } from "../../text/columns.ts";
 import { unlessRefused } from "../../text/errors.ts";
 import { confine } from "../confine.ts";
+import type { Source } from "../source.ts";
 import type { Volume } from "../volume.ts";
 import type { DiskLayout } from "./layout.ts";
 
@@ -52,9 +53,44 @@ const SECOND_DRIVE = 64;
 /** The number of the area that a mount's device is, if that is on this disk. */
 export function areaOf(root: Root, { areas }: DiskLayout, { device }: Mount): number | undefined {
   const slice = /^\/dev\/dsk\/(?:c0(?:b0)?t0d0|0)s([\da-f])$/.exec(device)?.[1];
-  const minor = unlessRefused(() => root.stat(confine(root, device, true))?.minor);
+  const minor = unlessRefused(() => root.stat(confine(root, device, true))?.device?.minor);
+  const stand = [...areas].find(([, { kind, fileSystem }]) => kind === "slice" && fileSystem?.type === "bfs");
+  if (device === "/dev/stand" && stand) return stand[0];
   const isDivision = minor !== undefined && minor < SECOND_DRIVE;
   return [...areas].find(([, { kind, index }]) =>
     kind === "slice" ? slice && index === parseInt(slice, 16) : kind === "division" && isDivision && index === minor % 8
   )?.[0];
+}
+
+/** The inodes of each mounted file system are counted from a multiple of this, so that none is taken for another. */
+const INODES = 2 ** 40;
+
+/**
+ * One source of a root and the file systems that are mounted on it, by their directories. Its fingerprint is the root's
+ * own, as it was for the overlays that earlier releases have made.
+ */
+export function withMounted(root: Source, mounted: ReadonlyMap<string, Source>): Source {
+  const table = [...mounted].map(([directory, source], index) => ({ directory, source, base: (index + 1) * INODES }))
+    .sort((a, b) => b.directory.length - a.directory.length);
+  const locate = (path: string): { source: Source; inside: string; base: number } => {
+    const mount = table.find(({ directory }) => `${path}/`.startsWith(`${directory}/`));
+    return mount
+      ? { ...mount, inside: path.slice(mount.directory.length + 1) }
+      : { source: root, inside: path, base: 0 };
+  };
+  const at = <T>(path: string, use: (source: Source, inside: string) => T): T =>
+    use(locate(path).source, locate(path).inside);
+  return {
+    fingerprint: root.fingerprint,
+    earlierReadings: () => [root, ...root.earlierReadings?.() ?? []],
+    stat(path) {
+      const { source, inside, base } = locate(path);
+      const status = source.stat(inside);
+      return status?.inode !== undefined && base > 0 ? { ...status, inode: base + status.inode } : status;
+    },
+    list: (path) => at(path, (source, inside) => source.list(inside)),
+    read: (path, limit) => at(path, (source, inside) => source.read(inside, limit)),
+    readLink: (path) => at(path, (source, inside) => source.readLink(inside)),
+    open: (path) => at(path, (source, inside) => source.open(inside)),
+  };
 }

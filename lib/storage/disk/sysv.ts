@@ -1,7 +1,7 @@
 // The System V family of file systems: XENIX, S51K, AFS and EAFS.
 import { concatenate, viewOf } from "../../text/bytes.ts";
 import { asLatin1, nameIn } from "../../text/names.ts";
-import { type Bytes, damage, kindOfMode, type Node, type Source, sourceOf } from "../source.ts";
+import { type Bytes, damage, deviceOf, kindOfMode, type Node, type Source, sourceOf } from "../source.ts";
 import type { FileSystem } from "./area.ts";
 
 interface Superblock {
@@ -156,7 +156,7 @@ function readWith(decodeName: typeof nameIn, image: Bytes, file: string, superbl
       uid: inode.getUint16(4, true),
       gid: inode.getUint16(6, true),
       inode: number,
-      minor: kind === "device node" ? inode.getUint8(12) : undefined,
+      device: deviceOf(mode, inode.getUint16(12, true)),
       modified: inode.getUint32(56, true),
       readAt,
       children: () => children ??= readChildren(),
