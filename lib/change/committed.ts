@@ -1,14 +1,13 @@
 // A root's files as they were before a change that is not finished, for a reader that goes through all of them.
+import type { Readable } from "../storage/copy_out.ts";
 import { readEntry, STAGED_SUFFIX } from "../storage/entries.ts";
 import { bytesOf, readOnly } from "../storage/source.ts";
-import type { Entry, Volume } from "../storage/volume.ts";
+import type { Entry } from "../storage/volume.ts";
 import { basename, dirname, join } from "../text/paths.ts";
 import { readJournal } from "./journal.ts";
 import { beforePatch } from "./net_change.ts";
 import type { Target } from "./target.ts";
 import { hasJournal } from "./traces.ts";
-
-type Readable = Pick<Volume, "stat" | "list" | "readLink" | "open">;
 
 /** The caller must hold the lock. */
 export function committedRoot(target: Target): Readable {

@@ -1,20 +1,36 @@
-// Copies files from one volume to another, as far as they can be read. It replaces nothing and follows no link.
+// Copies files out of a volume, as far as they can be read. It replaces nothing and follows no link.
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
 import { attempt, collecting, Refusal, unlessRefused } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { dirname, join, relativePath } from "../text/paths.ts";
 import { confine, resolveConfined } from "./confine.ts";
-import { addFile } from "./entries.ts";
-import type { Ownership, Status, Volume } from "./volume.ts";
+import { PIECE } from "./source.ts";
+import type { Status, Volume } from "./volume.ts";
 
-const PIECE = 1 << 22;
+export type Readable = Pick<Volume, "stat" | "list" | "readLink" | "open">;
+
+/** A stretch of a file. What no stretch covers is zeros. */
+export type Stretch = readonly [position: number, bytes: Uint8Array];
+
+/** What takes the copies. A directory comes before all that is in it, and may come again. */
+export interface Sink {
+  directory(path: string, status: Status): void;
+  /** Nothing stays of a file whose content fails. */
+  file(path: string, status: Status, content: Iterable<Stretch>): void;
+  /** `isWay` lets the same link be there already. */
+  link(path: string, status: Status, target: string, isWay: boolean): void;
+  /** Gives an earlier file another name. False if it cannot. */
+  hardLink(path: string, status: Status, first: string): boolean;
+  /** Absent if it cannot hold device nodes and FIFOs. */
+  special?(path: string, status: Status): void;
+  /** Makes all of it durable. Gives the files that have failed only now, each with its error. */
+  finish(): ReadonlyMap<string, unknown>;
+}
 
 export interface Copying {
-  readonly from: Pick<Volume, "stat" | "list" | "readLink" | "open">;
+  readonly from: Readable;
   /** Absent for a dry run. */
-  readonly to?: Volume;
-  /** Without this the copies are the user's own, and lose their set-ID bits. */
-  readonly keepsOwners: boolean;
+  readonly to?: Sink;
   /** Called before each file, and each piece of a large one. */
   readonly progress?: (files: number, bytes: number) => void;
 }
@@ -22,7 +38,7 @@ export interface Copying {
 export interface Copied {
   /** The files and links. */
   readonly paths: string[];
-  /** Device nodes, FIFOs and sockets, which are left out. */
+  /** Device nodes, FIFOs and sockets that are left out. */
   readonly skipped: string[];
   /** The links on the way to a path that was asked for. Their copies are relative, so that the path leads to the file. */
   readonly ways: string[];
@@ -32,44 +48,38 @@ export interface Copied {
 }
 
 /** The copies have the same paths as the originals. */
-export function copyOut({ from, to, keepsOwners, progress }: Copying, paths: readonly string[]): Copied {
+export function copyOut({ from, to, progress }: Copying, paths: readonly string[]): Copied {
   const result: Copied = { paths: [], skipped: [], ways: [], uncopiedTargets: [], faults: [] };
   const seen = new Set<string>();
   const directories = new Set<number>();
   const links: string[] = [];
-  const ownership = ({ mode = 0o644, uid, gid }: Status): Ownership =>
-    keepsOwners ? { mode, uid, gid } : { mode: mode & 0o1777 };
-
+  const made = new Set([""]);
+  const firstNames = new Map<number | undefined, string>();
   let bytesDone = 0;
 
   function makeDirectory(path: string): void {
-    if (!to || path === "") return;
+    if (made.has(path)) return;
     makeDirectory(dirname(path));
-    if (to.stat(path)?.kind === "directory") return;
-    const { mode = 0, ...owner } = ownership(from.stat(path) as Status);
-    to.create(path, { kind: "directory", ...owner, mode: mode | 0o700 });
+    to?.directory(path, from.stat(path) as Status);
+    made.add(path);
   }
 
-  function copyFile(path: string, status: Status, target: Volume, staged: string): void {
+  function* contentOf(path: string, size: number): Generator<Stretch> {
     using source = from.open(path, false);
-    const owner = ownership(status);
-    const isSmall = status.size <= PIECE;
-    target.create(staged, {
-      kind: "file",
-      ...owner,
-      ...isSmall ? { bytes: source.readAt(0, status.size) } : { bytes: new Uint8Array(), mode: 0o600 },
-    });
-    if (!isSmall) {
-      using copy = target.open(staged, true);
-      for (let at = 0; at < status.size; at += PIECE) {
-        progress?.(result.paths.length, bytesDone + at);
-        const piece = source.readAt(at, PIECE);
-        if (piece.some(Boolean)) copy.writeAt(at, piece);
-      }
-      copy.resize(status.size);
-      target.setMode(staged, owner.mode ?? 0o644);
+    const nextData = (offset: number): number => source.nextData?.(offset) ?? offset;
+    if (size <= PIECE) return yield [0, source.readAt(0, size)];
+    for (let at = 0; at < size; at = nextData(at + PIECE)) {
+      progress?.(result.paths.length, bytesDone + at);
+      const piece = source.readAt(at, PIECE);
+      if (piece.some(Boolean)) yield [at, piece];
     }
-    if (status.modified !== undefined) target.setTime?.(staged, status.modified);
+  }
+
+  function copyFile(path: string, status: Status): void {
+    const first = firstNames.get(status.inode);
+    if (first !== undefined && to?.hardLink(path, status, first)) return;
+    to?.file(path, status, contentOf(path, status.size));
+    if (status.inode !== undefined) firstNames.set(status.inode, path);
   }
 
   function copy(path: string, depth: number): void {
@@ -86,11 +96,15 @@ export function copyOut({ from, to, keepsOwners, progress }: Copying, paths: rea
     } else if (status.kind === "file" || status.kind === "link") {
       progress?.(result.paths.length, bytesDone);
       if (depth === 0) makeDirectory(dirname(path));
-      if (to && status.kind === "file") addFile(to, path, (staged) => copyFile(path, status, to, staged));
-      else to?.create(path, { kind: "link", target: from.readLink(path) });
+      if (status.kind === "file") copyFile(path, status);
+      else to?.link(path, status, from.readLink(path), false);
       if (status.kind === "link") links.push(path);
       result.paths.push(path);
       bytesDone += status.size;
+    } else if (to?.special && (status.kind === "FIFO" || status.device)) {
+      makeDirectory(dirname(path));
+      to.special(path, status);
+      result.paths.push(path);
     } else result.skipped.push(path);
   }
 
@@ -110,8 +124,7 @@ export function copyOut({ from, to, keepsOwners, progress }: Copying, paths: rea
   function copyWay(link: string): void {
     const target = relativePath(dirname(link), confine(from, link, true));
     makeDirectory(dirname(link));
-    const isThere = to?.stat(link)?.kind === "link" && to.readLink(link) === target;
-    if (!isThere) to?.create(link, { kind: "link", target });
+    to?.link(link, from.stat(link) as Status, target, true);
     result.ways.push(link);
     seen.add(link);
   }
@@ -129,13 +142,18 @@ export function copyOut({ from, to, keepsOwners, progress }: Copying, paths: rea
     return real;
   }
 
-  to?.makeTop();
   // All the ways come first, or one path's directory would bring a link on another's way as it is.
   const reals = paths.flatMap((path) => trying(path, () => makeWayTo(path)) ?? []);
   for (const real of reals) visit(real, 0);
+  const failed = to?.finish() ?? new Map<string, unknown>();
+  for (const [path, error] of failed) {
+    trying(path, () => {
+      throw error;
+    });
+  }
   const targets = links.flatMap((link) => unlessRefused(() => confine(from, link, true)) ?? []);
   result.uncopiedTargets.push(
     ...targets.filter((target) => !seen.has(target) && unlessRefused(() => from.stat(target))),
   );
-  return result;
+  return { ...result, paths: result.paths.filter((path) => !failed.has(path)) };
 }
