@@ -4,7 +4,7 @@ import { attached, type Vm } from "../../lib/formats/vm/vm.ts";
 import { type RecordedVm, recordedVm } from "../../lib/sco/boot/move/recorded_vm.ts";
 import { SETTINGS_FORMS } from "../../lib/sco/boot/move/vm_settings.ts";
 import type { Layout } from "../../lib/sco/linkkit/layout.ts";
-import { CARRIERS, DIRECTORY } from "../../lib/sco/transfer/carriers.ts";
+import { CARRIERS, DIRECTORY, tar } from "../../lib/sco/transfer/carriers.ts";
 import { hasUpdate, planUpdate, type Update } from "../../lib/sco/transfer/update.ts";
 import { convertImage, IMAGE_FORMATS } from "../../lib/storage/disk/qemu_image.ts";
 import { openScratch } from "../../lib/storage/programs.ts";
@@ -42,7 +42,7 @@ async function carryIn(plan: StartPlan, update: Update): Promise<{ disks: readon
   const { shell, overlays, vm } = running;
   plan.tell(`installing ${counted(update.edits.length, "change")}`);
   const scripts = ["install", "resmgr"].filter((name) => update.parcel.has(name));
-  await deliver(shell, { archive: TAR.pack(update.parcel), folder: DIRECTORY, scripts });
+  await deliver(shell, { archive: tar(update.parcel), folder: DIRECTORY, scripts });
   if (update.needsRelink) {
     plan.tell("relinking the kernel");
     await relink(shell);

@@ -1,12 +1,15 @@
-// The forms in which a few files travel to an old machine: a tar archive, that on a floppy image, or one shell script.
+// The forms in which a few files travel to an old machine: a tar archive, that on floppies or a CD, or one shell script.
 import { concatenate, fromCodeUnits, utf8 } from "../../text/bytes.ts";
 import { Refusal } from "../../text/errors.ts";
+import { sequence } from "../../text/numbers.ts";
 import { cutGuard, NEED, WHOLE } from "./bourne.ts";
+import { cdWith } from "./cd_image.ts";
 
 /** By name. All lie in the one directory. */
 export type Parcel = ReadonlyMap<string, Uint8Array>;
 
 export const DIRECTORY = "drvkit.upd";
+const INSTALL = `sh ${DIRECTORY}/install`;
 const BLOCK = 512;
 const RECORD = 10240;
 const FLOPPY = 1_474_560;
@@ -16,11 +19,11 @@ function padded(bytes: Uint8Array, unit: number): Uint8Array {
 }
 
 /** The Seventh Edition's form, with no entry for the directory, which such a tar would take for a file. */
-function tar(parcel: Parcel): Uint8Array {
+export function tar(parcel: Parcel, directory = DIRECTORY): Uint8Array {
   const members = [...parcel].flatMap(([name, content]) => {
     const header = new Uint8Array(BLOCK);
     const octal = (value: number, digits: number): string => value.toString(8).padStart(digits, "0");
-    header.set(utf8(`${DIRECTORY}/${name}`));
+    header.set(utf8(`${directory}/${name}`));
     const owner = "000000 \0";
     const modified = Math.floor(Date.now() / 1000);
     header.set(utf8(`000600 \0${owner}${owner}${octal(content.length, 11)} ${octal(modified, 11)} `), 100);
@@ -32,12 +35,37 @@ function tar(parcel: Parcel): Uint8Array {
   return padded(concatenate([...members, new Uint8Array(2 * BLOCK)]), RECORD);
 }
 
-function floppy(parcel: Parcel): Uint8Array {
+const PARTS = "drvkit.part";
+/** What is left of a floppy beside a header and an end mark. */
+const PART = FLOPPY - 3 * BLOCK;
+const MOST_FLOPPIES = 99;
+
+function partName(index: number): string {
+  return String(index + 1).padStart(2, "0");
+}
+
+/** An old tar cannot ask for a further floppy. So each is an archive of its own, which holds one part of the whole. */
+function floppies(parcel: Parcel): Uint8Array[] {
   const archive = tar(parcel);
-  if (archive.length > FLOPPY) {
-    throw new Refusal(`the update has ${archive.length} bytes, and a floppy holds ${FLOPPY}; export a .tar`);
-  }
-  return padded(archive, FLOPPY);
+  if (archive.length <= FLOPPY) return [padded(archive, FLOPPY)];
+  const count = Math.ceil(archive.length / PART);
+  if (count > MOST_FLOPPIES) throw new Refusal(`the update would take ${count} floppies; export an .iso or a .tar`);
+  return sequence(0, count - 1).map((index) => {
+    const part = archive.subarray(index * PART, (index + 1) * PART);
+    return padded(tar(new Map([[partName(index), part]]), PARTS), FLOPPY);
+  });
+}
+
+function floppyCommands({ count }: Shipment): string[] {
+  const read = "tar xf /dev/rfd0";
+  if (count === 1) return [read, INSTALL];
+  const parts = sequence(0, count - 1).map(partName).join(" ");
+  return [`${read}    # for each of the ${count} floppies`, `(cd ${PARTS} && cat ${parts}) | tar xf -`, INSTALL];
+}
+
+function cdCommands({ isUnixWare }: Shipment): string[] {
+  const mount = isUnixWare ? "mount -r -F cdfs /dev/cdrom/cdrom1 /mnt" : "mount -r -f HS,lower /dev/cd0 /mnt";
+  return [mount, "tar xf /mnt/update.tar", INSTALL];
 }
 
 function uuencoded(bytes: Uint8Array): string[] {
@@ -101,23 +129,25 @@ function shellArchive(parcel: Parcel): Uint8Array {
   ].join("\n"));
 }
 
-export interface Carrier {
-  /** Absent if it takes a parcel of any size. */
-  fits?(parcel: Parcel): boolean;
-  pack(parcel: Parcel): Uint8Array;
-  /** What to type on the old machine, given the file's name. */
-  commands(name: string): string[];
+export interface Shipment {
+  /** Of the first file, as a word of the shell. */
+  readonly name: string;
+  readonly count: number;
+  readonly isUnixWare: boolean;
 }
 
-const INSTALL = `sh ${DIRECTORY}/install`;
+export interface Carrier {
+  /** Whether one file takes the parcel. Absent if it takes one of any size. */
+  fits?(parcel: Parcel): boolean;
+  pack(parcel: Parcel): Uint8Array[];
+  /** What to type on the old machine. */
+  commands(shipment: Shipment): string[];
+}
 
 /** By the ending of the file's name. */
 export const CARRIERS: Readonly<Record<string, Carrier>> = {
-  ".tar": { pack: tar, commands: (name) => [`tar xf ${name}`, INSTALL] },
-  ".img": {
-    pack: floppy,
-    fits: (parcel) => tar(parcel).length <= FLOPPY,
-    commands: () => ["tar xf /dev/rfd0", INSTALL],
-  },
-  ".sh": { pack: shellArchive, commands: (name) => [`sh ${name}`] },
+  ".tar": { pack: (parcel) => [tar(parcel)], commands: ({ name }) => [`tar xf ${name}`, INSTALL] },
+  ".img": { pack: floppies, fits: (parcel) => tar(parcel).length <= FLOPPY, commands: floppyCommands },
+  ".iso": { pack: (parcel) => [cdWith("UPDATE.TAR", tar(parcel))], commands: cdCommands },
+  ".sh": { pack: (parcel) => [shellArchive(parcel)], commands: ({ name }) => [`sh ${name}`] },
 };

@@ -16,6 +16,7 @@ export interface Update {
   readonly edits: readonly FileEdit[];
   readonly parcel: Parcel;
   readonly needsRelink: boolean;
+  readonly isUnixWare: boolean;
 }
 
 /** Undefined if it would run no command. */
@@ -78,5 +79,5 @@ export async function planUpdate(draft: Draft, carrier: Carrier): Promise<Update
   };
   // A second copy needs nothing but cmp to prove a file whole. cksum came only with OpenServer 5 and UnixWare 2.
   const doubled = parcelWith("twice");
-  return { edits, needsRelink, parcel: carrier.fits?.(doubled) === false ? parcelWith("crc") : doubled };
+  return { edits, needsRelink, isUnixWare, parcel: carrier.fits?.(doubled) === false ? parcelWith("crc") : doubled };
 }
