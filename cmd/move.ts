@@ -22,6 +22,10 @@ function remainingLines({ remaining }: MovePlan): string[] {
   ];
 }
 
+function sentenceOf({ action, reason }: MovePlan["steps"][number]): string {
+  return `${action.replace(/^./, (letter) => letter.toUpperCase())}, because ${reason}.`;
+}
+
 export async function move(context: Context, args: Arguments): Promise<Report> {
   const { target: root, layout, disk: image } = await openKit(context);
   const request = {
@@ -38,7 +42,7 @@ export async function move(context: Context, args: Arguments): Promise<Report> {
     const { disk, network, steps: actions, ...rest } = plan = planMove(draft, layout, request);
     const named = ({ device: { name, kind, id }, driver }: MovePlan["disk"]): object => ({ name, kind, id, driver });
     return { data: { disk: named(disk), network: network ? named(network) : null, actions, ...rest, caveat: CAVEAT } };
-  });
+  }, { reasons: () => plan?.steps.map(sentenceOf) ?? [] });
   if (plan?.release && !context.json) tell(context, [diagnose("note", `this system is ${plan.release}`)]);
   const steps = plan?.steps.flatMap(({ action, reason }) => [action, `  because ${reason}`]) ?? [];
   const lines = [...report.lines ?? []];

@@ -27,7 +27,7 @@ export async function change<T extends Report | void>(
   context: Context,
   target: Target,
   plan: (draft: Draft) => T | Promise<T>,
-  extra: Pick<Change<T>, "undoes" | "origin"> = {},
+  extra: Pick<Change<T>, "undoes" | "origin" | "reasons"> = {},
 ): Promise<Report> {
   const options = await changeOptions(context, target);
   return reportOn(context, target, await execute(target, { ...options, summary: context.summary, plan, ...extra }));

@@ -34,6 +34,8 @@ export interface Confirmation {
 export interface Change<T> {
   /** What the history calls it. */
   readonly summary: string;
+  /** For the history, once the plan is made. */
+  reasons?(): readonly string[];
   /** It may run before the lock is taken, and again under it; so it must not prompt or print. */
   readonly plan: (draft: Draft) => T | Promise<T>;
   readonly dryRun?: boolean;
@@ -91,6 +93,7 @@ async function carryOut<T>(
   const scope = scopeOf(target, plan);
   const heading = {
     summary: change.summary,
+    reasons: change.reasons?.(),
     time: new Date().toISOString(),
     target: kindOfTarget(target),
     scope,

@@ -10,6 +10,8 @@ import type { StepScope } from "./target.ts";
 export interface ChangeRecord extends Plan {
   /** The command that made the change. */
   readonly summary: string;
+  /** Why it was made, in sentences, where drvkit has decided that. */
+  readonly reasons?: readonly string[];
   readonly time: string;
   readonly target: "tree" | "host";
   /** It only set again what earlier changes had saved, so an undo passes over it. */
@@ -71,6 +73,7 @@ export type StoredStep = v.InferOutput<typeof Step>;
 
 const Stored = v.object({
   summary: v.string(),
+  reasons: v.optional(v.array(v.string())),
   time: v.string(),
   target: v.picklist(["tree", "host"]),
   scope: v.optional(v.object({
