@@ -5,7 +5,7 @@ packages="binutils binutils-powerpc-linux-gnu binutils-s390x-linux-gnu gcc libc6
   util-linux systemd libxml2-utils man-db zsh fish ansible-core git time attr libcap2-bin posh
   dash pax ncompress sharutils fdisk openssh-client libwrap0
   qemu-system-x86 busybox-static cpio kmod procps xz-utils zstd e2fsprogs debootstrap
-  qemu-utils syslinux syslinux-common mtools dosfstools nasm binutils-djgpp"
+  qemu-utils syslinux syslinux-common mtools dosfstools nasm binutils-djgpp genisoimage makefs bzip2 zip"
 export DEBIAN_FRONTEND=noninteractive
 updated=
 update() {

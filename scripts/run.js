@@ -64,7 +64,7 @@ function unlinkTemporaryClone() {
 }
 
 /** The folders of tests that take long. Each has an npm script of its own. */
-const SUITES = ["boot", "transfer", "released", "stress", "install", "lab", "reboot", "vm"];
+const SUITES = ["boot", "storage", "transfer", "released", "stress", "install", "lab", "reboot", "vm"];
 
 function quickFolders() {
   return readdirSync(join(top, "tests")).filter((name) => !SUITES.includes(name)).map((name) => `tests/${name}`)

@@ -128,7 +128,99 @@ function thousandKeys(cleanUp: (script: string) => void): { ours: Side; sysctl: 
   };
 }
 
+/** 20,000 files of 10 KB in big.tar. Half of each is text, so that gzip has work to do. */
+function largeArchive(): void {
+  for (const number of sequence(0, 19_999)) {
+    const noise = crypto.getRandomValues(new Uint8Array(3750)).toBase64();
+    Deno.mkdirSync(`files/${number >> 7}`, { recursive: true });
+    Deno.writeTextFileSync(`files/${number >> 7}/file${number}`, noise + `line ${number}\n`.repeat(500).slice(0, 5000));
+  }
+  shell("tar -cf big.tar files; rm -r files; sync");
+}
+
+function catalogue(): void {
+  init("sample --sample");
+  const texts = ["gbe/gbe", "lance/lance", "ne/ne-isa", "ne/ne-pci", "ring/ring-mca"].map((name) =>
+    Deno.readTextFileSync(`sample/etc/inst/nd/mdi/${name}.bcfg`)
+  );
+  for (const number of sequence(0, 4999)) {
+    Deno.mkdirSync(`sample/many/${number >> 2}`, { recursive: true });
+    Deno.writeTextFileSync(`sample/many/${number >> 2}/${number}.bcfg`, texts[number % texts.length] ?? "");
+  }
+}
+
+const LOAD_CATALOGUE = drvkit("--root sample ndcfg -q --json loaddir /many", /"loaded":5000/);
+
+const READ_CATALOGUE = `let count = 0;
+for (const folder of Deno.readDirSync("sample/many")) {
+  for (const file of Deno.readDirSync(\`sample/many/\${folder.name}\`)) {
+    if (Deno.readTextFileSync(\`sample/many/\${folder.name}/\${file.name}\`)) count++;
+  }
+}
+console.log(count);`;
+
 export const JOBS: readonly Job[] = [
+  {
+    name: "extract of 20,000 files, 200 MB",
+    beside: "tar x and one sync",
+    rounds: 5,
+    setUp() {
+      largeArchive();
+      const prepare = (): void => shell("rm -rf out; mkdir out; sync");
+      return [
+        { ...drvkit("--root big.tar extract out", /copied 20000 files/), prepare },
+        { argv: ["sh", "-ec", "tar -xf big.tar -C out; sync"], prepare },
+      ];
+    },
+  },
+  {
+    name: "ls -R of that archive",
+    beside: "tar tv",
+    rounds: 9,
+    setUp() {
+      largeArchive();
+      return [drvkit("--root big.tar ls -R", /file19999/), { argv: ["tar", "-tvf", "big.tar"], expect: /file19999/ }];
+    },
+  },
+  {
+    name: "first open of it gzipped",
+    beside: "gzip -dc to a file",
+    rounds: 3,
+    setUp() {
+      largeArchive();
+      shell("gzip -1 big.tar");
+      const prepare = (): void => shell("rm -rf state copy; sync");
+      return [
+        { ...drvkit("--root big.tar.gz ls", /^files\n$/), prepare },
+        { argv: ["sh", "-ec", "gzip -dc big.tar.gz >copy"], prepare },
+      ];
+    },
+  },
+  {
+    name: "check on the sample",
+    beside: "an empty Deno script",
+    rounds: 41,
+    setUp() {
+      init("sample --sample");
+      return [drvkit("--root sample check", /^0 errors/m), emptyScript()];
+    },
+  },
+  {
+    name: "one setting on one interface",
+    beside: "an empty Deno script",
+    rounds: 41,
+    setUp(cleanUp) {
+      const space = `drvkit-bench-${Deno.pid}`;
+      cleanUp(`ip netns delete ${space}`);
+      shell(`ip netns add ${space}; ip -n ${space} tuntap add mode tap tap0`);
+      const inside = ["nsenter", `--net=/run/netns/${space}`];
+      const prepare = (): void => shell(`ip -n ${space} link set tap0 mtu 1500`);
+      return [
+        { argv: [...inside, ...drvkit("devcfg --json -a tap0 mtu=9000").argv], expect: /"changed":true/, prepare },
+        { argv: [...inside, ...emptyScript().argv], prepare },
+      ];
+    },
+  },
   {
     name: "configure -y NBUF",
     beside: "an empty Deno script",
@@ -193,21 +285,24 @@ export const JOBS: readonly Job[] = [
     beside: "sh, a subshell for each",
     rounds: 5,
     setUp() {
-      init("sample --sample");
-      const texts = ["gbe/gbe", "lance/lance", "ne/ne-isa", "ne/ne-pci", "ring/ring-mca"].map((name) =>
-        Deno.readTextFileSync(`sample/etc/inst/nd/mdi/${name}.bcfg`)
-      );
-      for (const number of sequence(0, 4999)) {
-        Deno.mkdirSync(`sample/many/${number >> 2}`, { recursive: true });
-        Deno.writeTextFileSync(`sample/many/${number >> 2}/${number}.bcfg`, texts[number % texts.length] ?? "");
-      }
+      catalogue();
       return [
-        drvkit("--root sample ndcfg -q --json loaddir /many", /"loaded":5000/),
+        LOAD_CATALOGUE,
         {
           argv: ["sh", "-c", 'for file in sample/many/*/*.bcfg; do (. "$file" 2>/dev/null; echo "$DRIVER_NAME"); done'],
           expect: /^(\w+\n){5000}$/,
         },
       ];
+    },
+  },
+  {
+    name: "loaddir of 5,000 bcfg files",
+    beside: "Deno only reading them",
+    rounds: 9,
+    setUp() {
+      catalogue();
+      Deno.writeTextFileSync("read.js", READ_CATALOGUE);
+      return [LOAD_CATALOGUE, { argv: [Deno.execPath(), "run", "-A", "read.js"], expect: /^5000\n$/ }];
     },
   },
   {

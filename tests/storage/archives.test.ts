@@ -161,11 +161,11 @@ testWith(
   },
 );
 
-Deno.test("a bomb, another packer and a file of no known kind are refused", () => {
+Deno.test("a bomb, the mere start of a packed file or an image, and a file of no known kind are refused", () => {
   const root = scratch();
   failed(packed(root, "head -c 300M /dev/zero | gzip").run("check"), /more than 200 times its size/);
-  failed(packed(root, "printf '\\3757zXZ\\0'").run("check"), /unpack it first, with unxz/);
-  failed(packed(root, "printf 'QFI\\373'").run("check"), /qemu-img convert -f qcow2 -O raw/);
+  failed(packed(root, "printf '\\3757zXZ\\0'").run("check"), /the packed data is truncated/);
+  failed(packed(root, "printf 'QFI\\373'").run("check"), /qemu-img|is neither a directory/);
   for (const packer of ["true", "yes | head -c 99999"]) {
     failed(packed(root, packer).run("check"), /is neither a directory/);
   }

@@ -13,12 +13,11 @@ import { divviedDisk, fileSystem } from "../support/s5.ts";
 
 const LONG = "a name of more than twice fourteen bytes";
 const kit = (rest = {}) => ({ etc: { conf: { "cf.d": { mtune: "NBUF 0 24 9000\n", stune: "NBUF 100\n", ...rest } } } });
-/** A volume that takes small files and forgets them. */
+/** It reads the start of each file, and forgets it. */
 const SINK = {
-  ...Object.fromEntries(["makeTop", "stat", "create", "rename", "remove"].map((method) => [method, () => {}])),
-  open() {
-    throw new Refusal("too large for this test");
-  },
+  ...Object.fromEntries(["directory", "link", "hardLink"].map((method) => [method, () => {}])),
+  file: (_, __, [_first]) => {},
+  finish: () => new Map(),
 };
 const imageOf = (bytes) => treeAt(scratchFile("disk.img", bytes));
 
@@ -51,7 +50,7 @@ Deno.test("a disk with no readable file system is still shown, and two that coul
 
 testWith(
   "sfdisk mkfs.bfs",
-  "partitions are where sfdisk has put them, and a foreign file system gets its mount line",
+  "partitions are where sfdisk has put them",
   () => {
     const path = scratchFile("disk.img", Buffer.alloc(4 << 20));
     const bfs = scratchFile("bfs", Buffer.alloc(1 << 20));
@@ -61,7 +60,7 @@ testWith(
     image.set(fs.readFileSync(bfs), 2048 * 512);
     image.set(fileSystem(1000, kit()), 4096 * 512);
     assert.equal(imageOf(image).ok("configure -y NBUF"), "100\n");
-    failed(treeAt(`${imageOf(image).root}:1`).run("check"), /mount -t bfs -o ro,loop,offset=1048576 /);
+    assert.equal(treeAt(`${imageOf(image).root}:1`).ok("ls"), "");
   },
 );
 
@@ -80,7 +79,10 @@ Deno.test("a UnixWare slice is found through the VTOC", () => {
   };
   for (const [at, value] of Object.entries(label)) image.writeUInt32LE(value, 46 * 512 + Number(at));
   image.writeUInt32LE(0xa501fcf5, 680 * 512 + 1024);
-  failed(imageOf(image).run("check"), /\(slice 1\) cannot be read: .*mount -t vxfs -o ro,loop,offset=348160 /);
+  failed(
+    imageOf(image).run("check"),
+    /\(slice 1\) cannot be read: .*mount -t vxfs -o ro,loop,offset=348160 .*drvkit vm get \S+disk.img kit.cpio/,
+  );
   image.set(fileSystem(100, kit()), 1000 * 512);
   assert.equal(imageOf(image).ok("configure -y NBUF"), "100\n");
 });
@@ -100,35 +102,47 @@ Deno.test("an unclean file system gives a warning; a loop, a stray block and a c
   assert.match(failed(loop.run(["extract", scratch()]), /cf.d\/stune: error: .*loop/).out, /copied 1 file/);
 });
 
-testWith("cpio compress", "no damage to a source gives anything but files or a refusal", () => {
-  const cwd = sampleTree().path("etc/conf/cf.d");
-  const made = ["tar -c --format=posix .", "ls | cpio -o", "ls | cpio -o -H newc", "tar -c . | compress"]
-    .map((packer) => Buffer.from(tool("sh", ["-c", `${packer} | base64`], { cwd }), "base64"));
-  let seed = Number(Deno.env.get("DRVKIT_SEED") ?? 1);
-  const random = (limit) => (seed = seed * 48271 % 2147483647) % limit;
-  const bytesOf = (all) => ({ size: () => all.length, readAt: (at, length) => all.subarray(at, at + length) });
-  const nowhere = scratch();
-  const counts = { read: 0, refused: 0 };
-  for (const original of [...made, fileSystem(50, kit({ [LONG]: "x" }), "EAFS")]) {
-    const busy = [...original.keys()].filter((at) => original[at] || original[at - 1]);
-    for (let round = 0; round < 300 * Number(Deno.env.get("DRVKIT_FUZZ") ?? 1); round++) {
-      const image = Buffer.from(original);
-      for (let hits = 1 + random(30); hits > 0; hits--) image[busy[random(busy.length)]] = random(256);
-      try {
-        const bytes = bytesOf(original[0] === 0x1f ? Buffer.concat([...uncompress(bytesOf(image), "fuzz")]) : image);
-        const { faults } = copyOut({
-          from: overlayVolume(openSource({ bytes, faults: [] }, "fuzz").source, nowhere, "fuzz"),
-          to: SINK,
-          keepsOwners: false,
-        }, [""]);
-        // copyOut reports any exception, so one that is no refusal shows by its wording.
-        assert.deepEqual(faults.filter(({ message }) => message.startsWith("cannot copy")), []);
-        counts.read++;
-      } catch (error) {
-        if (!(error instanceof Refusal)) throw error;
-        counts.refused++;
+testWith(
+  "cpio compress genisoimage makefs mkfs.bfs",
+  "no damage to a source gives anything but files or a refusal",
+  () => {
+    const cwd = sampleTree().path("etc/conf/cf.d");
+    tool("sh", ["-c", "ln -s ../cf.d/stune link; truncate -s 99k holes; echo end >>holes"], { cwd });
+    const image = `${scratch()}/image`;
+    const images = [
+      "tar -cS .",
+      "tar -cS --format=posix .",
+      "genisoimage -quiet -R -no-pad .",
+      `makefs -t ffs -s 256k ${image} . >/dev/null; cat ${image}`,
+      `mkfs.bfs ${image} 64; head -c 32768 ${image}`,
+    ];
+    const made = ["tar -c --format=posix .", "ls | cpio -o", "ls | cpio -o -H newc", "tar -c . | compress", ...images]
+      .map((packer) => Buffer.from(tool("sh", ["-c", `${packer} | base64`], { cwd }), "base64"));
+    let seed = Number(Deno.env.get("DRVKIT_SEED") ?? 1);
+    const random = (limit) => (seed = seed * 48271 % 2147483647) % limit;
+    const bytesOf = (all) => ({ size: () => all.length, readAt: (at, length) => all.subarray(at, at + length) });
+    const nowhere = scratch();
+    const counts = { read: 0, refused: 0 };
+    for (const original of [...made, fileSystem(50, kit({ [LONG]: "x" }), "EAFS")]) {
+      const busy = [...original.keys()].filter((at) => original[at] || original[at - 1]);
+      for (let round = 0; round < 300 * Number(Deno.env.get("DRVKIT_FUZZ") ?? 1); round++) {
+        const image = Buffer.from(original);
+        for (let hits = 1 + random(30); hits > 0; hits--) image[busy[random(busy.length)]] = random(256);
+        try {
+          const bytes = bytesOf(original[0] === 0x1f ? Buffer.concat([...uncompress(bytesOf(image), "fuzz")]) : image);
+          const { faults } = copyOut({
+            from: overlayVolume(openSource({ bytes, faults: [] }, "fuzz").source, nowhere, "fuzz"),
+            to: SINK,
+          }, [""]);
+          // copyOut reports any exception, so one that is no refusal shows by its wording.
+          assert.deepEqual(faults.filter(({ message }) => message.startsWith("cannot copy")), []);
+          counts.read++;
+        } catch (error) {
+          if (!(error instanceof Refusal)) throw error;
+          counts.refused++;
+        }
       }
     }
-  }
-  assert.ok(counts.read > 0 && counts.refused > 0);
-});
+    assert.ok(counts.read > 0 && counts.refused > 0);
+  },
+);

@@ -151,12 +151,17 @@ Deno.test("a path that is asked for can be read at that path, through the links 
   assert.match(extract(bytes, "/etc/conf").err, /warning: .*links to files that were not asked for: \/var\/opt\/K/);
 });
 
-Deno.test("a path on another area of the disk is refused, with the number of that area", () => {
+Deno.test("a path on another area of the disk is copied if that is mounted, and else refused with the number of that area", () => {
   const filesys = "# u\nbdev=/dev/u cdev=/dev/ru \\\n mountdir=/u rcmount=yes\n";
   const disk = (root) => divviedDisk([fileSystem(100, root), Buffer.alloc(51200), fileSystem(100, { data: "x" })]);
   const listed = disk({ xenix: "", u: {}, dev: { u: { minor: 42 } }, etc: { default: { filesys } } });
-  failed(extract(listed, "/u"), /\/u is the file system \/dev\/u, which is area 2 of this disk; --root \S+:2 opens it/);
-  const all = extract(listed);
+  assert.equal(extract(listed, "/u").read("u/data"), "x");
+  const withoutPlace = disk({ xenix: "", dev: { u: { minor: 42 } }, etc: { default: { filesys } } });
+  failed(
+    extract(withoutPlace, "/u"),
+    /\/u is the file system \/dev\/u, which is area 2 of this disk; --root \S+:2 opens it/,
+  );
+  const all = extract(withoutPlace);
   assert.match(succeeded(all) + all.err, /warning: not copied: \/u is/);
   assert.doesNotMatch(all.err, /HTFS/);
   failed(extract(disk({ xenix: "", u: {} }), "/u"), /no files there; the disk also has area 2/);

@@ -3,8 +3,10 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import fs from "node:fs";
 import { sampleTree, scratch, snapshot, tool } from "../support/drvkit.ts";
-import { withFault } from "../support/faults.ts";
+import { interceptKernel, withFault } from "../support/faults.ts";
 import { runHere } from "../support/in_process.ts";
+
+interceptKernel();
 
 /** `command` is given the empty directory to write to. */
 async function sweepCopy(root, command) {

@@ -119,6 +119,17 @@ testWith("prlimit", "input that is within the limits but made to be slow still e
   );
 });
 
+testWith("prlimit", "an archive of more than a million members is refused", () => {
+  const record = (name) =>
+    `070707${"0".repeat(12)}100644${"0".repeat(12)}000001${"0".repeat(17)}${
+      (name.length + 1).toString(8).padStart(6, "0")
+    }${"0".repeat(11)}${name}\0`;
+  const names = [...Array.from({ length: 1_000_005 }, (_, number) => `d${number >> 8}/f${number}`), "TRAILER!!!"];
+  const tree = sampleTree();
+  tree.write("many", names.map(record).join(""));
+  failed(capped(tree, "--root many check"), /passes the limit of 1000000 members/);
+});
+
 Deno.test("no command reports more than 1,000 faults for one file, and each says how many more there are", () => {
   const tree = sampleTree();
   tree.write("labels", `DEVICE: tg0\n{\n${numbered("bad#=1", 3000)}}\n`);

@@ -3,9 +3,15 @@
 const WRITING = ["renameSync", "removeSync", "mkdirSync", "symlinkSync", "chmodSync", "chownSync"];
 const READING = ["lstatSync", "readDirSync", "readFileSync", "readLinkSync"];
 const FILE = Deno.FsFile.prototype;
+const REAL = {};
+const passedOn = (names) =>
+  Object.fromEntries(names.split(" ").map((name) => [name, (...args) => REAL[name](...args)]));
 /** The calls into libc that can change a running kernel. */
-const KERNEL = { ioctl: undefined, send: undefined, pwrite: undefined };
+const KERNEL = passedOn("ioctl send pwrite");
+/** Those through which `extract` writes. */
+const COPYING = passedOn("openat mkdirat pwrite64 ftruncate fchmod futimens syncfs renameat2 unlinkat");
 const OPERATIONS = [
+  ...Object.keys(COPYING).map((name) => [COPYING, name]),
   ...Object.keys(KERNEL).map((name) => [KERNEL, name]),
   [Deno.Command.prototype, "outputSync"],
   ...[...WRITING, ...READING, "openSync"].map((name) => [Deno, name]),
@@ -16,16 +22,19 @@ const OPERATIONS = [
 export function interceptKernel() {
   const dlopen = Deno.dlopen;
   Deno.dlopen = (path, declared) => {
-    const symbols = { ...dlopen(path, declared).symbols };
+    const symbols = {
+      ...dlopen(path, { ...declared, __errno_location: { parameters: [], result: "pointer" } }).symbols,
+    };
     const errno = new Int32Array(Deno.UnsafePointerView.getArrayBuffer(symbols.__errno_location(), 4));
-    for (const name of Object.keys(KERNEL)) {
-      KERNEL[name] = symbols[name];
+    for (const name of Object.keys({ ...KERNEL, ...COPYING }).filter((name) => name in symbols)) {
+      const owner = name in KERNEL ? KERNEL : COPYING;
+      REAL[name] = symbols[name];
       symbols[name] = (...args) => {
         try {
-          return KERNEL[name](...args);
+          return owner[name](...args);
         } catch (error) {
-          if (error.code !== "EIO") throw error;
-          errno[0] = 5;
+          if (!["EIO", "ENOSPC"].includes(error.code)) throw error;
+          errno[0] = error.code === "EIO" ? 5 : 28;
           return -1;
         }
       };
@@ -52,7 +61,7 @@ function isRequest(name, owner) {
 
 /** The faults that can befall an operation. A crash before a read leaves what one before the next write leaves. */
 function faultsOf(name, args) {
-  if (name === "writeSync") return ["crash", "ENOSPC", "EIO", "short write"];
+  if (name === "writeSync" || name === "pwrite64") return ["crash", "ENOSPC", "EIO", "short write"];
   const isReading = READING.includes(name) || name === "readSync" || (name === "openSync" && !args[1]?.write);
   return isReading ? ["EIO"] : ["crash", "ENOSPC", "EIO"];
 }
@@ -84,7 +93,7 @@ export async function withFault(fault, action) {
       if (at !== fault?.at) return real(...args);
       hasStruck = true;
       const half = kinds.includes("short write") && /crash|short/.test(fault.kind)
-        ? real(args[0].subarray(0, args[0].length >> 1))
+        ? name === "pwrite64" ? real(...args.with(2, args[2] >> 1n)) : real(args[0].subarray(0, args[0].length >> 1))
         : undefined;
       if (fault.kind === "short write") return half;
       throw errorOf(fault.kind);

@@ -10,7 +10,8 @@ import { LAB, testWith } from "./rigs.ts";
 export const LAB_NEEDS = "lab qemu-system-x86_64 busybox cpio ethtool lspci ip modprobe setpriv tc bridge sysctl";
 
 const MODULES = "e1000 e1000e pcnet32 8139cp 8139too bonding llc2 8021q virtio_pci virtio_net parport_pc " +
-  "bridge veth macvlan vxlan vrf sch_htb vfio-pci vfio_iommu_type1 pci-stub virtio_blk sysv vmxnet3 crc32c_generic ext4";
+  "bridge veth macvlan vxlan vrf sch_htb vfio-pci vfio_iommu_type1 pci-stub virtio_blk sysv vmxnet3 crc32c_generic ext4 " +
+  "bfs ufs isofs";
 
 const INIT = `#!/bin/busybox sh
 /bin/busybox --install -s /bin
