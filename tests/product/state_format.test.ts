@@ -1,5 +1,5 @@
-// tests/fixtures/state-1 holds what drvkit 0.1.0 wrote, in state format 1. It must never be regenerated: every later
-// version has to open it, whole.
+// tests/fixtures/state-N holds what drvkit wrote in state format N. It must never be regenerated: every later version
+// has to open it, whole.
 import assert from "node:assert/strict";
 import { exec, scratch, succeeded, tool, TOP, treeAt } from "../support/drvkit.ts";
 import { namespace, privateHost } from "../support/namespace.ts";
@@ -60,6 +60,20 @@ Deno.test("a tree in state format 2 opens whole: differences, an undo of several
   assert.equal(tree.ok("configure -y NBUF"), "100\n");
   assert.match(tree.ok("diff"), /^\+NBUF\t100$/m);
   tree.refuses("undo", /nothing to undo/);
+});
+
+testWith("host ethtool tc", "a host's state in format 3 is applied and undone", async () => {
+  await using host = await privateHost();
+  const options = { env: { DRVKIT_STATE_DIR: fixture("host", 3) } };
+  const live = () => host.sh("tc qdisc show dev tap0; cd /sys/class/net/tap0; cat tx_*len queues/rx-0/rps_cpus");
+  const before = live();
+  assert.deepEqual(host.json("history", options).changes.map(({ undone }) => undone), [false, false, true, false]);
+  host.ok("apply", options);
+  assert.match(live(), /^qdisc pfifo .*\n77\n[0,]*1\n$/);
+  assert.match(host.ok("devcfg --why tap0 qdisc", options), /qdisc=pfifo, from .*MATCH: driver=tun/);
+  host.sh("ip link set tap0 mtu 1400; ethtool -C tap0 rx-frames 8");
+  host.ok("undo --to 0", options);
+  assert.deepEqual([live(), host.sh("cat /sys/class/net/tap0/mtu")], [before, "1500\n"]);
 });
 
 Deno.test("a newer format is refused with a clear message, and left as it is", () => {
