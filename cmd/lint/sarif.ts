@@ -28,6 +28,7 @@ export function sarif(findings: readonly Diagnostic[], notes: readonly Diagnosti
     locations: locationsOf(finding),
   });
   return {
+    $schema: "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json",
     version: "2.1.0",
     runs: [{
       tool: { driver: { name: "drvkit", version: manifest.version, rules } },
