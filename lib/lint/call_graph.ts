@@ -1,8 +1,8 @@
 // Who calls whom among the files of a directory.
 import { mentions } from "./c/facts.ts";
 import type { Call } from "./c/syntax.ts";
-import type { CFunction, Site } from "./c/unit.ts";
-import type { Directory } from "./directory.ts";
+import type { CFunction, Site, Unit } from "./c/unit.ts";
+import { type Directory, grouped } from "./directory.ts";
 
 export function nameOf(within: CFunction): string {
   return within.signature?.name ?? "";
@@ -12,14 +12,26 @@ export function chainText(names: readonly string[]): string {
   return names.join(" -> ");
 }
 
+/** A file with more functions gets an index of their words, which costs more memory than a search. */
+const MOST_SEARCHED = 400;
+
+function functionsWith(unit: Unit, word: string): readonly CFunction[] {
+  const { functions } = unit;
+  if (functions.length <= MOST_SEARCHED) {
+    return functions.filter((one) => mentions(one.text, word) && one.words().has(word));
+  }
+  const index = (): Map<string, CFunction[]> =>
+    grouped(functions.flatMap((one) => [...one.words()].map((own) => [own, one] as const)));
+  return unit.remember(functionsWith, index).get(word) ?? [];
+}
+
 /** The other functions that name this one, or a table that has it. */
 export function usersOf(directory: Directory, used: CFunction): CFunction[] {
   const name = nameOf(used);
   return name === "" ? [] : directory.unitsUsing(used).flatMap((unit) => {
     const names = [name, ...unit.tables().entries().filter(([, words]) => words.has(name)).map(([table]) => table)];
-    return unit.functions.filter((other) =>
-      nameOf(other) !== name && names.some((word) => mentions(other.text, word) && other.words().has(word))
-    );
+    const users = new Set(names.flatMap((word) => functionsWith(unit, word)));
+    return [...users].filter((other) => nameOf(other) !== name).sort((a, b) => a.start - b.start);
   });
 }
 
@@ -61,18 +73,19 @@ export function sitesOf(directory: Directory, callee: CFunction): Site[] {
 export function reaching(wanted: readonly string[]): (directory: Directory, start: CFunction) => boolean {
   const known = new WeakMap<CFunction, boolean>();
   return (directory, start) => {
-    const met = new Set([start]);
-    for (const within of known.has(start) ? [] : met) {
+    /** Each with the function through which it was met. */
+    const met = new Map<CFunction, CFunction | undefined>([[start, undefined]]);
+    for (const within of known.has(start) ? [] : met.keys()) {
       if (known.get(within) === false) continue;
       if (known.get(within) || wanted.some((word) => within.called().has(word))) {
-        known.set(start, true);
+        for (let onWay: CFunction | undefined = within; onWay; onWay = met.get(onWay)) known.set(onWay, true);
         return true;
       }
-      for (const name of within.called()) for (const callee of directory.formsOf(name, within.unit)) met.add(callee);
-      for (const callee of tabled(directory, within)) met.add(callee);
+      const named = [...within.called()].flatMap((name) => directory.formsOf(name, within.unit));
+      for (const callee of [...named, ...tabled(directory, within)]) if (!met.has(callee)) met.set(callee, within);
     }
     if (known.has(start)) return known.get(start) === true;
-    for (const within of met) known.set(within, false);
+    for (const within of met.keys()) known.set(within, false);
     return false;
   };
 }

@@ -4,6 +4,7 @@ import { LIMITS } from "../text/limits.ts";
 import { basename, join } from "../text/paths.ts";
 import type { Definitions } from "./c/conditionals.ts";
 import { mentions } from "./c/facts.ts";
+import { memo } from "./c/memo.ts";
 import { type CFunction, outline, type Unit } from "./c/unit.ts";
 import type { HeaderReader } from "./headers.ts";
 import { readText, sourcesIn } from "./texts.ts";
@@ -17,13 +18,13 @@ const MOST_NAMESAKES = 3;
 /** What starts a line and is not static. A prototype passes too, and is sorted out when its file is parsed. */
 const HEADING = /^(?<!static[^;{}\n]*\n)(?!static\b)(?:\w[\w \t*]*[ \t*])?(\w+)[ \t]*\((?![^()\n]*\)[ \t]*;)/gm;
 
-function grouped<T>(pairs: Iterable<readonly [string, T]>): Map<string, T[]> {
+export function grouped<T>(pairs: Iterable<readonly [string, T]>): Map<string, T[]> {
   const groups = new Map<string, T[]>();
   for (const [key, value] of pairs) groups.get(key)?.push(value) ?? groups.set(key, [value]);
   return groups;
 }
 
-function namedIn(unit: Unit, name: string): readonly CFunction[] {
+export function namedIn(unit: Unit, name: string): readonly CFunction[] {
   return unit.remember(namedIn, () => grouped(unit.functions.map((within) => [within.signature?.name ?? "", within])))
     .get(name) ?? [];
 }
@@ -33,7 +34,8 @@ export class Directory {
   readonly #shared = new Set<string>();
   #definers?: Map<string, string[]>;
   #texts?: [string, string][];
-  readonly #remembered = new Map<unknown, unknown>();
+  /** Works a thing out once for this directory. */
+  readonly remember = memo();
 
   constructor(readonly path: string, readonly definitions: Definitions, readonly readHeaders: HeaderReader) {}
 
@@ -76,12 +78,6 @@ export class Directory {
 
   headersOf(unit: Unit): ReturnType<HeaderReader> {
     return unit.remember(this.readHeaders, () => this.readHeaders(unit.file.name, unit));
-  }
-
-  /** Works a thing out once for this directory. */
-  remember<T>(key: unknown, compute: () => T): T {
-    if (!this.#remembered.has(key)) this.#remembered.set(key, compute());
-    return this.#remembered.get(key) as T;
   }
 
   #definersOf(name: string): readonly string[] {

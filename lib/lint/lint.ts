@@ -3,7 +3,7 @@ import { packageAt } from "../packages/driver_package.ts";
 import { type ParsedPackage, parsePackage } from "../packages/parsed_package.ts";
 import { realPath } from "../storage/host_files.ts";
 import { byPlace, diagnose, type Diagnostic, isError, type Place } from "../text/diagnostic.ts";
-import { collecting, unlessRefused } from "../text/errors.ts";
+import { collecting, reasonOf, Refusal, unlessRefused } from "../text/errors.ts";
 import { basename, dirname } from "../text/paths.ts";
 import type { TextFile } from "../text/text_file.ts";
 import type { Definitions } from "./c/conditionals.ts";
@@ -137,9 +137,15 @@ export function linter(
     const linted = collecting(unreadable, () => {
       if (kind === "package") return lintPackage(folderAt(path), rules, path);
       const folder = folderAt(dirname(path));
-      const found = lintSource(folder, rules, dialect, path);
-      folder.directory.release(path);
-      return found;
+      try {
+        return lintSource(folder, rules, dialect, path);
+      } catch (error) {
+        // One file must not take the results of the others with it.
+        if (!(error instanceof RangeError)) throw error;
+        throw new Refusal(`is beyond what lint can follow: ${reasonOf(error)}`, { file: path });
+      } finally {
+        folder.directory.release(path);
+      }
     });
     return linted ?? { findings: unreadable.map((fault) => ({ ...fault, rule: "unreadable" })), skipped: [] };
   };

@@ -4,7 +4,7 @@ import { type Call, expansionOf, isIgnored } from "./c/syntax.ts";
 import type { CFunction, Unit } from "./c/unit.ts";
 import { tableEntries } from "./c/variables.ts";
 import { nameOf, usersOf } from "./call_graph.ts";
-import type { Directory } from "./directory.ts";
+import { type Directory, namedIn } from "./directory.ts";
 
 export function typesOf(within: CFunction): string[] {
   return within.signature?.parameters.map(({ type }) => type) ?? [];
@@ -15,7 +15,7 @@ export function parametersOf(within: CFunction): string[] {
 }
 
 export function functionNamed(unit: Unit, name: string): CFunction | undefined {
-  return unit.functions.find((within) => nameOf(within) === name);
+  return namedIn(unit, name)[0];
 }
 
 /** The tables through which the kernel calls a driver: the type, and a routine's position and member in it. */
@@ -66,6 +66,9 @@ export function isStreamsRoutine(directory: Directory, within: CFunction): boole
 /** Assertions, annotations and probes, and the system's macros that only compute. */
 const HARMLESS_MACRO = /^((ASSERT|VERIFY|DTRACE_|_NOTE|STRUCT_|SIZEOF_|TAILQ_|S?LIST_)\w*|MIN|MAX)$/;
 
+/** A call that leads to more functions than this may do anything. */
+const MOST_LOOKED_INTO = 200;
+
 /**
  * Whether a call may do what `pattern` names: a macro or function of the driver that has it inside, a macro that cannot
  * be looked into, or a function of another file that is given one of `handles`.
@@ -78,15 +81,17 @@ export function mayHide(
 ): boolean {
   const { name, args } = call;
   if (HARMLESS_MACRO.test(name)) return false;
-  const seen = new Set<string>();
   const textOf = (callee: string): string | undefined =>
     (callee === name ? expansionOf(macros, call) : macros.get(callee)) ?? functionNamed(unit, callee)?.text;
-  const hides = (callee: string): boolean => {
-    const text = seen.has(callee) ? undefined : textOf(callee);
-    seen.add(callee);
-    return text !== undefined && (pattern.test(text) || (text.match(/\w+(?=\s*\()/g) ?? []).some(hides));
-  };
-  if (textOf(name) !== undefined) return hides(name);
+  if (textOf(name) !== undefined) {
+    const met = new Set([name]);
+    for (const callee of met) {
+      const text = textOf(callee) ?? "";
+      if (pattern.test(text) || met.size > MOST_LOOKED_INTO) return true;
+      for (const inner of text.match(/\w+(?=\s*\()/g) ?? []) if (textOf(inner) !== undefined) met.add(inner);
+    }
+    return false;
+  }
   // A macro that gives a value or prints a text has another purpose, unless its name says otherwise.
   const isAction = isIgnored(call) && !args.some(({ text }) => text.includes('"'));
   if (isMacroName(name)) return isAction || /TRANS|BEGIN|END|LOCK|EXIT|REL|DROP/.test(name);

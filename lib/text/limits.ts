@@ -9,6 +9,9 @@ export const LIMITS = {
   recordBytes: 400 * 1024 * 1024,
   /** Bytes of a C file, whose syntax tree takes many times as much. */
   sourceBytes: 16 * 1024 * 1024,
+  /** `#if`s within each other, and the arms of one. */
+  conditionals: 256,
+  arms: 1000,
   lines: 2_000_000,
   lineLength: 1024 * 1024,
   /** Files found below one directory. */

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { linter } from "../../lib/lint/lint.ts";
 import { findTasks } from "../../lib/lint/tasks.ts";
-import { scratch, write } from "../support/drvkit.ts";
+import { numbered, scratch, write } from "../support/drvkit.ts";
 import { NOISE } from "./generated.ts";
 import { recall } from "./recall.ts";
 
@@ -129,4 +129,27 @@ Deno.test("a missing header is an error only if every header was seen", () => {
     ],
     ["warning", undefined, "error", undefined, undefined],
   );
+});
+
+Deno.test("a constant is followed through an operator", () => {
+  const through = (flags, given) => said(ioctl(`if (get(soft, arg, ${given})) rc = EFAULT; return rc;`), get(flags));
+  for (const [flags, given] of [["0 & FKIOCTL", "mode"], ["how & FKIOCTL", "0"], ["how & ~FKIOCTL", "mode"]]) {
+    assert.match(through(flags, given).join(), /^error copy-flags/, `${flags} of ${given}`);
+  }
+  assert.deepEqual(through("how & FKIOCTL", "mode"), []);
+});
+
+Deno.test("a wrong error number is found behind a long switch, an exported handler and a table filled at run time", () => {
+  const helper = (errno) =>
+    `static int fetch(intptr_t a, int how) { int n; if (ddi_copyin((void *)a, &n, 4, how)) return ${errno}; return 0; }\n`;
+  const arms = numbered("case #: if (sc->a#) rc = EINVAL; else if (sc->b#) rc = other#(sc); break;", 400);
+  const shapes = {
+    switch: ioctl(`switch (cmd) { ${arms} case -1: rc = fetch(arg, mode); break; } TRACE("left: %d", rc); return rc;`),
+    exported: "int serve_ioctl(soft_t *sc, int cmd, intptr_t arg, int mode) { return fetch(arg, mode); }",
+    table: `void start(void) { routines[3] = fetch; }\n${ioctl("return routines[cmd](arg, mode);")}`,
+  };
+  for (const [name, shape] of Object.entries(shapes)) {
+    assert.match(said(helper("EIO") + shape).join(), /copy-efault: .* returns EIO/, name);
+    assert.deepEqual(said(helper("EFAULT") + shape), [], name);
+  }
 });

@@ -1,10 +1,17 @@
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
-import { exec, EXECUTABLE, failed, sampleTree, scratchFile, succeeded, tool, TOP } from "../support/drvkit.ts";
+import {
+  exec,
+  EXECUTABLE,
+  failed,
+  numbered,
+  sampleTree,
+  scratchFile,
+  succeeded,
+  tool,
+  TOP,
+} from "../support/drvkit.ts";
 import { testWith } from "../support/rigs.ts";
-
-const numbered = (line, count) =>
-  Array.from({ length: count }, (_, index) => `${line.replace("#", index + 1)}\n`).join("");
 
 /** With at most 1.5 GB of data and 30 seconds of processor time; past either, the kernel ends it. */
 const capped = (tree, args) =>
@@ -163,5 +170,28 @@ Deno.test("under a limit that the runtime cannot start with, both launchers say 
       failed(under(`${flag} 400000`), new RegExp(`^drvkit: error: .*ulimit ${flag}.*\n$`));
     }
     for (const limit of ["-v 52000000", "-d 1000000"]) assert.equal(succeeded(under(limit)), "Intel Corporation\n");
+  }
+});
+
+Deno.test("odd C source is linted or refused, and never takes the results of another file with it", () => {
+  const fault = "int last(intptr_t a) { int n; (void) ddi_copyin((void *)a, &n, 4, 0); ddi_copyin(a, &n, 4, 0); }\n";
+  const chain = Array.from({ length: 1000 }, (_, at) => `int f${at}(intptr_t a) { return f${at + 1}(a); }\n`).join("");
+  const shapes = {
+    chain: [chain.replace("f1000(", "last("), /odd.c:\d+:\d+: .*copy-result-ignored/],
+    elseIf: [
+      `int f(int c) { if (c < 0) g(); ${numbered("else if (c == #) g();", 20000)} }\n`,
+      /odd.c:\d+:\d+: .*ignored/,
+    ],
+    cases: [`int f(int c) { switch (c) { ${numbered("case #: g(); break;", 20000)} } }\n`, /odd.c:\d+:\d+: .*ignored/],
+    ifdefs: ["#ifdef A\n".repeat(20000), /odd.c:258:1: .*nested deeper than the limit/],
+  };
+  for (const [name, [text, expected]] of Object.entries(shapes)) {
+    const tree = sampleTree();
+    tree.write("src/odd.c", `#include <sys/sunddi.h>\n${text}${fault}`);
+    tree.write("src/plain.c", `#include <sys/sunddi.h>\n${fault.replace("last", "plain")}`);
+    const { status, out, err } = tree.run(["lint", tree.path("src")]);
+    assert.equal(status, 1, name);
+    assert.match(out + err, expected, name);
+    assert.match(out, /plain.c:2:\d+: .*copy-result-ignored/, name);
   }
 });

@@ -162,3 +162,7 @@ export const sampleTree = () => (originals.sample ??= made("--sample")).copy();
 export const openServerTree = () => (originals.openServer ??= made("--sample=openserver")).copy();
 export const unixWareTree = () => made("--sample=unixware");
 export const emptyTree = () => (originals.empty ??= made()).copy();
+
+/** So many lines, each with its number in place of `#`. */
+export const numbered = (line, count) =>
+  Array.from({ length: count }, (_, index) => `${line.replace("#", index + 1)}\n`).join("");

@@ -1,4 +1,5 @@
 // The `#if`s of a file, and a few consistent choices of their arms which between them take every arm that can be taken.
+import { LIMITS } from "../../text/limits.ts";
 import { parseCInteger } from "../../text/numbers.ts";
 import { Cursor } from "./cursor.ts";
 import { compare } from "./facts.ts";
@@ -13,6 +14,8 @@ export interface Arm {
   /** Arm 0 is the file itself. */
   readonly number: number;
   readonly parent?: Arm;
+  /** How many `#if`s it stands in. */
+  readonly depth: number;
   /** All the arms of its `#if`, with an empty `#else` if that has none. */
   readonly siblings: Arm[];
   /** Absent for `#else`. */
@@ -42,11 +45,20 @@ function testOf({ name, rest }: Directive): Node | string {
   return node && cursor.peek() === "" ? node : text;
 }
 
-export function conditionalsOf(directives: readonly Directive[], tokenCount: number): Conditionals {
-  let current: Arm = { number: 0, siblings: [], start: 0 };
+/** `refusalAt` makes the error for a limit that is passed at an offset. */
+export function conditionalsOf(
+  directives: readonly Directive[],
+  tokenCount: number,
+  refusalAt: (offset: number, reason: string) => Error,
+): Conditionals {
+  let current: Arm = { number: 0, depth: 0, siblings: [], start: 0 };
   const arms = [current];
   const open = (parent: Arm | undefined, siblings: Arm[], start: number, test?: Node | string): Arm => {
-    const arm = { number: arms.length, parent, siblings, start, test };
+    const arm = { number: arms.length, parent, depth: (parent?.depth ?? 0) + 1, siblings, start, test };
+    if (arm.depth > LIMITS.conditionals) {
+      throw refusalAt(start, `#if is nested deeper than the limit of ${LIMITS.conditionals}`);
+    }
+    if (siblings.length > LIMITS.arms) throw refusalAt(start, `one #if has more than the limit of ${LIMITS.arms} arms`);
     arms.push(arm);
     siblings.push(arm);
     return arm;

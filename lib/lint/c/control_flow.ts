@@ -67,8 +67,17 @@ const BUILDERS: Readonly<Record<string, (node: Node, next: Point, scope: Scope) 
   goto_statement: ({ children: [name] }, _, scope) => label(scope, name?.text),
   labeled_statement: ({ children: [name, ...rest] }, next, scope) =>
     Object.assign(label(scope, name?.text), { next: sequence(rest, next, scope) }),
-  if_statement: ({ children: [condition, then, otherwise] }, next, scope) =>
-    test(condition, build(then, next, scope), build(otherwise, next, scope)),
+  if_statement(first, next, scope) {
+    const arms: [condition: Node | undefined, then: Point][] = [];
+    let node: Node | undefined = first;
+    for (; node?.type === "if_statement"; node = node.children[2]) {
+      arms.push([node.children[0], build(node.children[1], next, scope)]);
+    }
+    return arms.reduceRight(
+      (otherwise, [condition, then]) => test(condition, then, otherwise),
+      build(node, next, scope),
+    );
+  },
   while_statement: ({ children: [condition, body] }, next, scope) => loop(body, condition, undefined, next, scope).head,
   // Whether such a macro goes round again is as unknown as the value of any call.
   loop_macro: ({ children: [head, body] }, next, scope) => loop(body, head, undefined, next, scope).head,

@@ -1,5 +1,6 @@
 // A file's includes and macros, in every `#if` arm that can be taken.
 import type { Place } from "../../text/diagnostic.ts";
+import { Refusal } from "../../text/errors.ts";
 import { placeIn, plainText, type TextFile } from "../../text/text_file.ts";
 import {
   type Arm,
@@ -51,11 +52,12 @@ function locator(file: TextFile): Preprocessed["placeAt"] {
 export function preprocess(file: TextFile, definitions: Definitions): Preprocessed {
   const source = plainText(file);
   const lexed = lex(source);
-  const conditionals = conditionalsOf(lexed.directives, lexed.texts.length);
+  const placeAt = locator(file);
+  const refusalAt = (offset: number, reason: string): Refusal => new Refusal(reason, placeAt(offset));
+  const conditionals = conditionalsOf(lexed.directives, lexed.texts.length, refusalAt);
   const choices = chooseArms(conditionals.arms, definitions);
   const includes = [] as Include[];
   const macros = new Map<string, string>();
-  const placeAt = locator(file);
   const guardsOf = (arm: Arm | undefined): string[] => {
     const guards: string[] = [];
     for (let inner = arm; inner?.parent; inner = inner.parent) guards.push(`${file.name}:${inner.start}`);

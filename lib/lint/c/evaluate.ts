@@ -85,7 +85,9 @@ function afterCall({ macros, needsOnlyValues }: Evaluator, call: Call, facts: Fa
   const { name, args } = call;
   const expansion = expansionOf(macros, call);
   const pointees = args.map(addressed).filter((pointee) => pointee !== undefined).map(spelling);
-  const isMacro = expansion !== undefined || isMacroName(name);
+  // A macro that is given a text prints its other arguments, unless it is seen to do more.
+  const onlyPrints = args.some(({ text }) => text.startsWith('"')) && !/[^=!<>]=[^=]|\+\+|--/.test(expansion ?? "");
+  const isMacro = (expansion !== undefined || isMacroName(name)) && !onlyPrints;
   if (pointees.length === 0 && !isMacro) return facts;
   const named = isMacro
     ? [...args.map((argument) => argument.text), expansion ?? ""].join(" ").match(/[A-Za-z_]\w*/g) ?? []
@@ -149,7 +151,12 @@ function unary(operator: string, value: Value): Value {
 const EVALUATORS: Readonly<Record<string, (evaluator: Evaluator, node: Node, world: World) => Result[]>> = {
   number_literal: (_, node, world) => [[world, numberOf(node) ?? UNKNOWN]],
   sizeof_expression: (_, __, world) => [[world, UNKNOWN]],
-  call_expression: (evaluator, node, world) => evaluateCall(evaluator, callOf(node), world),
+  call_expression(evaluator, node, world) {
+    const call = callOf(node);
+    // illumos and OpenZFS wrap an error number in this, for their tracing.
+    const [wrapped] = call.name === "SET_ERROR" ? call.args : [];
+    return wrapped ? evaluate(evaluator, wrapped, world) : evaluateCall(evaluator, call, world);
+  },
   identifier(evaluator, node, world) {
     // A macro can be a whole statement.
     const isStatement = node.parent?.type === "expression_statement";

@@ -56,7 +56,7 @@ function forStatement(cursor: Cursor, first: number): Node {
 /** A chain of `else if` is read in a loop, so that its length is no depth. */
 function ifStatement(cursor: Cursor, first: number): Node {
   const arms: [first: number, condition: Node, then: Node][] = [[first, condition(cursor), statement(cursor)]];
-  while (cursor.peek() === "else" && cursor.peek(1) === "if" && arms.length < 1000) {
+  while (cursor.peek() === "else" && cursor.peek(1) === "if") {
     cursor.at += 2;
     arms.push([cursor.at - 1, condition(cursor), statement(cursor)]);
   }

@@ -5,6 +5,7 @@
 import { controlFlow, type Point } from "./control_flow.ts";
 import { evaluate, type Evaluator, isPlace, onEach, type World } from "./evaluate.ts";
 import { compare, mentions, NOT_ZERO, truthOf, UNKNOWN, type Value } from "./facts.ts";
+import { once } from "./memo.ts";
 import { bare, type Node, spelling } from "./syntax.ts";
 import type { CFunction } from "./unit.ts";
 
@@ -17,8 +18,27 @@ type Branch = Extract<Point, { kind: "branch" }>;
 
 /** No more than this many paths are followed through one point in one state, so that no input takes long. */
 const MOST_PATHS = 32;
-/** A visit counts as one, and more for what its path carries. */
+/** A visit counts as one, and more for what its path carries. A long function gets more, for each byte. */
 const MOST_VISITS = 200_000;
+const VISITS_PER_BYTE = 4;
+/** In so many bytes, a search for each condition would show in the time. */
+const LONG_REST = 4096;
+
+/** Whether an expression stands in the function again, after a node. */
+type Recurrence = (expression: Node, after: Node) => boolean;
+
+function recurrenceIn(body: Node): Recurrence {
+  const lastAt = once(() =>
+    new Map(body.text.matchAll(/\w+/g).map(({ 0: word, index }) => [word, body.start + index]))
+  );
+  return (expression, { end }) => {
+    const { text } = expression;
+    const isLong = body.end - end > LONG_REST;
+    if (isLong && text.match(/\w+/g)?.some((word) => (lastAt().get(word) ?? 0) < end)) return false;
+    const rest = body.source.slice(end, body.end);
+    return isPlace(expression) ? mentions(rest, text) : rest.includes(text);
+  };
+}
 
 function keyOf({ facts }: World): string {
   const parts: string[] = [];
@@ -36,7 +56,7 @@ function sidesOf({ node, equals }: Branch): { left: Node; right?: Node; whenEqua
   return { left: bare(isReversed ? second : first), right: isReversed ? first : second, whenEqual: operator === "==" };
 }
 
-function branch(follower: Follower, point: Branch, start: World, rest: (node: Node) => string): [Point, World][] {
+function branch(follower: Follower, point: Branch, start: World, recurs: Recurrence): [Point, World][] {
   const { left, right, whenEqual } = sidesOf(point);
   const [equal, unequal] = whenEqual ? [point.yes, point.no] : [point.no, point.yes];
   // What is learnt of `(rc = f()) != 0` is learnt of rc.
@@ -51,18 +71,21 @@ function branch(follower: Follower, point: Branch, start: World, rest: (node: No
         const differs = known ?? (world.facts.has(pair) ? world.facts.get(pair) === 0 : undefined);
         if (differs !== undefined) return [[differs ? unequal : equal, world]];
         // Remembering what is never asked again would only multiply the paths.
-        const isAskedAgain = point.equals !== undefined ||
-          (isPlace(subject) ? mentions(rest(point.node), subject.text) : rest(point.node).includes(subject.text));
+        const isAskedAgain = point.equals !== undefined || recurs(subject, point.node);
         const learning = (name: string, value: Value): World =>
           isAskedAgain ? { state: world.state, facts: new Map(world.facts).set(name, value) } : world;
-        const whenUnequal = b === 0 ? learning(key, NOT_ZERO) : point.equals ? world : learning(pair, 0);
+        const whenUnequal = b === 0
+          ? learning(key, NOT_ZERO)
+          : point.equals || (right && !recurs(bare(right), point.node))
+          ? world
+          : learning(pair, 0);
         return [[equal, b === UNKNOWN ? learning(pair, 1) : learning(key, b)], [unequal, whenUnequal]];
       }),
   );
 }
 
-function successors(follower: Follower, point: Point, world: World, rest: (node: Node) => string): [Point, World][] {
-  if (point.kind === "branch") return branch(follower, point, world, rest);
+function successors(follower: Follower, point: Point, world: World, recurs: Recurrence): [Point, World][] {
+  if (point.kind === "branch") return branch(follower, point, world, recurs);
   const { node } = point;
   if (point.kind === "step") {
     const { next } = point;
@@ -83,14 +106,18 @@ export function followPaths(
 ): boolean {
   const body = within.body().node;
   const entry = within.unit.remember(body, () => controlFlow(body));
-  const rest = (node: Node): string => body.source.slice(node.end, body.end);
+  const recurs = within.unit.remember(entry, () => recurrenceIn(body));
+  const mostVisits = MOST_VISITS + VISITS_PER_BYTE * (body.end - body.start);
   const seen = new Map<Point, Map<string, Set<string>>>();
   const pending: [Point, World][] = [[entry, start]];
+  // A second path through a point waits for all first ones. So if the visits run out, no part is left unseen.
+  const waiting: [Point, World][] = [];
   let isComplete = true;
-  for (let visits = 0, next = pending.pop(); next; next = pending.pop()) {
-    const [point, world] = next;
+  for (let visits = 0, turn = 0; pending.length > 0 || turn < waiting.length;) {
+    const hasWaited = pending.length === 0;
+    const [point, world] = (pending.pop() ?? waiting[turn++]) as [Point, World];
     // Paths multiply only where they fork, and every loop passes an empty step; so only there are repeats looked for.
-    if (point.kind === "branch" || !point.node) {
+    if (!hasWaited && (point.kind === "branch" || !point.node)) {
       const states = seen.get(point) ?? new Map<string, Set<string>>();
       const paths = states.get(world.state) ?? new Set<string>();
       const key = keyOf(world);
@@ -100,10 +127,14 @@ export function followPaths(
         continue;
       }
       seen.set(point, states.set(world.state, paths.add(key)));
+      if (paths.size > 1) {
+        waiting.push([point, world]);
+        continue;
+      }
     }
     visits += 1 + world.facts.size / 4 + world.state.length / 16;
-    if (visits > MOST_VISITS) return false;
-    pending.push(...successors(follower, point, world, rest));
+    if (visits > mostVisits) return false;
+    pending.push(...successors(follower, point, world, recurs));
   }
   return isComplete;
 }

@@ -29,9 +29,14 @@ export class Node {
   }
 
   /** This node and all below it that are of a type, in source order. */
-  all(type: string, found: Node[] = []): Node[] {
-    if (this.type === type) found.push(this);
-    for (const child of this.children) child.all(type, found);
+  all(type: string): Node[] {
+    const found: Node[] = [];
+    // A chain of `else if` is as deep as it is long, so this does not recurse.
+    const pending: Node[] = [this];
+    for (let node = pending.pop(); node; node = pending.pop()) {
+      if (node.type === type) found.push(node);
+      for (let at = node.children.length - 1; at >= 0; at--) pending.push(node.children[at] as Node);
+    }
     return found;
   }
 }

@@ -4,6 +4,7 @@ import type { Definitions } from "./conditionals.ts";
 import { Cursor } from "./cursor.ts";
 import { preprocess, type Preprocessed } from "./directives.ts";
 import { isWord, type Tokens } from "./lexer.ts";
+import { memo, once, type Remember } from "./memo.ts";
 import { declaration } from "./parse_declaration.ts";
 import { parseBody } from "./parse_statement.ts";
 import type { Signature } from "./signature.ts";
@@ -45,12 +46,7 @@ export interface Unit extends Pick<Preprocessed, "source" | "includes" | "macros
   /** Where a name is first used in live code: not in a comment or a string, nor under `#if 0`. */
   firstUse(name: string, asCall: boolean): number | undefined;
   /** Works a thing out once for this file. */
-  remember<T>(key: unknown, compute: () => T): T;
-}
-
-function once<T>(compute: () => T): () => T {
-  let kept: { value: T } | undefined;
-  return () => (kept ??= { value: compute() }).value;
+  readonly remember: Remember;
 }
 
 function slice({ texts, starts }: Tokens, first: number, end: number): Tokens {
@@ -130,7 +126,7 @@ export function outline(file: TextFile, definitions: Definitions = new Map()): U
   const functions: CFunction[] = [];
   const skipped: number[] = choices.left.filter(({ number }) => number > 0).map(({ start }) => start);
   const declarations: { texts: readonly string[]; node: () => Node | undefined }[] = [];
-  const remembered = new Map<unknown, unknown>();
+  const liveTokens = once(() => tokensIn(preprocessed, choices.possible));
   const unit: Unit = {
     file,
     source,
@@ -153,7 +149,7 @@ export function outline(file: TextFile, definitions: Definitions = new Map()): U
     ),
     firstUse(name, asCall) {
       if (!source.includes(name)) return undefined;
-      const { texts, starts } = tokensIn(preprocessed, choices.possible);
+      const { texts, starts } = liveTokens();
       const isInFunction = (offset = 0): boolean =>
         functions.some(({ bodyStart, text }) => bodyStart < offset && offset < bodyStart + text.length);
       const at = texts.findIndex((text, at) =>
@@ -162,10 +158,7 @@ export function outline(file: TextFile, definitions: Definitions = new Map()): U
       const isInMacro = !asCall && at < 0 && macros.values().some((text) => new RegExp(`\\b${name}\\b`).test(text));
       return isInMacro ? source.indexOf(name) : starts[at];
     },
-    remember<T>(key: unknown, compute: () => T): T {
-      if (!remembered.has(key)) remembered.set(key, compute());
-      return remembered.get(key) as T;
-    },
+    remember: memo(),
   };
   const seen = new Set<string>();
   const unbalanced = new Map<number, CFunction>();

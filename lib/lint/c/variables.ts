@@ -52,14 +52,38 @@ function theOnly<T>(items: readonly T[]): T | undefined {
   return items.length === 1 ? items[0] : undefined;
 }
 
+interface Scope {
+  readonly node: Node;
+  readonly declarations: readonly Node[];
+}
+
+/** For each node that has been passed on the way up: the nearest one that declares something, which may be itself. */
+const scopes = new WeakMap<Node, Scope | undefined>();
+
+function scopeAround(inner: Node): Scope | undefined {
+  const passed: Node[] = [];
+  let scope: Scope | undefined;
+  for (let node = inner.parent; node && !scope; node = node.parent) {
+    if (scopes.has(node)) {
+      scope = scopes.get(node);
+      break;
+    }
+    passed.push(node);
+    const declarations = node.children.filter(({ type }) => type === "declaration");
+    if (declarations.length > 0) scope = { node, declarations };
+  }
+  for (const node of passed) scopes.set(node, scope);
+  return scope;
+}
+
 /** The variable that an identifier means. One that is declared twice, as under `#if`, is not known. */
 export function variableAt(within: CFunction, identifier: Node | undefined): Variable | undefined {
   if (identifier?.type !== "identifier") return undefined;
   const name = identifier.text;
   const named = (declarations: readonly Node[]): Variable[] =>
     declarations.flatMap(declaredBy).filter((variable) => variable.name === name);
-  for (let scope = identifier.parent; scope; scope = scope.parent) {
-    const found = named(scope.children.filter(({ type, start }) => type === "declaration" && start < identifier.start));
+  for (let scope = scopeAround(identifier); scope; scope = scopeAround(scope.node)) {
+    const found = named(scope.declarations.filter(({ start }) => start < identifier.start));
     if (found.length > 0) return theOnly(found);
   }
   if (within.signature?.parameters.some((parameter) => parameter.name === name)) return undefined;

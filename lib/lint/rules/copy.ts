@@ -1,12 +1,15 @@
 // The rules of copyin, copyout, ddi_copyin and ddi_copyout (9F). SCO's copyin and copyout have most of the same duties.
+import { isErrno } from "../c/facts.ts";
 import { isIgnored } from "../c/syntax.ts";
 import type { CFunction } from "../c/unit.ts";
 import { overrun } from "../c/variables.ts";
-import { chainText, nameOf } from "../call_graph.ts";
-import { isStreamsRoutine, isSystemCallEntry } from "../roles.ts";
+import { chainText, nameOf, sitesOf, usersOf } from "../call_graph.ts";
+import type { Directory } from "../directory.ts";
+import { isStreamsRoutine, isSystemCallEntry, typesOf } from "../roles.ts";
 import { DDI, type Dialect, eachCall, type Report, type Rule, shared, type SourceFile } from "../rule.ts";
 import { COPIES, mayCopy } from "../summaries/copies.ts";
 import { failureSummaries } from "../summaries/failures.ts";
+import { likelyMode } from "../summaries/ioctl_values.ts";
 import { lockSummaries } from "../summaries/locks.ts";
 import { flagFaults } from "./copy_flags.ts";
 
@@ -48,22 +51,35 @@ const misplaced = shared((source, report) => {
   }
 });
 
+/** It serves ioctls for another module, or through a pointer that is set at run time. Its result goes to the user then too. */
+function isUnseenEntry(directory: Directory, within: CFunction): boolean {
+  const isPointedAt = (): boolean => usersOf(directory, within).length > 0;
+  const looksThePart = likelyMode(within) !== undefined || typesOf(within).includes("intptr_t") ||
+    /ioc/.test(nameOf(within));
+  return looksThePart && sitesOf(directory, within).length === 0 && (!within.signature?.isStatic || isPointedAt());
+}
+
 /** Through a helper only a negative result is surely wrong: the entry point may have its reason to choose another. */
 function failuresLost(source: SourceFile): Report[] {
   const { unit, directory } = source;
   const summaries = failureSummaries(directory);
-  return copiers(source).filter((within) => isSystemCallEntry(directory, within)).flatMap((within) =>
-    (summaries.of(within, new Map()) ?? []).flatMap(({ at, given, chain, value, returnedAt }): Report[] => {
-      const isCertain = chain.length === 1 || String(value).startsWith("-");
-      return value === "EFAULT" || (!isCertain && given === "EFAULT") ? [] : [{
-        at,
-        severity: isCertain ? undefined : "warning",
-        message: `if ${chain.at(-1)} fails${byWayOf(within, chain)}, ${nameOf(within)} returns ${value} (line ${
-          unit.placeAt(returnedAt).line
-        }); it should return EFAULT`,
-      }];
-    })
-  );
+  return copiers(source).flatMap((within) => {
+    const isEntry = isSystemCallEntry(directory, within);
+    const failures = isEntry || isUnseenEntry(directory, within) ? summaries.of(within, new Map()) ?? [] : [];
+    // What is only taken for an entry may mean anything by a plain number.
+    return failures.filter(({ value }) => isEntry || isErrno(value)).flatMap(
+      ({ at, given, chain, value, returnedAt }): Report[] => {
+        const isCertain = isEntry && (chain.length === 1 || String(value).startsWith("-"));
+        return value === "EFAULT" || (!isCertain && given === "EFAULT") ? [] : [{
+          at,
+          severity: isCertain ? undefined : "warning",
+          message: `if ${chain.at(-1)} fails${byWayOf(within, chain)}, ${nameOf(within)} returns ${value} (line ${
+            unit.placeAt(returnedAt).line
+          }); it should return EFAULT`,
+        }];
+      },
+    );
+  });
 }
 
 const EXAMPLE = `mutex_enter(&soft->lock);

@@ -22,13 +22,14 @@ function wrongly(directory: Directory, within: CFunction, flags: Node): "kernel"
       ? "user"
       : undefined;
   }
-  const other = [first, second].find((side, index) =>
-    side && originOf(directory, within, node.children[1 - index]) === "mode"
-  );
-  const mask = other?.text.replace(/[\s()]/g, "") ?? "";
-  if (node.operator === "|") return /(^|\|)FKIOCTL/.test(mask) ? "kernel" : undefined;
-  const losesFlag = /^~.*FKIOCTL/.test(mask) || /^(F(READ|WRITE|MODELS|NATIVE)\|?)+$/.test(mask);
-  return node.operator === "&" && losesFlag ? "user" : undefined;
+  const isUsers = (side: Node): boolean => wrongly(directory, within, side) === "user";
+  if (node.operator === "&") {
+    return [first, second].some((side) => /^~.*FKIOCTL/.test(bare(side).text) || isUsers(side)) ? "user" : undefined;
+  }
+  if (node.operator !== "|") return undefined;
+  if (isUsers(first) && isUsers(second)) return "user";
+  const other = [first, second].find((_, index) => originOf(directory, within, node.children[1 - index]) === "mode");
+  return /(^|\|)FKIOCTL/.test(other?.text.replace(/[\s()]/g, "") ?? "") ? "kernel" : undefined;
 }
 
 const IN_MACRO = /\b(ddi_copy(?:in|out)) ?\((?:[^();]|\((?:[^();]|\([^();]*\))*\))*,\s*0\s*\)/;

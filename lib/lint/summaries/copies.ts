@@ -41,8 +41,11 @@ export class Summaries<T> {
     if (made.has(key) || this.#depth >= DEEPEST_CHAIN) return made.get(key);
     this.#made.set(within, made.set(key, undefined));
     this.#depth++;
-    made.set(key, this.summarise(within, given));
-    this.#depth--;
+    try {
+      made.set(key, this.summarise(within, given));
+    } finally {
+      this.#depth--;
+    }
     return made.get(key);
   }
 }

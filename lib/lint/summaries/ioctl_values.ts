@@ -19,7 +19,7 @@ export function storesIn(within: CFunction): ReadonlyMap<string, readonly (Node 
     const { node: body } = within.body();
     const stores = new Map<string, (Node | undefined)[]>();
     const add = (key: string | undefined, value?: Node): unknown =>
-      key && stores.set(key, [...stores.get(key) ?? [], value]);
+      key && (stores.get(key)?.push(value) ?? stores.set(key, [value]));
     for (const { name, initializer } of body.all("declaration").flatMap(declaredBy)) {
       if (initializer) add(name, initializer);
     }
@@ -139,15 +139,36 @@ export function flagArguments(
   );
 }
 
+/** What decides whether flags have FKIOCTL: the x of `x & FKIOCTL`, or else the flags themselves. */
+function carrierOf(flags: Node): Node {
+  const { type, operator, children } = bare(flags);
+  const mask = type === "binary_expression" && operator === "&"
+    ? children.find(({ text }) => /^[^~]*\bFKIOCTL\b/.test(text))
+    : undefined;
+  return mask && children.find((child) => child !== mask) || flags;
+}
+
+/** Callees come first, and in a loop, since a chain of calls may be thousands long. */
 export function flagSourcesOf(directory: Directory, within: CFunction): FlagSources {
-  const known = flagSources.get(within);
-  if (known) return known;
-  const sources = new Map<string, readonly string[]>();
+  const pending: { form: CFunction; sources?: Map<string, readonly string[]> }[] = [{ form: within }];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const { form, sources } = next;
+    if (sources) findSources(directory, form, sources);
+    if (flagSources.has(form)) continue;
+    const own = new Map<string, readonly string[]>();
+    flagSources.set(form, own);
+    pending.push({ form, sources: own });
+    const callees = form.body().calls.flatMap((call) => calleesOf(directory, form, call));
+    for (const callee of new Set(callees)) if (mayCopy(directory, callee)) pending.push({ form: callee });
+  }
+  return flagSources.get(within) as FlagSources;
+}
+
+function findSources(directory: Directory, within: CFunction, sources: Map<string, readonly string[]>): void {
   const add = (key: string | undefined, chain: readonly string[]): unknown =>
-    key && !sources.has(key) && sources.set(key, chain);
-  flagSources.set(within, sources);
+    key && !sources.has(key) && chain.length <= 2 * DEEPEST_CHAIN && sources.set(key, chain);
   for (const call of within.body().calls) {
-    for (const [argument, chain] of flagArguments(directory, within, call)) add(keyOf(argument), chain);
+    for (const [argument, chain] of flagArguments(directory, within, call)) add(keyOf(carrierOf(argument)), chain);
     for (
       const form of calleesOf(directory, within, call).filter((form) => form !== within && mayCopy(directory, form))
     ) {
@@ -157,7 +178,6 @@ export function flagSourcesOf(directory: Directory, within: CFunction): FlagSour
     }
   }
   for (const [key, chain] of sources) {
-    for (const value of storesIn(within).get(key) ?? []) add(value && keyOf(value), chain);
+    for (const value of storesIn(within).get(key) ?? []) add(value && keyOf(carrierOf(value)), chain);
   }
-  return sources;
 }
