@@ -135,7 +135,12 @@ rebootTest("a whole host from one file", OPTIONS, {
   },
 
   async "after a boot it holds, and the interrupts follow once the link is up"(host) {
-    await host.sh(`${set(HOST_FILE)}drvkit install-service`);
+    const { out, err } = await host.run(set(HOST_FILE));
+    assert.match(
+      out + err,
+      /loaded with numdummies=0 and not with numdummies=2; copy this file to \/etc\/modprobe.d\/sys/,
+    );
+    await host.sh("grep -v dummy /lib/modprobe.d/systemd.conf >/etc/modprobe.d/systemd.conf; drvkit install-service");
     await host.reboot();
     assert.equal(await host.sh("systemctl --failed --no-legend"), "");
     assert.match(

@@ -61,12 +61,18 @@ function shown({ name, value }: ModuleOption): string {
   return value === undefined ? name : formatOption(name, value);
 }
 
+/** An upgrade would restore a package's file, but a file of the same name in /etc hides it. */
+function remedyIn(file: string): string {
+  const isPackaged = /^(\/usr)?\/lib\//.test(file);
+  return isPackaged ? `copy this file to /etc/modprobe.d/${basename(file)}, and remove it there` : "remove it here";
+}
+
 function overrides(module: string, own: readonly ModuleOption[], all: readonly ModuleOption[]): Diagnostic[] {
   return own.flatMap((option) => {
     const winner = lastFor(all, module, option.name);
     if (!winner || isSameOption(winner.value, option.value)) return [];
     const message = `this comes after ${where(option.place)}, so ${module} will be loaded with ${shown(winner)} ` +
-      `and not with ${shown(option)}; remove it here`;
+      `and not with ${shown(option)}; ${remedyIn(winner.place.file)}`;
     return [{ ...diagnose("error", message, winner.place), rule: "overridden" }];
   });
 }
