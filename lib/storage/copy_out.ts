@@ -1,6 +1,6 @@
 // Copies files out of a volume, as far as they can be read. It replaces nothing and follows no link.
 import { diagnose, type Diagnostic } from "../text/diagnostic.ts";
-import { attempt, collecting, Refusal, unlessRefused } from "../text/errors.ts";
+import { Refusal, refusalFor, unlessRefused } from "../text/errors.ts";
 import { LIMITS } from "../text/limits.ts";
 import { dirname, join, relativePath } from "../text/paths.ts";
 import { confine, resolveConfined } from "./confine.ts";
@@ -109,10 +109,14 @@ export function copyOut({ from, to, progress }: Copying, paths: readonly string[
   }
 
   function trying<T>(path: string, action: () => T): T | undefined {
-    const faults: Diagnostic[] = [];
-    const value = collecting(faults, () => attempt("copy it", path, action));
-    result.faults.push(...faults.map(({ message }) => diagnose("error", message, { file: join("/", path) })));
-    return value;
+    try {
+      return action();
+    } catch (error) {
+      // A refusal that comes from a system call does not say what was being done.
+      const isExplained = error instanceof Refusal && !("errno" in error);
+      const { diagnostics } = isExplained ? error : refusalFor("copy it", path, error);
+      result.faults.push(...diagnostics.map(({ message }) => diagnose("error", message, { file: join("/", path) })));
+    }
   }
 
   function visit(path: string, depth: number): void {

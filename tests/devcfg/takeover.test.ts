@@ -84,5 +84,5 @@ testWith("lab", "every profile of Debian's tuned converts", () => {
   const [latency, left] = results.get("network-latency");
   assert.match(latency, /scaling_governor=performance.*enabled=never.*vm.swappiness=10.*net.core.busy_poll=50/);
   assert.equal(left.length, 1);
-  assert.match(results.get("network-throughput")[0], /somaxconn>=2048.*MATCH: removable=0 \{ read_ahead_kb>=4096/);
+  assert.match(results.get("network-throughput")[0], /MATCH: removable=0 \{ read_ahead_kb>=4096.*somaxconn>=2048/);
 });

@@ -39,7 +39,12 @@ export const CORRECTIONS = [
   ...settings(/move --to vmware/, "ethernet0.", ...CD, ...FLOPPY, 'bios.bootOrder = "hdd"', "ethernet0."),
   // That was no name of a volume.
   { line: PROXMOX, was: "local:disk.raw", is: "local-lvm:vm-100-disk-0" },
-  // These two errors list what there is, and there is more.
+  // The service has one more unit.
+  { line: /install-service/, was: /^in place: (\S+)apply@.service\n/m, is: "$&in place: $1watch.service\n" },
+  { line: /install-service/, was: /,"([^"]+)apply@.service"/, is: '$&,"$1watch.service"' },
+  { line: /install-service/, was: /,(\{"path":"[^"]+)apply@(.service"[^}]+\})/, is: "$&,$1watch$2" },
+  // These errors list what there is, and there is more.
+  { line: /export update/, was: /\.img, \.sh/g, is: ".img, .iso, .sh" },
   { line: /move --to/, was: /vmware, or a file/g, is: "vmware, virtualbox, hyperv, or a file" },
   { line: /move --to/, was: /virtio-scsi-pci, mptsas1068/g, is: "virtio-scsi-pci, lsil, mptsas1068" },
   // Division 1 is the swap space, and no file system.
