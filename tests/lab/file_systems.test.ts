@@ -38,10 +38,9 @@ labTest("bfs, UFS and ISO 9660", [], {
   async "UFS and Rock Ridge read as they do on Linux, and Linux mounts our update"(guest) {
     assert.equal(await guest.sh(mounted("-t ufs -o ro,ufstype=44bsd /dev/vdb")), extracted("ufs"));
     assert.equal(await guest.sh(mounted("-t iso9660 -o ro /dev/vdc")), extracted("iso"));
-    assert.match(
-      await guest.sh("mount -t iso9660 -o ro /dev/vdd /mnt; tar tf /mnt/update.tar"),
-      /^drvkit.upd\/install$/m,
-    );
+    // The guest's BusyBox does not read a tar as old as SCO's.
+    const encoded = await guest.sh("mount -t iso9660 -o ro /dev/vdd /mnt; gzip </mnt/update.tar | base64");
+    assert.match(tool("sh", ["-c", "base64 -d | tar tz"], { input: encoded }), /^drvkit.upd\/install$/m);
   },
 }, {
   get machine() {
