@@ -8,6 +8,6 @@ export const RUNTIME_FLAGS: readonly string[] = [
   "--no-lock",
   "--no-npm",
   "--no-remote",
-  // A small nursery makes the start faster.
-  "--v8-flags=--max-semi-space-size=1",
+  // A small nursery makes the start faster. By default the heap may grow fourfold between two collections.
+  "--v8-flags=--max-semi-space-size=1,--heap-growing-percent=40",
 ];

@@ -9,8 +9,8 @@ import { type CFunction, outline, type Unit } from "./c/unit.ts";
 import type { HeaderReader } from "./headers.ts";
 import { readText, sourcesIn } from "./texts.ts";
 
-/** Of source text. Its trees take some fifty times as much. */
-const MOST_KEPT = 1_500_000;
+/** Of source text. With less, files that all call each other would be parsed again and again. */
+const MOST_KEPT = 12_000_000;
 
 /** A name that more files define is each file's own affair, as `_init` is. */
 const MOST_NAMESAKES = 3;

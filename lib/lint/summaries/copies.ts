@@ -30,7 +30,7 @@ export function factsGiven(callee: CFunction, call: Call, values: readonly Value
 
 /** Summaries by function and given constants. One that is asked for while it is being made, by recursion, is undefined. */
 export class Summaries<T> {
-  readonly #made = new Map<CFunction, Map<string, T | undefined>>();
+  readonly #made = new WeakMap<CFunction, Map<string, T | undefined>>();
   #depth = 0;
 
   constructor(readonly summarise: (within: CFunction, facts: Facts) => T) {}

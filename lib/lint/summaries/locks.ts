@@ -23,6 +23,9 @@ const LOCK_CALL = new RegExp(`\\b(${[...TAKES, ...DROPS].join("|")})\\s*\\(([^,;
 /** A longer function that takes and drops a lock is not taken for one that returns with it. */
 const LONGEST_HOLDER = 800;
 
+/** A longer helper that does not copy is followed once, and not once for each set of constants that it is given. */
+const LONGEST_TAKING_CONSTANTS = 2000;
+
 const shifting = new WeakMap<CFunction, boolean>();
 
 /** Whether a function may end with other locks than it began with. Most do not, and need not be followed. */
@@ -55,10 +58,9 @@ const unbalanced = new WeakMap<CFunction, boolean>();
 function endsOtherwise(directory: Directory, within: CFunction): boolean {
   if (!unbalanced.has(within)) {
     unbalanced.set(within, false);
-    unbalanced.set(
-      within,
-      lockSummaries(directory).of(within, new Map())?.exits.some(({ state }) => state !== OUTER) ?? false,
-    );
+    const summary = exitSummaries(directory).of(within, new Map());
+    // One that lies too deep to be followed may do anything.
+    unbalanced.set(within, summary?.exits.some(({ state }) => state !== OUTER) ?? true);
   }
   return unbalanced.get(within) === true;
 }
@@ -91,7 +93,7 @@ function afterLocking(state: string, call: Call, macro: string | undefined): str
 
 function summarise(
   directory: Directory,
-  summaries: Summaries<LockSummary>,
+  copiers: Summaries<LockSummary> | undefined,
   within: CFunction,
   facts: Facts,
 ): LockSummary {
@@ -112,10 +114,12 @@ function summarise(
     if (locked !== undefined) return [{ state: locked }];
     const forms = macros.has(name) ? [] : calleesOf(directory, within, call);
     const ends = distinguished(forms.flatMap((form) => {
-      if (!mayCopy(directory, form) && !(mayShift(directory, form) && endsOtherwise(directory, form))) {
+      const summaries = copiers && mayCopy(directory, form) ? copiers : exitSummaries(directory);
+      if (summaries !== copiers && !(mayShift(directory, form) && endsOtherwise(directory, form))) {
         return [{ state: OUTER }];
       }
-      const summary = summaries.of(form, factsGiven(form, call, values));
+      const takesConstants = summaries === copiers || form.text.length < LONGEST_TAKING_CONSTANTS;
+      const summary = summaries.of(form, takesConstants ? factsGiven(form, call, values) : new Map());
       for (const { chain, keepsOuter, isGuessed } of summary?.copies ?? []) {
         copied([nameOf(form), ...chain], keepsOuter ? state : "", isGuessed || isIndirect(call));
       }
@@ -136,6 +140,14 @@ function summarise(
   // An end that was not seen may hold less.
   const isOpen = !isComplete && exits.values().some(({ state }) => state !== OUTER);
   return { copies: [...copies.values()], exits: isOpen ? [{ state: "" }] : [...exits.values()] };
+}
+
+/** Of these only the exits count. They follow no helper for its copies, and all the files share them. */
+function exitSummaries(directory: Directory): Summaries<LockSummary> {
+  return directory.remember(
+    exitSummaries,
+    () => new Summaries((within, facts) => summarise(directory, undefined, within, facts)),
+  );
 }
 
 export function lockSummaries(directory: Directory): Summaries<LockSummary> {
