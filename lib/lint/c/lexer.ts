@@ -54,6 +54,8 @@ export function lex(source: string): Tokens & { readonly directives: Directive[]
     directives.push({ ...open, name, rest: words.map((word, index) => isApart(index) ? ` ${word}` : word).join("") });
     open = undefined;
   };
+  /** Equal tokens share one string, which saves much memory. */
+  const met = new Map<string, string>();
   for (let at = 0; at < source.length;) {
     const code = source.charCodeAt(at);
     if (code === NEWLINE) {
@@ -72,7 +74,9 @@ export function lex(source: string): Tokens & { readonly directives: Directive[]
       if (text === undefined) {
         TOKEN.lastIndex = at;
         TOKEN.test(source);
-        text = source.slice(at, TOKEN.lastIndex);
+        const found = source.slice(at, TOKEN.lastIndex);
+        text = met.get(found);
+        if (text === undefined) met.set(found, text = found);
       }
       texts.push(text);
       starts.push(at);
