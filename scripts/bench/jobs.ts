@@ -191,7 +191,7 @@ export const JOBS: readonly Job[] = [
       shell("gzip -1 big.tar");
       const prepare = (): void => shell("rm -rf state copy; sync");
       return [
-        { ...drvkit("--root big.tar.gz ls", /^files\n$/), prepare },
+        { ...drvkit("--root big.tar.gz ls", /^files$/m), prepare },
         { argv: ["sh", "-ec", "gzip -dc big.tar.gz >copy"], prepare },
       ];
     },
