@@ -65,6 +65,8 @@ Deno.test("a tree in state format 2 opens whole: differences, an undo of several
 testWith("host ethtool tc", "a host's state in format 3 is applied and undone", async () => {
   await using host = await privateHost();
   const options = { env: { DRVKIT_STATE_DIR: fixture("host", 3) } };
+  // The state is that of an earlier boot, even on the machine that made it. Within one boot, its namespace would count.
+  tool("sh", ["-c", `sed -i 's/"boot": "/&earlier-/' history/*.json`], { cwd: options.env.DRVKIT_STATE_DIR });
   const live = () => host.sh("tc qdisc show dev tap0; cd /sys/class/net/tap0; cat tx_*len queues/rx-0/rps_cpus");
   const before = live();
   assert.deepEqual(host.json("history", options).changes.map(({ undone }) => undone), [false, false, true, false]);
