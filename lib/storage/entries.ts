@@ -72,10 +72,14 @@ export function replaceFile(volume: Volume, path: string, bytes: Uint8Array, mod
 /** So many characters of a name leave room for what staging adds, even at four bytes each. */
 const STAGED_NAME = /^.{0,60}/su;
 
+/** Like `stagedPath`, for a name of any length. Two long names may get the same one. */
+export function shortStagedPath(path: string): string {
+  return stagedPath(join(dirname(path), STAGED_NAME.exec(basename(path))?.[0] ?? ""));
+}
+
 /** Adds a file that `make` creates at the path that it is given, so that none but a whole one has the real name. */
 export function addFile(volume: Volume, path: string, make: (staged: string) => void): void {
-  const start = STAGED_NAME.exec(basename(path))?.[0] ?? "";
-  const staged = stagedPath(join(dirname(path), start.toWellFormed()));
+  const staged = shortStagedPath(join(dirname(path), basename(path).toWellFormed()));
   const requireAbsent = (): void => {
     if (volume.stat(path)) throw new Error("file exists");
   };

@@ -1,11 +1,11 @@
 // A directory of this host that takes copies. It calls libc itself, since the runtime takes no name that is not UTF-8,
 // and cannot make many files durable at once.
 import type { Sink, Stretch } from "../../storage/copy_out.ts";
-import { STAGED_SUFFIX } from "../../storage/entries.ts";
+import { shortStagedPath } from "../../storage/entries.ts";
 import type { Status } from "../../storage/volume.ts";
 import { sameBytes } from "../../text/bytes.ts";
 import { nameBytes } from "../../text/names.ts";
-import { basename, dirname, join } from "../../text/paths.ts";
+import { dirname } from "../../text/paths.ts";
 import { call, CLOSE_ON_EXEC, ERRNO, SystemError } from "./libc.ts";
 
 const SYMBOLS = {
@@ -34,8 +34,6 @@ const NO_REPLACE = 1;
 
 /** So much is written before it is made durable and gets its names. An interrupted copy loses no more. */
 const BATCH = { files: 8192, bytes: 1 << 27 };
-/** So many characters of a name leave room for what staging adds, even at four bytes each. */
-const STAGED_NAME = /^.{0,60}/su;
 
 function cString(text: string): Uint8Array<ArrayBuffer> {
   return nameBytes(`${text}\0`) as Uint8Array<ArrayBuffer>;
@@ -121,7 +119,7 @@ export class DirectorySink implements Sink, Disposable {
 
   /** Gives the name under which the file for `path` is to be made. */
   private stage(path: string): string {
-    const name = join(dirname(path), `.${STAGED_NAME.exec(basename(path))?.[0]}${STAGED_SUFFIX}`);
+    const name = shortStagedPath(path);
     if (this.staged.has(name) || this.staged.size >= BATCH.files || this.stagedBytes >= BATCH.bytes) this.publish();
     if (!this.fresh.has(dirname(path))) {
       this.requireAbsent(path);
