@@ -8,14 +8,12 @@ import { diagnosticOf } from "../lib/sco/linkkit/finding.ts";
 import { loadKit } from "../lib/sco/linkkit/kit.ts";
 import { requireEitherKit } from "../lib/sco/linkkit/layout.ts";
 import { predictLink } from "../lib/sco/linkkit/link_check.ts";
-import { explainLog } from "../lib/sco/linkkit/link_log.ts";
 import type { KitKind } from "../lib/sco/linkkit/system.ts";
 import type { System } from "../lib/system.ts";
 import { capped } from "../lib/text/cap.ts";
 import { counted, diagnose, formatDiagnostic, isError } from "../lib/text/diagnostic.ts";
 import { UsageError } from "../lib/text/errors.ts";
 import { decodeText } from "../lib/text/text_file.ts";
-import { change } from "./cli/change.ts";
 import { type Context, diagnosticData, printDiagnostics, read, type Report, tell } from "./cli/context.ts";
 import { readInput } from "./cli/input.ts";
 import { type Arguments, given, valueOf } from "./cli/spec.ts";
@@ -31,6 +29,7 @@ const SYSTEMS: Readonly<Record<KitKind, string>> = {
 };
 
 async function explainRelink(context: Context, { target, layout }: System, file: string): Promise<Report> {
+  const { explainLog } = await import("../lib/sco/linkkit/link_log.ts");
   const { name, bytes } = readInput(context, target, file);
   const findings = await read(context, target, (draft) => {
     requireEitherKit(draft, layout);
@@ -62,7 +61,9 @@ export async function check(context: Context, args: Arguments): Promise<Report> 
       lines: fixed.map((finding) => `fixed: ${formatDiagnostic(finding, "check", false)[0]}`),
     };
   };
-  const repaired = given(args, "--fix") ? await change(context, target, repair) : undefined;
+  const repaired = given(args, "--fix")
+    ? await (await import("./cli/change.ts")).change(context, target, repair)
+    : undefined;
   const { system, boot, link, findings, cards, fixable } = found ??
     await read(context, target, (draft) => checkKit(draft, layout, root.disk?.size));
 

@@ -1,5 +1,16 @@
 // The flags that the runtime is started with for the bundle. The build hands them to both launchers.
 
+const V8_FLAGS = [
+  // A small nursery makes the start faster.
+  "--max-semi-space-size=1",
+  // Most commands then end before the first full collection.
+  "--initial-old-space-size=64",
+  // By default the heap may grow fourfold between two collections.
+  "--heap-growing-percent=40",
+  // Deno caches the code of a module before it runs it, so any function that is compiled later is compiled at each start.
+  "--no-lazy",
+];
+
 export const RUNTIME_FLAGS: readonly string[] = [
   "-A",
   "-q",
@@ -8,6 +19,5 @@ export const RUNTIME_FLAGS: readonly string[] = [
   "--no-lock",
   "--no-npm",
   "--no-remote",
-  // A small nursery makes the start faster. By default the heap may grow fourfold between two collections.
-  "--v8-flags=--max-semi-space-size=1,--heap-growing-percent=40",
+  `--v8-flags=${V8_FLAGS.join(",")}`,
 ];
