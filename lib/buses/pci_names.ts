@@ -2,27 +2,35 @@
 import { hex } from "../text/numbers.ts";
 import { pciTables } from "./pci_table.ts";
 
-/** For each vendor or class that has been asked about, the names below it by their keys. */
-const sections = new Map<string, ReadonlyMap<string, string>>();
+/** A vendor or a class, with the lines of each of its devices or subclasses by their ID. */
+interface Section {
+  readonly name?: string;
+  readonly entries: ReadonlyMap<string, string>;
+}
 
-const ENTRY = /^(\t*)((?:C )?[\da-f]+(?: [\da-f]{4}(?= {2}))?) +(.*\S)/gim;
+const sections = new Map<string, Section>();
 
-/** Its own name is under the empty key, a device's under its ID, and a subsystem's under both IDs. */
-function sectionOf(key: string): ReadonlyMap<string, string> {
+/** What follows the ID on the first line. */
+function nameIn(lines: string | undefined): string | undefined {
+  return lines && /^(?:C )?[\da-f]+ +(.*\S)/i.exec(lines)?.[1];
+}
+
+function sectionOf(key: string): Section {
   const known = sections.get(key);
   if (known) return known;
-  const names = new Map<string, string>();
-  let device = "";
+  const entries = new Map<string, string>();
+  let name: string | undefined;
   for (const table of pciTables().toReversed()) {
-    const text = table.section(key);
-    for (let entry; (entry = ENTRY.exec(text));) {
-      const { 1: tabs = "", 2: id = "", 3: name = "" } = entry;
-      if (tabs.length < 2) device = tabs ? id.toLowerCase() : "";
-      names.set(tabs.length < 2 ? device : `${device} ${id.toLowerCase()}`, name);
+    const [heading, ...parts] = table.section(key).split(/\n\t(?!\t)/);
+    name = nameIn(heading) ?? name;
+    for (const lines of parts) {
+      const id = lines.slice(0, lines.indexOf(" ")).toLowerCase();
+      // The embedded table still names the subsystems that the other one lacks.
+      entries.set(id, entries.has(id) ? `${lines}\n${entries.get(id)}` : lines);
     }
   }
-  sections.set(key, names);
-  return names;
+  sections.set(key, { name, entries });
+  return { name, entries };
 }
 
 /** Only the vendor's own line is parsed. */
@@ -32,20 +40,21 @@ export function knownVendor(vendor: number): string | undefined {
 
 /** Like the others below, this gives the number where the table has no name. */
 export function vendorName(vendor: number): string {
-  return sectionOf(hex(vendor, 4)).get("") ?? `Vendor ${hex(vendor, 4)}`;
+  return sectionOf(hex(vendor, 4)).name ?? `Vendor ${hex(vendor, 4)}`;
 }
 
 export function deviceName(vendor: number, device: number): string {
-  return sectionOf(hex(vendor, 4)).get(hex(device, 4)) ?? `Device ${hex(device, 4)}`;
+  return nameIn(sectionOf(hex(vendor, 4)).entries.get(hex(device, 4))) ?? `Device ${hex(device, 4)}`;
 }
 
 export function subsystemName(vendor: number, device: number, subvendor: number, subdevice: number): string {
-  const name = sectionOf(hex(vendor, 4)).get(`${hex(device, 4)} ${hex(subvendor, 4)} ${hex(subdevice, 4)}`);
+  const lines = sectionOf(hex(vendor, 4)).entries.get(hex(device, 4)) ?? "";
+  const name = new RegExp(`^\\t\\t${hex(subvendor, 4)} ${hex(subdevice, 4)} +(.*\\S)`, "im").exec(lines)?.[1];
   return `${vendorName(subvendor)} ${name ?? `Device ${hex(subdevice, 4)}`}`;
 }
 
 /** `code` is the base class and the subclass. An unlisted subclass takes the name of its class. */
 export function className(code: number): string {
-  const names = sectionOf(`C ${hex(code >> 8, 2)}`);
-  return names.get(hex(code & 0xff, 2)) ?? names.get("") ?? `Class ${hex(code, 4)}`;
+  const { name, entries } = sectionOf(`C ${hex(code >> 8, 2)}`);
+  return nameIn(entries.get(hex(code & 0xff, 2))) ?? name ?? `Class ${hex(code, 4)}`;
 }
