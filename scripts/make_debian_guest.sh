@@ -19,8 +19,9 @@ root=$guest/root
 mkdir -p "$root/etc/dpkg/dpkg.cfg.d"
 echo force-unsafe-io >"$root/etc/dpkg/dpkg.cfg.d/quick"
 packages=systemd-sysv,udev,kmod,initramfs-tools,zstd,ethtool,procps,iproute2,dmsetup
-# What tuned needs to set a profile once, without its daemon.
+# What tuned needs. Only the benchmark starts its daemon, and the bus over which tuned-adm reaches that.
 packages=$packages,python3,python3-dbus,python3-gi,python3-linux-procfs,python3-pyudev
+packages=$packages,dbus-daemon,dbus-system-bus-common,time
 debootstrap --variant=minbase --include=$packages "$VERSION_CODENAME" "$root" "$mirror" >"$guest/log" 2>&1 ||
   { tail -n 20 "$guest/log" >&2; exit 1; }
 

@@ -1,7 +1,7 @@
 // `npm run bench [-- WORD...]`: measures dist/drvkit beside each baseline, and prints a table for docs/performance.md.
 import { say } from "../say.ts";
 import { type Job, JOBS } from "./jobs.ts";
-import { compare, type Figures, shell } from "./measure.ts";
+import { compare, compareInGuest, type Figures, shell } from "./measure.ts";
 
 function ratioText(ratio: number): string {
   return ratio < 1 ? `${Number((1 / ratio).toFixed(1))} times as fast` : `${Number(ratio.toFixed(2))} times the time`;
@@ -26,7 +26,10 @@ for (const job of JOBS.filter(({ name }) => Deno.args.length === 0 || Deno.args.
   Deno.chdir(scratch);
   Deno.env.set("DRVKIT_STATE_DIR", `${scratch}/state`);
   try {
-    say(row(job, ...compare(...job.setUp((script) => cleanUps.push(`${script} || true`)), job.rounds)));
+    const figures = "script" in job
+      ? compareInGuest(job.script)
+      : compare(...job.setUp((script) => cleanUps.push(`${script} || true`)), job.rounds);
+    say(row(job, ...figures));
   } catch (error) {
     say(`| ${job.name} | not measured: ${String(error).replace(/\s+/g, " ").slice(0, 300)} |`);
     Deno.exitCode = 1;

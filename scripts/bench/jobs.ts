@@ -2,12 +2,16 @@
 import { hex, sequence } from "../../lib/text/numbers.ts";
 import { shell, type Side } from "./measure.ts";
 
-export interface Job {
-  readonly name: string;
-  readonly beside: string;
+interface HostJob {
   readonly rounds: number;
   readonly setUp: (cleanUp: (script: string) => void) => [ours: Side, baseline: Side];
 }
+
+interface GuestJob {
+  readonly script: string;
+}
+
+export type Job = { readonly name: string; readonly beside: string } & (HostJob | GuestJob);
 
 const TOP = decodeURIComponent(new URL("../..", import.meta.url).pathname);
 const DRVKIT = `${TOP}dist/drvkit`;
@@ -221,6 +225,7 @@ export const JOBS: readonly Job[] = [
       ];
     },
   },
+  { name: "network-latency, in the lab", beside: "tuned-adm profile", script: `${TOP}tests/reboot/beside_tuned.ts` },
   {
     name: "configure -y NBUF",
     beside: "an empty Deno script",

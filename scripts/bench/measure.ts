@@ -41,8 +41,20 @@ function summarize(runs: readonly Figures[]): Figures {
   };
 }
 
-/** The two take turns, so that whatever else the machine does hits both. Each has one run to warm up; then medians. */
+/** The first round has only warmed up. */
+function medians([, ...rounds]: readonly (readonly [Figures, Figures])[]): [Figures, Figures] {
+  return [summarize(rounds.map(([first]) => first)), summarize(rounds.map(([, second]) => second))];
+}
+
+/** The two take turns, so that whatever else the machine does hits both. */
 export function compare(ours: Side, baseline: Side, rounds: number): [Figures, Figures] {
-  const runs = Array.from({ length: rounds + 1 }, () => [runOnce(ours), runOnce(baseline)] as const).slice(1);
-  return [summarize(runs.map(([first]) => first)), summarize(runs.map(([, second]) => second))];
+  return medians(Array.from({ length: rounds + 1 }, () => [runOnce(ours), runOnce(baseline)] as const));
+}
+
+/** Runs a script that starts a guest, times both sides there, and prints the rounds as JSON. */
+export function compareInGuest(script: string): [Figures, Figures] {
+  const args = ["run", "-A", "--no-check", "--no-config", script];
+  const { success, stdout, stderr } = new Deno.Command(Deno.execPath(), { args }).outputSync();
+  if (!success) throw new Error(new TextDecoder().decode(stderr));
+  return medians(JSON.parse(new TextDecoder().decode(stdout)));
 }

@@ -70,27 +70,33 @@ export function nvmeOptions(slot) {
 }
 
 /**
- * One host for a series of steps. Besides what any guest has, the host has `reboot` and `cutPower`; `reboot` takes
- * further parameters for the kernel. `machine` is a function that gives more arguments for QEMU.
+ * Besides what any guest has, the host has `reboot` and `cutPower`; `reboot` takes further parameters for the kernel.
+ * `machine` is a function that gives more arguments for QEMU.
  */
-export function rebootTest(name, { cards, machine = () => "", kernel = "", emulator }, steps) {
+export async function startHost({ cards, machine = () => "", kernel = "", emulator }) {
+  const disk = newDisk();
+  const devices = `${machine()} ${cardOptions(cards)}`;
+  const host = {
+    async start(parameters = "") {
+      Object.assign(host, await powerOn(disk, devices, `${kernel} ${parameters}`, emulator));
+    },
+    async reboot(parameters) {
+      await host.end("systemctl reboot");
+      await host.start(parameters);
+    },
+    async cutPower() {
+      await host.stop("SIGKILL");
+      await host.start();
+    },
+  };
+  await host.start();
+  return host;
+}
+
+/** One host for a series of steps. */
+export function rebootTest(name, options, steps) {
   testWith("debian qemu-system-x86_64 debugfs", name, async (test) => {
-    const disk = newDisk();
-    const devices = `${machine()} ${cardOptions(cards)}`;
-    const host = {
-      async start(parameters = "") {
-        Object.assign(host, await powerOn(disk, devices, `${kernel} ${parameters}`, emulator));
-      },
-      async reboot(parameters) {
-        await host.end("systemctl reboot");
-        await host.start(parameters);
-      },
-      async cutPower() {
-        await host.stop("SIGKILL");
-        await host.start();
-      },
-    };
-    await host.start();
+    const host = await startHost(options);
     try {
       for (const [title, step] of Object.entries(steps)) await test.step(title, () => step(host));
     } finally {
