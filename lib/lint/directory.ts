@@ -43,7 +43,7 @@ export class Directory {
   unitAt(shown: string): Unit | undefined {
     const key = join(this.path, basename(shown));
     let unit = this.#units.get(key);
-    if (unit?.file.name !== shown) {
+    if (unit?.path !== shown) {
       const file = readText(shown);
       const size = file.lines.reduce((sum, { text }) => sum + text.length, 0);
       if (size > LIMITS.sourceBytes) {
@@ -77,7 +77,7 @@ export class Directory {
   }
 
   headersOf(unit: Unit): ReturnType<HeaderReader> {
-    return unit.remember(this.readHeaders, () => this.readHeaders(unit.file.name, unit));
+    return unit.remember(this.readHeaders, () => this.readHeaders(unit.path, unit));
   }
 
   #definersOf(name: string): readonly string[] {

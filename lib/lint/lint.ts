@@ -49,7 +49,6 @@ function isSilenced({ source = "", rule }: Diagnostic, above: string): boolean {
 function findingsOf(
   reports: readonly (readonly [Rule, Report])[],
   placeAt: (offset: number) => Place,
-  known?: TextFile,
 ): Diagnostic[] {
   const findings = reports.map(([rule, { at, message, severity }]) => ({
     ...diagnose(severity ?? rule.severity, message, typeof at === "number" ? placeAt(at) : at),
@@ -65,7 +64,7 @@ function findingsOf(
       finding,
     ]),
   );
-  const files = new Map<string, TextFile | undefined>(known && [[known.name, known]]);
+  const files = new Map<string, TextFile | undefined>();
   const lineAbove = ({ file = "", line = 0 }: Diagnostic): string => {
     if (!files.has(file)) files.set(file, unlessRefused(() => readText(file)));
     return files.get(file)?.lines[line - 2]?.text ?? "";
@@ -99,7 +98,7 @@ function lintSource(
     ) => bodyStart),
   ).size;
   return {
-    findings: findingsOf(reports, unit.placeAt, unit.file),
+    findings: findingsOf(reports, unit.placeAt),
     skipped: [...skipped].sort((a, b) => a - b).map(unit.placeAt),
     isUnjudged: dialects.length === 0,
     functions,

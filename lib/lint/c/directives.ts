@@ -1,7 +1,7 @@
 // A file's includes and macros, in every `#if` arm that can be taken.
 import type { Place } from "../../text/diagnostic.ts";
 import { Refusal } from "../../text/errors.ts";
-import { placeIn, plainText, type TextFile } from "../../text/text_file.ts";
+import { plainText, type TextFile } from "../../text/text_file.ts";
 import {
   type Arm,
   type Choices,
@@ -33,11 +33,11 @@ export interface Preprocessed {
   placeAt(offset: number): Place;
 }
 
-function locator(file: TextFile): Preprocessed["placeAt"] {
+/** It goes by the source, since the file's own list of lines takes three times the memory. */
+function locator(file: string, source: string): Preprocessed["placeAt"] {
   let starts: number[] | undefined;
   return (offset) => {
-    let next = 0;
-    starts ??= file.lines.map(({ text }) => (next += text.length + 1) - text.length - 1);
+    starts ??= [0, ...source.slice(0, -1).matchAll(/\n/g).map(({ index }) => index + 1)];
     let low = 0;
     let high = starts.length;
     while (high - low > 1) {
@@ -45,14 +45,20 @@ function locator(file: TextFile): Preprocessed["placeAt"] {
       if ((starts[middle] ?? 0) <= offset) low = middle;
       else high = middle;
     }
-    return placeIn(file, low + 1, offset - (starts[low] ?? 0) + 1);
+    const start = starts[low] ?? 0;
+    return {
+      file,
+      line: low + 1,
+      column: offset - start + 1,
+      source: source.slice(start, source.indexOf("\n", start)),
+    };
   };
 }
 
 export function preprocess(file: TextFile, definitions: Definitions): Preprocessed {
   const source = plainText(file);
   const lexed = lex(source);
-  const placeAt = locator(file);
+  const placeAt = locator(file.name, source);
   const refusalAt = (offset: number, reason: string): Refusal => new Refusal(reason, placeAt(offset));
   const conditionals = conditionalsOf(lexed.directives, lexed.texts.length, refusalAt);
   const choices = chooseArms(conditionals.arms, definitions);

@@ -7,9 +7,9 @@ import { isWord, type Tokens } from "./lexer.ts";
 import { memo, once, type Remember } from "./memo.ts";
 import { declaration } from "./parse_declaration.ts";
 import { parseBody } from "./parse_statement.ts";
+import { partsOf } from "./parts.ts";
 import type { Signature } from "./signature.ts";
 import { type Call, callOf, type Node } from "./syntax.ts";
-import { type Item, topLevel } from "./top_level.ts";
 
 export interface Body {
   readonly node: Node;
@@ -35,7 +35,8 @@ export interface CFunction {
 }
 
 export interface Unit extends Pick<Preprocessed, "source" | "includes" | "macros" | "placeAt"> {
-  readonly file: TextFile;
+  /** As the user spelt it. */
+  readonly path: string;
   readonly functions: readonly CFunction[];
   /** Where code starts that is in no function's form: one whose braces do not pair up, or an arm too many. */
   readonly skipped: readonly number[];
@@ -47,26 +48,6 @@ export interface Unit extends Pick<Preprocessed, "source" | "includes" | "macros
   firstUse(name: string, asCall: boolean): number | undefined;
   /** Works a thing out once for this file. */
   readonly remember: Remember;
-}
-
-function slice({ texts, starts }: Tokens, first: number, end: number): Tokens {
-  return { texts: texts.slice(first, end), starts: starts.slice(first, end) };
-}
-
-/** `isTaken` goes by the number of an arm. */
-function tokensIn({ lexed, conditionals }: Preprocessed, isTaken: Uint8Array): Tokens {
-  if (conditionals.arms.length === 1) return lexed;
-  const texts: string[] = [];
-  const starts: number[] = [];
-  for (let index = -1; index < lexed.directives.length; index++) {
-    if (!isTaken[conditionals.armAfter[index]?.number ?? 0]) continue;
-    const end = lexed.directives[index + 1]?.position ?? lexed.texts.length;
-    for (let at = lexed.directives[index]?.position ?? 0; at < end; at++) {
-      texts.push(lexed.texts[at] ?? "");
-      starts.push(lexed.starts[at] ?? 0);
-    }
-  }
-  return { texts, starts };
 }
 
 function functionOf(unit: Unit, tokens: Tokens, start: number, signature: Signature | undefined): CFunction {
@@ -113,22 +94,26 @@ function parseDeclaration(source: string, tokens: Tokens): Node | undefined {
   return cursor.attempt(() => declaration(cursor));
 }
 
-/** Tells the same item in two choices of arms. */
-function identityOf({ starts }: Tokens, { first, end }: Item): string {
-  let sum = 0;
-  for (let at = first; at < end; at++) sum += starts[at] ?? 0;
-  return `${starts[first]} ${end - first} ${sum}`;
+/** The offsets at which a name stands among these tokens; with `asCall`, only where a parenthesis follows. */
+function usesIn({ texts, starts }: Tokens, name: string, asCall: boolean): number[] {
+  const uses: number[] = [];
+  for (let at = texts.indexOf(name); at >= 0; at = texts.indexOf(name, at + 1)) {
+    if (!asCall || texts[at + 1] === "(") uses.push(starts[at] ?? 0);
+  }
+  return uses;
 }
 
+/** A large run keeps many of these, so each holds its text and its tokens once, and nothing else of the file. */
 export function outline(file: TextFile, definitions: Definitions = new Map()): Unit {
   const preprocessed = preprocess(file, definitions);
   const { source, includes, macros, placeAt, choices } = preprocessed;
+  const { functions: defined, declarations: declared, others } = partsOf(preprocessed);
   const functions: CFunction[] = [];
   const skipped: number[] = choices.left.filter(({ number }) => number > 0).map(({ start }) => start);
-  const declarations: { texts: readonly string[]; node: () => Node | undefined }[] = [];
-  const liveTokens = once(() => tokensIn(preprocessed, choices.possible));
+  const declarations = declared.map((own) => ({ texts: own.texts, node: once(() => parseDeclaration(source, own)) }));
+  const live = [...defined.map(({ body }) => body), ...declared, ...others];
   const unit: Unit = {
-    file,
+    path: file.name,
     source,
     includes,
     macros,
@@ -149,30 +134,20 @@ export function outline(file: TextFile, definitions: Definitions = new Map()): U
     ),
     firstUse(name, asCall) {
       if (!source.includes(name)) return undefined;
-      const { texts, starts } = liveTokens();
-      const isInFunction = (offset = 0): boolean =>
+      const isInFunction = (offset: number): boolean =>
         functions.some(({ bodyStart, text }) => bodyStart < offset && offset < bodyStart + text.length);
-      const at = texts.findIndex((text, at) =>
-        text === name && (!asCall || (texts[at + 1] === "(" && isInFunction(starts[at])))
-      );
-      const isInMacro = !asCall && at < 0 && macros.values().some((text) => new RegExp(`\\b${name}\\b`).test(text));
-      return isInMacro ? source.indexOf(name) : starts[at];
+      const uses = live.flatMap((tokens) => usesIn(tokens, name, asCall)).sort((a, b) => a - b);
+      if (asCall) return uses.find(isInFunction);
+      const isInMacro = uses.length === 0 && macros.values().some((text) => new RegExp(`\\b${name}\\b`).test(text));
+      return isInMacro ? source.indexOf(name) : uses[0];
     },
     remember: memo(),
   };
-  const seen = new Set<string>();
   const unbalanced = new Map<number, CFunction>();
-  for (const isTaken of choices.taken) {
-    const tokens = tokensIn(preprocessed, isTaken);
-    for (const item of topLevel(source, tokens)) {
-      if (choices.taken.length > 1 && seen.size === seen.add(identityOf(tokens, item)).size) continue;
-      const { first, end, body, signature, isUnbalanced } = item;
-      const own = slice(tokens, body ?? first, end);
-      const found = body === undefined ? undefined : functionOf(unit, own, tokens.starts[first] ?? 0, signature);
-      if (!found) declarations.push({ texts: own.texts, node: once(() => parseDeclaration(source, own)) });
-      else if (isUnbalanced) unbalanced.set(found.bodyStart, found);
-      else functions.push(found);
-    }
+  for (const { start, body, signature, isUnbalanced } of defined) {
+    const found = functionOf(unit, body, start, signature);
+    if (isUnbalanced) unbalanced.set(found.bodyStart, found);
+    else functions.push(found);
   }
   // Arms that no compilation takes together can unbalance a function that has a sound form too.
   for (const { bodyStart } of functions) unbalanced.delete(bodyStart);

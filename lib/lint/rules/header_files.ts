@@ -97,7 +97,7 @@ function* missingHeaders({ unit, headers, macros, dialects }: SourceFile): Gener
     (isNested && guards.length > 0) ||
     (kind === "system" && (LEAVES.has(name) || (!dialects.includes("solaris") && SCO_LEAVES.has(name))));
   // A header file leaves its includes to its user.
-  if (!unseen.every(isHarmless) || !unit.file.name.endsWith(".c")) return;
+  if (!unseen.every(isHarmless) || !unit.path.endsWith(".c")) return;
   const severity = unseen.length === 0 && headers.some(({ kind }) => kind === "system") ? "error" : "warning";
   for (const [header, where, calls] of REQUIRED) {
     if (
