@@ -153,3 +153,15 @@ Deno.test("a wrong error number is found behind a long switch, an exported handl
     assert.deepEqual(said(helper("EFAULT") + shape), [], name);
   }
 });
+
+Deno.test("a wrong error number is found where it is set before the copy, and in a handler of any shape", () => {
+  const preset = (errno) =>
+    ioctl(`rc = ${errno}; if (ddi_copyin((void *)arg, &n, 4, mode)) goto out; rc = 0; out: return rc;`);
+  const pointedAt = (errno) =>
+    `static int get(req_t *r) { int n; if (ddi_copyin(r->from, &n, 4, r->mode)) return set_errno(${errno}); return 0; }
+    void start(soft_t *sc) { sc->get = get; }`;
+  for (const shape of [preset, pointedAt]) {
+    assert.match(said(shape("EIO")).join(), /^warning copy-efault: .* returns EIO/);
+    assert.deepEqual(said(shape("EFAULT")), []);
+  }
+});

@@ -153,8 +153,8 @@ const EVALUATORS: Readonly<Record<string, (evaluator: Evaluator, node: Node, wor
   sizeof_expression: (_, __, world) => [[world, UNKNOWN]],
   call_expression(evaluator, node, world) {
     const call = callOf(node);
-    // illumos and OpenZFS wrap an error number in this, for their tracing.
-    const [wrapped] = call.name === "SET_ERROR" ? call.args : [];
+    // illumos and OpenZFS wrap an error number in these.
+    const [wrapped] = ["SET_ERROR", "set_errno"].includes(call.name) ? call.args : [];
     return wrapped ? evaluate(evaluator, wrapped, world) : evaluateCall(evaluator, call, world);
   },
   identifier(evaluator, node, world) {

@@ -5,11 +5,10 @@ import type { CFunction } from "../c/unit.ts";
 import { overrun } from "../c/variables.ts";
 import { chainText, nameOf, sitesOf, usersOf } from "../call_graph.ts";
 import type { Directory } from "../directory.ts";
-import { isStreamsRoutine, isSystemCallEntry, typesOf } from "../roles.ts";
+import { isStreamsRoutine, isSystemCallEntry } from "../roles.ts";
 import { DDI, type Dialect, eachCall, type Report, type Rule, shared, type SourceFile } from "../rule.ts";
 import { COPIES, mayCopy } from "../summaries/copies.ts";
 import { failureSummaries } from "../summaries/failures.ts";
-import { likelyMode } from "../summaries/ioctl_values.ts";
 import { lockSummaries } from "../summaries/locks.ts";
 import { flagFaults } from "./copy_flags.ts";
 
@@ -51,12 +50,10 @@ const misplaced = shared((source, report) => {
   }
 });
 
-/** It serves ioctls for another module, or through a pointer that is set at run time. Its result goes to the user then too. */
+/** Another module calls it, or a pointer that is set at run time. Its error number is likely to reach the user too. */
 function isUnseenEntry(directory: Directory, within: CFunction): boolean {
-  const isPointedAt = (): boolean => usersOf(directory, within).length > 0;
-  const looksThePart = likelyMode(within) !== undefined || typesOf(within).includes("intptr_t") ||
-    /ioc/.test(nameOf(within));
-  return looksThePart && sitesOf(directory, within).length === 0 && (!within.signature?.isStatic || isPointedAt());
+  const isReachable = !within.signature?.isStatic || usersOf(directory, within).length > 0;
+  return isReachable && sitesOf(directory, within).length === 0;
 }
 
 /** Through a helper only a negative result is surely wrong: the entry point may have its reason to choose another. */
@@ -68,8 +65,8 @@ function failuresLost(source: SourceFile): Report[] {
     const failures = isEntry || isUnseenEntry(directory, within) ? summaries.of(within, new Map()) ?? [] : [];
     // What is only taken for an entry may mean anything by a plain number.
     return failures.filter(({ value }) => isEntry || isErrno(value)).flatMap(
-      ({ at, given, chain, value, returnedAt }): Report[] => {
-        const isCertain = isEntry && (chain.length === 1 || String(value).startsWith("-"));
+      ({ at, given, chain, value, returnedAt, wasSetBefore }): Report[] => {
+        const isCertain = isEntry && !wasSetBefore && (chain.length === 1 || String(value).startsWith("-"));
         return value === "EFAULT" || (!isCertain && given === "EFAULT") ? [] : [{
           at,
           severity: isCertain ? undefined : "warning",

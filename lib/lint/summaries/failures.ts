@@ -16,9 +16,13 @@ export interface Failure {
   readonly chain: readonly string[];
   readonly value: Value;
   readonly returnedAt: number;
+  /** The value is an error number that was set before the copy. */
+  readonly wasSetBefore: boolean;
 }
 
 const PASSED_ON = "passed on";
+/** From a call in a condition to the end of its statement. */
+const JUMPS_OUT = /^(?:(?!&&)[^;])*\b(goto|break|return)\b/;
 
 /** Lets each copy fail in turn. The state is then the number of that failure, until EFAULT is passed on somehow. */
 function summarise(directory: Directory, summaries: Summaries<Failure[]>, within: CFunction, facts: Facts): Failure[] {
@@ -50,12 +54,12 @@ function summarise(directory: Directory, summaries: Summaries<Failure[]>, within
     onConstant: (value, state) => value === "EFAULT" && state !== "" ? PASSED_ON : state,
     onLeave(node, value = UNKNOWN, { state }) {
       const failure = started.get(state);
-      // An earlier error may rightly take precedence; so another error number counts only if the failure itself chose it.
-      const isChosen = (error: string): boolean =>
-        error === "EFAULT" || error === failure?.given || mentions(unit.source.slice(failure?.at, node.end), error);
-      if (failure && (typeof value === "number" || value === "-EFAULT" || (isErrno(value) && isChosen(value)))) {
-        failures.set(`${state} ${value} ${node.start}`, { ...failure, value, returnedAt: node.start });
-      }
+      if (!failure || !(typeof value === "number" || value === "-EFAULT" || isErrno(value))) return;
+      const wasSetBefore = isErrno(value) && value !== "EFAULT" && value !== failure.given &&
+        !mentions(unit.source.slice(failure.at, node.end), value);
+      // An earlier error may rightly take precedence. But one with which the failure jumps straight out was set for it.
+      if (wasSetBefore && !JUMPS_OUT.test(unit.source.slice(failure.at, node.end))) return;
+      failures.set(`${state} ${value} ${node.start}`, { ...failure, value, returnedAt: node.start, wasSetBefore });
     },
   }, { state: "", facts });
   return [...failures.values()];
