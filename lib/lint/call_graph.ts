@@ -55,9 +55,10 @@ export function isIndirect({ name }: Call): boolean {
 
 /** What a call may run: each form of the function that it names or, through a pointer, each fitting one of a table. */
 export function calleesOf(directory: Directory, within: CFunction, call: Call): readonly CFunction[] {
-  return isIndirect(call)
-    ? tabled(directory, within).filter(({ signature }) => signature?.parameters.length === call.args.length)
-    : directory.formsOf(call.name, within.unit);
+  if (!isIndirect(call)) return directory.formsOf(call.name, within.unit);
+  const fitting = (): CFunction[] =>
+    tabled(directory, within).filter(({ signature }) => signature?.parameters.length === call.args.length);
+  return within.unit.remember(call.node, fitting);
 }
 
 export function sitesOf(directory: Directory, callee: CFunction): Site[] {

@@ -113,11 +113,11 @@ export class Directory {
   unitsUsing({ unit, signature }: CFunction): Unit[] {
     if (!signature || signature.isStatic || this.#definersOf(signature.name).length > MOST_NAMESAKES) return [unit];
     const { name } = signature;
-    const paths = this.remember(
-      name,
-      () =>
-        (this.#texts ??= [...sourcesIn(this.path)]).filter(([, text]) => mentions(text, name)).map(([path]) => path),
-    );
+    const own = join(this.path, basename(unit.path));
+    const mentioning = (): string[] =>
+      (this.#texts ??= [...sourcesIn(this.path)]).filter(([path, text]) => path !== own && mentions(text, name))
+        .map(([path]) => path);
+    const paths = this.remember(`${own} ${name}`, mentioning);
     return [
       unit,
       ...paths.flatMap((path) => this.#sibling(path)).filter((other) =>

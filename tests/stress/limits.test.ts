@@ -183,6 +183,17 @@ Deno.test("odd C source is linted or refused, and never takes the results of ano
       /odd.c:\d+:\d+: .*ignored/,
     ],
     cases: [`int f(int c) { switch (c) { ${numbered("case #: g(); break;", 20000)} } }\n`, /odd.c:\d+:\d+: .*ignored/],
+    lastArm: [
+      `int x_ioctl(dev_t d, int cmd, intptr_t arg, int mode) { int n; ${numbered("if (cmd == #) g(#); else", 5000)}
+        if (ddi_copyin((void *)arg, &n, 4, mode)) return EIO; return 0; }\n`,
+      /odd.c:5003:\d+: .*returns EIO/,
+    ],
+    table: [
+      `${numbered("static int h#(intptr_t a, int m) { int n; return ddi_copyin(a, &n, 4, m) ? EFAULT : 0; }", 5000)}
+        static fn all[] = { ${numbered("h#,", 5000)} };
+        int x_ioctl(dev_t d, int cmd, intptr_t arg, int mode) { return all[cmd](arg, mode); }\n`,
+      /odd.c:\d+:\d+: .*ignored/,
+    ],
     ifdefs: ["#ifdef A\n".repeat(20000), /odd.c:258:1: .*nested deeper than the limit/],
   };
   for (const [name, [text, expected]] of Object.entries(shapes)) {

@@ -165,4 +165,4 @@ export const emptyTree = () => (originals.empty ??= made()).copy();
 
 /** So many lines, each with its number in place of `#`. */
 export const numbered = (line, count) =>
-  Array.from({ length: count }, (_, index) => `${line.replace("#", index + 1)}\n`).join("");
+  Array.from({ length: count }, (_, index) => `${line.replaceAll("#", index + 1)}\n`).join("");

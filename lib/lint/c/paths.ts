@@ -21,6 +21,8 @@ const MOST_PATHS = 32;
 /** A visit counts as one, and more for what its path carries. A long function gets more, for each byte. */
 const MOST_VISITS = 200_000;
 const VISITS_PER_BYTE = 4;
+/** A path forgets its oldest facts beyond these, or each step of a very long function would cost more than the last. */
+const MOST_FACTS = 64;
 /** In so many bytes, a search for each condition would show in the time. */
 const LONG_REST = 4096;
 
@@ -98,6 +100,15 @@ function successors(follower: Follower, point: Point, world: World, recurs: Recu
   return [];
 }
 
+/** That a pointer leads to a variable is never forgotten, since it says that something cannot be known. */
+function lightened(world: World): World {
+  if (world.facts.size <= MOST_FACTS) return world;
+  const facts = [...world.facts].filter(([key], age) =>
+    key.startsWith("&") || age >= world.facts.size - MOST_FACTS / 2
+  );
+  return { state: world.state, facts: new Map(facts) };
+}
+
 /** Returns false if it had to leave some out. */
 export function followPaths(
   within: CFunction,
@@ -134,7 +145,7 @@ export function followPaths(
     }
     visits += 1 + world.facts.size / 4 + world.state.length / 16;
     if (visits > mostVisits) return false;
-    pending.push(...successors(follower, point, world, recurs));
+    pending.push(...successors(follower, point, follower.needsOnlyValues ? lightened(world) : world, recurs));
   }
   return isComplete;
 }

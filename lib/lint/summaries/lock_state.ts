@@ -57,7 +57,9 @@ export function afterCallee(state: string, end: string, parameters: readonly str
 }
 
 /** Ends that the caller cannot tell apart by their value count as the one that holds least. */
-export function distinguished(exits: readonly Effect[]): Effect[] {
+export function distinguished(ends: readonly Effect[]): Effect[] {
+  // The functions of a large table mostly end alike.
+  const exits = [...new Map(ends.map((end) => [`${end.state} ${end.value}`, end])).values()];
   const isHandle = exits.some(({ value }) => value === 0);
   const valued = exits.map(({ state, value = UNKNOWN }) => ({
     parts: partsOf(state),
