@@ -1,11 +1,11 @@
 // /hw/net and /hw/net/if_NAME: the settings of network interfaces. Where both cover an interface, they are layered.
 import { type Draft, note, warn } from "../../change/draft.ts";
 import type { Definition, Section } from "../../formats/devcfg.ts";
-import { interfacesOf, moduleName } from "../../linux/devices/devices.ts";
+import { moduleName } from "../../linux/devices/devices.ts";
 import { driverInfo } from "../../linux/ethtool/request.ts";
 import { IRQ_AFFINITY } from "../../linux/ethtool/steering.ts";
 import { isLoaded, kernelModules } from "../../linux/kernel/modules.ts";
-import { BINDING_STEP } from "../../linux/steps/binding.ts";
+import { interfacesLostBy } from "../../linux/steps/binding.ts";
 import {
   type OpenDriver,
   planAdd,
@@ -73,9 +73,7 @@ function save(draft: Draft, sections: readonly OpenSection[]): void {
 
 /** An interface goes when the same change gives its card another driver. */
 function withoutRebound(draft: Draft, { driver, settings }: Settled): Settled {
-  const going = draft.steps.filter(({ kind }) => kind === BINDING_STEP.name).flatMap(({ subject }) =>
-    interfacesOf(subject)
-  );
+  const going = interfacesLostBy(draft.steps);
   for (const name of going.filter((name) => settings.has(name))) {
     note(draft, `${name} is left out: this change gives its card another driver`);
   }

@@ -1,10 +1,11 @@
 // Plans a change of Linux's kernel parameters: in the running kernel, in our file, or in both.
 import { type Draft, note, warn } from "../../change/draft.ts";
 import type { SysctlLine } from "../../formats/sysctl.ts";
-import { expandKey, holdKey, kindOfKey, readKey } from "../../linux/sysctl/keys.ts";
+import { isLoadedBy } from "../../linux/kernel/module_steps.ts";
+import { expandKey, holdKey, isKeyOf, kindOfKey, readKey } from "../../linux/sysctl/keys.ts";
 import { excludesTwin, lossOf, twinOf, whyLasting } from "../../linux/sysctl/relations.ts";
 import { loadRoundings, type Roundings } from "../../linux/sysctl/roundings.ts";
-import { lastingStep, sysctlStep } from "../../linux/sysctl/step.ts";
+import { lastingStep, newKeysStep, sysctlStep } from "../../linux/sysctl/step.ts";
 import { isSameValue } from "../../linux/sysctl/values.ts";
 import { diagnose, type Diagnostic, type Place, where } from "../../text/diagnostic.ts";
 import { collecting, Refusal, refuseErrors } from "../../text/errors.ts";
@@ -16,6 +17,7 @@ import { editOwnFile, ownLines, warnOfOverrides } from "./own_file.ts";
 import { ownExclusions, ownKeysBelow, saveLines } from "./globs.ts";
 import { loadableOwner } from "./module_keys.ts";
 import { isLoaded } from "../../linux/kernel/modules.ts";
+import { interfacesLostBy } from "../../linux/steps/binding.ts";
 import { limitsOfEffect } from "../../linux/sysctl/effects.ts";
 
 /** As a line of a file has it. */
@@ -27,8 +29,8 @@ export interface TuneRequest {
   readonly unset?: readonly string[];
   readonly only?: "live" | "saved";
   readonly force?: boolean;
-  /** For a command that has no --force. */
-  readonly forceAdvice?: string;
+  /** They come from devcfg, which has neither --force nor --at-boot. */
+  readonly isOfFile?: boolean;
 }
 
 export interface Judged {
@@ -40,6 +42,8 @@ export interface Judged {
   readonly isSet: boolean;
   /** Why it cannot be set back. */
   readonly lasting?: string;
+  /** The key is not there yet, but comes with a module that the same change loads. */
+  readonly isNew?: boolean;
   readonly place?: Place;
 }
 
@@ -72,7 +76,7 @@ function expanded(draft: Draft, wishes: readonly Wish[], faults: Diagnostic[]): 
     .filter((wish): wish is Wish & { value: string } => wish.value !== undefined);
 }
 
-function judgeAbsent(draft: Draft, { key, place }: Wish, { only, force }: TuneRequest): void {
+function judgeAbsent(draft: Draft, { key, place }: Wish, { only, force, isOfFile }: TuneRequest): void {
   const module = loadableOwner(draft, key);
   const waits = module !== undefined && !isLoaded(module);
   if (waits && only === "saved") {
@@ -80,13 +84,20 @@ function judgeAbsent(draft: Draft, { key, place }: Wish, { only, force }: TuneRe
       diagnose("warning", `${key} is saved unchecked: ${module} is not loaded`, place),
     );
   }
-  if (waits) throw new Refusal(`${noSuchKey(key)} (load the module ${module} first, or save it with --at-boot)`, place);
+  if (waits) {
+    const advice = isOfFile
+      ? `give /hw/module/${module} the line load=ON`
+      : `load the module ${module} first, or save it with --at-boot`;
+    throw new Refusal(`${noSuchKey(key)} (${advice})`, place);
+  }
   const isSlip = !force && nearestKey(key)?.isBeside;
   if (only === "saved" && !isSlip) {
     return void draft.diagnostics.push(diagnose("warning", `${noSuchKey(key)} (saved unchecked)`, place));
   }
   const advice = only === "saved"
     ? "--force saves it"
+    : isOfFile
+    ? "if only some hosts have it, put a - before it"
     : "if it comes with a module or an interface, --at-boot saves it";
   throw new Refusal(`${noSuchKey(key)} (${advice})`, place);
 }
@@ -111,6 +122,11 @@ function judge(
   const value = spelling(key, wish.value);
   const isSet = present !== undefined && (isSameValue(key, present, value) || (asked === value && rounded === present));
   const kind = host && kindOfKey(key);
+  const isNew = host && !kind && isLoadedBy(draft.steps, loadableOwner(draft, key) ?? "");
+  if (isNew) {
+    refuse(valueFault(key, wish.value.trim()));
+    return { key, value, isSet: false, isNew, place };
+  }
   if (host && !kind && wish.isOptional && request.only !== "saved") {
     return void draft.diagnostics.push(diagnose("note", `${noSuchKey(key)} (passed over for its -)`, place));
   }
@@ -152,7 +168,10 @@ export function planSteps(draft: Draft, judged: readonly Judged[]): void {
   const present = new Map(judged.flatMap(({ key, present }) => present === undefined ? [] : [[key, present]]));
   const valuesOf = (some: readonly Judged[]): Map<string, string> =>
     new Map(some.map(({ key, value, present = value, isSet }) => [key, isSet ? present : value]));
-  const { lasting = [], plain = [] } = Object.groupBy(judged, (one) => one.lasting && !one.isSet ? "lasting" : "plain");
+  const { lasting = [], plain = [], coming = [] } = Object.groupBy(
+    judged,
+    ({ isNew, lasting, isSet }) => isNew ? "coming" : lasting && !isSet ? "lasting" : "plain",
+  );
   if (plain.some(({ isSet }) => !isSet)) {
     const step = sysctlStep(valuesOf(plain), present);
     const isHeld = ({ key, value }: SysctlLine): boolean =>
@@ -164,6 +183,7 @@ export function planSteps(draft: Draft, judged: readonly Judged[]): void {
       to: { ...step.to, ...Object.fromEntries(held.map(({ key, value = "" }) => [key, value])) },
     });
   }
+  if (coming.length > 0) draft.steps.push(newKeysStep(valuesOf(coming)));
   if (lasting.length > 0) draft.steps.push(lastingStep(valuesOf(lasting), present));
 }
 
@@ -189,7 +209,8 @@ export function planUnset(draft: Draft, keys: readonly string[], named: Readonly
 
 export function planTunables(draft: Draft, request: TuneRequest): Judged[] {
   const { host } = draft.target;
-  const { unset = [], only, force, forceAdvice = "--force goes ahead" } = request;
+  const { unset = [], only, force, isOfFile } = request;
+  const forceAdvice = isOfFile ? "drvkit configure --force sets it" : "--force goes ahead";
   if (!host && only === "live") throw new Refusal("a root at rest has no running kernel to set a value in");
   const faults: Diagnostic[] = [];
   const judged = judgeWishes(draft, request, faults);
@@ -200,7 +221,9 @@ export function planTunables(draft: Draft, request: TuneRequest): Judged[] {
     else if (hazard) faults.push(diagnose("error", `${hazard}; ${forceAdvice}`, one.place));
   }
   refuseErrors(faults);
-  if (isLive) planSteps(draft, judged);
+  // The keys of an interface go with it.
+  const going = interfacesLostBy(draft.steps);
+  if (isLive) planSteps(draft, judged.filter(({ key }) => !going.some((name) => isKeyOf(name, key))));
   const values = new Map(judged.map(({ key, value }) => [key, value]));
   if (unset.length > 0) planUnset(draft, unset, new Set(values.keys()));
   for (const limit of isLive ? limitsOfEffect(values) : []) warn(draft, limit);

@@ -2,7 +2,7 @@
 import type { Draft } from "../../change/draft.ts";
 import { type Block, DEFAULTS, type Definition, parseDefinition, unquoted } from "../../formats/devcfg.ts";
 import { keyMeant } from "../../formats/sysctl.ts";
-import { readKey } from "../../linux/sysctl/keys.ts";
+import { isKeyOf, readKey } from "../../linux/sysctl/keys.ts";
 import { atLeast, floorIn } from "../../settings/bounds.ts";
 import type { Difference, LiveDevices } from "../../settings/driver.ts";
 import { onLine } from "../../settings/judge.ts";
@@ -19,8 +19,6 @@ import { KERNEL } from "./boot_files.ts";
 import { chosenKeys } from "./capture.ts";
 import { nameFault, valueFault } from "./judge.ts";
 import { planModuleKeys } from "./module_keys.ts";
-
-const FORCE_ADVICE = "drvkit configure --force sets it";
 
 function wishesIn(blocks: readonly Block[]): Wish[] {
   refuseErrors(
@@ -80,9 +78,9 @@ function savedKernelBlocks(draft: Draft): Block[] {
  */
 function planKernel(draft: Draft, blocks: readonly Block[], replaces: boolean, isTemporary = false): Difference[] {
   const wishes = wishesIn(blocks).map((wish) => withoutFloor(draft, wish));
-  if (isTemporary) return differencesOf(planTunables(draft, { wishes, only: "live", forceAdvice: FORCE_ADVICE }));
+  if (isTemporary) return differencesOf(planTunables(draft, { wishes, only: "live", isOfFile: true }));
   const earlier = wishesIn(loadSaved(draft).get(KERNEL) ?? []);
-  const judged = planTunables(draft, { wishes, forceAdvice: FORCE_ADVICE });
+  const judged = planTunables(draft, { wishes, isOfFile: true });
   const saved = new Set(ownKeys(draft));
   const named = new Set([...judged, ...wishes].map(({ key }) => key));
   const dropped = earlier.filter(({ key }) => !named.has(key) && saved.has(key));
@@ -112,10 +110,6 @@ const LIVE: LiveDevices = {
   plan: (draft, { settings, replaces }) =>
     planKernel(draft, [{ devices: [], definitions: [...settings.values()] }], replaces),
 };
-
-function isKeyOf(interfaceName: string, key: string): boolean {
-  return /^net\.\w+\.(?:conf|neigh)\.([^.]+)\./.exec(key)?.[1] === interfaceName.replaceAll(".", "/");
-}
 
 function restore(draft: Draft): void {
   planSaved(draft);

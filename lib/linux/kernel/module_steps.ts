@@ -96,3 +96,7 @@ export function parameterOfStep({ kind, subject }: HostStep): { module: string; 
   const [, module, name] = /^\/sys\/module\/([^/]+)\/parameters\/(.+)$/.exec(subject) ?? [];
   return kind === ATTRIBUTE_STEP.name && module && name ? { module, name } : undefined;
 }
+
+export function isLoadedBy(steps: readonly HostStep[], module: string): boolean {
+  return steps.some(({ kind, subject, to }) => kind === MODULE_STEP.name && subject === module && to.loaded === "yes");
+}

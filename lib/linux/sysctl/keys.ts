@@ -125,3 +125,7 @@ export function expandKey(pattern: string): string[] {
     [""],
   ).filter((key) => (kindOfKey(key) ?? "subtree") !== "subtree");
 }
+
+export function isKeyOf(interfaceName: string, key: string): boolean {
+  return /^net\.\w+\.(?:conf|neigh)\.([^.]+)\./.exec(key)?.[1] === interfaceName.replaceAll(".", "/");
+}

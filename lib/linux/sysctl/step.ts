@@ -35,6 +35,12 @@ export function sysctlStep(wanted: ReadonlyMap<string, string>, present: Readonl
   return newStep(SYSCTL_STEP, SUBJECT, { from, to, details: { from: { isOriginal: true } } });
 }
 
+/** For keys that come with a module which the same change loads. They have no old value, and go with their module. */
+export function newKeysStep(wanted: ReadonlyMap<string, string>): HostStep {
+  const to = Object.fromEntries(wanted);
+  return newStep(SYSCTL_STEP, SUBJECT, { from: {}, to, details: { from: { isOriginal: true } } });
+}
+
 /** For writes that cannot be taken back. It goes last, after all that might yet be refused. */
 export function lastingStep(wanted: ReadonlyMap<string, string>, present: ReadonlyMap<string, string>): HostStep {
   const lasting = Object.fromEntries([...present].filter(([key]) => wanted.has(key)));
