@@ -55,7 +55,13 @@ DEVICE: lab
   read_ahead_kb>=512
 }
 DRIVER: /hw/sys
-kernel/mm/transparent_hugepage/enabled=never`;
+kernel/mm/transparent_hugepage/enabled=never
+DRIVER: /hw/module/nf_conntrack
+load=ON
+DRIVER: /hw/kernel
+net.netfilter.nf_conntrack_max=77777
+net.ipv4.conf.*.arp_ignore=1`;
+const KEYS = `sysctl -en net.netfilter.nf_conntrack_max net.ipv4.conf.${CARD}.arp_ignore`;
 
 rebootTest("a whole host from one file", OPTIONS, {
   async "a converted profile leaves the kernel as tuned does"(host) {
@@ -92,6 +98,12 @@ rebootTest("a whole host from one file", OPTIONS, {
     assert.equal(theirs, ours);
   },
 
+  async "a brief capture has the RSS table only once it is uneven"(host) {
+    assert.doesNotMatch(await host.sh("drvkit devcfg -g --live --brief"), /rss_table/);
+    const capture = `ethtool -X ${CARD} weight 3 1; drvkit devcfg -g --live --brief; ethtool -X ${CARD} equal 2`;
+    assert.match(await host.sh(capture), /rss_table=0,/);
+  },
+
   async "the RSS key is what ethtool shows, and is undone"(host) {
     const before = await host.sh("ethtool -x enp0s3");
     assert.ok(
@@ -126,10 +138,14 @@ rebootTest("a whole host from one file", OPTIONS, {
   },
 
   async "the file is set, and undone"(host) {
-    const state = `${AFFINITIES}; ${DISK}; ls /sys/class/net`;
+    const state = `${AFFINITIES}; ${DISK}; ls /sys/class/net; ${KEYS}`;
     const before = await host.sh(`ip link set ${CARD} up; ${state}`);
     await host.sh(set(HOST_FILE));
-    assert.match(await host.sh(state), /^0 1 0 1\n\[mq-deadline\].*\n77\n512\ndummy0\ndummy1\nenp0s3\nenp1s0\nlo\n$/);
+    assert.match(
+      await host.sh(state),
+      /^0 1 0 1\n\[mq-deadline\].*\n77\n512\ndummy0\ndummy1\nenp0s3\nenp1s0\nlo\n77777\n1\n$/,
+    );
+    assert.match(await host.sh("drvkit devcfg -g --live --brief"), /^net.ipv4.conf.\*.arp_ignore=1$/m);
     assert.match(await host.sh("drvkit map"), /enp1s0 +enp1s0-rx-1 +interrupt \d+ +CPU 1$/m);
     assert.equal(await host.sh(`drvkit undo >/dev/null; udevadm settle; ${state}`), before);
   },
@@ -156,6 +172,7 @@ rebootTest("a whole host from one file", OPTIONS, {
       /qdisc fq [^]*settings:\nRX:\s+4096/,
     );
     await host.shows(AFFINITIES, /^0 1 0 1\n$/);
+    assert.equal(await host.sh(KEYS), "77777\n1\n");
     assert.equal((await host.json("check")).errors, 0);
   },
 });

@@ -2,6 +2,7 @@
 import type { Draft } from "../../change/draft.ts";
 import type { Values } from "../../change/plan.ts";
 import type { Section } from "../../formats/devcfg.ts";
+import { queuesIn, receiveQueues } from "../../linux/ethtool/rss.ts";
 import { FEATURE_FAMILIES } from "./subjects.ts";
 import { unlessRefused } from "../../text/errors.ts";
 import { ALL_NET, listCards, netDriver } from "./driver.ts";
@@ -41,6 +42,12 @@ function chosenOffloads(live: ReadonlyMap<string, string>): [string, string][] {
   ];
 }
 
+/** Drivers start with a table in which every queue has the same share, in one order or another. */
+function isEven(table: readonly number[], queues: number): boolean {
+  const shares = [...Map.groupBy(table, (queue) => queue).values()].map(({ length }) => length);
+  return shares.length >= queues && Math.max(...shares) - Math.min(...shares) <= 1;
+}
+
 export function captureInterfaces(draft: Draft): Section[] {
   const cards = listCards().filter(({ kind }) => !kind);
   const { devices, hardware } = netDriver(ALL_NET, cards);
@@ -50,6 +57,7 @@ export function captureInterfaces(draft: Draft): Section[] {
     const isDefault = ([label, value]: [string, string]): boolean =>
       DEFAULTS[label] === value || /^(0|none|00(:00)+)$/.test(value) || OF_THE_MOMENT.test(label) ||
       (label === "flow_ctrl" && live.get("flow_autoneg") === "ON") ||
+      (label === "rss_table" && isEven(queuesIn(value), receiveQueues(name))) ||
       (label === "irq_affinity" && value === formatCpuList(onlineCpus())) ||
       /^vf\d+_(spoofchk=ON|trust=OFF)$/.test(`${label}=${value}`);
     const chosen = [...[...live, ...tuning].filter((pair) => !isDefault(pair)), ...chosenOffloads(live)];

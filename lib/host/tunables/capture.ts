@@ -1,6 +1,7 @@
 // The tunables that someone has chosen. The kernel does not tell its defaults, so there are two ways to know.
 import type { Draft } from "../../change/draft.ts";
-import { kindOfKey, readKey } from "../../linux/sysctl/keys.ts";
+import { expandKey, kindOfKey, readKey } from "../../linux/sysctl/keys.ts";
+import { isGlob } from "../../text/glob.ts";
 import { readBootFiles } from "./boot_files.ts";
 
 /** Those that tuning guides change most, and that start the same on every machine. */
@@ -28,13 +29,20 @@ const DEFAULTS: Readonly<Record<string, string>> = {
   "vm.swappiness": "60",
 };
 
+/** A glob has a value if all the keys that it covers agree. */
+function valueOf(key: string): string | null | undefined {
+  const keys = (isGlob(key) ? expandKey(key) : [key]).filter((one) => kindOfKey(one) === "writable");
+  const [value, ...others] = new Set(keys.map((one) => readKey(one)));
+  return others.length === 0 ? value : undefined;
+}
+
 /** Those that differ from a known default, and those that the administrator's files set, with their present values. */
 export function chosenKeys(draft: Draft): { key: string; value: string }[] {
   const inFiles = readBootFiles(draft).lines.filter(({ place }) => /^\/(etc|run)\//.test(place.file)).map(({ key }) =>
     key
   );
   return [...new Set([...Object.keys(DEFAULTS), ...inFiles])].sort().flatMap((key) => {
-    const value = kindOfKey(key) === "writable" ? readKey(key) : undefined;
+    const value = valueOf(key);
     return value && value !== DEFAULTS[key] ? { key, value } : [];
   });
 }
