@@ -42,6 +42,8 @@ function attributeFault(path: string): string | undefined {
 /** The real paths, since one attribute may be reached in several ways. */
 function pathsOf(draft: Draft, setting: Setting): string[] {
   const pattern = patternOf(setting);
+  // crossCheck has reported this.
+  if (pathFault(pattern)) return [];
   const paths = expandPath(pattern).map((path) => realPathOf(path) ?? path);
   const fault = paths.values().map((path) => pathFault(path) ?? attributeFault(path)).find(Boolean);
   if (fault) throw new Refusal(fault, setting.place);

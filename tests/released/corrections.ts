@@ -51,6 +51,6 @@ export const CORRECTIONS = [
   {
     line: /drvkit disk/,
     was: /its file system, if it has one, is not known; [^"\n]*/g,
-    is: "it is by its number for swap space, and holds no files that drvkit knows of",
+    is: "a division of this number is for swap space, and drvkit finds no files in it",
   },
 ];

@@ -26,7 +26,8 @@ export function obstacleOf(
   }
   const unpublished = "OpenServer 5's HTFS and DTFS have no published layout";
   if (!purpose) return `its file system, if it has one, is not known; ${unpublished}, so ${throughVm(file)}`;
-  return `it is ${kind === "division" ? "by its number " : ""}for ${purpose}, and holds no files that drvkit knows of`;
+  const use = kind === "division" ? `a division of this number is for ${purpose}` : `it is for ${purpose}`;
+  return `${use}, and drvkit finds no files in it`;
 }
 
 export function truncationWarning(bytes: Bytes, { end }: DiskLayout, file?: string): Diagnostic[] {
