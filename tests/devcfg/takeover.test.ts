@@ -63,6 +63,21 @@ Deno.test("interfaces, ifcfg, sysctl.d, modprobe.d and driverctl", () => {
   assert.doesNotMatch(drvkit(["devcfg", "--from", top]).out, /hidden/);
 });
 
+Deno.test("ifconfig, cpupower, and the options of a stanza that make one label together", () => {
+  const script = "ifconfig eth0 10.0.0.1 mtu 9000 -promisc\ncpupower frequency-set -g performance\n";
+  assert.deepEqual(converted(scratchFile("tune.sh", script)), [
+    "DRIVER: /hw/net DEVICE: eth0 { mtu=9000 promisc=OFF } " +
+    "DRIVER: /hw/sys /sys/devices/system/cpu/cpu*/cpufreq/scaling_governor=performance",
+    [1],
+  ]);
+  const stanzas = `iface e1 inet manual\n link-duplex half\n ethernet-autoneg off\n link-speed 10
+    iface e2 inet manual\n ethernet-pause-rx on\n ethernet-pause-tx off\n link-duplex half\n`;
+  assert.deepEqual(converted(scratchFile("interfaces", stanzas)), [
+    "DRIVER: /hw/net DEVICE: e1 { link_pref=10_HALF autoneg=off } DEVICE: e2 { flow_ctrl=RX }",
+    [8],
+  ]);
+});
+
 Deno.test("a .link file becomes MATCH: blocks, unless those would fit other interfaces", () => {
   const link = "[Link]\nName=lan0\nMTUBytes=9K\nRxCoalesceSec=50us\nRxBufferSize=max\nBitsPerSecond=1G\nDuplex=full\n";
   assert.deepEqual(converted(scratchFile("a.link", `[Match]\nDriver=igb e1000e\nPath=pci-0000:02:*\n${link}`)), [

@@ -1,4 +1,4 @@
-// What a command line of ethtool, ip, tc, sysctl or echo would set.
+// What a command line of ethtool, ip, ifconfig, tc, sysctl, cpupower or echo would set.
 import type { SourceLine } from "../../formats/ini.ts";
 import { keyMeant } from "../../formats/sysctl.ts";
 import { privateLabel } from "../../linux/ethtool/private_flags.ts";
@@ -9,6 +9,8 @@ import type { Conversion, Destination, Pair } from "./conversion.ts";
 import { fromOptions, KERNEL, moduleAt, SYS } from "./drop_ins.ts";
 
 const NET = "/hw/net";
+const GOVERNORS = `${SYSFS}/devices/system/cpu/cpu*/cpufreq/scaling_governor`;
+export const NETWORK_SET_UP = "addresses, routes and the like stay with the network's own set-up";
 
 function pairsOf(words: readonly string[]): Pair[] {
   return words.flatMap((word, index): Pair[] => index % 2 === 0 ? [[word, words[index + 1] ?? ""]] : []);
@@ -130,15 +132,21 @@ function fromIpLink(conversion: Conversion, line: SourceLine, given: readonly st
   }
 }
 
+function fromIfconfig(conversion: Conversion, line: SourceLine, [device, ...words]: readonly string[]): void {
+  const to = { path: NET, device };
+  const settings = words.join(" ").matchAll(/(mtu|txqueuelen|hw ether) (\S+)|\S+/g);
+  for (const [whole, name, value = ""] of settings) {
+    if (name) conversion.carry(line, to, [name === "hw ether" ? "mac_address" : name, value]);
+    else if (/^-?promisc$/.test(whole)) conversion.carry(line, to, ["promisc", whole === "promisc" ? "ON" : "OFF"]);
+    else conversion.leave(line, NETWORK_SET_UP);
+  }
+}
+
 function fromWrite(conversion: Conversion, line: SourceLine, value: string, path: string): void {
   if (path.startsWith(`${PROCFS}/sys/`)) conversion.carry(line, KERNEL, [keyMeant(path), value]);
   else if (path.startsWith(`${SYSFS}/`)) conversion.carry(line, SYS, [path, value]);
-  else {conversion.leave(
-      line,
-      path.startsWith(`${PROCFS}/irq/`)
-        ? "numbers of interrupts change; irq_affinity goes by the card"
-        : "it writes an ordinary file",
-    );}
+  else if (!path.startsWith(`${PROCFS}/irq/`)) conversion.leave(line, "it writes an ordinary file");
+  else conversion.leave(line, "numbers of interrupts change; irq_affinity goes by the card");
 }
 
 /** `words` are those of one command, without quotes or variables. */
@@ -151,6 +159,7 @@ export function fromCommand(
   const operands = words.filter((word) => !word.startsWith("-"));
   const [, value, path] = /^echo (?:-n )?(.*) > (\S+)$/.exec(command) ?? [];
   const [, device, qdisc] = /^tc qdisc (?:add|replace) dev (\S+) root (\w+)$/.exec(command) ?? [];
+  const [, governor] = /^cpupower (?:-c all )?frequency-set (?:-g|--governor) (\w+)$/.exec(command) ?? [];
   if (command.startsWith("ethtool ")) {
     const [mode = "", device, ...rest] = words;
     fromEthtoolWords(conversion, line, { path: NET, device }, SHORT_MODES.get(mode) ?? mode, rest);
@@ -167,5 +176,8 @@ export function fromCommand(
     if (options.length > 0) fromOptions(conversion, line, module, options.join(" "));
   } else if (value !== undefined && path) fromWrite(conversion, line, value, path);
   else if (qdisc) conversion.carry(line, { path: NET, device }, ["qdisc", qdisc]);
-  else conversion.leave(line, "it sets nothing that drvkit has a label for");
+  else if (command.startsWith("tc qdisc ")) conversion.leave(line, "qdisc takes only a kind, and only for the root");
+  else if (/^ifconfig \S+ /.test(command)) fromIfconfig(conversion, line, words);
+  else if (governor) conversion.carry(line, SYS, [GOVERNORS, governor]);
+  else conversion.leave(line, "drvkit does not know what this command sets");
 }

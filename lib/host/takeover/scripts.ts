@@ -3,7 +3,7 @@ import { type SourceLine, sourceLines } from "../../formats/ini.ts";
 import { wordsOf } from "../../text/columns.ts";
 import { basename } from "../../text/paths.ts";
 import type { TextFile } from "../../text/text_file.ts";
-import { fromCommand, fromEthtoolWords } from "./commands.ts";
+import { fromCommand, fromEthtoolWords, NETWORK_SET_UP } from "./commands.ts";
 import type { Conversion, Destination } from "./conversion.ts";
 
 /** A loop's variable has several values. */
@@ -12,7 +12,6 @@ type Variables = Map<string, readonly string[]>;
 const TOKEN = /\s#.*|&&|\|\||[;|]|\d?[>&]+|(?:'[^']*'|"(?:\\.|[^"\\])*"|\$\([^)]*\)|`[^`]*`|\\.|[^\s'"\\;|&>])+/g;
 const VARIABLE = /\$\{(\w+)\}|\$(\w+)/;
 const MOST_VARIANTS = 256;
-const NETWORK_SET_UP = "addresses, routes and the like stay with the network's own set-up";
 
 function withoutQuotes(token: string): string {
   return token.replace(
@@ -119,23 +118,54 @@ const STANZA_LABELS: ReadonlyMap<string, string> = new Map(Object.entries({
 }));
 
 /** The options of Debian's ethtool package, by how they start, with the mode of ethtool that each stands for. */
-const STANZA_MODES = [["offload-", "-K"], ["hardware-dma-ring-", "-G"], ["hardware-irq-coalesce-", "-C"]] as const;
+const STANZA_MODES = [
+  ["offload-", "-K"],
+  ["hardware-dma-ring-", "-G"],
+  ["hardware-irq-coalesce-", "-C"],
+  ["ethernet-pause-", "-A"],
+  ["ethernet-", "-s"],
+  ["link-", "-s"],
+] as const;
 
-export function fromInterfaces(conversion: Conversion, file: TextFile): void {
-  const script = new Script(conversion);
-  let to: Destination = { path: "/hw/net" };
+/** Each of these makes one label together with the other, wherever that stands in the stanza. */
+const PARTNERS: ReadonlyMap<string, string> = new Map(Object.entries({
+  "link-speed": "link-duplex",
+  "link-duplex": "link-speed",
+  "ethernet-pause-rx": "ethernet-pause-tx",
+  "ethernet-pause-tx": "ethernet-pause-rx",
+}));
+
+/** Each starts with its `iface` line, but for the first. */
+function stanzasOf(file: TextFile): SourceLine[][] {
+  const stanzas: SourceLine[][] = [[]];
   for (const line of sourceLines(file)) {
+    if (/^iface\s/.test(line.text)) stanzas.push([]);
+    stanzas.at(-1)?.push(line);
+  }
+  return stanzas;
+}
+
+function fromStanza(conversion: Conversion, stanza: readonly SourceLine[]): void {
+  const script = new Script(conversion);
+  const options = new Map(stanza.map(({ text }) => wordsOf(text)).map(([keyword = "", ...words]) => [keyword, words]));
+  const device = options.get("iface")?.[0];
+  const to: Destination = { path: "/hw/net", device };
+  if (device) script.variables.set("IFACE", [device]);
+  for (const line of stanza) {
     const [keyword = "", ...words] = wordsOf(line.text);
     const label = STANZA_LABELS.get(keyword);
     const [start = "", mode] = STANZA_MODES.find(([start]) => keyword.startsWith(start)) ?? [];
-    if (keyword === "iface") {
-      to = { ...to, device: words[0] };
-      script.variables.set("IFACE", words.slice(0, 1));
-    } else if (/^(pre-|post-)?up$/.test(keyword)) script.read(line, line.text.slice(keyword.length));
+    const partner = PARTNERS.get(keyword) ?? "";
+    const ofPartner = options.has(partner) ? [partner.slice(start.length), ...options.get(partner) ?? []] : [];
+    if (/^(pre-|post-)?up$/.test(keyword)) script.read(line, line.text.slice(keyword.length));
     else if (label) conversion.carry(line, to, [label, words.at(-1) ?? ""]);
-    else if (mode) fromEthtoolWords(conversion, line, to, mode, [keyword.slice(start.length), ...words]);
-    else if (!/^(auto|allow-)/.test(keyword)) conversion.leave(withoutSecret(line), NETWORK_SET_UP);
+    else if (mode) fromEthtoolWords(conversion, line, to, mode, [keyword.slice(start.length), ...words, ...ofPartner]);
+    else if (!/^(iface$|auto|allow-)/.test(keyword)) conversion.leave(withoutSecret(line), NETWORK_SET_UP);
   }
+}
+
+export function fromInterfaces(conversion: Conversion, file: TextFile): void {
+  for (const stanza of stanzasOf(file)) fromStanza(conversion, stanza);
 }
 
 export function fromIfcfg(conversion: Conversion, file: TextFile): void {
