@@ -10,7 +10,8 @@ const IGB = "-device pcie-root-port,id=bridge,addr=2,chassis=1 -netdev hubport,i
 const OPTIONS = {
   cards: [["virtio-net-pci,rss=on,hash=on", 0], ["e1000", 0]],
   machine: () => `-machine q35 -smp 2 ${IGB} ${nvmeOptions(9)}`,
-  kernel: "nvme_core.multipath=N",
+  // At a boot, each idle loop device would cost the emulator a run of apply.
+  kernel: "nvme_core.multipath=N loop.max_loop=0",
   emulator: emulatorWithIgb(),
 };
 const CARD = "enp1s0";
@@ -114,6 +115,12 @@ rebootTest("a whole host from one file", OPTIONS, {
       await host.run(`drvkit devcfg -a ${CARD} 'flow_rule_0=flow-type ether proto 7 action 1'`),
       /not supported[^]*as it was/,
     );
+  },
+
+  async "an RSS key that was set by hand comes back with its card"(host) {
+    const before = await host.sh(`ethtool -X enp0s3 hkey ${KEY}; ethtool -x enp0s3`);
+    const script = "{ drvkit bind enp0s3 pci-stub; drvkit undo; } >/dev/null; udevadm settle; ethtool -x enp0s3";
+    assert.equal(await host.sh(script), before);
   },
 
   async "virtual functions are made and set in one change"(host) {

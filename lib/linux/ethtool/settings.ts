@@ -7,6 +7,7 @@ import { GROUPS, writeGroup } from "./groups.ts";
 import { PAUSE } from "./pause.ts";
 import { type Group, onOff } from "./request.ts";
 import { defaultPattern } from "./rss.ts";
+import { RSS_KEY } from "./rss_key.ts";
 
 /** By kind of step. */
 export type Settings = Readonly<Record<string, Values>>;
@@ -46,12 +47,16 @@ export function unreadableGroups(name: string): UnreadableGroup[] {
   });
 }
 
-/** The same, with each feature as it was asked for: one that waits for another is on, though it is not active. */
+/**
+ * The same, with the RSS key, and with each feature as it was asked for: one that waits for another is on, though it
+ * is not active.
+ */
 export function requestedSettings(name: string): Settings {
   const features = featuresOf(name)?.filter(({ changeable }) => changeable) ?? [];
   return {
     ...chosenSettings(name),
     [FEATURES.kind]: Object.fromEntries(features.map(({ label, requested }) => [label, onOff(requested)])),
+    [RSS_KEY.kind]: unlessRefused(() => RSS_KEY.read(name)) ?? {},
   };
 }
 
@@ -63,13 +68,15 @@ export function unmetSettings(name: string, settings: Settings): [label: string,
   const present = requestedSettings(name);
   // Where pause is negotiated, many drivers report the outcome, which is the peer's doing.
   const isNegotiated = present[PAUSE.kind]?.flow_autoneg === "ON";
-  return Object.entries(settings).flatMap(([kind, wanted]) => unmet(wanted, present[kind]))
+  // Some drivers draw a new key each time, and take no other.
+  return Object.entries(settings).filter(([kind]) => kind !== RSS_KEY.kind)
+    .flatMap(([kind, wanted]) => unmet(wanted, present[kind]))
     .filter(([label]) => !(label === "flow_ctrl" && isNegotiated));
 }
 
 /** What the driver refuses shows when the settings are compared afterwards. */
 export function restoreSettings(name: string, settings: Settings): void {
-  for (const group of GROUPS) {
+  for (const group of [...GROUPS, RSS_KEY]) {
     const wanted = settings[group.kind] ?? {};
     const present = group === FEATURES ? requestedSettings(name)[group.kind] : unlessRefused(() => group.read(name));
     const differing = unmet(wanted, present);

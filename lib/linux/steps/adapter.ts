@@ -11,6 +11,7 @@ import { Words } from "../details.ts";
 import { boundModule, devicePath, interfacesOf } from "../devices/devices.ts";
 import { unmetSettings } from "../ethtool/settings.ts";
 import { changeInterface, type Interface, listInterfaces } from "../network/interfaces.ts";
+import { isAwaitingUdev } from "../network/udev.ts";
 import type { Item } from "../snapshot/item.ts";
 import { compare, rename, restore, shed } from "../snapshot/restore.ts";
 import { namingFor, portablePart, type Snapshot, survey } from "../snapshot/snapshot.ts";
@@ -20,6 +21,7 @@ import { requireCapability } from "../system/privileges.ts";
 import { exists } from "../system/sysfs.ts";
 
 export const INTERFACE_MILLISECONDS = 5000;
+const UDEV_MILLISECONDS = 10_000;
 
 export const AdapterDetails = v.object({
   snapshot: v.optional(SnapshotSchema),
@@ -111,6 +113,15 @@ function read({ subject, details: { from, to } }: HostStep<AdapterDetails>): Val
   };
 }
 
+function waitForPorts(subject: string, count: number): void {
+  const isReady = (): boolean => {
+    // In the moment of its renaming, a port may be missing from this list.
+    const ports = portsOf(subject);
+    return ports.length >= count && !ports.some(isAwaitingUdev);
+  };
+  if (waitUntil(INTERFACE_MILLISECONDS, () => portsOf(subject).length >= count)) waitUntil(UDEV_MILLISECONDS, isReady);
+}
+
 export const ADAPTER_STEP: StepKind<AdapterDetails> = stepKind({
   name: "adapter",
   schema: AdapterDetails,
@@ -121,9 +132,7 @@ export const ADAPTER_STEP: StepKind<AdapterDetails> = stepKind({
     const { snapshot, extent, shed: shedding } = details.to;
     if (shedding) shed(portsOf(subject), shedding);
     if (!snapshot && !state) return;
-    if (boundModule(subject)) {
-      waitUntil(INTERFACE_MILLISECONDS, () => portsOf(subject).length >= (snapshot?.ports.length ?? 1));
-    }
+    if (boundModule(subject)) waitForPorts(subject, snapshot?.ports.length ?? 1);
     const ports = portsOf(subject);
     if (!ports[0]) throw new Refusal(`${basename(subject)} has no network interface`);
     if (!snapshot) return changeInterface(ports[0], { up: state === "up" });

@@ -1,6 +1,5 @@
 // The host step that binds one device to a driver, or to none.
-import type { HostStep } from "../../change/plan.ts";
-import type { Values } from "../../change/plan.ts";
+import type { HostStep, Values } from "../../change/plan.ts";
 import { HARMLESS, stepKind } from "../../change/step_kind.ts";
 import { reasonOf, Refusal } from "../../text/errors.ts";
 import { basename, dirname } from "../../text/paths.ts";
