@@ -137,11 +137,13 @@ export async function lint(context: Context, args: Arguments): Promise<Report> {
     const { shown = [], omissions = [] } = Object.groupBy(capped(fresh), ({ rule }) => rule ? "shown" : "omissions");
     omitted.push(...omissions);
     if (!isStreamed) kept.push(...shown);
-    else {printDiagnostics(
+    else {
+      printDiagnostics(
         context,
         context.io.out,
         shown.map((finding) => ({ ...finding, line: finding.line ?? 1, source: undefined })),
-      );}
+      );
+    }
   }
   meter.clear();
   const outdated = baseline?.outdated(settings.rules) ?? 0;

@@ -12,7 +12,7 @@ import { Refusal, UsageError } from "../../lib/text/errors.ts";
 import { suggestion } from "../../lib/text/suggest.ts";
 import { candidates, type DeviceWishes } from "../../lib/vm/devices.ts";
 import { DIALOGUES, parseAnswer, parseDialogue, SYSTEM_NAMES, type SystemName } from "../../lib/vm/dialogues.ts";
-import { identify, type Identity, packagesOn } from "../../lib/vm/identify.ts";
+import { type DiskIdentity, identify, packagesOn } from "../../lib/vm/identify.ts";
 import { isTypable } from "../../lib/vm/keyboard.ts";
 import type { Disk, StartPlan } from "../../lib/vm/start.ts";
 import { type Context, tell } from "../cli/context.ts";
@@ -24,7 +24,7 @@ const LARGEST_FLOPPY = 2_949_120;
 /** The most that an IDE driver of these systems reaches. */
 const MOST_IDE_BYTES = 128 * 2 ** 30;
 
-export function openDisk(name: string, scratch: Scratch): Disk & Identity {
+export function openDisk(name: string, scratch: Scratch): Disk & DiskIdentity {
   const image = inspectImage(name);
   const bytes = imageBytes(image, scratch);
   const refusal = (reason: string): Refusal => new Refusal(reason, { file: name });

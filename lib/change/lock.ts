@@ -26,7 +26,8 @@ export function lockExists(target: Target): boolean {
 /** The time allowed starts again with each change that another makes, since a queue that moves is worth waiting in. */
 export async function waitFor(target: Target, lock: LockFile, exclusive: boolean): Promise<void> {
   const start = performance.now();
-  let [since, lastChange]: [number, number?] = [start];
+  let since = start;
+  let lastChange: number | undefined;
   while (!attempt("lock it", lockPath(target), () => lock.tryLock(exclusive))) {
     const changed = target.volumes.state.stat("history")?.modified;
     if (changed !== lastChange) {

@@ -121,13 +121,15 @@ function readDefinition(text: TextFile, line: number, code: string, block: OpenB
     });
   } else if (value === undefined) {
     faults.error("expected label=value, or } to end the block", line, code.search(/\S/) + 1);
-  } else {faults.error(
+  } else {
+    faults.error(
       value === ""
         ? `${label} has no value`
         : `the value of ${label} cannot hold a control character or end in a brace; } takes a line of its own`,
       line,
       column,
-    );}
+    );
+  }
   block.faulty ||= !definition;
 }
 

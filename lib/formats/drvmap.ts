@@ -34,11 +34,13 @@ export function parseDrvmap(text: TextFile): Drvmap {
     } else if (first !== "" || rest.length === 0) {
       faults.error("a board line must read |bus|ID|name; comments may only come before the driver line", line);
     } else if (bus) boards.push({ bus, id: canonicalId(bus, third), line });
-    else {faults.error(
+    else {
+      faults.error(
         `the bus is ${quoted(second)}; it must be one of ${BUSES.join(", ")}`,
         line,
         source.indexOf("|") + 2,
-      );}
+      );
+    }
   }
   if (!driver) faults.error("there is no driver line");
   return { text, driver, boards, diagnostics: faults.list };

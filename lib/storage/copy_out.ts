@@ -10,13 +10,13 @@ import type { Status, Volume } from "./volume.ts";
 export type Readable = Pick<Volume, "stat" | "list" | "readLink" | "open">;
 
 /** A stretch of a file. What no stretch covers is zeros. */
-export type Stretch = readonly [position: number, bytes: Uint8Array];
+export type FilePiece = readonly [position: number, bytes: Uint8Array];
 
 /** What takes the copies. A directory comes before all that is in it, and may come again. */
 export interface Sink {
   directory(path: string, status: Status): void;
   /** Nothing stays of a file whose content fails. */
-  file(path: string, status: Status, content: Iterable<Stretch>): void;
+  file(path: string, status: Status, content: Iterable<FilePiece>): void;
   /** `isWay` lets the same link be there already. */
   link(path: string, status: Status, target: string, isWay: boolean): void;
   /** Gives an earlier file another name. False if it cannot. */
@@ -64,7 +64,7 @@ export function copyOut({ from, to, progress }: Copying, paths: readonly string[
     made.add(path);
   }
 
-  function* contentOf(path: string, size: number): Generator<Stretch> {
+  function* contentOf(path: string, size: number): Generator<FilePiece> {
     using source = from.open(path, false);
     const nextData = (offset: number): number => source.nextData?.(offset) ?? offset;
     if (size <= PIECE) return yield [0, source.readAt(0, size)];
@@ -108,14 +108,18 @@ export function copyOut({ from, to, progress }: Copying, paths: readonly string[
     } else result.skipped.push(path);
   }
 
+  function addFault(path: string, error: unknown): void {
+    // A refusal that comes from a system call does not say what was being done.
+    const isExplained = error instanceof Refusal && !("errno" in error);
+    const { diagnostics } = isExplained ? error : refusalFor("copy it", path, error);
+    result.faults.push(...diagnostics.map(({ message }) => diagnose("error", message, { file: join("/", path) })));
+  }
+
   function trying<T>(path: string, action: () => T): T | undefined {
     try {
       return action();
     } catch (error) {
-      // A refusal that comes from a system call does not say what was being done.
-      const isExplained = error instanceof Refusal && !("errno" in error);
-      const { diagnostics } = isExplained ? error : refusalFor("copy it", path, error);
-      result.faults.push(...diagnostics.map(({ message }) => diagnose("error", message, { file: join("/", path) })));
+      addFault(path, error);
     }
   }
 
@@ -150,11 +154,7 @@ export function copyOut({ from, to, progress }: Copying, paths: readonly string[
   const reals = paths.flatMap((path) => trying(path, () => makeWayTo(path)) ?? []);
   for (const real of reals) visit(real, 0);
   const failed = to?.finish() ?? new Map<string, unknown>();
-  for (const [path, error] of failed) {
-    trying(path, () => {
-      throw error;
-    });
-  }
+  for (const [path, error] of failed) addFault(path, error);
   const targets = links.flatMap((link) => unlessRefused(() => confine(from, link, true)) ?? []);
   result.uncopiedTargets.push(
     ...targets.filter((target) => !seen.has(target) && unlessRefused(() => from.stat(target))),

@@ -8,7 +8,7 @@ import { CPIO } from "./archive/cpio.ts";
 import { isDatastream, scanDatastream } from "./archive/datastream.ts";
 import { packageFaults } from "./archive/pkgmap.ts";
 import { swappedView, unswapped } from "./archive/swapped.ts";
-import { readVolumes, type Volume } from "./archive/volumes.ts";
+import { type ArchiveVolume, readVolumes } from "./archive/volumes.ts";
 import type { Content } from "./content.ts";
 import { openArea, type OpenDisk } from "./disk/choice.ts";
 import { fileSystemAt } from "./disk/file_systems.ts";
@@ -73,7 +73,7 @@ export function openSource({ bytes, faults }: Content, file: string, number?: nu
 }
 
 /** Volumes that are no archive are the pieces of an image. */
-export function openVolumeSet(volumes: readonly (Content & Volume)[], file: string): Opened {
+export function openVolumeSet(volumes: readonly (Content & ArchiveVolume)[], file: string): Opened {
   const faults = volumes.flatMap(({ faults }) => faults);
   const [first] = volumes;
   const isSwapped = first !== undefined && unswapped(first.bytes) !== undefined;

@@ -48,7 +48,8 @@ export interface Stretch {
 export function spread(given: readonly Stretch[], size: number): Required<Bytes> {
   const stretches = given.map(({ position, bytes }) => ({ position, bytes, end: position + bytes.size() }));
   const firstEndingAfter = (offset: number): number => {
-    let [low, high] = [0, stretches.length];
+    let low = 0;
+    let high = stretches.length;
     while (low < high) {
       const middle = (low + high) >> 1;
       if ((stretches[middle]?.end ?? 0) > offset) high = middle;

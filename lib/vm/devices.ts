@@ -1,7 +1,7 @@
 // The devices to start a system on, with the likeliest first.
 import type { Dialogue } from "../../data/dialogues/dialogue.ts";
 import { type Hypervisor, VM_MODELS, type VmModel } from "../../data/vm_models.ts";
-import { attached, type Place, type Vm, type VmDevice } from "../formats/vm/vm.ts";
+import { attached, type DrivePlace, type Vm, type VmDevice } from "../formats/vm/vm.ts";
 import { Refusal, UsageError } from "../text/errors.ts";
 import { sequence } from "../text/numbers.ts";
 import { choices } from "../text/suggest.ts";
@@ -32,7 +32,7 @@ export function describeController(vm: Vm): string {
   return kind === "ide" ? "IDE" : qemu;
 }
 
-function placesOn({ kind, mostId = 5 }: VmModel): Place[] {
+function placesOn({ kind, mostId = 5 }: VmModel): DrivePlace[] {
   if (kind === "ide") return sequence(0, 3).map((index) => ({ bus: index >> 1, id: index & 1, lun: 0 }));
   return sequence(0, mostId).filter((id) => id !== 7).map((id) => ({ bus: 0, id, lun: 0 }));
 }

@@ -10,7 +10,7 @@ import { LIMITS } from "../text/limits.ts";
 import { decodeText } from "../text/text_file.ts";
 import type { SystemName } from "./dialogues.ts";
 
-export interface Identity {
+export interface DiskIdentity {
   /** Undefined if nothing shows it. */
   readonly system?: SystemName;
   readonly geometry?: Geometry;
@@ -54,7 +54,7 @@ function systemOn(bytes: Bytes, layout: DiskLayout | undefined, sources: readonl
 }
 
 /** A disk whose inner tables drvkit cannot read may still start. */
-export function identify(bytes: Bytes, name: string): Identity {
+export function identify(bytes: Bytes, name: string): DiskIdentity {
   const layout = unlessRefused(() => readLayout(bytes, name));
   const sources = readableIn(layout, name);
   const geometry = geometryByAddresses(bytes) ?? partitionTable(bytes).geometry;

@@ -3,7 +3,7 @@ import type { Dialogue } from "../../data/dialogues/dialogue.ts";
 import { type QemuDisk, qemuStorage } from "../formats/vm/qemu.ts";
 import { ofKind, type Vm } from "../formats/vm/vm.ts";
 
-export interface Machine extends Readonly<Dialogue["machine"]> {
+export interface GuestMachine extends Readonly<Dialogue["machine"]> {
   /** Its controllers, and the places of its disks. */
   readonly vm: Vm;
   readonly disks: readonly QemuDisk[];
@@ -15,11 +15,11 @@ export interface Machine extends Readonly<Dialogue["machine"]> {
 }
 
 /** The drive for drvkit's own floppies. A rescue floppy may be the root, and then has to stay in its drive. */
-export function transferDrive({ rescueFloppy }: Pick<Machine, "rescueFloppy">): number {
+export function transferDrive({ rescueFloppy }: Pick<GuestMachine, "rescueFloppy">): number {
   return rescueFloppy ? 1 : 0;
 }
 
-function floppyOptions(machine: Machine): string[] {
+function floppyOptions(machine: GuestMachine): string[] {
   const first = machine.rescueFloppy ?? machine.driverFloppy;
   return [
     // An empty drive would otherwise be one for 2.88 MB, which these systems do not know.
@@ -30,7 +30,7 @@ function floppyOptions(machine: Machine): string[] {
 }
 
 /** Each card hangs alone on a hub that leads nowhere, since an old system may print, mail or bill when it wakes. */
-function networkOptions({ vm }: Machine): string[] {
+function networkOptions({ vm }: GuestMachine): string[] {
   const cards = ofKind(vm, "network").flatMap(({ model: { qemu, id } }, index) => [
     ...["-netdev", `hubport,id=net${index},hubid=${index}`],
     ...["-device", `${qemu},netdev=net${index}${id ? ",romfile=" : ""}`],
@@ -39,7 +39,7 @@ function networkOptions({ vm }: Machine): string[] {
 }
 
 /** An index would put the disk before a rescue floppy. XENIX is known to start on a disk with only its own geometry. */
-function storageOptions({ vm, disks, rescueFloppy, type }: Machine): string[] {
+function storageOptions({ vm, disks, rescueFloppy, type }: GuestMachine): string[] {
   return qemuStorage(vm, disks).map((word) => {
     const plain = type === "isapc" && word.includes(",cyls=") ? word.replace(/,l(cyls|heads|secs)=\d+/g, "") : word;
     return rescueFloppy || type === "isapc" ? plain.replace(",bootindex=0", "") : plain;
@@ -47,7 +47,7 @@ function storageOptions({ vm, disks, rescueFloppy, type }: Machine): string[] {
 }
 
 /** Its files are named as they are in the scratch directory. */
-export function commandLine(machine: Machine): string[] {
+export function commandLine(machine: GuestMachine): string[] {
   const { program, type, cpu, memory, usesKvm, rescueFloppy } = machine;
   return [
     ...[program, "-machine", type, "-accel", usesKvm ? "kvm" : "tcg", "-cpu", cpu, "-m", String(memory)],

@@ -8,7 +8,7 @@ import { type Attendance, Conversation, Stopped } from "./conversation.ts";
 import { describeController } from "./devices.ts";
 import { startGuest } from "./guest.ts";
 import { Shell } from "./jobs.ts";
-import { commandLine, type Machine, transferDrive } from "./machine.ts";
+import { commandLine, type GuestMachine, transferDrive } from "./machine.ts";
 
 export interface Disk extends Image {
   readonly geometry?: Geometry;
@@ -32,7 +32,7 @@ function overlayName({ overlay }: StartPlan, index: number): string {
   return `${overlay}${index}.qcow2`;
 }
 
-function machineOf(plan: StartPlan, vm: Vm): Machine {
+function machineOf(plan: StartPlan, vm: Vm): GuestMachine {
   const { dialogue, disks, usesKvm, floppies: [rescueFloppy], driver: driverFloppy } = plan;
   const overlays = disks.map(({ geometry }, index) => ({ file: overlayName(plan, index), format: "qcow2", geometry }));
   return { ...dialogue.machine, vm, disks: overlays, rescueFloppy, driverFloppy, usesKvm };

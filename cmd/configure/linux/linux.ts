@@ -2,7 +2,7 @@
 import { note } from "../../../lib/change/draft.ts";
 import type { Target } from "../../../lib/change/target.ts";
 import { keyMeant, parseSysctl } from "../../../lib/formats/sysctl.ts";
-import type { TuneRequest, Wish } from "../../../lib/host/tunables/plan.ts";
+import type { KeysRequest, Wish } from "../../../lib/host/tunables/plan.ts";
 import { Refusal, refuseErrors, UsageError } from "../../../lib/text/errors.ts";
 import { unwrapPaste } from "../../../lib/text/paste.ts";
 import { choices } from "../../../lib/text/suggest.ts";
@@ -22,7 +22,7 @@ function loaded(context: Context, target: Target, path: string): Wish[] {
   return lines.map((line) => ({ ...line, key: keyMeant(line.key) }));
 }
 
-function requestOf(context: Context, target: Target, args: Arguments): TuneRequest {
+function requestOf(context: Context, target: Target, args: Arguments): KeysRequest {
   const isLive = given(args, "--temporary");
   const isSaved = given(args, "--at-boot");
   if (isLive && (isSaved || given(args, "--unset"))) {
@@ -39,7 +39,7 @@ function requestOf(context: Context, target: Target, args: Arguments): TuneReque
   };
 }
 
-export async function tune(context: Context, target: Target, request: TuneRequest): Promise<Report> {
+export async function tune(context: Context, target: Target, request: KeysRequest): Promise<Report> {
   const [{ change }, { planTunables }] = await Promise.all([
     import("../../cli/change.ts"),
     import("../../../lib/host/tunables/plan.ts"),

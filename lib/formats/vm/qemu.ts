@@ -1,5 +1,5 @@
 // The disks and drives of a VM, as QEMU's options.
-import { attached, type Geometry, ofKind, type Place, type Vm, type VmDevice } from "./vm.ts";
+import { attached, type DrivePlace, type Geometry, ofKind, type Vm, type VmDevice } from "./vm.ts";
 
 export interface QemuDisk {
   readonly file: string;
@@ -21,7 +21,7 @@ export function qemuValue(text: string): string {
 /** `disks` are in the order of their ranks. */
 export function qemuStorage(vm: Vm, disks: readonly QemuDisk[]): string[] {
   const adapters = vm.devices.filter(({ model }) => model.kind === "scsi" || model.kind === "sata");
-  const deviceAt = (controller: VmDevice, { bus, id, lun }: Place, medium: "hd" | "cd"): string => {
+  const deviceAt = (controller: VmDevice, { bus, id, lun }: DrivePlace, medium: "hd" | "cd"): string => {
     const adapter = `scsi${adapters.indexOf(controller)}`;
     if (controller.model.kind === "ide") return `ide-${medium},bus=ide.${bus},unit=${id}`;
     if (controller.model.kind === "sata") return `ide-${medium},bus=${adapter}.${id}`;

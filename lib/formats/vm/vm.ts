@@ -11,14 +11,14 @@ export interface Geometry {
 }
 
 /** Of a drive, on its controller. */
-export interface Place {
+export interface DrivePlace {
   /** On IDE, the channel; and then `id` is 0 for its master. */
   readonly bus: number;
   readonly id: number;
   readonly lun: number;
 }
 
-export interface VmDisk extends Place {
+export interface VmDisk extends DrivePlace {
   /** The VM starts from the disk with the lowest. */
   readonly rank: number;
   /** In bytes, where the description tells it. */
@@ -34,7 +34,7 @@ export interface VmDevice {
   /** Hard disks only. */
   readonly disks: readonly VmDisk[];
   /** Known only of a VM that drvkit has planned. */
-  readonly cds?: readonly Place[];
+  readonly cds?: readonly DrivePlace[];
 }
 
 /** What a description says of the machine itself. */

@@ -138,10 +138,12 @@ function fromFunction(conversion: Conversion, to: Destination, { entries }: IniS
   for (const entry of entries.filter(({ key }) => key !== "VirtualFunction")) {
     const word = OF_FUNCTION.get(entry.key);
     if (word && number) conversion.carry(entry, to, [`vf${number}_${word}`, entry.value ?? ""]);
-    else {conversion.leave(
+    else {
+      conversion.leave(
         entry,
         word ? "its section names no VirtualFunction" : `drvkit has no label for ${entry.key}`,
-      );}
+      );
+    }
   }
 }
 

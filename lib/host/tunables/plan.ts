@@ -23,7 +23,7 @@ import { limitsOfEffect } from "../../linux/sysctl/effects.ts";
 /** As a line of a file has it. */
 export type Wish = Omit<SysctlLine, "place" | "isOptional"> & { readonly place?: Place; readonly isOptional?: boolean };
 
-export interface TuneRequest {
+export interface KeysRequest {
   readonly wishes: readonly Wish[];
   /** Keys whose lines go. */
   readonly unset?: readonly string[];
@@ -76,7 +76,7 @@ function expanded(draft: Draft, wishes: readonly Wish[], faults: Diagnostic[]): 
     .filter((wish): wish is Wish & { value: string } => wish.value !== undefined);
 }
 
-function judgeAbsent(draft: Draft, { key, place }: Wish, { only, force, isOfFile }: TuneRequest): void {
+function judgeAbsent(draft: Draft, { key, place }: Wish, { only, force, isOfFile }: KeysRequest): void {
   const module = loadableOwner(draft, key);
   const waits = module !== undefined && !isLoaded(module);
   if (waits && only === "saved") {
@@ -106,7 +106,7 @@ function judgeAbsent(draft: Draft, { key, place }: Wish, { only, force, isOfFile
 function judge(
   draft: Draft,
   wish: Wish & { value: string },
-  request: TuneRequest,
+  request: KeysRequest,
   roundings: Roundings,
 ): Judged | undefined {
   const { key, place } = wish;
@@ -145,7 +145,7 @@ function judge(
 }
 
 /** What is wrong with a wish goes to `faults`. */
-export function judgeWishes(draft: Draft, request: TuneRequest, faults: Diagnostic[]): Judged[] {
+export function judgeWishes(draft: Draft, request: KeysRequest, faults: Diagnostic[]): Judged[] {
   const roundings = draft.target.host ? loadRoundings(draft.target.volumes.state) : {};
   const judged = expanded(draft, request.wishes, faults)
     .flatMap((wish) => collecting(faults, () => judge(draft, wish, request, roundings)) ?? []);
@@ -207,7 +207,7 @@ export function planUnset(draft: Draft, keys: readonly string[], named: Readonly
   editOwnFile(draft, new Map([...keys, ...covered].map((key) => [key, undefined])));
 }
 
-export function planTunables(draft: Draft, request: TuneRequest): Judged[] {
+export function planTunables(draft: Draft, request: KeysRequest): Judged[] {
   const { host } = draft.target;
   const { unset = [], only, force, isOfFile } = request;
   const forceAdvice = isOfFile ? "drvkit configure --force sets it" : "--force goes ahead";

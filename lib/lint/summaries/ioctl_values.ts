@@ -65,7 +65,8 @@ export interface Reach {
 /** How a function comes to run for an ioctl. One that is passed on as a pointer may run in another context. */
 export function reachOf(directory: Directory, within: CFunction): Reach | undefined {
   const met = new Map<CFunction, Reach>([[within, { chain: [within], isCertain: true }]]);
-  let [byPointer, likely]: (Reach | undefined)[] = [];
+  let byPointer: Reach | undefined;
+  let likely: Reach | undefined;
   for (const [callee, { chain, isCertain }] of met) {
     const isRoot = isIoctl(directory, callee) || isDelegate(callee);
     if (isRoot && isCertain) return { chain, isCertain };

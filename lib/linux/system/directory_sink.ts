@@ -1,6 +1,6 @@
 // A directory of this host that takes copies. It calls libc itself, since the runtime takes no name that is not UTF-8,
 // and cannot make many files durable at once.
-import type { Sink, Stretch } from "../../storage/copy_out.ts";
+import type { FilePiece, Sink } from "../../storage/copy_out.ts";
 import { shortStagedPath } from "../../storage/entries.ts";
 import type { Status } from "../../storage/volume.ts";
 import { sameBytes } from "../../text/bytes.ts";
@@ -128,7 +128,7 @@ export class DirectorySink implements Sink, Disposable {
     return name;
   }
 
-  private fill(descriptor: number, status: Status, content: Iterable<Stretch>): void {
+  private fill(descriptor: number, status: Status, content: Iterable<FilePiece>): void {
     let end = 0;
     for (const [position, bytes] of content) {
       for (let done = 0; done < bytes.length;) {
@@ -144,7 +144,7 @@ export class DirectorySink implements Sink, Disposable {
     if (time !== undefined) call(() => this.libc.futimens(descriptor, BigInt64Array.of(time, 0n, time, 0n)));
   }
 
-  file(path: string, status: Status, content: Iterable<Stretch>): void {
+  file(path: string, status: Status, content: Iterable<FilePiece>): void {
     const name = this.stage(path);
     try {
       this.within(name, NEW_FILE, (descriptor) => this.fill(descriptor, status, content));

@@ -98,7 +98,8 @@ function differenceOf(path: string, a: Found | undefined, b: Found | undefined):
 
 /** Owners and times are not compared, since a copy often loses them. What cannot be read goes to `faults`. */
 export function compareFiles(from: Readable, to: Readable, faults: Diagnostic[]): FileDifference[] {
-  const [before, after] = [filesOf(from, faults), filesOf(to, faults)];
+  const before = filesOf(from, faults);
+  const after = filesOf(to, faults);
   return [...new Set([...before.keys(), ...after.keys()])].sort()
     .flatMap((path) => trying(faults, path, () => differenceOf(path, before.get(path), after.get(path))) ?? []);
 }

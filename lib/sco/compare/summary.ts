@@ -64,7 +64,8 @@ function keysOf(...maps: readonly ReadonlyMap<string, unknown>[]): string[] {
 }
 
 function driverLines(name: string, was: DriverFacts | undefined, is: DriverFacts | undefined): string[] {
-  const [old, version] = [was, is].map((facts) => facts?.object && versionOf(facts.object));
+  const old = was?.object && versionOf(was.object);
+  const version = is?.object && versionOf(is.object);
   if (!is) return [`${name} is removed.`];
   if (!was) return [`${name} is added${version ? ` (${version})` : ""}, and is switched ${is.isOn ? "on" : "off"}.`];
   const isUpdated = was.object && is.object && !sameBytes(was.object, is.object);
@@ -120,7 +121,8 @@ function scsiPlaces(devices: readonly ScsiDevice[]): Map<string, string> {
 function scsiLines(kits: readonly LinkKit[]): string[] {
   const [before = new Map(), after = new Map()] = kits.map(({ scsiDevices }) => scsiPlaces(scsiDevices));
   return keysOf(before, after).filter((name) => before.get(name) !== after.get(name)).map((name) => {
-    const [was, is] = [before.get(name), after.get(name)];
+    const was = before.get(name);
+    const is = after.get(name);
     const what = name.replace(/^./, (letter) => letter.toUpperCase());
     return was && is
       ? `${what} moves from ${was} to ${is}.`
@@ -134,10 +136,8 @@ function bootLines(sides: readonly Side[]): string[] {
   const [before = [], after = []] = sides.map(({ draft }) =>
     unlessRefused(() => readBootString(draft))?.words.map(({ text }) => text)
   );
-  const [gone, added] = [
-    before.filter((word) => !after.includes(word)),
-    after.filter((word) => !before.includes(word)),
-  ];
+  const gone = before.filter((word) => !after.includes(word));
+  const added = after.filter((word) => !before.includes(word));
   const twinOf = (word: string, others: readonly string[]): string | undefined =>
     word.includes("=") ? others.find((other) => other.startsWith(word.replace(/=.*/s, "="))) : undefined;
   return [
@@ -156,7 +156,8 @@ function adapterLines(sides: readonly Side[]): string[] {
     }))
   );
   return keysOf(before, after).filter((name) => before.get(name) !== after.get(name)).map((name) => {
-    const [was, is] = [before.get(name), after.get(name)];
+    const was = before.get(name);
+    const is = after.get(name);
     return was && is
       ? `${name} changes from ${was} to ${is}.`
       : `${name} is ${is ? "added" : "removed"}: ${is ?? was}.`;
@@ -166,8 +167,10 @@ function adapterLines(sides: readonly Side[]): string[] {
 /** Only the topics in which something differs. */
 export function summarise(from: Side, to: Side): Topic[] {
   const sides = [from, to];
-  const [oldKit, kit] = [loadKit(from.draft, from.layout), loadKit(to.draft, to.layout)];
-  const [before, after] = [driversOf(from, oldKit), driversOf(to, kit)];
+  const oldKit = loadKit(from.draft, from.layout);
+  const kit = loadKit(to.draft, to.layout);
+  const before = driversOf(from, oldKit);
+  const after = driversOf(to, kit);
   const ofDrivers = (lines: typeof driverLines): string[] =>
     keysOf(before, after).flatMap((name) => lines(name, before.get(name), after.get(name)));
   return [

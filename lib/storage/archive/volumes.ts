@@ -8,13 +8,13 @@ import { scanArchive, type Scanned } from "./scan.ts";
 import { afterPadding, findRecord } from "./search.ts";
 import { BLOCK, continuationOf, TAR } from "./tar.ts";
 
-export interface Volume {
+export interface ArchiveVolume {
   readonly file: string;
   readonly bytes: Bytes;
 }
 
 /** `skipped` are the bytes at the start of the volume that belong to no member. */
-interface Part extends Volume {
+interface Part extends ArchiveVolume {
   readonly skipped: number;
 }
 
@@ -26,7 +26,7 @@ class Run {
   private last?: Member;
   hasEnded = false;
 
-  constructor(private readonly format: ArchiveFormat, first: Volume) {
+  constructor(private readonly format: ArchiveFormat, first: ArchiveVolume) {
     this.add({ ...first, skipped: 0 });
   }
 
@@ -50,7 +50,7 @@ class Run {
   }
 
   /** False if the volume is not the next one. */
-  continueWith({ file, bytes }: Volume): boolean {
+  continueWith({ file, bytes }: ArchiveVolume): boolean {
     const { length, name, done } = this.format === TAR ? continuationOf(bytes) : { length: 0 };
     const size = this.bytes.size();
     const part = { file, bytes: bytesIn(bytes, length, bytes.size() - length), skipped: length };
@@ -131,7 +131,7 @@ function* withPiecesJoined(findings: Iterable<Scanned>, fileAt: (offset: number)
   yield* asTheyAre();
 }
 
-function runsOf(volumes: readonly Volume[], format: ArchiveFormat, faults: Scanned[]): Run[] {
+function runsOf(volumes: readonly ArchiveVolume[], format: ArchiveFormat, faults: Scanned[]): Run[] {
   const runs: Run[] = [];
   for (const [index, volume] of volumes.entries()) {
     const { file, bytes } = volume;
@@ -148,7 +148,7 @@ function runsOf(volumes: readonly Volume[], format: ArchiveFormat, faults: Scann
   return runs;
 }
 
-export function readVolumes(volumes: readonly Volume[], format: ArchiveFormat): ReadArchive {
+export function readVolumes(volumes: readonly ArchiveVolume[], format: ArchiveFormat): ReadArchive {
   const faults: Scanned[] = [];
   const runs = runsOf(volumes, format, faults);
   const parts = runs.flatMap((run) => run.parts);

@@ -63,12 +63,16 @@ function secondsOf(time: number, date: number): number {
 function memberOf(head: DataView, name: string, extra: ReadonlyMap<number, DataView>): Zipped {
   const large = extra.get(1);
   let taken = 0;
-  const [size = 0, packedSize = 0, header = 0] = [24, 20, 42].map((at) => {
+  // Those that are too large for their field follow each other, in the order in which they are asked for here.
+  const numberAt = (at: number): number => {
     const value = head.getUint32(at, true);
-    return value === IS_IN_ZIP64 && large && large.byteLength >= taken + 8
-      ? Number(large.getBigUint64((taken += 8) - 8, true))
-      : value;
-  });
+    if (value !== IS_IN_ZIP64 || !large || large.byteLength < taken + 8) return value;
+    taken += 8;
+    return Number(large.getBigUint64(taken - 8, true));
+  };
+  const size = numberAt(24);
+  const packedSize = numberAt(20);
+  const header = numberAt(42);
   const mode = head.getUint8(5) === MADE_ON_UNIX ? head.getUint16(40, true) : 0;
   const kind = name.endsWith("/") ? "directory" : kindOfMode(mode) === "link" ? "link" : "file";
   const stamp = extra.get(0x5455);
@@ -95,9 +99,9 @@ function membersOf(bytes: Bytes, file: string): Zipped[] {
   return Array.from({ length: count }, () => {
     const head = viewAt(bytes, at, 46);
     if (head.getUint32(0, true) !== 0x02014b50) throw damage(file, at, "the table of the zip file is damaged");
-    const [nameLength = 0, extraLength = 0, commentLength = 0] = [28, 30, 32].map((field) =>
-      head.getUint16(field, true)
-    );
+    const nameLength = head.getUint16(28, true);
+    const extraLength = head.getUint16(30, true);
+    const commentLength = head.getUint16(32, true);
     const rest = bytes.readAt(at + 46, nameLength + extraLength);
     at += 46 + nameLength + extraLength + commentLength;
     const name = nameIn(rest.subarray(0, nameLength));

@@ -1,7 +1,7 @@
 // The disks and CD drives that a system keeps in its VM, and the devices that it loses there.
 import type { FoundDevice } from "../../../formats/hwconfig.ts";
 import { DISK_DRIVER, type ScsiDevice } from "../../../formats/mscsi.ts";
-import type { Geometry, Place } from "../../../formats/vm/vm.ts";
+import type { DrivePlace, Geometry } from "../../../formats/vm/vm.ts";
 import { IDE_DRIVER } from "../../linkkit/controller_models.ts";
 import { isEnabled, type LinkKit } from "../../linkkit/kit.ts";
 import { driverOfFound, geometryOf, isIdeDisk } from "../last_boot.ts";
@@ -10,7 +10,7 @@ import type { Situation } from "../situation.ts";
 const CD_DRIVER = "Srom";
 const TAPE_DRIVER = "Stp";
 
-export interface Drive extends Place {
+export interface Drive extends DrivePlace {
   /** Which adapter of the driver it is on; absent on IDE. */
   readonly number?: number;
   readonly geometry?: Geometry;

@@ -2,7 +2,7 @@
 import type { Hypervisor } from "../../../../data/vm_models.ts";
 import { LSI_DISKS } from "../../../formats/vm/proxmox.ts";
 import { qemuGeometry, qemuStorage } from "../../../formats/vm/qemu.ts";
-import { attached, type Geometry, ofKind, type Place, type Vm, type VmDevice } from "../../../formats/vm/vm.ts";
+import { attached, type DrivePlace, type Geometry, ofKind, type Vm, type VmDevice } from "../../../formats/vm/vm.ts";
 import { shellWord } from "../../../text/quote.ts";
 
 /** What a VM is to have besides its devices. */
@@ -21,7 +21,7 @@ function fileOf({ disks }: Fitting, index: number, suffix: string): string {
   return disks[index]?.file ?? `disk${index || ""}.${suffix}`;
 }
 
-function cdsOf({ devices }: Vm): { controller: VmDevice; place: Place }[] {
+function cdsOf({ devices }: Vm): { controller: VmDevice; place: DrivePlace }[] {
   return devices.flatMap((controller) => controller.cds?.map((place) => ({ controller, place })) ?? []);
 }
 
@@ -45,11 +45,11 @@ function forQemu(vm: Vm, fitting: Fitting): string[] {
 /** Proxmox has no line for an adapter: a drive's number decides which it is on, and brings that into being. */
 function proxmoxScsi(
   vm: Vm,
-): { hardware: string[]; numberOf(adapter: VmDevice, place: Place): number; idle: number[] } {
+): { hardware: string[]; numberOf(adapter: VmDevice, place: DrivePlace): number; idle: number[] } {
   const adapters = ofKind(vm, "scsi");
   const model = adapters[0]?.model.proxmox;
   const isSingle = model === "virtio-scsi-pci" && adapters.length > 1;
-  const drivesOn = (index: number): Place[] => [...adapters[index]?.disks ?? [], ...adapters[index]?.cds ?? []];
+  const drivesOn = (index: number): DrivePlace[] => [...adapters[index]?.disks ?? [], ...adapters[index]?.cds ?? []];
   const firstOn = (index: number): number =>
     isSingle ? drivesOn(index)[0]?.lun ?? (index > 0 ? firstOn(index - 1) + 1 : 0) : index * LSI_DISKS;
   return {
@@ -62,7 +62,7 @@ function proxmoxScsi(
 /** The volumes are named as `qm disk import 100 FILE local-lvm` names them. Proxmox has a floppy only through `args`. */
 function forProxmox(vm: Vm, { cpu, memory, disks: shapes, update }: Fitting): string[] {
   const scsi = proxmoxScsi(vm);
-  const nameOf = (controller: VmDevice, place: Place): string =>
+  const nameOf = (controller: VmDevice, place: DrivePlace): string =>
     controller.model.kind === "ide" ? `ide${place.bus * 2 + place.id}` : `scsi${scsi.numberOf(controller, place)}`;
   const disks = attached(vm).map(({ controller, disk, index }) => ({
     controller,
@@ -107,7 +107,7 @@ function vmxText(text: string): string {
 
 function forVmware(vm: Vm, fitting: Fitting): string[] {
   const adapters = ofKind(vm, "scsi");
-  const nameOf = (controller: VmDevice, { bus, id }: Place): string =>
+  const nameOf = (controller: VmDevice, { bus, id }: DrivePlace): string =>
     controller.model.kind === "ide" ? `ide${bus}:${id}` : `scsi${adapters.indexOf(controller)}:${id}`;
   const present = (name: string, key: string, value = ""): string[] => [
     `${name}.present = "TRUE"`,
@@ -139,7 +139,7 @@ function forVirtualBox(vm: Vm, fitting: Fitting): string[] {
   const { memory, update } = fitting;
   const controllers = [...ofKind(vm, "ide"), ...ofKind(vm, "scsi")];
   const nameOf = (controller: VmDevice): string => `${controller.model.kind}${controllers.indexOf(controller)}`;
-  const attach = (controller: VmDevice, { bus, id }: Place, medium: string): string => {
+  const attach = (controller: VmDevice, { bus, id }: DrivePlace, medium: string): string => {
     const place = controller.model.kind === "ide" ? `--port ${bus} --device ${id}` : `--port ${id} --device 0`;
     return `storageattach sco --storagectl ${nameOf(controller)} ${place} ${medium}`;
   };
@@ -168,7 +168,7 @@ function forVirtualBox(vm: Vm, fitting: Fitting): string[] {
 function forHyperV(vm: Vm, fitting: Fitting): string[] {
   const { memory, update } = fitting;
   const text = (word: string): string => `'${word.replace(/['‘’]/g, "$&$&")}'`;
-  const at = ({ bus, id }: Place): string => `-ControllerNumber ${bus} -ControllerLocation ${id}`;
+  const at = ({ bus, id }: DrivePlace): string => `-ControllerNumber ${bus} -ControllerLocation ${id}`;
   return [
     `New-VM -Name sco -Generation 1 -MemoryStartupBytes ${memory}MB -NoVHD`,
     "Set-VM -Name sco -StaticMemory -ProcessorCount 1",
