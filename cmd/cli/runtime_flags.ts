@@ -7,7 +7,8 @@ const V8_FLAGS = [
   "--initial-old-space-size=64",
   // By default the heap may grow fourfold between two collections.
   "--heap-growing-percent=40",
-  // Deno caches the code of a module before it runs it, so any function that is compiled later is compiled at each start.
+  // Deno caches the code of a module before it runs it, so any function that is compiled later is compiled at each
+  // start.
   "--no-lazy",
 ];
 

@@ -25,7 +25,10 @@ function definitionOf(word: string): Definition {
   return definition;
 }
 
-/** Without -d, it is the path that has such a device. A driver's own section comes first if it has one of the labels saved. */
+/**
+ * Without -d, it is the path that has such a device. A driver's own section comes first if it has one of the labels
+ * saved.
+ */
 async function driverFor(
   call: Call,
   draft: Draft,

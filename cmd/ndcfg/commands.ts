@@ -30,7 +30,9 @@ const HELP: Command = {
   },
 };
 
-/** A group is loaded when a command is not found in those before it, so a quick one does not wait for all the others. */
+/**
+ * A group is loaded when a command is not found in those before it, so a quick one does not wait for all the others.
+ */
 const GROUPS: Readonly<Record<string, () => Promise<readonly Command[]>>> = {
   "General": async () => [HELP, ...(await import("./general_commands.ts")).GENERAL_COMMANDS],
   "Names": async () => (await import("./name_commands.ts")).NAME_COMMANDS,

@@ -1,4 +1,5 @@
-// Tells ndcfg's options from the free text that some of its commands take, where `-v` or `#42` is a word like any other.
+// Tells ndcfg's options from the free text that some of its commands take, where `-v` or `#42` is a word like any
+// other.
 import { type Diagnostic, quoted } from "../../lib/text/diagnostic.ts";
 import { UsageError } from "../../lib/text/errors.ts";
 import { globalOptionLength } from "../cli/global_options.ts";

@@ -53,7 +53,9 @@ function normalized(path: string): string {
   return `/${names.join("/")}`;
 }
 
-/** An absolute path starts at the root, unless it spells the root out; a relative one starts at the current directory. */
+/**
+ * An absolute path starts at the root, unless it spells the root out; a relative one starts at the current directory.
+ */
 export function locate(context: Context, { root }: Target, given: string): Located {
   const path = normalized(absolute(context, given));
   const inside = within(root, path);

@@ -1,4 +1,5 @@
-// All that drvkit vm knows of one system: what it asks, how it fails, and what to type. docs/formats/dialogue.md has more.
+// All that drvkit vm knows of one system: what it asks, how it fails, and what to type. docs/formats/dialogue.md has
+// more.
 
 export interface Prompt {
   readonly prompt: string;

@@ -1,4 +1,5 @@
-// What `drvkit init --sample` makes. No real system has both kinds of link kit; this one does, so that all tools have work.
+// What `drvkit init --sample` makes. No real system has both kinds of link kit; this one does, so that all tools have
+// work.
 import { EMPTY_TREE, type TreeContent } from "../empty_tree.ts";
 import { HARDWARE } from "./hardware.ts";
 import { LINK_KIT } from "./link_kit.ts";

@@ -19,7 +19,10 @@ function* entriesOf(table: PciTable): Generator<Named> {
   }
 }
 
-/** The vendors whose name has all the words, and the devices of other vendors whose full name has them; or the device with that ID. */
+/**
+ * The vendors whose name has all the words, and the devices of other vendors whose full name has them; or the device
+ * with that ID.
+ */
 export function searchNames(text: string): Named[] {
   const words = wordsOf(text.toLowerCase());
   const matches = (name: string): boolean => words.every((word) => name.toLowerCase().includes(word));

@@ -124,7 +124,10 @@ export function switchedFiles(target: Target, plan: Plan): string[] {
     .map((edit) => nameOf(target, edit));
 }
 
-/** Puts back whatever part of a plan was carried out. A file that someone else has changed since is left, with a warning. */
+/**
+ * Puts back whatever part of a plan was carried out. A file that someone else has changed since is left, with a
+ * warning.
+ */
 export function rollBackFiles(target: Target, plan: Plan): Diagnostic[] {
   const foreign: Located[] = [];
   const pending: FileEdit[] = [];

@@ -71,7 +71,9 @@ function writeBase({ volumes: { state } }: Target, name: string, bytes: Uint8Arr
   );
 }
 
-/** Returns what stores the versions of one file. It starts a new base when the difference from the last has grown large. */
+/**
+ * Returns what stores the versions of one file. It starts a new base when the difference from the last has grown large.
+ */
 export function differ(target: Target, { area, path }: FileEdit, mode: number): (bytes: Uint8Array) => StoredDelta {
   const state = new Files(target, "state");
   // A private file must not rest on a base that others can read, nor the reverse.

@@ -39,7 +39,9 @@ export class Files {
   readonly #statuses = new Map<string, Status | undefined>();
   readonly #listedKinds = new Map<string, Kind>();
 
-  /** Reads that the disk itself has failed. A planner may have passed over them, as over a file that it cannot parse. */
+  /**
+   * Reads that the disk itself has failed. A planner may have passed over them, as over a file that it cannot parse.
+   */
   readonly failedReads: Diagnostic[] = [];
 
   constructor(target: Target, area: Area, unfinished: readonly FileEdit[] = []) {

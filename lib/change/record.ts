@@ -125,7 +125,9 @@ export function printRecord(
   return printState({ ...rest, ...files }, edits ? 2 : 1);
 }
 
-/** A record may come with a tree, so it is checked like any other input. A large file is restored when it is asked for. */
+/**
+ * A record may come with a tree, so it is checked like any other input. A large file is restored when it is asked for.
+ */
 export function parseRecord(
   file: string,
   bytes: Uint8Array,

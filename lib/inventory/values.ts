@@ -67,7 +67,9 @@ export function customsFor(offer: Offer, topology: string): Custom[] {
   return offer.customs.filter((custom) => custom.topologies.includes(topology));
 }
 
-/** The arguments as parameters. With `complete`, every CUSTOM parameter and every listed resource must be among them. */
+/**
+ * The arguments as parameters. With `complete`, every CUSTOM parameter and every listed resource must be among them.
+ */
 export function checkValues(offer: Offer, topology: string, given: Assignments, complete: boolean): Parameter[] {
   const diagnostics: Diagnostic[] = [];
   const customs = new Map(customsFor(offer, topology).map((custom) => [custom.parameter.toUpperCase(), custom]));

@@ -36,7 +36,9 @@ export interface Linted {
   readonly checked?: number;
 }
 
-/** `drvkit-ignore RULE` in a comment silences that rule on its own line or, if the comment stands alone, on the next. */
+/**
+ * `drvkit-ignore RULE` in a comment silences that rule on its own line or, if the comment stands alone, on the next.
+ */
 function isSilenced({ source = "", rule }: Diagnostic, above: string): boolean {
   const names = (text: string): string[] => {
     const [before = "", after] = text.split("drvkit-ignore");

@@ -47,7 +47,10 @@ export function isIoctl(directory: Directory, within: CFunction): boolean {
   );
 }
 
-/** Whether the kernel calls it for a system call, and so hands its result to the user. A helper may have other conventions. */
+/**
+ * Whether the kernel calls it for a system call, and so hands its result to the user. A helper may have other
+ * conventions.
+ */
 export function isSystemCallEntry(directory: Directory, within: CFunction): boolean {
   const looksThePart = isIoctl(directory, within) ||
     (/(ioctl|read|write)$/.test(nameOf(within)) && /^(dev_t( \*)?|void \*)$/.test(typesOf(within)[0] ?? ""));

@@ -42,7 +42,9 @@ export interface Rule {
 
 export const DDI: readonly Dialect[] = ["ddi7", "ddi8"];
 
-/** For rules that share one walk: `analyse` runs once for each file, and each rule takes the reports of its own name. */
+/**
+ * For rules that share one walk: `analyse` runs once for each file, and each rule takes the reports of its own name.
+ */
 export function shared(
   analyse: (source: SourceFile, report: (rule: string, report: Report) => void) => void,
 ): (rule: string) => (source: SourceFile) => Report[] {

@@ -7,7 +7,10 @@ import { type OpenDriver, savedBlocks } from "./configuration.ts";
 import { definitionsIn, layersOf } from "./layers.ts";
 import { save } from "./saved.ts";
 
-/** `name` is a device, or stands as it is on a `DEVICE:` or `MATCH:` line. The other devices of its block keep the labels. */
+/**
+ * `name` is a device, or stands as it is on a `DEVICE:` or `MATCH:` line. The other devices of its block keep the
+ * labels.
+ */
 export function planUnset(draft: Draft, driver: OpenDriver, name: string, given: readonly string[]): void {
   const labels = given.map((label) => label.toLowerCase());
   const blocks = savedBlocks(draft, driver);

@@ -40,7 +40,9 @@ export interface Copied {
   readonly paths: string[];
   /** Device nodes, FIFOs and sockets that are left out. */
   readonly skipped: string[];
-  /** The links on the way to a path that was asked for. Their copies are relative, so that the path leads to the file. */
+  /**
+   * The links on the way to a path that was asked for. Their copies are relative, so that the path leads to the file.
+   */
   readonly ways: string[];
   /** Where copied links lead that have not been copied themselves. */
   readonly uncopiedTargets: string[];

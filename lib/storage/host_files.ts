@@ -114,7 +114,9 @@ export function readStart(path: string, length: number): Uint8Array {
   });
 }
 
-/** Makes a file that only this user can read. Of two processes that try at once, one fails, and neither sees half of it. */
+/**
+ * Makes a file that only this user can read. Of two processes that try at once, one fails, and neither sees half of it.
+ */
 export function createPrivately(path: string, text: string): void {
   Deno.mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
   const fresh = Deno.makeTempFileSync({ dir: dirname(path) });

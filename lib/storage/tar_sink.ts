@@ -5,7 +5,9 @@ import type { Sink } from "./copy_out.ts";
 import { writeAll } from "./host_files.ts";
 import type { Status } from "./volume.ts";
 
-/** `name` is what messages call the file. A failure to write it ends the whole copy, since no later member could follow. */
+/**
+ * `name` is what messages call the file. A failure to write it ends the whole copy, since no later member could follow.
+ */
 export function tarSink(file: Deno.FsFile, name: string): Sink {
   let end = 0;
   let failure: unknown;

@@ -1,7 +1,7 @@
 // Runs scripts at root's shell in a guest. Scripts and data travel on a floppy, which needs no configuring.
 //
-// The scripts use nothing but sh and dd. They tell drvkit what they want with a word in brackets on the screen, and wait
-// for a line in reply. The word has the last reply in it, so no two are alike.
+// The scripts use nothing but sh and dd. They tell drvkit what they want with a word in brackets on the screen, and
+// wait for a line in reply. The word has the last reply in it, so no two are alike.
 import type { Scratch } from "../storage/programs.ts";
 import { concatenate, fromCodeUnits, sameBytes } from "../text/bytes.ts";
 import { nameBytes } from "../text/names.ts";

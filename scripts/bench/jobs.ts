@@ -84,7 +84,9 @@ function dump(count: number): string {
   }).join("");
 }
 
-/** Copies of the example drivers, each file being one of them ten times over. Nearly every function has work for a rule. */
+/**
+ * Copies of the example drivers, each file being one of them ten times over. Nearly every function has work for a rule.
+ */
 function sources(directory: string, lines: number): Side {
   const texts = ["ddi7/tick.c", "ddi8/slot.c", "oddi/bell.c", "solaris/memo.c", "udi/peek.c"].map((path) =>
     Deno.readTextFileSync(`${TOP}examples/drivers/${path}`)

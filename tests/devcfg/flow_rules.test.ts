@@ -1,4 +1,5 @@
-// No emulated card takes a flow rule. So ethtool is the witness: a library in place of the kernel shows what it would send.
+// No emulated card takes a flow rule. So ethtool is the witness: a library in place of the kernel shows what it would
+// send.
 import assert from "node:assert/strict";
 import { parseRule, printRule, RULE_BYTES } from "../../lib/linux/ethtool/flow_words.ts";
 import { scratchFile, tool } from "../support/drvkit.ts";

@@ -1,7 +1,8 @@
 // A tree on ext4 loses its power during changes. DRVKIT_CUTS says how often.
 //
-// A boot takes the emulator too long to be spent on each cut. So for all but the last the machine is halted and its disk
-// copied, which loses the guest's cache just as well, and e2fsck replays the journal. The last is real, with a new boot.
+// A boot takes the emulator too long to be spent on each cut. So for all but the last the machine is halted and its
+// disk copied, which loses the guest's cache just as well, and e2fsck replays the journal. The last is real, with a new
+// boot.
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
 import { exec, sampleTree, scratch, snapshot, succeeded, tool, treeAt, until } from "../support/drvkit.ts";

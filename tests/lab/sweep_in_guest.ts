@@ -23,7 +23,10 @@ const DEVICE = `/sys/bus/pci/devices/${CARD}`;
 
 const run = (line) => runHere(undefined, line);
 
-/** A script that frees the card, and leaves its module as it is now. A rollback need not unload that, so it is not compared. */
+/**
+ * A script that frees the card, and leaves its module as it is now. A rollback need not unload that, so it is not
+ * compared.
+ */
 function release() {
   return [
     "test ! -e /sys/module/pcnet32 || rmmod pcnet32",

@@ -47,7 +47,10 @@ async function interrupt(stateDirectory, run, delay) {
   return ended - began;
 }
 
-/** `prepare` makes a fresh case: its state directory, how to start the command and a later one, and how to see its state. */
+/**
+ * `prepare` makes a fresh case: its state directory, how to start the command and a later one, and how to see its
+ * state.
+ */
 async function survivesKills(seed, prepare) {
   using whole = prepare();
   const old = whole.state();

@@ -67,8 +67,8 @@ function faultsOf(name, args) {
 }
 
 /**
- * Runs `action` with a fault at one operation, or with none. After a crash no operation has any effect, and after a short
- * write the disk is full. Gives the result, and every fault that could have been planted.
+ * Runs `action` with a fault at one operation, or with none. After a crash no operation has any effect, and after a
+ * short write the disk is full. Gives the result, and every fault that could have been planted.
  */
 export async function withFault(fault, action) {
   const possible = [];

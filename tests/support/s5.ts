@@ -6,7 +6,10 @@ const BLOCK = 1024;
 const FIRST_DATA = 34;
 const TIME = 900_000_000;
 
-/** `files` gives each name its text, `{ link }`, `{ minor }`, or the files of a directory. Each must fit into the direct blocks. */
+/**
+ * `files` gives each name its text, `{ link }`, `{ minor }`, or the files of a directory. Each must fit into the direct
+ * blocks.
+ */
 export function fileSystem(blocks, files = {}, type = "S51K") {
   const image = Buffer.alloc(blocks * BLOCK);
   let nextBlock = FIRST_DATA;
@@ -73,7 +76,9 @@ export function fileSystem(blocks, files = {}, type = "S51K") {
   return image;
 }
 
-/** A disk of 4 heads and 17 sectors, with one partition from its second track on, and these divisions from `base` on. */
+/**
+ * A disk of 4 heads and 17 sectors, with one partition from its second track on, and these divisions from `base` on.
+ */
 export function divviedDisk(divisions, base = 340) {
   const image = Buffer.alloc(300 * 68 * 512);
   image.set([0x80, 1, 1, 0, 0x63, 3, 17, 0], 494);

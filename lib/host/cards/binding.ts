@@ -63,7 +63,10 @@ function planRebinding(job: Pick<Job, "draft" | "force">, device: string, wanted
   for (const loss of planBinding(job, device, wanted)) warn(job.draft, `${loss}; drvkit undo brings that back`);
 }
 
-/** Checks values against the module's parameters, and plans them as devcfg would; a module that is not loaded gets them as it loads. */
+/**
+ * Checks values against the module's parameters, and plans them as devcfg would; a module that is not loaded gets them
+ * as it loads.
+ */
 async function planModule(draft: Draft, module: string, values: Assignments): Promise<Parameter[]> {
   if (values.size === 0) {
     planLoad(draft, module);
@@ -219,7 +222,9 @@ export function remove(job: Job, element: string): void {
   if (driver) note(job.draft, `the card keeps or gets back ${driver}, the driver that it had before idinstall`);
 }
 
-/** Gives the card back to the driver that it had before drvkit bound it. One that the kernel bound is left with none. */
+/**
+ * Gives the card back to the driver that it had before drvkit bound it. One that the kernel bound is left with none.
+ */
 export function release(job: Pick<Job, "draft" | "force">, entry: HostCard): void {
   const { draft } = job;
   const database = hostDatabase(draft);

@@ -91,7 +91,9 @@ export function hostDatabase(draft: Draft): HostDatabase {
   return { ...stored, entries: [...live, ...gone].sort((a, b) => a.key - b.key), sockets: sockets(devices) };
 }
 
-/** A card by its element, any name of its interface (also of the one that it had when it was suspended) or its address. */
+/**
+ * A card by its element, any name of its interface (also of the one that it had when it was suspended) or its address.
+ */
 export function findEntry({ entries }: HostDatabase, element: string): HostCard | undefined {
   const address = parsePciAddress(element);
   const name = interfaceNamed(element)?.name ?? element;

@@ -1,4 +1,5 @@
-// A devcfg file in the making, from the files of other tools. Every line of those is either carried over or accounted for.
+// A devcfg file in the making, from the files of other tools. Every line of those is either carried over or accounted
+// for.
 import type { Draft } from "../../change/draft.ts";
 import {
   type Block,

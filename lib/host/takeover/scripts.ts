@@ -1,4 +1,5 @@
-// Shell scripts, and the files of ifupdown and of ifcfg. Nothing is run: only plain variables and loops over words are followed.
+// Shell scripts, and the files of ifupdown and of ifcfg. Nothing is run: only plain variables and loops over words are
+// followed.
 import { type SourceLine, sourceLines } from "../../formats/ini.ts";
 import { wordsOf } from "../../text/columns.ts";
 import { basename } from "../../text/paths.ts";

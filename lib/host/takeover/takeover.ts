@@ -32,7 +32,10 @@ function converterOf(file: TextFile): Converter {
   return BY_CONTENT.find(([pattern]) => lines.some(({ text }) => pattern.test(text)))?.[1] ?? fromScript;
 }
 
-/** A directory is a profile of tuned, or stands for those of its files that a tool would read. A profile may go by its name. */
+/**
+ * A directory is a profile of tuned, or stands for those of its files that a tool would read. A profile may go by its
+ * name.
+ */
 export function filesAt(path: string): TextFile[] {
   const kind = statusOf(path) && statusOf(`${path}/.`)?.kind;
   if (kind !== "directory") return [readText(!statusOf(path) && !path.includes("/") && profilesNamed(path)[0] || path)];

@@ -17,7 +17,9 @@ export function nameFault(key: string): string | undefined {
     : `${quoted(key)} is not the name of a key, such as vm.swappiness`;
 }
 
-/** The key that the running kernel has, and that an absent one is a slip for. `isBeside` if they share their subtree. */
+/**
+ * The key that the running kernel has, and that an absent one is a slip for. `isBeside` if they share their subtree.
+ */
 export function nearestKey(key: string): { name: string; isBeside: boolean } | undefined {
   const parts = key.split(".");
   const missing = parts.findIndex((_, index) => !kindOfKey(parts.slice(0, index + 1).join(".")));

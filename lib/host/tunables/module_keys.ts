@@ -13,7 +13,9 @@ const RULE_FILE = "etc/udev/rules.d/90-drvkit-tunables.rules";
 
 const HEADING = "# drvkit keeps this file, for the keys of modules that it has saved in sysctl.d.";
 
-/** The module that has to be loaded for a key to be there. Of a root at rest, it is unknown whether that is built in. */
+/**
+ * The module that has to be loaded for a key to be there. Of a root at rest, it is unknown whether that is built in.
+ */
 export function loadableOwner({ target }: Draft, key: string): string | undefined {
   const module = moduleOfKey(key);
   return module && (!target.host || kernelModules().get(module)?.builtIn === false) ? module : undefined;

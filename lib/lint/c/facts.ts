@@ -87,7 +87,10 @@ export function revised(facts: Facts, changed: string, ...added: readonly (reado
   return kept;
 }
 
-/** The value of a member; undefined if nothing has set it. A blanket zero is no choice of a value, and reads as "zeroed". */
+/**
+ * The value of a member; undefined if nothing has set it. A blanket zero is no choice of a value, and reads as
+ * "zeroed".
+ */
 export function memberValue(
   facts: Facts,
   variable: string,

@@ -97,7 +97,10 @@ function keywordStatement(cursor: Cursor, isInBlock: boolean): Node {
   return terminated(cursor, `${word}_statement`, first, cursor.peek() === ";" ? [] : [expression(cursor)]);
 }
 
-/** What a name, with or without arguments, is if no semicolon or operator follows it: a statement, or the head of a loop. */
+/**
+ * What a name, with or without arguments, is if no semicolon or operator follows it: a statement, or the head of a
+ * loop.
+ */
 function macroShape(cursor: Cursor): "statement" | "loop" | undefined {
   const first = cursor.at;
   const text = cursor.peek();

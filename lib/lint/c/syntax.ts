@@ -74,7 +74,9 @@ export interface Call {
   readonly args: readonly Node[];
 }
 
-/** What the call of a macro stands for. Code that does not parse is taken for a macro that could do all that it names. */
+/**
+ * What the call of a macro stands for. Code that does not parse is taken for a macro that could do all that it names.
+ */
 export function expansionOf(macros: ReadonlyMap<string, string>, { node, name }: Call): string | undefined {
   return node.type === SKIPPED ? node.text : macros.get(name);
 }

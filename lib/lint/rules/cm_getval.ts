@@ -17,7 +17,9 @@ function isConfigEntry(within: CFunction): boolean {
     /cfg_func|\bCFG_[A-Z]/.test(within.unit.source.slice(within.start, within.start + within.text.length));
 }
 
-/** Whether a caller may have opened a transaction: one in another file, or one here that has to do with transactions. */
+/**
+ * Whether a caller may have opened a transaction: one in another file, or one here that has to do with transactions.
+ */
 function mayInherit(source: SourceFile, within: CFunction, seen = new Set<CFunction>()): boolean {
   if (seen.has(within) || isConfigEntry(within)) return false;
   const callers = source.unit.functions.filter((other) => other !== within && mentions(other.text, nameOf(within)));

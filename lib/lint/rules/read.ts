@@ -7,7 +7,10 @@ import { fills, typesOf } from "../roles.ts";
 import type { Rule, SourceFile } from "../rule.ts";
 import { nameOffset, returnedValues } from "./results.ts";
 
-/** The cb_ops table says which it is. In a file without one, it is the read that nothing here calls and that looks the part. */
+/**
+ * The cb_ops table says which it is. In a file without one, it is the read that nothing here calls and that looks the
+ * part.
+ */
 function readEntries({ unit, directory }: SourceFile): CFunction[] {
   const hasTable = tableEntries(unit, "cb_ops", 5, "cb_read").length > 0;
   return unit.functions.filter((within) => {

@@ -13,7 +13,9 @@ export const mayCopy = reaching(COPIES);
 /** Helpers are followed this deep. */
 export const DEEPEST_CHAIN = 8;
 
-/** Flags with FKIOCTL among them stand for it alone: the copy then stays within the kernel, and cannot sleep or fail. */
+/**
+ * Flags with FKIOCTL among them stand for it alone: the copy then stays within the kernel, and cannot sleep or fail.
+ */
 export function valueAt({ args }: Call, values: readonly Value[], index: number): Value {
   const text = args[index]?.text ?? "";
   return mentions(text, "FKIOCTL") && !/[&?]/.test(text) ? "FKIOCTL" : values[index] ?? UNKNOWN;
@@ -28,7 +30,9 @@ export function factsGiven(callee: CFunction, call: Call, values: readonly Value
   );
 }
 
-/** Summaries by function and given constants. One that is asked for while it is being made, by recursion, is undefined. */
+/**
+ * Summaries by function and given constants. One that is asked for while it is being made, by recursion, is undefined.
+ */
 export class Summaries<T> {
   readonly #made = new WeakMap<CFunction, Map<string, T | undefined>>();
   #depth = 0;

@@ -49,7 +49,10 @@ function isDelegate(within: CFunction): boolean {
   return /ioctl/.test(nameOf(within)) && typesOf(within).includes("intptr_t") && likelyMode(within) !== undefined;
 }
 
-/** A function in a table of the driver's own, whose callers cannot be told. What has a uio or a buffer serves a read or a write. */
+/**
+ * A function in a table of the driver's own, whose callers cannot be told. What has a uio or a buffer serves a read or
+ * a write.
+ */
 function isCallback(within: CFunction): boolean {
   return !typesOf(within).some((type) => /\b(uio|aio_req|buf|queue|dev_info|dev)(_t)?\b/.test(type)) &&
     within.unit.tables().values().some((words) => words.has(nameOf(within)));

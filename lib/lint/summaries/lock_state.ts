@@ -1,4 +1,5 @@
-// The locks of one path, as a text: those that it has taken, those of its caller, and with a minus those it has dropped.
+// The locks of one path, as a text: those that it has taken, those of its caller, and with a minus those it has
+// dropped.
 import type { Effect } from "../c/evaluate.ts";
 import { NOT_ZERO, UNKNOWN, type Value } from "../c/facts.ts";
 import { type Call, spelling } from "../c/syntax.ts";

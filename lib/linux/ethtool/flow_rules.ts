@@ -1,4 +1,5 @@
-// The rules by which a card sends certain packets to a certain queue. Each has a label by its place in the card's table.
+// The rules by which a card sends certain packets to a certain queue. Each has a label by its place in the card's
+// table.
 import { parseRule, printRule, RULE_BYTES } from "./flow_words.ts";
 import { ETHTOOL } from "./layout.ts";
 import { type Group, query, request, withAbsent } from "./request.ts";

@@ -128,7 +128,9 @@ export interface ModuleInfo {
   readonly parameters: readonly ModuleParameter[];
 }
 
-/** A parameter with a setter of its own, such as nf_conntrack's hashsize, has no line in .modinfo; but it has a symbol. */
+/**
+ * A parameter with a setter of its own, such as nf_conntrack's hashsize, has no line in .modinfo; but it has a symbol.
+ */
 function parameterLines(elf: ElfFile): string[] {
   const table = elf.sections[findSection(elf, "__param")];
   return definedSymbols(elf).filter(({ name, section }) => table && section === table && name.startsWith("__param_"))

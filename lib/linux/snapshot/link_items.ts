@@ -89,7 +89,8 @@ export function creationItem(found: Interface, naming: Naming): Item {
     ? undefined
     : REMADE.get(found.kind);
   if (!reported) return { kind: "interface", owner: lower, text: `the ${found.kind} interface ${owner}` };
-  // A VLAN reports its flags with a mask of all bits, and takes none that it does not know. Only the first is on by default.
+  // A VLAN reports its flags with a mask of all bits, and takes none that it does not know. Only the first is on by
+  // default.
   const taken = ([type, value]: Attribute): Attribute =>
     found.kind === "vlan" && type === VLAN_FLAGS
       ? [type, concatenate([value.subarray(0, 4), u32((numberIn(value) ?? 0) | 1)])]

@@ -142,14 +142,18 @@ function rankOf(body: Uint8Array): string {
   return [body.subarray(0, 4), ...attributes.map(([, value]) => value)].map((bytes) => bytes.toHex()).join();
 }
 
-/** Every group of routes between which only their order decides, in that order, whichever interfaces they lead out of. */
+/**
+ * Every group of routes between which only their order decides, in that order, whichever interfaces they lead out of.
+ */
 export function tiedRoutes(naming: Naming): Item[][] {
   const itemOf = (body: Uint8Array): Item[] => routeItem(body, naming.nameOf(outputsOf(body)[0] ?? 0), naming.nameOf);
   return [...Map.groupBy(listRoutes(), rankOf).values()].filter((tied) => tied.length > 1)
     .map((tied) => tied.flatMap(itemOf)).filter((tied) => tied.length > 1);
 }
 
-/** `sources` gives the interface of each of their addresses, in hexadecimal: a route that has it as src goes with it. */
+/**
+ * `sources` gives the interface of each of their addresses, in hexadecimal: a route that has it as src goes with it.
+ */
 export function routeItems(
   members: ReadonlyMap<number, Interface>,
   naming: Naming,

@@ -80,7 +80,8 @@ export const BINDING_STEP = stepKind({
       setAttribute(`${devicePath(device)}/driver_override`, driverOf(dirname(device), module) ?? module);
     if (driver !== (boundModule(device) ?? "")) {
       if (driver) requireDriver(device, driver);
-      // Set first, so that no other driver takes the card meanwhile, and so that a driver takes back a card it once had.
+      // Set first, so that no other driver takes the card meanwhile, and so that a driver takes back a card it once
+      // had.
       if (override !== undefined && driver) setOverride(driver);
       unbind(device);
       if (driver) bind(device, driver);

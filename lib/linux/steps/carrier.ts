@@ -1,4 +1,5 @@
-// The guard of a link that was up before its settings were changed: it must come back, and in a mode that was asked for.
+// The guard of a link that was up before its settings were changed: it must come back, and in a mode that was asked
+// for.
 import * as v from "valibot";
 import { stepKind } from "../../change/step_kind.ts";
 import { Refusal } from "../../text/errors.ts";

@@ -17,7 +17,9 @@ function asListed(entry: Entry): Entry {
   return { ...entry, changes: [], installation: undefined };
 }
 
-/** Tells a claimed entry that is a network card: by its class or name, or by what the tree knows of it or its driver. */
+/**
+ * Tells a claimed entry that is a network card: by its class or name, or by what the tree knows of it or its driver.
+ */
 function networkTest(draft: Draft): (entry: Entry) => boolean {
   const offers = loadDefaults(draft).flatMap(({ offer }) => offer ?? []);
   const isNetworkDriver = (driver: string): boolean => {

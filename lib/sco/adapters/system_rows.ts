@@ -46,7 +46,9 @@ function rowFor(template: Controller, entry: Entry): Controller {
   };
 }
 
-/** Adds or updates a board's row, and returns it as the installation records it. `isFresh` drops the package's own rows. */
+/**
+ * Adds or updates a board's row, and returns it as the installation records it. `isFresh` drops the package's own rows.
+ */
 export function writeRow(draft: Draft, layout: Layout, driver: string, entry: Entry, isFresh = false): string {
   const row = rowFor(templateRow(draft, layout, driver), entry);
   const sheet = systemOf(draft, layout, driver);

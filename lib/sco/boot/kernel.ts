@@ -24,7 +24,9 @@ export function kernelOf(draft: Draft, kit: LinkKit, { words }: BootString): Ker
   return { path: root.name(path), newer: timeOf(newest) > timeOf(path) ? root.name(newest) : undefined };
 }
 
-/** The root as it was when the kernel was linked, as near as is known: as now or, if the kit is newer, before drvkit. */
+/**
+ * The root as it was when the kernel was linked, as near as is known: as now or, if the kit is newer, before drvkit.
+ */
 export function asLinked(draft: Draft, { path, newer }: Kernel): Draft {
   return newDraft(draft.target, path && !newer ? [] : netChange(draft));
 }

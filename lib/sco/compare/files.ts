@@ -36,7 +36,9 @@ function trying<T>(faults: Diagnostic[], path: string, action: () => T): T | und
   return value;
 }
 
-/** All but the directories. A link into the store stands for the file that it leads to, which then has no other name. */
+/**
+ * All but the directories. A link into the store stands for the file that it leads to, which then has no other name.
+ */
 function filesOf(root: Readable, faults: Diagnostic[]): Map<string, Found> {
   const files = new Map<string, Found>();
   const published = new Set<string>();

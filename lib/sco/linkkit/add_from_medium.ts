@@ -20,7 +20,9 @@ function requireDrivers({ name, packages }: Medium): void {
   }
 }
 
-/** The packages that a name means, with just those drivers. It is a package's name, a driver's, or a driver's folder. */
+/**
+ * The packages that a name means, with just those drivers. It is a package's name, a driver's, or a driver's folder.
+ */
 export function named(medium: Medium, wish: string | undefined): MediumPackage[] {
   requireDrivers(medium);
   const { packages } = medium;
@@ -59,7 +61,10 @@ function chosenPackage(medium: Medium, wish: string | undefined, format: KitForm
   );
 }
 
-/** An older driver keeps its rows of sdevice.d, its majors and its tunables' values. Its space.c belongs to its old object, and goes. */
+/**
+ * An older driver keeps its rows of sdevice.d, its majors and its tunables' values. Its space.c belongs to its old
+ * object, and goes.
+ */
 function installDriver(draft: Draft, kit: LinkKit, { name, files, format }: MediumDriver): boolean {
   const isThere = kit.drivers.has(name) || kit.svr5Modules.has(name);
   const shipped = componentsOf(format).filter((component) => filesOf(files, component).length > 0);

@@ -83,7 +83,8 @@ function judge(draft: Draft, before: readonly Finding[], after: readonly Finding
 /**
  * The faults of the link that a change brings about. A script may set a driver's rows before it copies its object, so a
  * file that is no object only warns, and so does a missing routine if just the driver's letters have changed. Headers
- * and tunables often come after the space.c that needs them, so what a changed driver's own source lacks only warns too.
+ * and tunables often come after the space.c that needs them, so what a changed driver's own source lacks only warns
+ * too.
  */
 function newLinkFaults(
   draft: Draft,

@@ -14,7 +14,10 @@ import type { Layout } from "./layout.ts";
 import { editSheet } from "./sheet.ts";
 import { loadTunables } from "./tunables.ts";
 
-/** Before DDI 8 a module has majors, which are assigned on installation unless its flag k keeps them. An update keeps those that it had. */
+/**
+ * Before DDI 8 a module has majors, which are assigned on installation unless its flag k keeps them. An update keeps
+ * those that it had.
+ */
 export function checkedMaster(kit: LinkKit, driver: string, text: TextFile, namedBy = "DRIVER_NAME"): TextFile {
   const { module, diagnostics } = parseSvr5Master(text);
   refuseErrors(diagnostics);

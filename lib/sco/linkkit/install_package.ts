@@ -117,7 +117,9 @@ function rowsOf<T extends { name: string }>(text: TextFile, format: Format<T>, n
   return rows;
 }
 
-/** An update keeps the driver's majors. Otherwise the package's own are taken if they are free, or a free one is picked. */
+/**
+ * An update keeps the driver's majors. Otherwise the package's own are taken if they are free, or a free one is picked.
+ */
 function installMaster(draft: Draft, kit: LinkKit, name: string, text: TextFile): void {
   const [given, second] = rowsOf(text, MDEVICE, name);
   if (!given || second) {

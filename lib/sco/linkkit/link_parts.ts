@@ -1,4 +1,5 @@
-// What a relink takes from pack.d: the objects and the space.c of each enabled driver, the stubs of the others, and the core.
+// What a relink takes from pack.d: the objects and the space.c of each enabled driver, the stubs of the others, and the
+// core.
 import type { Draft } from "../../change/draft.ts";
 import { has } from "../../formats/mdevice.ts";
 import { parseSvr5Master, type Svr5Master, usesDdi8 } from "../../formats/svr5_master.ts";

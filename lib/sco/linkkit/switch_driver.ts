@@ -45,7 +45,10 @@ function switchModule(draft: Draft, kit: LinkKit, name: string, enabled: boolean
   }
 }
 
-/** A driver that is on already keeps its rows as they are, since those that are off may be for boards that are not there. */
+/**
+ * A driver that is on already keeps its rows as they are, since those that are off may be for boards that are not
+ * there.
+ */
 export function switchDriver(draft: Draft, layout: Layout, name: string, enabled: boolean, force: boolean): void {
   requireEitherKit(draft, layout);
   guarded(draft, layout, (kit) => {

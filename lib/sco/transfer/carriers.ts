@@ -1,4 +1,5 @@
-// The forms in which a few files travel to an old machine: a tar archive, that on floppies or a CD, or one shell script.
+// The forms in which a few files travel to an old machine: a tar archive, that on floppies or a CD, or one shell
+// script.
 import { concatenate, fromCodeUnits, utf8 } from "../../text/bytes.ts";
 import { Refusal } from "../../text/errors.ts";
 import { sequence } from "../../text/numbers.ts";
@@ -87,8 +88,8 @@ function plainLines(content: Uint8Array): string[] | undefined {
 }
 
 /**
- * On UnixWare 2, uudecode runs as the user uucp. It gets a directory that anyone may write in, inside one that only root
- * can enter.
+ * On UnixWare 2, uudecode runs as the user uucp. It gets a directory that anyone may write in, inside one that only
+ * root can enter.
  */
 const DECODING = `${DIRECTORY}/decoding`;
 

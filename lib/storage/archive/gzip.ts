@@ -1,5 +1,5 @@
-// Unpacks gzip, a piece at a time. zlib does the inflating, but not the framing: at a bad checksum or at bytes after the
-// end, it would drop what it has just unpacked.
+// Unpacks gzip, a piece at a time. zlib does the inflating, but not the framing: at a bad checksum or at bytes after
+// the end, it would drop what it has just unpacked.
 // deno-lint-ignore-file no-process-global -- importing node:zlib would slow every start.
 import { viewOf } from "../../text/bytes.ts";
 import { errorCode, reasonOf } from "../../text/errors.ts";

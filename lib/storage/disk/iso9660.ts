@@ -1,4 +1,5 @@
-// The file system of a CD. Names come from Rock Ridge, or else from Joliet, or else in small letters as Linux shows them.
+// The file system of a CD. Names come from Rock Ridge, or else from Joliet, or else in small letters as Linux shows
+// them.
 import { fromCodeUnits } from "../../text/bytes.ts";
 import { Refusal } from "../../text/errors.ts";
 import { nameIn } from "../../text/names.ts";

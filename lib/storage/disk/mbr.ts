@@ -34,7 +34,9 @@ export function partitionTable(image: Bytes): { partitions: Partition[]; geometr
   return { partitions, geometry };
 }
 
-/** The only geometry in which each partition's two kinds of address agree. It needs no partition to end with a cylinder. */
+/**
+ * The only geometry in which each partition's two kinds of address agree. It needs no partition to end with a cylinder.
+ */
 export function geometryByAddresses(image: Bytes): Geometry | undefined {
   const record = viewAt(image, 0, SECTOR);
   const addresses = partitionTable(image).partitions.flatMap(({ slot, start, size }) => {

@@ -1,4 +1,5 @@
-// The first version of UFS, in the byte order of a PC. It reads the form of 4.4BSD, and the older one that UnixWare has.
+// The first version of UFS, in the byte order of a PC. It reads the form of 4.4BSD, and the older one that UnixWare
+// has.
 import { viewOf } from "../../text/bytes.ts";
 import { unlessRefused } from "../../text/errors.ts";
 import { nameIn } from "../../text/names.ts";

@@ -79,7 +79,9 @@ function showroom(hypervisor: Hypervisor): Vm {
   return { hypervisor, devices: models.map((model) => ({ name: "", model, disks: [] })) };
 }
 
-/** A VM with the IDE controller that each has, the chosen devices, and the drives. Undefined if it lacks such a model. */
+/**
+ * A VM with the IDE controller that each has, the chosen devices, and the drives. Undefined if it lacks such a model.
+ */
 function vmWith(
   hypervisor: Hypervisor,
   chosen: readonly Choice[],
@@ -99,7 +101,8 @@ function vmWith(
     cds: drives.cds.filter((cd) => cd.number === number),
   });
   const others = models.flatMap((model): VmDevice[] => {
-    // The kernel numbers adapters in the order in which it finds them, so those before the last one in use must be there.
+    // The kernel numbers adapters in the order in which it finds them, so those before the last one in use must be
+    // there.
     if (model?.kind === "scsi") return sequence(0, lastAdapter).map((number) => controller(model, number));
     return model ? [{ name: "", model, disks: [] }] : [];
   });

@@ -36,7 +36,10 @@ function keyOf(slot: Slot): string {
   return `${slot.number} ${addressOf(slot)}`;
 }
 
-/** Each device keeps its address if it can. `root` goes where the machine starts from. One that finds no room is left out. */
+/**
+ * Each device keeps its address if it can. `root` goes where the machine starts from. One that finds no room is left
+ * out.
+ */
 export function place<T extends ScsiDevice>(adapter: AdapterSlots, devices: readonly T[], root?: T): Map<T, T> {
   const placed = new Map<T, T>();
   const taken = new Set<string>();

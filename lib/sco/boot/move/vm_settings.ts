@@ -59,7 +59,9 @@ function proxmoxScsi(
   };
 }
 
-/** The volumes are named as `qm disk import 100 FILE local-lvm` names them. Proxmox has a floppy only through `args`. */
+/**
+ * The volumes are named as `qm disk import 100 FILE local-lvm` names them. Proxmox has a floppy only through `args`.
+ */
 function forProxmox(vm: Vm, { cpu, memory, disks: shapes, update }: Fitting): string[] {
   const scsi = proxmoxScsi(vm);
   const nameOf = (controller: VmDevice, place: DrivePlace): string =>
