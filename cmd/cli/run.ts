@@ -43,8 +43,10 @@ async function requireUtf8(words: readonly string[]): Promise<void> {
 }
 
 async function parsed(spec: CommandSpec, words: readonly string[]): Promise<Arguments> {
-  if (words.length === 0) return { options: [], operands: [] };
-  return spec.classic ? parseClassic(spec, words) : (await import("./modern_parser.ts")).parseModern(spec, words);
+  if (spec.classic) return parseClassic(spec, words);
+  // Operands alone need no parser, and that one takes as long to load as Deno takes to start.
+  if (!words.some((word) => word.startsWith("-"))) return { options: [], operands: [...words] };
+  return (await import("./modern_parser.ts")).parseModern(spec, words);
 }
 
 async function dispatch(

@@ -4,7 +4,7 @@ const V8_FLAGS = [
   // A small nursery makes the start faster.
   "--max-semi-space-size=1",
   // Most commands then end before the first full collection.
-  "--initial-old-space-size=64",
+  "--initial-old-space-size=24",
   // By default the heap may grow fourfold between two collections.
   "--heap-growing-percent=40",
   // Deno caches the code of a module before it runs it, so any function that is compiled later is compiled at each
