@@ -1,7 +1,7 @@
 // The flags that the runtime is started with for the bundle. The build hands them to both launchers.
 
 const V8_FLAGS = [
-  // A small nursery makes the start faster.
+  // A larger nursery costs memory and page faults, and few commands run long enough to profit from it.
   "--max-semi-space-size=1",
   // Most commands then end before the first full collection.
   "--initial-old-space-size=24",
