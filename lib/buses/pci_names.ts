@@ -11,8 +11,8 @@ interface Section {
 const sections = new Map<string, Section>();
 
 /** What follows the ID on the first line. */
-function nameIn(lines: string | undefined): string | undefined {
-  return lines && /^(?:C )?[\da-f]+ +(.*\S)/i.exec(lines)?.[1];
+function nameIn(lines = ""): string | undefined {
+  return /^(?:C )?[\da-f]+ +(.*\S)/i.exec(lines)?.[1];
 }
 
 function sectionOf(key: string): Section {
