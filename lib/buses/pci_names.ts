@@ -35,7 +35,7 @@ function sectionOf(key: string): Section {
 
 /** Only the vendor's own line is parsed. */
 export function knownVendor(vendor: number): string | undefined {
-  return pciTables().map((table) => /^\w+ +(.*\S)/.exec(table.section(hex(vendor, 4), 1024))?.[1]).find(Boolean);
+  return pciTables().map((table) => nameIn(table.section(hex(vendor, 4), 1024))).find(Boolean);
 }
 
 /** Like the others below, this gives the number where the table has no name. */

@@ -39,9 +39,14 @@ export class Directory {
 
   constructor(readonly path: string, readonly definitions: Definitions, readonly readHeaders: HeaderReader) {}
 
+  /** A file's path as the listing of this directory has it, however the user spelt it. */
+  #keyOf(shown: string): string {
+    return join(this.path, basename(shown));
+  }
+
   /** Undefined for a file that is not text. `shown` is how the user spelt its path. */
   unitAt(shown: string): Unit | undefined {
-    const key = join(this.path, basename(shown));
+    const key = this.#keyOf(shown);
     let unit = this.#units.get(key);
     if (unit?.path !== shown) {
       const file = readText(shown);
@@ -68,7 +73,7 @@ export class Directory {
 
   /** Lets go of a file that has been checked, unless others call into it, and of those not asked for of late. */
   release(checked: string): void {
-    const key = join(this.path, basename(checked));
+    const key = this.#keyOf(checked);
     if (!this.#shared.has(key)) this.#units.delete(key);
     let size = 0;
     for (const [path, unit] of [...this.#units].reverse()) {
@@ -113,7 +118,7 @@ export class Directory {
   unitsUsing({ unit, signature }: CFunction): Unit[] {
     if (!signature || signature.isStatic || this.#definersOf(signature.name).length > MOST_NAMESAKES) return [unit];
     const { name } = signature;
-    const own = join(this.path, basename(unit.path));
+    const own = this.#keyOf(unit.path);
     const mentioning = (): string[] =>
       (this.#texts ??= [...sourcesIn(this.path)]).filter(([path, text]) => path !== own && mentions(text, name))
         .map(([path]) => path);

@@ -13,7 +13,7 @@ import { driverAt, valuesAt, withParameters } from "../../inventory/parameters.t
 import { checkValues, requested } from "../../inventory/values.ts";
 import { moduleName } from "../../linux/devices/devices.ts";
 import { allowsNoIommu, iommuGroupOf, VFIO } from "../../linux/devices/iommu.ts";
-import { loadStep, MODULE_STEP } from "../../linux/kernel/module_steps.ts";
+import { isLoadedBy, loadStep } from "../../linux/kernel/module_steps.ts";
 import { isLoaded, kernelModules } from "../../linux/kernel/modules.ts";
 import { listInterfaces } from "../../linux/network/interfaces.ts";
 import { adapterStep, SWITCHED_ON, UNTOUCHED } from "../../linux/steps/adapter.ts";
@@ -31,7 +31,7 @@ import { fitsOnHost } from "./kernel_catalogue.ts";
 import { driverInFile, PCI } from "./pci_devices.ts";
 
 export function planLoad(draft: Draft, module: string, options: readonly string[] = []): void {
-  if (isLoaded(module) || draft.steps.some(({ kind, subject }) => kind === MODULE_STEP.name && subject === module)) {
+  if (isLoaded(module) || isLoadedBy(draft.steps, module)) {
     return;
   }
   if (!kernelModules().has(module)) throw new Refusal(`the running kernel has no module ${module}`);
