@@ -54,9 +54,11 @@ export function partsOf(preprocessed: Preprocessed): Parts {
     const tokens = tokensIn(preprocessed, isTaken);
     const items = topLevel(source, tokens);
     for (const item of items) {
-      const identity = identityOf(tokens, item);
-      if (seen.has(identity)) continue;
-      seen.add(identity);
+      if (choices.taken.length > 1) {
+        const identity = identityOf(tokens, item);
+        if (seen.has(identity)) continue;
+        seen.add(identity);
+      }
       const { first, end, body, signature, isUnbalanced } = item;
       if (body === undefined) parts.declarations.push(slice(tokens, first, end));
       else {

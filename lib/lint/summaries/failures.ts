@@ -55,10 +55,11 @@ function summarise(directory: Directory, summaries: Summaries<Failure[]>, within
     onLeave(node, value = UNKNOWN, { state }) {
       const failure = started.get(state);
       if (!failure || !(typeof value === "number" || value === "-EFAULT" || isErrno(value))) return;
-      const wasSetBefore = isErrno(value) && value !== "EFAULT" && value !== failure.given &&
-        !mentions(unit.source.slice(failure.at, node.end), value);
-      // An earlier error may rightly take precedence. But one with which the failure jumps straight out was set for it.
-      if (wasSetBefore && !JUMPS_OUT.test(unit.source.slice(failure.at, node.end))) return;
+      const sinceCall = unit.source.slice(failure.at, node.end);
+      const isOtherError = isErrno(value) && value !== "EFAULT" && value !== failure.given;
+      const wasSetBefore = isOtherError && !mentions(sinceCall, value);
+      // An earlier error may rightly take precedence. If the failure jumps straight out, that error was meant for it.
+      if (wasSetBefore && !JUMPS_OUT.test(sinceCall)) return;
       failures.set(`${state} ${value} ${node.start}`, { ...failure, value, returnedAt: node.start, wasSetBefore });
     },
   }, { state: "", facts });

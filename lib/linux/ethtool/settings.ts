@@ -47,17 +47,18 @@ export function unreadableGroups(name: string): UnreadableGroup[] {
   });
 }
 
-/**
- * The same, with the RSS key, and with each feature as it was asked for: one that waits for another is on, though it
- * is not active.
- */
-export function requestedSettings(name: string): Settings {
+/** The same, with each feature as it was asked for: one that waits for another is on, though it is not active. */
+function requestedSettings(name: string): Settings {
   const features = featuresOf(name)?.filter(({ changeable }) => changeable) ?? [];
   return {
     ...chosenSettings(name),
     [FEATURES.kind]: Object.fromEntries(features.map(({ label, requested }) => [label, onOff(requested)])),
-    [RSS_KEY.kind]: unlessRefused(() => RSS_KEY.read(name)) ?? {},
   };
+}
+
+/** The RSS key is restored but never compared, since some drivers draw a new key each time and take no other. */
+export function settingsToRestore(name: string): Settings {
+  return { ...requestedSettings(name), [RSS_KEY.kind]: unlessRefused(() => RSS_KEY.read(name)) ?? {} };
 }
 
 function unmet(wanted: Values, present: Values | undefined): [label: string, value: string][] {
@@ -68,9 +69,7 @@ export function unmetSettings(name: string, settings: Settings): [label: string,
   const present = requestedSettings(name);
   // Where pause is negotiated, many drivers report the outcome, which is the peer's doing.
   const isNegotiated = present[PAUSE.kind]?.flow_autoneg === "ON";
-  // Some drivers draw a new key each time, and take no other.
-  return Object.entries(settings).filter(([kind]) => kind !== RSS_KEY.kind)
-    .flatMap(([kind, wanted]) => unmet(wanted, present[kind]))
+  return Object.entries(settings).flatMap(([kind, wanted]) => unmet(wanted, present[kind]))
     .filter(([label]) => !(label === "flow_ctrl" && isNegotiated));
 }
 

@@ -1,7 +1,7 @@
 // Everything that the kernel reports about some interfaces, those stacked on them, and what refers to any of these.
 import type { Values } from "../../change/plan.ts";
 import { FEATURES } from "../ethtool/features.ts";
-import { requestedSettings, type Settings, unreadableGroups } from "../ethtool/settings.ts";
+import { type Settings, settingsToRestore, unreadableGroups } from "../ethtool/settings.ts";
 import { isSysctl, readFiles } from "../network/interface_files.ts";
 import { type Interface, listInterfaces } from "../network/interfaces.ts";
 import { addressItems, indexIn, labelItems, listAddresses, localAddress, neighbourItems } from "./address_items.ts";
@@ -76,7 +76,7 @@ export function survey(
 
 /** A stacked interface has features of its own, and only repeats the other settings of its lower one. */
 function settingsOf({ name, lower, index }: Interface): Settings {
-  const all = requestedSettings(name);
+  const all = settingsToRestore(name);
   return (lower ?? index) === index ? all : { [FEATURES.kind]: all[FEATURES.kind] ?? {} };
 }
 
