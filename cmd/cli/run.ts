@@ -44,7 +44,7 @@ async function requireUtf8(words: readonly string[]): Promise<void> {
 
 async function parsed(spec: CommandSpec, words: readonly string[]): Promise<Arguments> {
   if (spec.classic) return parseClassic(spec, words);
-  // Operands alone need no parser, and that one takes as long to load as Deno takes to start.
+  // Operands alone need no parser, and commander takes as long to load as Deno takes to start.
   if (!words.some((word) => word.startsWith("-"))) return { options: [], operands: [...words] };
   return (await import("./modern_parser.ts")).parseModern(spec, words);
 }

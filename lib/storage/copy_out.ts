@@ -9,7 +9,7 @@ import type { Status, Volume } from "./volume.ts";
 
 export type Readable = Pick<Volume, "stat" | "list" | "readLink" | "open">;
 
-/** A stretch of a file. What no stretch covers is zeros. */
+/** A piece of a file. What no piece covers is zeros. */
 export type FilePiece = readonly [position: number, bytes: Uint8Array];
 
 /** What takes the copies. A directory comes before all that is in it, and may come again. */

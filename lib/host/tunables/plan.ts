@@ -94,9 +94,8 @@ function judgeAbsent(draft: Draft, { key, place }: Wish, { only, force, isOfFile
   if (only === "saved" && !isSlip) {
     return void draft.diagnostics.push(diagnose("warning", `${noSuchKey(key)} (saved unchecked)`, place));
   }
-  const advice = only === "saved"
-    ? "--force saves it"
-    : isOfFile
+  if (only === "saved") throw new Refusal(`${noSuchKey(key)} (--force saves it)`, place);
+  const advice = isOfFile
     ? "if only some hosts have it, put a - before it"
     : "if it comes with a module or an interface, --at-boot saves it";
   throw new Refusal(`${noSuchKey(key)} (${advice})`, place);
@@ -168,9 +167,9 @@ export function planSteps(draft: Draft, judged: readonly Judged[]): void {
   const present = new Map(judged.flatMap(({ key, present }) => present === undefined ? [] : [[key, present]]));
   const valuesOf = (some: readonly Judged[]): Map<string, string> =>
     new Map(some.map(({ key, value, present = value, isSet }) => [key, isSet ? present : value]));
-  const { lasting = [], plain = [], coming = [] } = Object.groupBy(
+  const { lasting = [], plain = [], added = [] } = Object.groupBy(
     judged,
-    ({ isNew, lasting, isSet }) => isNew ? "coming" : lasting && !isSet ? "lasting" : "plain",
+    ({ isNew, lasting, isSet }) => isNew ? "added" : lasting && !isSet ? "lasting" : "plain",
   );
   if (plain.some(({ isSet }) => !isSet)) {
     const step = sysctlStep(valuesOf(plain), present);
@@ -183,7 +182,7 @@ export function planSteps(draft: Draft, judged: readonly Judged[]): void {
       to: { ...step.to, ...Object.fromEntries(held.map(({ key, value = "" }) => [key, value])) },
     });
   }
-  if (coming.length > 0) draft.steps.push(newKeysStep(valuesOf(coming)));
+  if (added.length > 0) draft.steps.push(newKeysStep(valuesOf(added)));
   if (lasting.length > 0) draft.steps.push(lastingStep(valuesOf(lasting), present));
 }
 

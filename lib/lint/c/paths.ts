@@ -100,12 +100,11 @@ function successors(follower: Follower, point: Point, world: World, recurs: Recu
   return [];
 }
 
-/** That a pointer leads to a variable is never forgotten, since it says that something cannot be known. */
+/** Drops the oldest facts. The mark that a pointer leads to a variable stays, or its value would be trusted again. */
 function lightened(world: World): World {
   if (world.facts.size <= MOST_FACTS) return world;
-  const facts = [...world.facts].filter(([key], age) =>
-    key.startsWith("&") || age >= world.facts.size - MOST_FACTS / 2
-  );
+  const firstKept = world.facts.size - MOST_FACTS / 2;
+  const facts = [...world.facts].filter(([key], index) => index >= firstKept || key.startsWith("&"));
   return { state: world.state, facts: new Map(facts) };
 }
 

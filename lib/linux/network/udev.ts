@@ -1,8 +1,8 @@
-// Whether udev has done with an interface.
+// Whether udev has finished with an interface.
 import { attribute, exists } from "../system/sysfs.ts";
 import type { Interface } from "./interfaces.ts";
 
-/** udev renames a new interface and sets its .link file, which would cross with whatever else is set meanwhile. */
+/** udev renames a new interface and sets its .link file, which could undo whatever is set meanwhile. */
 export function isAwaitingUdev({ index }: Interface): boolean {
   if (!exists("/run/udev/control")) return false;
   const record = attribute(`/run/udev/data/n${index}`);
