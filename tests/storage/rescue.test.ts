@@ -167,6 +167,22 @@ Deno.test("a path on another area of the disk is copied if that is mounted, and 
   failed(extract(disk({ xenix: "", u: {} }), "/u"), /no files there; the disk also has area 2/);
 });
 
+Deno.test("a file system of another drive or partition is not taken for a division of the root's", () => {
+  const disk = (u, second = fileSystem(100, { data: "x" })) => {
+    const dev = { root: { major: 1, minor: 40 }, u };
+    const root = { xenix: "", u: {}, dev, etc: { default: { filesys: "bdev=/dev/u mountdir=/u\n" } } };
+    return divviedDisk([fileSystem(100, root), Buffer.alloc(51200), second]);
+  };
+  // The active partition, and this one by either of its numbers.
+  for (const minor of [42, 10, 34]) assert.equal(extract(disk({ major: 1, minor }), "/u").read("u/data"), "x");
+  // Another controller, the second drive, and two other partitions.
+  for (const [major, minor] of [[101, 42], [1, 106], [1, 18], [1, 50]]) {
+    failed(extract(disk({ major, minor }), "/u"), /drvkit does not find on this disk; the disk also has area 2/);
+  }
+  const unknown = disk({ major: 1, minor: 42 }, Buffer.alloc(102400, 1));
+  failed(extract(unknown, "/u"), /area 2 of this disk, and cannot be read: .*drvkit vm get/);
+});
+
 Deno.test("a cut-off image keeps the geometry of its partition table", () => {
   const cut = scratchFile("cut.img", divviedDisk([fileSystem(100, { xenix: "" })]).subarray(0, 1 << 20));
   const { out, err } = drvkit(["disk", cut]);

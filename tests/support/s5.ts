@@ -7,7 +7,7 @@ const FIRST_DATA = 34;
 const TIME = 900_000_000;
 
 /**
- * `files` gives each name its text, `{ link }`, `{ minor }`, or the files of a directory. Each must fit into the direct
+ * `files` gives each name its text, `{ link }`, `{ major, minor }`, or the files of a directory. Each must fit into the direct
  * blocks.
  */
 export function fileSystem(blocks, files = {}, type = "S51K") {
@@ -39,7 +39,7 @@ export function fileSystem(blocks, files = {}, type = "S51K") {
     image.writeUInt32LE(content.length, at + 8);
     content.copy(image, nextBlock * BLOCK);
     for (let index = 0; index * BLOCK < content.length; index++) image.writeUIntLE(nextBlock++, at + 12 + 3 * index, 3);
-    if (node.minor) image.writeUInt8(node.minor, at + 12);
+    if (node.minor) image.writeUInt16LE((node.major ?? 0) * 256 + node.minor, at + 12);
     return number;
   }
   add(files, 2);

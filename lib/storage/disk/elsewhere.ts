@@ -4,7 +4,7 @@ import { unlessRefused } from "../../text/errors.ts";
 import { shellWord } from "../../text/quote.ts";
 import { confine } from "../confine.ts";
 import type { Volume } from "../volume.ts";
-import type { OpenDisk } from "./choice.ts";
+import { obstacleOf, type OpenDisk } from "./choice.ts";
 import { areaOf, type Mount, mountsOf } from "./mounts.ts";
 
 type Root = Pick<Volume, "stat" | "list" | "read" | "readLink">;
@@ -25,8 +25,10 @@ export function pathsElsewhere(
   disk: OpenDisk | undefined,
   paths: readonly string[],
 ): Diagnostic[] {
+  const allMounts = mountsOf(root);
+  const inUse = disk ? [disk.number, ...allMounts.map((mount) => areaOf(root, disk.layout, mount))] : [];
   const others = [...disk?.layout.areas ?? []]
-    .filter(([number, { purpose }]) => number !== disk?.number && !purpose)
+    .filter(([number, { purpose }]) => !inUse.includes(number) && !purpose)
     .map(([number]) => number);
   const opening = (number: number): string => `--root ${shellWord(`${file}:${number}`)}`;
   const anyOther = others[0] === undefined
@@ -35,11 +37,17 @@ export function pathsElsewhere(
   const whereIs = (mount: Mount): string => {
     const number = disk && areaOf(root, disk.layout, mount);
     const what = `/${mount.directory} is the file system ${mount.device}`;
-    if (number !== undefined) return `${what}, which is area ${number} of this disk; ${opening(number)} opens it`;
-    return `${what}, which is not in this ${disk ? "area" : "archive"}${anyOther ? `; ${anyOther}` : ""}`;
+    if (!disk) return `${what}, which is not in this archive`;
+    const area = number === undefined ? undefined : disk.layout.areas.get(number);
+    if (number === undefined || !area) {
+      return `${what}, which drvkit does not find on this disk${anyOther ? `; ${anyOther}` : ""}`;
+    }
+    const obstacle = obstacleOf(area, file);
+    const where = `${what}, which is area ${number} of this disk`;
+    return obstacle ? `${where}, and cannot be read: ${obstacle}` : `${where}; ${opening(number)} opens it`;
   };
   // A backup may well have been made with the other file systems mounted.
-  const mounts = mountsOf(root).filter(({ directory }) =>
+  const mounts = allMounts.filter(({ directory }) =>
     disk ? !disk.mounted.includes(directory) : isEmptyOrAbsent(root, directory)
   );
   const judge = (path: string): Diagnostic[] => {

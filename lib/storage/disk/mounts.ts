@@ -4,7 +4,8 @@ import { wordsOf } from "../../text/columns.ts";
 import { unlessRefused } from "../../text/errors.ts";
 import { confine } from "../confine.ts";
 import type { Source } from "../source.ts";
-import type { Volume } from "../volume.ts";
+import type { Status, Volume } from "../volume.ts";
+import type { DiskArea } from "./area.ts";
 import type { DiskLayout } from "./layout.ts";
 
 type Root = Pick<Volume, "stat" | "read" | "readLink">;
@@ -47,19 +48,47 @@ export function mountsOf(root: Root): Mount[] {
   });
 }
 
-/** The minor number of a division has its index in the low three bits, and counts drives from here. */
-const SECOND_DRIVE = 64;
+/** In the minor number of a division, this stands for the partition that the machine starts from. */
+const ACTIVE_PARTITION = 5;
 
-/** The number of the area that a mount's device is, if that is on this disk. */
-export function areaOf(root: Root, { areas }: DiskLayout, { device }: Mount): number | undefined {
-  const slice = /^\/dev\/dsk\/(?:c0(?:b0)?t0d0|0)s([\da-f])$/.exec(device)?.[1];
-  const minor = unlessRefused(() => root.stat(confine(root, device, true))?.device?.minor);
-  const stand = [...areas].find(([, { kind, fileSystem }]) => kind === "slice" && fileSystem?.type === "bfs");
-  if (device === "/dev/stand" && stand) return stand[0];
-  const isDivision = minor !== undefined && minor < SECOND_DRIVE;
-  return [...areas].find(([, { kind, index }]) =>
-    kind === "slice" ? slice && index === parseInt(slice, 16) : kind === "division" && isDivision && index === minor % 8
-  )?.[0];
+/**
+ * The slot of the partition table that a minor number means. SCO's fdisk may count the slots from the end, so a number
+ * is taken only if just one of its two readings has divisions.
+ */
+function slotOf(partition: number, { areas, partitions }: DiskLayout): number | undefined {
+  const divided = new Set([...areas.values()].filter(({ kind }) => kind === "division").map(({ slot }) => slot));
+  if (partition === ACTIVE_PARTITION) {
+    return divided.size === 1 ? [...divided][0] : partitions.find(({ isActive }) => isActive)?.slot;
+  }
+  const readings = [partition, 5 - partition].filter((slot) => divided.has(slot));
+  return readings.length === 1 ? readings[0] : undefined;
+}
+
+/** A minor number has two bits for the drive, three for the partition, and three for the division. */
+function divisionOf(root: Root, layout: DiskLayout, path: string): number | undefined {
+  const numbersAt = (path: string): Status["device"] =>
+    unlessRefused(() => root.stat(confine(root, path, true))?.device);
+  const device = numbersAt(path);
+  if (!device) return undefined;
+  const ofRoot = numbersAt("/dev/root") ?? { major: device.major, minor: 0 };
+  const isOnRootDrive = device.major === ofRoot.major && device.minor >> 6 === ofRoot.minor >> 6;
+  if (!isOnRootDrive) return undefined;
+  const slot = slotOf((device.minor >> 3) & 7, layout);
+  const isMeant = (area: DiskArea): boolean =>
+    area.kind === "division" && area.slot === slot && area.index === (device.minor & 7);
+  return [...layout.areas].find(([, area]) => isMeant(area))?.[0];
+}
+
+function sliceOf({ areas }: DiskLayout, device: string): number | undefined {
+  const slices = [...areas].filter(([, { kind }]) => kind === "slice");
+  if (device === "/dev/stand") return slices.find(([, { fileSystem }]) => fileSystem?.type === "bfs")?.[0];
+  const digit = /^\/dev\/dsk\/(?:c0(?:b0)?t0d0|0)s([\da-f])$/.exec(device)?.[1];
+  return digit ? slices.find(([, { index }]) => index === parseInt(digit, 16))?.[0] : undefined;
+}
+
+/** The number of the area that a mount's device is, if that is known to be on this disk. */
+export function areaOf(root: Root, layout: DiskLayout, { device }: Mount): number | undefined {
+  return sliceOf(layout, device) ?? divisionOf(root, layout, device);
 }
 
 /** The inodes of each mounted file system are counted from a multiple of this, so that none is taken for another. */
