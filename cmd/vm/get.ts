@@ -22,8 +22,8 @@ function placeOfOut(operands: readonly string[]): number {
   return /\.(cpio|tar)$/i.test(operands[at] ?? "") ? at : 1;
 }
 
-function megabytes(bytes: number): string {
-  return `${(bytes / 1e6).toFixed(1)} MB`;
+function sizeText(bytes: number): string {
+  return bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
 }
 
 export async function get({ context, operands, planFor }: Call): Promise<Report> {
@@ -36,7 +36,7 @@ export async function get({ context, operands, planFor }: Call): Promise<Report>
   await using scratch = openScratch(dirname(out) || ".");
   await using running = await start(plan, "maintenance");
   using meter = meterOn(context.io.err, true);
-  const progress = (bytes: number): void => meter.show(() => `${megabytes(bytes)} have come out`);
+  const progress = (bytes: number): void => meter.show(() => `${sizeText(bytes)} have come out`);
   const destination = { scratch, name: basename(out), progress };
   const { shell } = running;
   const { faults, ...archive } = paths.length > 0 ? await fetchPaths(shell, paths, destination) : await fetchByScript(
@@ -48,7 +48,7 @@ export async function get({ context, operands, planFor }: Call): Promise<Report>
   meter.clear();
   scratch.publish(destination.name, out);
   if (faults.length > 0) tell(context, [...faults, diagnose("error", "lacks what is named above", { file: out })]);
-  const what = `a ${archive.format} archive of ${counted(archive.members, "name")} and ${megabytes(archive.size)}`;
+  const what = `a ${archive.format} archive of ${counted(archive.members, "name")} and ${sizeText(archive.size)}`;
   return {
     data: {
       changed: true,
