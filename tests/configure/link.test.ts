@@ -107,11 +107,12 @@ test("a change that would break the link is refused, unless stubs make up for it
   for (const core of [{ defines: "printf" }, null]) {
     const tree = kit(drivers, { core });
     for (const line of ["driver off ip", "configure -d -Y -h ip"]) {
-      tree.refuses(line, /tcp needs ipsend, .* ip or twin has it, and is switched off/);
+      tree.refuses(line, /tcp needs ipsend, .*; ip has it, and this change switches it off; --force/);
     }
     tree.refuses("driver on twin", /twin and ip .* both define ipsend/);
     tree.ok("driver off --force ip");
     assert.match(told(tree), core ? /^error: tcp needs ipsend/ : /^warning: tcp needs ipsend/);
+    assert.match(told(tree), /ip or twin has it, and is switched off; drvkit driver on ip/);
   }
   kit({ tcp: drivers.tcp, ip: drivers.ip }).refuses("driver remove ip", /tcp needs ipsend/);
   const stubs = '#include "config.h"\n#ifndef IP\nint\nipsend(a, b)\nchar *a;\n{ return 0; }\n#endif\n';

@@ -6,7 +6,7 @@ import { collecting, Refusal } from "../../text/errors.ts";
 import { conflicts, crowdedVectors } from "./conflicts.ts";
 import { doubtfulClaims } from "./doubtful_claims.ts";
 import { diagnosticOf, type Finding } from "./finding.ts";
-import { type LinkKit, loadKit, showFaults } from "./kit.ts";
+import { enabledControllers, type LinkKit, loadKit, showFaults } from "./kit.ts";
 import { inConf, type Layout } from "./layout.ts";
 import { predictLink } from "./link_check.ts";
 import { removalFaults, requiredFaults } from "./required.ts";
@@ -93,8 +93,9 @@ function newLinkFaults(
   after: LinkKit,
   names: readonly string[],
 ): Finding[] {
+  const wereOn = enabledControllers(before).map(({ name }) => name);
   const faultsOf = (draft: Draft, kit: LinkKit): Finding[] =>
-    [...predictLink(draft, kit).findings, ...rootModuleFaults(draft, kit)].filter(({ severity }) =>
+    [...predictLink(draft, kit, wereOn).findings, ...rootModuleFaults(draft, kit)].filter(({ severity }) =>
       severity !== "note"
     );
   const now = faultsOf(draft, after);

@@ -99,7 +99,7 @@ function doubtOf({ hasCore, unread }: Resolution): string | undefined {
   return unread.length > 0 ? `the code of ${choices(unread.map(ownerOf), 4)} is missing or cannot be read` : undefined;
 }
 
-function undefinedFaults(kit: LinkKit, resolution: Resolution): Finding[] {
+function undefinedFaults(kit: LinkKit, resolution: Resolution, wereOn: readonly string[]): Finding[] {
   const { linked, standingOf, idleDefiners, isInKernel } = resolution;
   const doubt = doubtOf(resolution);
   const untold = new Map<string, Set<string>>();
@@ -115,7 +115,9 @@ function undefinedFaults(kit: LinkKit, resolution: Resolution): Finding[] {
         continue;
       }
       const isOfBuild = definers.length === 0 && isInKernel(name);
-      const remark = isOfBuild ? "the present kernel has it, so the build may make it" : idleHint(kit, definers);
+      const leaving = definers.find((definer) => wereOn.includes(definer.name));
+      const hint = leaving ? `${leaving.name} has it, and this change switches it off` : idleHint(kit, definers);
+      const remark = isOfBuild ? "the present kernel has it, so the build may make it" : hint;
       findings.push({
         rule: "link",
         severity: doubt || isOfBuild || part.isLoadable ? "warning" : "error",
@@ -188,14 +190,15 @@ function verdictOf(resolution: Resolution, findings: readonly Finding[]): Pick<L
   };
 }
 
-export function predictLink(draft: Draft, kit: LinkKit): LinkPrediction {
+/** For a kit that is being changed, `wereOn` names the drivers that were on before. */
+export function predictLink(draft: Draft, kit: LinkKit, wereOn: readonly string[] = []): LinkPrediction {
   const tunables = unlessRefused(() => loadTunables(draft, kit.layout));
   const parts = linkParts(draft, kit, configMacros(kit, tunables));
   const resolution = resolveSymbols(draft, kit.layout, parts);
   const findings = [
     ...objectFaults(resolution),
     ...entryPointFaults(resolution),
-    ...undefinedFaults(kit, resolution),
+    ...undefinedFaults(kit, resolution, wereOn),
     ...duplicateFaults(resolution),
     ...dependencyFaults(resolution),
     ...headerFaults(draft, kit, tunables, parts),
