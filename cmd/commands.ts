@@ -70,7 +70,10 @@ export const COMMANDS: readonly CommandSpec[] = [
     audiences: ["old"],
     operands: "[WORD...]",
     usage: ["[list [MEDIUM [NAME]]]", "add MEDIUM [NAME]", "remove NAME | on NAME | off NAME"],
-    options: [option("--force", "go ahead against any rule but a conflict between two boards")],
+    options: [
+      option("--off", "with add, leave the driver switched off"),
+      option("--force", "go ahead against any rule but a conflict between two boards"),
+    ],
     changes: true,
     load: async () => (await import("./driver.ts")).driver,
   },

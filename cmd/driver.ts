@@ -1,9 +1,9 @@
 // `drvkit driver`.
-import { type Draft, note } from "../lib/change/draft.ts";
+import { type Draft, draftAsOfNow, note } from "../lib/change/draft.ts";
 import { versionOf } from "../lib/objects/version.ts";
 import { type Medium, type MediumPackage, openMedium } from "../lib/packages/medium.ts";
 import { keepingRootDisk } from "../lib/sco/boot/keep_root_disk.ts";
-import { type Added, addFromMedium, named, SYSTEM_NAMES } from "../lib/sco/linkkit/add_from_medium.ts";
+import { type Added, addFromMedium, type AddRequest, named, SYSTEM_NAMES } from "../lib/sco/linkkit/add_from_medium.ts";
 import { noteRelink } from "../lib/sco/linkkit/guard.ts";
 import { planUninstall } from "../lib/sco/linkkit/install_package.ts";
 import { enabledControllers, loadKit } from "../lib/sco/linkkit/kit.ts";
@@ -11,8 +11,8 @@ import { inConf, type Layout, requireEitherKit } from "../lib/sco/linkkit/layout
 import { requireDriver, switchDriver } from "../lib/sco/linkkit/switch_driver.ts";
 import type { System } from "../lib/system.ts";
 import { alignColumns } from "../lib/text/columns.ts";
-import { quoted } from "../lib/text/diagnostic.ts";
-import { Refusal, unlessRefused, UsageError } from "../lib/text/errors.ts";
+import { diagnose, type Diagnostic, quoted } from "../lib/text/diagnostic.ts";
+import { collecting, Refusal, unlessRefused, UsageError } from "../lib/text/errors.ts";
 import { suggestion } from "../lib/text/suggest.ts";
 import { change } from "./cli/change.ts";
 import { type Context, read, type Report } from "./cli/context.ts";
@@ -96,28 +96,34 @@ function addedLines(draft: Draft, { package: own, replaced }: Added): string[] {
   });
 }
 
-function noteIfOff(draft: Draft, layout: Layout, { package: { drivers }, replaced }: Added): void {
+function noteIfOff(draft: Draft, layout: Layout, { package: { drivers }, replaced }: Added, { off }: AddRequest): void {
   const enabled = enabledControllers(loadKit(draft, layout)).map(({ name }) => name);
   for (const { name } of drivers.filter(({ name }) => !enabled.includes(name))) {
-    note(
-      draft,
-      `${name} is switched off${replaced.includes(name) ? ", as it was" : ""}; drvkit driver on ${name} switches it on`,
-    );
+    const asItWas = replaced.includes(name) && !off ? ", as it was" : "";
+    note(draft, `${name} is switched off${asItWas}; drvkit driver on ${name} switches it on`);
   }
 }
 
+/** A package cannot be edited on its medium, so a refusal says if the driver could be added switched off. */
+function addOrAdvise(draft: Draft, layout: Layout, medium: Medium, request: AddRequest): Added {
+  const addTo = (draft: Draft, request: AddRequest): Added =>
+    keepingRootDisk(draft, layout, request.force ?? false, () => addFromMedium(draft, layout, medium, request));
+  const untouched = draftAsOfNow(draft);
+  const faults: Diagnostic[] = [];
+  const added = collecting(faults, () => addTo(draft, request));
+  if (added) return added;
+  if (!request.off && unlessRefused(() => addTo(untouched, { ...request, off: true }))) {
+    faults.push(diagnose("note", "--off adds the driver switched off, so that you can mend this before driver on"));
+  }
+  throw new Refusal(faults);
+}
+
 /** A dry run shows the scripts too. */
-async function add(
-  context: Context,
-  { target, layout }: System,
-  medium: Medium,
-  wish: string | undefined,
-  force: boolean,
-): Promise<Report> {
+async function add(context: Context, { target, layout }: System, medium: Medium, request: AddRequest): Promise<Report> {
   let scripts: string[] = [];
   const report = await change(context, target, (draft) => {
-    const added = keepingRootDisk(draft, layout, force, () => addFromMedium(draft, layout, medium, wish, force));
-    noteIfOff(draft, layout, added);
+    const added = addOrAdvise(draft, layout, medium, request);
+    noteIfOff(draft, layout, added, request);
     noteRelink(draft, layout);
     scripts = scriptLines(added.package);
     return { data: { package: packageData(added.package), replaced: added.replaced }, lines: addedLines(draft, added) };
@@ -146,6 +152,8 @@ export async function driver(context: Context, args: Arguments): Promise<Report>
   }
   const { least, most } = arity(VERBS[verb]);
   if (operands.length < least || operands.length > most) throw new UsageError(`driver ${verb} takes ${VERBS[verb]}`);
+  const off = given(args, "--off");
+  if (off && verb !== "add") throw new UsageError("--off goes only with driver add");
   const [first, wish] = operands;
   if (verb === "list" && first !== undefined) return listMedium(await openMedium(first), wish);
   const system = await openKit(context);
@@ -153,7 +161,7 @@ export async function driver(context: Context, args: Arguments): Promise<Report>
   if (kind === "linux") throw new Refusal(NO_DRIVER_TABLES);
   if (first === undefined) return await read(context, target, (draft) => listRoot(draft, layout));
   const force = given(args, "--force");
-  if (verb === "add") return await add(context, system, await openMedium(first), wish, force);
+  if (verb === "add") return await add(context, system, await openMedium(first), { wish, force, off });
   return await change(
     context,
     target,

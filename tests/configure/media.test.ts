@@ -188,6 +188,19 @@ test("--root, extract and lint open a medium too", () => {
   succeeded(drvkit(["lint", floppy()]));
 });
 
+test("a package whose ports are taken is added switched off, and then given others", () => {
+  const medium = datastream(pkgadd({ ...adapter("vscsi", "1"), System: "vscsi Y 1 5 0 0 300 30f 0 0\n" }));
+  const tree = openServerTree();
+  tree.refuses(["driver", "add", "--force", medium], /held by ne[^]*note: --off adds the driver switched off/);
+  tree.ok(["driver", "add", "--off", medium]);
+  tree.refuses("driver on vscsi", /held by ne/);
+  tree.ok("configure -h vscsi -I 320 32f");
+  tree.ok("driver on vscsi");
+  assert.match(tree.read("etc/conf/sdevice.d/vscsi"), /^vscsi\sY\s.*\s320\s32f\s/);
+  const empty = datastream(pkgadd({ ...adapter("vscsi", "1"), "Driver.o": "" }));
+  assert.doesNotMatch(failed(openServerTree().run(["driver", "add", empty]), /Driver.o/).err, /--off/);
+});
+
 Deno.test("on and off switch a driver, but not that of the root disk", () => {
   const tree = openServerTree();
   const spelt = tree.copy();

@@ -10,7 +10,7 @@ import { guarded } from "./guard.ts";
 import { formatOf, installComponents, removeComponents } from "./install_package.ts";
 import { type LinkKit, loadKit } from "./kit.ts";
 import { inConf, type Layout, requireEitherKit } from "./layout.ts";
-import { requireLinkable } from "./switch_driver.ts";
+import { requireLinkable, switchRows } from "./switch_driver.ts";
 
 export const SYSTEM_NAMES: Readonly<Record<KitFormat, string>> = { openServer: "OpenServer", unixWare: "UnixWare" };
 
@@ -76,7 +76,8 @@ function installDriver(draft: Draft, kit: LinkKit, { name, files, format }: Medi
   const components = shipped.filter((component) => component !== SYSTEM || !(isThere && hasRows));
   installComponents(draft, loadKit(draft, kit.layout), isThere ? "update" : "add", { name, components }, { files });
   if (oldSpace && !sameBytes(oldSpace, draft.root.read(space) ?? new Uint8Array())) {
-    warn(draft, `the old ${draft.root.name(space)} is replaced; drvkit diff shows any setting that was made in it`);
+    const fate = shipped.includes(SPACE) ? "replaced" : "removed";
+    warn(draft, `the old ${draft.root.name(space)} is ${fate}; drvkit diff shows any setting that was made in it`);
   }
   return isThere;
 }
@@ -117,7 +118,15 @@ export interface Added {
   readonly replaced: readonly string[];
 }
 
-export function addFromMedium(draft: Draft, layout: Layout, medium: Medium, wish?: string, force = false): Added {
+export interface AddRequest {
+  /** The name of a package, a driver or a driver's folder. */
+  readonly wish?: string;
+  readonly force?: boolean;
+  /** Leaves the drivers switched off, whatever their rows say. */
+  readonly off?: boolean;
+}
+
+export function addFromMedium(draft: Draft, layout: Layout, medium: Medium, { wish, force, off }: AddRequest): Added {
   requireEitherKit(draft, layout);
   const chosen = chosenPackage(medium, wish, formatOf(draft, loadKit(draft, layout)));
   const names = chosen.drivers.map(({ name }) => name);
@@ -125,6 +134,7 @@ export function addFromMedium(draft: Draft, layout: Layout, medium: Medium, wish
   guarded(draft, layout, () => {
     for (const driver of chosen.drivers) {
       if (installDriver(draft, loadKit(draft, layout), driver)) replaced.push(driver.name);
+      if (off) switchRows(draft, loadKit(draft, layout), driver.name, false);
     }
     for (const [path, { target, mode, read }] of chosen.tree) {
       if (target !== undefined) draft.root.put(path, { kind: "link", target });

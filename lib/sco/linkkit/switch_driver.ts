@@ -46,22 +46,25 @@ function switchModule(draft: Draft, kit: LinkKit, name: string, enabled: boolean
 }
 
 /**
- * A driver that is on already keeps its rows as they are, since those that are off may be for boards that are not
- * there.
+ * The work of switching, for a caller that holds it to the rules. A driver that is on already keeps its rows as they
+ * are, since those that are off may be for boards that are not there.
  */
+export function switchRows(draft: Draft, kit: LinkKit, name: string, enabled: boolean): void {
+  const rows = controllersOf(kit, name);
+  if (enabled && [...rows, ...kit.svr5Controllers].some((row) => row.name === name && row.enabled)) return;
+  if (!kit.drivers.has(name)) return switchModule(draft, kit, name, enabled);
+  if (rows.length === 0 && enabled) {
+    throw new Refusal(`${name} has no sdevice row; configure -a -Y -h ${name} makes one`);
+  }
+  requireSound(rows, kit.diagnostics);
+  writeControllers(draft, kit, name, rows.map((row) => ({ ...row, enabled })));
+}
+
 export function switchDriver(draft: Draft, layout: Layout, name: string, enabled: boolean, force: boolean): void {
   requireEitherKit(draft, layout);
   guarded(draft, layout, (kit) => {
     requireDriver(kit, name);
-    const rows = controllersOf(kit, name);
-    if (enabled && [...rows, ...kit.svr5Controllers].some((row) => row.name === name && row.enabled)) return name;
-    if (!kit.drivers.has(name)) switchModule(draft, kit, name, enabled);
-    else if (rows.length === 0 && enabled) {
-      throw new Refusal(`${name} has no sdevice row; configure -a -Y -h ${name} makes one`);
-    } else {
-      requireSound(rows, kit.diagnostics);
-      writeControllers(draft, kit, name, rows.map((row) => ({ ...row, enabled })));
-    }
+    switchRows(draft, kit, name, enabled);
     return name;
   }, force);
   if (enabled && !force) requireLinkable(draft, layout, [name]);

@@ -15,7 +15,7 @@ export function addDrivers(
   const added = media.flatMap((medium) => {
     const offered = medium.packages.flatMap(({ name, drivers }) => [name, ...drivers.map(({ name }) => name)]);
     const wish = medium.packages.length > 1 ? wishes.find((wish) => offered.includes(wish ?? "")) : undefined;
-    const { package: { drivers }, replaced } = addFromMedium(draft, layout, medium, wish);
+    const { package: { drivers }, replaced } = addFromMedium(draft, layout, medium, { wish });
     return drivers.map(({ name, version }) => ({
       name,
       action: `${replaced.includes(name) ? "replace" : "add"} the driver ${name}${version ? ` (${version})` : ""}`,
