@@ -135,6 +135,22 @@ rebootTest("a whole host from one file", OPTIONS, {
     assert.doesNotMatch(await host.sh(`drvkit undo; ip link show ${CARD}`), /vf 0/);
   },
 
+  async "virtual functions in use outlast an undo, and a rollback says what it cannot bring back"(host) {
+    await host.sh(`echo 1 >/sys/class/net/${CARD}/device/sriov_drivers_autoprobe; ip link set ${CARD} up
+      drvkit devcfg -a ${CARD} sriov_vfs=1 --link-wait 0; udevadm settle
+      ip link set ${CARD} vf 0 mac 02:00:00:00:00:09 vlan 7; ip link set ${CARD}v0 up`);
+    failed(await host.run("drvkit undo"), /sriov_vfs=0: any change removes all its functions, and \S+ is in use/);
+    const file = `DRIVER: /hw/net\nMATCH: ${CARD}*\n{\ntxqueuelen=77\n}\nDEVICE: ${CARD}\n{\nsriov_vfs=0\n}
+      DRIVER: /hw/kernel\nnet.ipv4.conf.*.arp_announce=1`;
+    await host.sh(`ip link set ${CARD}v0 down; cat >/tmp/file <<'END'\n${file}\nEND`);
+    failed(
+      await host.run("drvkit devcfg -f /tmp/file --link-wait 0 --confirm-within 1"),
+      /v0 is left out[^]*not confirmed[^]*functions are made anew[^]*the rest of the change was rolled back/,
+    );
+    assert.match(await host.sh(`udevadm settle; ip link show ${CARD}`), /vf 0 .*02:00:00:00:00:09.*vlan 7/);
+    assert.doesNotMatch(await host.sh(`drvkit undo; ip link show ${CARD}`), /vf 0/);
+  },
+
   async "bind and unbind go by name or address"(host) {
     assert.match(
       await host.sh("drvkit bind enp0s4 pci-stub; drvkit bind"),

@@ -1,7 +1,7 @@
 // The labels beyond speed, rings and offloads: the interface itself, the PHY, private flags, RSS and SR-IOV.
 import { EEE } from "../../linux/ethtool/counters.ts";
 import { FEC } from "../../linux/ethtool/fec.ts";
-import { hasOwnIpv6Address, INTERFACE } from "../../linux/ethtool/interface_group.ts";
+import { hasOwnIpv6Address, INTERFACE, LEAST_IPV6_MTU } from "../../linux/ethtool/interface_group.ts";
 import { FEC_BITS, FLOW_TYPES, MDIX_MODES } from "../../linux/ethtool/layout.ts";
 import { MDIX } from "../../linux/ethtool/link.ts";
 import { PRIVATE_FLAGS, PRIVATE_PREFIX } from "../../linux/ethtool/private_flags.ts";
@@ -17,7 +17,7 @@ import {
   tableOf,
   tableSize,
 } from "../../linux/ethtool/rss.ts";
-import { busyFunctions, mostFunctions, SRIOV } from "../../linux/ethtool/sriov.ts";
+import { mostFunctions, objectionToCount, SRIOV } from "../../linux/ethtool/sriov.ts";
 import { interfaceNamed } from "../../linux/network/interfaces.ts";
 import type { Label, Setting } from "../../settings/driver.ts";
 import { choiceLabel, integerLabel, parseSwitch, switchLabel } from "../../settings/labels.ts";
@@ -45,8 +45,6 @@ export function reported(group: Group, title: string, labels: readonly Label[]):
     },
   };
 }
-
-const LEAST_IPV6_MTU = 1280;
 
 export function parseMac(text: string): string | undefined {
   const digits = /^(\w\w([:-]\w\w){5}|\w{4}(\.\w{4}){2})$/.test(text) ? text.replace(/\W/g, "").toLowerCase() : "";
@@ -146,15 +144,13 @@ const functions: Subject = {
   ...reported(SRIOV, "SR-IOV", [integerLabel("sriov_vfs", 0, 65535)]),
   limits: (device) => ({ least: 0, most: mostFunctions(device) }),
   offered: (device) => [["sriov_vfs", `a number up to ${mostFunctions(device)}`]],
-  want({ device }, own, present) {
+  want({ device }, own) {
     const setting = own[0] as Setting;
     if (Number(setting.value) > mostFunctions(device)) {
       throw refusal(device, setting, `the card allows at most ${mostFunctions(device)}`);
     }
-    const busy = setting.value === present.sriov_vfs ? [] : busyFunctions(device);
-    if (busy.length > 0) {
-      throw refusal(device, setting, `any change removes all its functions, and ${choices(busy, 4)} is in use`);
-    }
+    const objection = objectionToCount(device, setting.value);
+    if (objection) throw refusal(device, setting, objection);
     return { values: valuesOf(own), unchecked: true };
   },
 };

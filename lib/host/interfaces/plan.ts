@@ -46,6 +46,9 @@ function changeFor(draft: Draft, subject: Subject, device: string, present: Valu
   if (step.details.from.followsPorts) {
     note(draft, `${device}: once its MTU is set, a bridge stops following that of its ports; no undo brings that back`);
   }
+  if (step.details.from.functions) {
+    note(draft, `${device}: this removes its virtual functions with their settings, and any new ones start afresh`);
+  }
   if (subject.group !== FEATURES) return step;
   return { ...step, details: { ...step.details, to: { active: activeFeatures(device) } } };
 }

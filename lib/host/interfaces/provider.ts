@@ -3,9 +3,10 @@ import { type Draft, note, warn } from "../../change/draft.ts";
 import type { Definition, Section } from "../../formats/devcfg.ts";
 import { moduleName } from "../../linux/devices/devices.ts";
 import { driverInfo } from "../../linux/ethtool/request.ts";
+import { SRIOV } from "../../linux/ethtool/sriov.ts";
 import { IRQ_AFFINITY } from "../../linux/ethtool/steering.ts";
 import { isLoaded, kernelModules } from "../../linux/kernel/modules.ts";
-import { interfacesLostBy } from "../../linux/steps/binding.ts";
+import { interfacesLostBy } from "../../linux/steps/lost_interfaces.ts";
 import {
   type OpenDriver,
   planAdd,
@@ -80,6 +81,19 @@ function withoutRebound(draft: Draft, { driver, settings }: Settled): Settled {
   return { driver, settings: new Map([...settings].filter(([name]) => !going.includes(name))) };
 }
 
+/** Only the planned steps tell whether a card's virtual functions go, so their own steps are taken out afterwards. */
+function dropStepsOfFunctions(draft: Draft): void {
+  const going = interfacesLostBy(draft.steps.filter(({ kind }) => kind === SRIOV.kind));
+  if (going.length === 0) return;
+  for (const name of going.filter((name) => draft.steps.some(({ subject }) => subject === name))) {
+    note(draft, `${name} is left out: this change removes it; drvkit apply gives a new function what is saved`);
+  }
+  for (const steps of [draft.steps, draft.guards]) {
+    const kept = steps.filter(({ subject }) => !going.includes(subject));
+    steps.splice(0, steps.length, ...kept);
+  }
+}
+
 function plan(draft: Draft, given: readonly OpenSection[], scope: Scope, faults: Diagnostic[]): PlannedSections {
   const sections = inOrder(given);
   const isGiven = (path: string): boolean => sections.some((section) => section.path === path);
@@ -89,6 +103,7 @@ function plan(draft: Draft, given: readonly OpenSection[], scope: Scope, faults:
   const planned = merged(settled, scope.isSaved ? outrankedPaths(draft) : new Set())
     .filter(({ driver }) => isGiven(driver.path)).map((one) => withoutRebound(draft, one));
   const differences = planned.flatMap((one) => planSettled(draft, one, scope, faults));
+  dropStepsOfFunctions(draft);
   const placeOf = (device: string): Place | undefined =>
     planned.flatMap(({ settings }) => settings.get(device)?.get("mtu") ?? [])[0]?.valuePlace;
   faults.push(...planStackedMtus(draft, placeOf));
@@ -105,6 +120,7 @@ export function planSavedOn(draft: Draft, path: string, name: string): void {
 
 function add(draft: Draft, driver: OpenDriver, device: string, definitions: readonly Definition[]): void {
   planAdd(draft, driver, device, definitions);
+  dropStepsOfFunctions(draft);
   refuseErrors(planStackedMtus(draft, () => undefined));
   const outranked = outrankedPaths(draft);
   const winsOverThis = ({ path }: Section): boolean =>

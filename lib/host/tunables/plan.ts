@@ -17,7 +17,7 @@ import { editOwnFile, ownLines, warnOfOverrides } from "./own_file.ts";
 import { ownExclusions, ownKeysBelow, saveLines } from "./globs.ts";
 import { loadableOwner } from "./module_keys.ts";
 import { isLoaded } from "../../linux/kernel/modules.ts";
-import { interfacesLostBy } from "../../linux/steps/binding.ts";
+import { interfacesLostBy } from "../../linux/steps/lost_interfaces.ts";
 import { limitsOfEffect } from "../../linux/sysctl/effects.ts";
 
 /** As a line of a file has it. */

@@ -13,6 +13,9 @@ export const CardDetails = v.object({
   followsPorts: v.optional(v.boolean()),
   /** What steers the packets of its queues, by the patterns of network/interface_files.ts. */
   files: v.optional(Table),
+  /** The settings of the virtual functions that a new count removes, and what tells those functions from later ones. */
+  functions: v.optional(Table),
+  generation: v.optional(v.number()),
   /** The link's mode, and its advertised modes in hexadecimal. `link_pref` shows only one of the two. */
   running: v.optional(v.string()),
   advertised: v.optional(v.string()),

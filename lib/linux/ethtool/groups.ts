@@ -1,7 +1,6 @@
 // All the groups of ethtool settings, and the host steps that change them.
 import type { HostStep, Values } from "../../change/plan.ts";
 import {
-  HARMLESS,
   mismatchesWith,
   type PresentValues,
   type StepKind,
@@ -112,11 +111,16 @@ export function stepKindOf(group: Group): StepKind<CardDetails> {
   return stepKind({
     name: group.kind,
     schema: CardDetails,
+    reshapes: group.reshapes ?? false,
     check: (step) => requireCapability("CAP_NET_ADMIN", `changing ${step.subject}`),
     read: (step) => readStep(group, step),
     write: ({ subject, to, details }) => writeGroup(group, subject, to, details.to),
     verify: (step) => verify(group, step),
-    forecast: ({ subject, to }) => ({ ...HARMLESS, wayBack: group.wayBack?.(subject, to) }),
+    forecast: ({ subject, to }) => ({
+      hazards: group.hazards?.(subject, to) ?? [],
+      losses: [],
+      wayBack: group.wayBack?.(subject, to),
+    }),
     withNames,
   });
 }

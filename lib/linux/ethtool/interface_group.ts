@@ -33,6 +33,8 @@ function followsPorts(name: string, mtu: number): boolean {
   return found.mtu === (ofPorts.length > 0 ? Math.min(...ofPorts) : BRIDGE_MTU);
 }
 
+export const LEAST_IPV6_MTU = 1280;
+
 /** The kernel gives an interface its link-local address again by itself. */
 export function hasOwnIpv6Address(name: string): boolean {
   return attribute("/proc/self/net/if_inet6")?.split("\n")

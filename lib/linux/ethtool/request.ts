@@ -15,6 +15,8 @@ const NAME_BYTES = 16;
 export interface Group {
   /** The kind of its host steps. */
   readonly kind: string;
+  /** A change makes or removes interfaces. */
+  readonly reshapes?: boolean;
   /**
    * Undefined if the driver has no such settings. A value that cannot be known just now is left out. Where several
    * words can describe one state, it is given in those of the first of `expected` that fits.
@@ -22,6 +24,8 @@ export interface Group {
   read(name: string, expected?: readonly Values[]): Values | undefined;
   /** Reads, changes the values given, and writes back. */
   write(name: string, values: Values, details: CardDetails): void;
+  /** The reasons not to go to these values just now, which an undo heeds. */
+  hazards?(name: string, wanted: Values): string[];
   /** What it takes to come back from a change to these values. */
   wayBack?(name: string, wanted: Values): CardDetails;
   /** Once the values have been read back: what else the step has done, or could not bring back. */

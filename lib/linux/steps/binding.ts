@@ -1,5 +1,5 @@
 // The host step that binds one device to a driver, or to none.
-import type { HostStep, Values } from "../../change/plan.ts";
+import type { Values } from "../../change/plan.ts";
 import { HARMLESS, stepKind } from "../../change/step_kind.ts";
 import { reasonOf, Refusal } from "../../text/errors.ts";
 import { basename, dirname } from "../../text/paths.ts";
@@ -96,8 +96,3 @@ export const BINDING_STEP = stepKind({
     }
   },
 });
-
-/** The interfaces that go when these steps give their cards other drivers. */
-export function interfacesLostBy(steps: readonly HostStep[]): string[] {
-  return steps.filter(({ kind }) => kind === BINDING_STEP.name).flatMap(({ subject }) => interfacesOf(subject));
-}
