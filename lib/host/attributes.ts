@@ -2,7 +2,8 @@
 import type { Draft } from "../change/draft.ts";
 import { newStep } from "../change/step_kind.ts";
 import { labelAsWritten, unquoted } from "../formats/devcfg.ts";
-import { expandPath, isSameAttribute, pathFault, SYSFS_STEP } from "../linux/kernel/any_attribute.ts";
+import { attributeStep, expandPath, isSameAttribute, pathFault, SYSFS_STEP } from "../linux/kernel/any_attribute.ts";
+import { lastingEffect } from "../linux/kernel/attribute_effects.ts";
 import { requireSysfsAccess } from "../linux/system/privileges.ts";
 import {
   attribute,
@@ -68,7 +69,9 @@ function planAttribute(draft: Draft, path: string, { value, valuePlace }: Settin
   if (words && !words.includes(wanted)) {
     throw new Refusal(`${path} cannot be ${quoted(wanted)}; it must be one of ${words.join(", ")}`, valuePlace);
   }
-  draft.steps.push(newStep(SYSFS_STEP, path, { from: { value: found }, to: { value: wanted } }));
+  const lasting = lastingEffect(path, wanted);
+  if (lasting) throw new Refusal(`${path}=${wanted} could not be undone: ${lasting}`, valuePlace);
+  draft.steps.push(attributeStep(path, found, wanted));
   return [{ device: "sys", label: path, wanted, found, unchecked: !words }];
 }
 

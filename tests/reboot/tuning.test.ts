@@ -151,6 +151,21 @@ rebootTest("a whole host from one file", OPTIONS, {
     assert.doesNotMatch(await host.sh(`drvkit undo; ip link show ${CARD}`), /vf 0/);
   },
 
+  async "what an attribute of sysfs takes along comes back with it"(host) {
+    const state = `(${DISK} iosched/read_expire); cat /sys/class/net/upper/mtu; ${AFFINITIES}`;
+    const before = await host.sh(`cd /sys/block/nvme0n1/queue; echo mq-deadline >scheduler; echo 55 >nr_requests
+      echo 120 >iosched/read_expire; ip link add upper link ${CARD} type macvlan
+      for n in $(grep '${CARD}-' /proc/interrupts | cut -d: -f1); do echo 1 >/proc/irq/$n/smp_affinity_list; done
+      ${state}`);
+    const line = "drvkit devcfg --temporary -a sys block/nvme0n1/queue/scheduler=none " +
+      `class/net/${CARD}/mtu=1300 devices/system/cpu/cpu1/online=0`;
+    failed(await host.run(`${line} --confirm-within 1`), /everything is as it was/);
+    assert.equal(await host.sh(state), before);
+    assert.match((await host.run(line)).err, /online has taken along \/proc\/irq/);
+    assert.equal(await host.sh(`drvkit undo >/dev/null; ${state}; ip link del upper`), before);
+    failed(await host.run("drvkit devcfg -a sys devices/system/cpu/smt/control=forceoff"), /could not be undone/);
+  },
+
   async "bind and unbind go by name or address"(host) {
     assert.match(
       await host.sh("drvkit bind enp0s4 pci-stub; drvkit bind"),
