@@ -1,9 +1,11 @@
 // `devcfg` and its modes.
+import { kindOfStep } from "../../lib/change/apply_steps.ts";
 import { type Draft, newDraft, note } from "../../lib/change/draft.ts";
 import { type Block, labelAsWritten, printDevcfg, printSections, type Section } from "../../lib/formats/devcfg.ts";
 import { ALL_NET } from "../../lib/host/interfaces/driver.ts";
 import { HOST_PROVIDERS } from "../../lib/host/providers.ts";
 import { noteOwnFile } from "../../lib/settings/configuration.ts";
+import type { Difference } from "../../lib/settings/driver.ts";
 import { readOptionsFile, replaceInPlace } from "../../lib/settings/options_file.ts";
 import type { Scope } from "../../lib/settings/provider.ts";
 import {
@@ -61,6 +63,20 @@ async function compare(
   return planned;
 }
 
+/** A change is planned for the devices that are there. Those that it brings, as a module may, are still unset. */
+async function warnOfNewDevices(call: Call, planned: PlannedFile, advice: string): Promise<void> {
+  const nameOf = ({ device, label }: Difference): string => `${device} ${label}`;
+  const known = new Set(planned.differences.map(nameOf));
+  // The change stands, so a file that cannot be compared now is no error.
+  const now = await compare(call, newDraft(call.target), planned.sections, { goesOn: true }).catch(() => undefined);
+  const unset = now?.differences.filter(({ found }) => found !== undefined).map(nameOf).filter((name) =>
+    !known.has(name)
+  );
+  if (!unset?.length) return;
+  const message = `the change has brought new devices, so some values are not set yet: ${choices(unset, 4)}; ${advice}`;
+  tell(call.context, [diagnose("warning", message)]);
+}
+
 async function set(call: Call): Promise<Report> {
   const { context, args, target } = call;
   const { texts: [text, another], sections } = readFiles(call);
@@ -68,15 +84,20 @@ async function set(call: Call): Promise<Report> {
   if (given(args, "--in-place") && (another || sections.some(({ blocks }) => blocks.some(({ matches }) => matches)))) {
     throw new Refusal("--in-place takes one file, without INCLUDE: or MATCH:, which IRIX does not read");
   }
-  let saved: readonly Section[] = [];
+  let planned: PlannedFile | undefined;
+  let bringsDevices = false;
   const report = await change(context, target, async (draft) => {
-    const planned = await planSections(draft, call.providers, sections, { isTemporary });
+    planned = await planSections(draft, call.providers, sections, { isTemporary });
+    bringsDevices = draft.steps.some((step) => kindOfStep(target, step).reshapes);
     if (given(args, "--in-place") && text) replaceInPlace(draft, planned.paths, text);
     else if (!isTemporary) planned.save();
-    saved = planned.sections;
     return { data: { ...driversData(call, planned.paths), applied: !!target.host && !context.dryRun } };
   });
-  if (target.host && !context.dryRun && !isTemporary) rememberSources(target.volumes.state, saved, fullName);
+  if (!planned || !target.host || context.dryRun) return report;
+  if (!isTemporary) rememberSources(target.volumes.state, planned.sections, fullName);
+  if (bringsDevices) {
+    await warnOfNewDevices(call, planned, isTemporary ? "set the file again" : "drvkit apply sets them");
+  }
   return report;
 }
 

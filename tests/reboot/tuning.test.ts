@@ -151,6 +151,14 @@ rebootTest("a whole host from one file", OPTIONS, {
     assert.doesNotMatch(await host.sh(`drvkit undo; ip link show ${CARD}`), /vf 0/);
   },
 
+  async "a file names the values that the devices lack which it has brought"(host) {
+    const file = `DRIVER: /hw/net\nMATCH: driver=igbvf\n{\ntxqueuelen=77\n}\nDEVICE: ${CARD}\n{\nsriov_vfs=1\n}`;
+    assert.match((await host.run(set(file))).err, /not set yet: \S+ txqueuelen; drvkit apply sets them/);
+    const script = `udevadm settle; drvkit apply >/dev/null; cat /sys/class/net/${CARD}v0/tx_queue_len`;
+    assert.equal(await host.sh(script), "77\n");
+    await host.sh("drvkit undo");
+  },
+
   async "what an attribute of sysfs takes along comes back with it"(host) {
     const state = `(${DISK} iosched/read_expire); cat /sys/class/net/upper/mtu; ${AFFINITIES}`;
     const before = await host.sh(`cd /sys/block/nvme0n1/queue; echo mq-deadline >scheduler; echo 55 >nr_requests
