@@ -10,8 +10,7 @@ const IGB = "-device pcie-root-port,id=bridge,addr=2,chassis=1 -netdev hubport,i
 const OPTIONS = {
   cards: [["virtio-net-pci,rss=on,hash=on", 0], ["e1000", 0]],
   machine: () => `-machine q35 -smp 2 ${IGB} ${nvmeOptions(9)}`,
-  // At a boot, each idle loop device would cost the emulator a run of apply.
-  kernel: "nvme_core.multipath=N loop.max_loop=0",
+  kernel: "nvme_core.multipath=N",
   emulator: emulatorWithIgb(),
 };
 const CARD = "enp1s0";
@@ -205,6 +204,9 @@ rebootTest("a whole host from one file", OPTIONS, {
     await host.sh("grep -v dummy /lib/modprobe.d/systemd.conf >/etc/modprobe.d/systemd.conf; drvkit install-service");
     await host.reboot();
     assert.equal(await host.sh("systemctl --failed --no-legend"), "");
+    const journal = await host.sh("journalctl -b -o cat");
+    assert.match(journal, /Finished drvkit-apply.service/);
+    assert.doesNotMatch(journal, /Starting drvkit-apply@(loop|nvme)/);
     assert.match(
       await host.sh(`${DISK}; cat /sys/kernel/mm/transparent_hugepage/enabled`),
       /\[mq-deadline\].*\n77\n512\n.*\[never\]/,
