@@ -12,6 +12,7 @@ import { ADAPTER_STEP } from "./steps/adapter.ts";
 import { BINDING_STEP } from "./steps/binding.ts";
 import { BOND_STEP } from "./steps/bond.ts";
 import { CARRIER_STEP } from "./steps/carrier.ts";
+import { CASUALTY_STEP } from "./steps/casualties.ts";
 import { PNP_STEP } from "./steps/pnp.ts";
 import { SYSCTL_STEP } from "./sysctl/step.ts";
 
@@ -22,6 +23,7 @@ const STEP_KINDS: readonly StepKind[] = [
   BINDING_STEP,
   BOND_STEP,
   CARRIER_STEP,
+  CASUALTY_STEP,
   MODULE_STEP,
   PNP_STEP,
   QUEUE_STEP,

@@ -122,3 +122,28 @@ testWith("systemd-analyze", "install-service is one change, which undo takes bac
   assert.deepEqual(Object.keys(root.state()).filter((path) => !path.startsWith("var")), Object.keys(before));
   sampleTree().refuses("install-service", /is for Linux/);
 });
+
+test("what the kernel drops for a new MTU or MAC address comes back, also under a new name", (host, set) => {
+  host.sh(`for name in v0 v1 m0; do ip link set $name up; done
+    until ip link show m0 | grep -q 'state UP'; do sleep 0.1; done
+    ip address add fd00::2/64 dev v0 nodad; ip route add fd01::/64 via fd00::9 mtu 1400
+    for to in 192.0.2.9 fd00::9; do ip neighbour add $to lladdr 02:00:00:00:00:09 dev v0 nud permanent; done
+    sysctl -qw net.ipv6.conf.v0.mtu=1450 net.ipv6.conf.m0.mtu=1420`);
+  const entries = (name = "v0") =>
+    host.sh(`ip -6 route show fd01::/64; ip neighbour show nud permanent | sort
+      sysctl -n net.ipv6.conf.${name}.mtu net.ipv6.conf.m0.mtu`).replaceAll(name, "v0");
+  const before = entries();
+  const file = section("/hw/net", { v0: "mtu=1300 mac_address=02:00:00:00:00:77" });
+  failed(set(file, "--confirm-within 1"), /everything is as it was/);
+  assert.equal(entries(), before);
+  assert.match(
+    set(file).err,
+    /v0: the kernel may drop its MTU of 1450 for IPv6, the MTU of the route fd01::\/64, the n/,
+  );
+  assert.match(entries(), /^fd01.* mtu 1300 .*\n1300\n1300\n$/);
+  host.sh(`${EXECUTABLE} undo`);
+  assert.equal(entries(), before);
+  host.sh(`ip link set v0 down; ip neighbour add 192.0.2.8 lladdr 02:00:00:00:00:08 dev v0 nud permanent
+    ${EXECUTABLE} devcfg -a v0 mac_address=02:00:00:00:00:77; ip link set v0 name w0; ${EXECUTABLE} undo`);
+  assert.match(entries("w0"), /192.0.2.8 dev v0 .*PERMANENT/);
+});

@@ -6,6 +6,7 @@ import { driverInfo } from "../../linux/ethtool/request.ts";
 import { SRIOV } from "../../linux/ethtool/sriov.ts";
 import { IRQ_AFFINITY } from "../../linux/ethtool/steering.ts";
 import { isLoaded, kernelModules } from "../../linux/kernel/modules.ts";
+import { casualtiesInWords, casualtySteps } from "../../linux/steps/casualties.ts";
 import { interfacesLostBy } from "../../linux/steps/lost_interfaces.ts";
 import {
   type OpenDriver,
@@ -22,6 +23,7 @@ import type { OpenSection, PlannedSections, Provider, Scope } from "../../settin
 import { loadSaved, markOutranked, outrankedPaths, savedMatching } from "../../settings/saved.ts";
 import { type Diagnostic, type Place } from "../../text/diagnostic.ts";
 import { refuseErrors } from "../../text/errors.ts";
+import { choices } from "../../text/suggest.ts";
 import { withoutExcused } from "./absence.ts";
 import { ALL_NET, listCards, netDriver, netPath } from "./driver.ts";
 import { planStackedMtus } from "./stacked_mtu.ts";
@@ -94,6 +96,17 @@ function dropStepsOfFunctions(draft: Draft): void {
   }
 }
 
+function planCasualties(draft: Draft): void {
+  const steps = casualtySteps(draft.steps);
+  for (const { subject, details } of steps) {
+    note(
+      draft,
+      `${subject}: the kernel may drop ${choices(casualtiesInWords(details.from), 4)}; an undo brings that back`,
+    );
+  }
+  draft.steps.unshift(...steps);
+}
+
 function plan(draft: Draft, given: readonly OpenSection[], scope: Scope, faults: Diagnostic[]): PlannedSections {
   const sections = inOrder(given);
   const isGiven = (path: string): boolean => sections.some((section) => section.path === path);
@@ -107,6 +120,7 @@ function plan(draft: Draft, given: readonly OpenSection[], scope: Scope, faults:
   const placeOf = (device: string): Place | undefined =>
     planned.flatMap(({ settings }) => settings.get(device)?.get("mtu") ?? [])[0]?.valuePlace;
   faults.push(...planStackedMtus(draft, placeOf));
+  if (!scope.isComparison) planCasualties(draft);
   return { differences, save: () => save(draft, sections) };
 }
 
@@ -122,6 +136,7 @@ function add(draft: Draft, driver: OpenDriver, device: string, definitions: read
   planAdd(draft, driver, device, definitions);
   dropStepsOfFunctions(draft);
   refuseErrors(planStackedMtus(draft, () => undefined));
+  planCasualties(draft);
   const outranked = outrankedPaths(draft);
   const winsOverThis = ({ path }: Section): boolean =>
     driver.path === ALL_NET ? path !== ALL_NET && !outranked.has(path) : path === ALL_NET && outranked.has(driver.path);

@@ -11,7 +11,7 @@ import {
 import { attribute } from "../system/sysfs.ts";
 import type { Group } from "./request.ts";
 
-function stackedOn(lower: Interface, all: readonly Interface[]): Interface[] {
+export function stackedOn(lower: Interface, all: readonly Interface[]): Interface[] {
   return all.filter((one) => one.lower === lower.index && one.index > lower.index)
     .flatMap((one) => [one, ...stackedOn(one, all)]);
 }

@@ -18,6 +18,7 @@ const ROUTE = {
   gateway: 5,
   metric: 6,
   source: 7,
+  metrics: 8,
   paths: 9,
   cache: 12,
   table: 15,
@@ -54,6 +55,20 @@ export function outputsOf(body: Uint8Array): number[] {
 
 export function listRoutes(): Uint8Array[] {
   return dump(GET_ROUTE, new Uint8Array(ROUTE.size)).filter((body) => !(viewOf(body).getUint32(8, true) & CLONED));
+}
+
+const METRIC_MTU = 2;
+
+/** The IPv6 routes that have one way out and an MTU of their own. The kernel moves that with the interface's. */
+export function routesWithMtu(): Uint8Array[] {
+  const head = new Uint8Array(ROUTE.size);
+  head[0] = IPV6;
+  return dump(GET_ROUTE, head).filter((body) => {
+    if (body[0] !== IPV6 || viewOf(body).getUint32(8, true) & CLONED) return false;
+    const attributes = attributesOf(body, ROUTE.size, [ROUTE.metrics, ROUTE.output]);
+    const metrics = attributeList(attributes.get(ROUTE.metrics));
+    return attributes.has(ROUTE.output) && metrics.some(([type]) => type === METRIC_MTU);
+  });
 }
 
 export function isDefaultRoute([family, prefix, , , , , , type]: Uint8Array): boolean {
