@@ -147,3 +147,10 @@ test("what the kernel drops for a new MTU or MAC address comes back, also under 
     ${EXECUTABLE} devcfg -a v0 mac_address=02:00:00:00:00:77; ip link set v0 name w0; ${EXECUTABLE} undo`);
   assert.match(entries("w0"), /192.0.2.8 dev v0 .*PERMANENT/);
 });
+
+test("a tunable that has its value keeps it beside an MTU that would reset it", (host, set) => {
+  host.sh("sysctl -qw net.ipv6.conf.tap0.mtu=1300");
+  const file = section("/hw/net", { tap0: "mtu=9000" }) + section("/hw/kernel", "net.ipv6.conf.tap0.mtu=1300");
+  assert.equal(set(file).status, 0);
+  assert.equal(host.sh("sysctl -n net.ipv6.conf.tap0.mtu"), "1300\n");
+});

@@ -181,6 +181,10 @@ export function planSteps(draft: Draft, judged: readonly Judged[]): void {
       ...step,
       to: { ...step.to, ...Object.fromEntries(held.map(({ key, value = "" }) => [key, value])) },
     });
+  } else if (draft.steps.length > 0) {
+    // The steps so far may reset an interface's keys, as an MTU does.
+    const exposed = plain.filter(({ key }) => key.startsWith("net."));
+    if (exposed.length > 0) draft.guards.push(sysctlStep(valuesOf(exposed), present));
   }
   if (added.length > 0) draft.steps.push(newKeysStep(valuesOf(added)));
   if (lasting.length > 0) draft.steps.push(lastingStep(valuesOf(lasting), present));
