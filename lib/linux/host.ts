@@ -13,6 +13,7 @@ import { BINDING_STEP } from "./steps/binding.ts";
 import { BOND_STEP } from "./steps/bond.ts";
 import { CARRIER_STEP } from "./steps/carrier.ts";
 import { CASUALTY_STEP } from "./steps/casualties.ts";
+import { DISK_QUEUES_STEP } from "./steps/disk_queues.ts";
 import { PNP_STEP } from "./steps/pnp.ts";
 import { SYSCTL_STEP } from "./sysctl/step.ts";
 
@@ -24,6 +25,7 @@ const STEP_KINDS: readonly StepKind[] = [
   BOND_STEP,
   CARRIER_STEP,
   CASUALTY_STEP,
+  DISK_QUEUES_STEP,
   MODULE_STEP,
   PNP_STEP,
   QUEUE_STEP,

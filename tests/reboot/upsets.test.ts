@@ -37,8 +37,10 @@ rebootTest("devices in use, power cuts and hot plug", OPTIONS, {
     assert.match(err, /dm-0 is swap space/);
     assert.match(err, /nvme0n1 is open in sleep/);
     failed(await host.run(take(721)), /the USB device \S+ \(QEMU USB Tablet\) is behind it/);
-    await host.sh(`kill $(cat /tmp/pid); swapoff -a; dmsetup remove --retry part; udevadm settle; ${take(641)}`);
+    await host.sh(`kill $(cat /tmp/pid); swapoff -a; dmsetup remove --retry part; udevadm settle
+      echo 640 >/sys/block/nvme0n1/queue/read_ahead_kb; ${take(641)}`);
     assert.equal(await host.sh(`${driverOf(8)}; drvkit undo >/dev/null; ${driverOf(8)}`), "pci-stub\nnvme\n");
+    assert.equal(await host.sh("cat /sys/block/nvme0n1/queue/read_ahead_kb"), "640\n");
   },
 
   async "without the service, a change that waits for confirmation is gone after a power cut"(host) {

@@ -11,6 +11,7 @@ import { requireCapability, requireSysfsAccess } from "../system/privileges.ts";
 import { attribute, entriesIn, exists, setAttribute } from "../system/sysfs.ts";
 import { INTERFACE_MILLISECONDS } from "./adapter.ts";
 import { forecastDetaching } from "./dependents.ts";
+import { recordOfDisks } from "./disk_queues.ts";
 import { hazardsOfDetaching } from "../devices/uses.ts";
 
 /** A driver's name on its bus can differ from its module's, and is only known once that is loaded. */
@@ -73,7 +74,11 @@ export const BINDING_STEP = stepKind({
       return { hazards: [hazard], losses: [] };
     }
     const ofInterfaces = forecastDetaching(subject, earlier);
-    return { ...ofInterfaces, hazards: [...hazardsOfDetaching(subject), ...ofInterfaces.hazards] };
+    return {
+      ...ofInterfaces,
+      record: ofInterfaces.record ?? recordOfDisks(subject),
+      hazards: [...hazardsOfDetaching(subject), ...ofInterfaces.hazards],
+    };
   },
   write({ subject: device, to: { driver = "", override, interface: wantsInterface } }) {
     const setOverride = (module: string): void =>
