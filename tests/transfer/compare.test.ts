@@ -73,3 +73,16 @@ testWith("isoinfo", "an update goes on a CD, and a large one on several floppies
   }
   assert.notEqual(install(read([volumes[0], volumes[2]])).status, 0);
 });
+
+Deno.test("a directory shows the names that are not UTF-8, as its archive does", () => {
+  const tree = openServerTree();
+  const shell = (script) => tool("sh", ["-ec", `odd=$(printf 'M\\201ller'); ${script}`], { cwd: tree.root });
+  shell('mkdir -p "u/$odd"; echo 1 >"u/$odd/$odd"; echo 2 >u/Müller; ln -s "$odd/$odd" u/link; ln -s link "u/$odd.l"');
+  const backup = backupOf(tree);
+  assert.equal(backup.ok(["diff", "--summary", tree.root]), "Nothing differs.\n");
+  assert.equal(tree.ok("ls -R /u"), backup.ok("ls -R /u"));
+  assert.equal(tree.ok("cat /u/link /u/*.l"), "1\n1\n");
+  const copy = scratch();
+  shell(`cp -a . ${copy}; echo 3 >"u/$odd/$odd"`);
+  assert.match(tree.ok(["diff", "--summary", copy]), /\/u\/M\\x81ller\/M\\x81ller is changed/);
+});

@@ -6,7 +6,7 @@ import type { Status } from "../../storage/volume.ts";
 import { sameBytes } from "../../text/bytes.ts";
 import { nameBytes } from "../../text/names.ts";
 import { dirname } from "../../text/paths.ts";
-import { call, CLOSE_ON_EXEC, ERRNO, SystemError } from "./libc.ts";
+import { call, CLOSE_ON_EXEC, DIRECTORY, ERRNO, NO_FOLLOW, pathBytes, PLACE_ONLY, SystemError } from "./libc.ts";
 
 const SYMBOLS = {
   openat: { parameters: ["i32", "buffer", "i32", "u32"], result: "i32" },
@@ -24,20 +24,12 @@ const SYMBOLS = {
   syncfs: { parameters: ["i32"], result: "i32" },
 } as const;
 
-const IS_ARM = Deno.build.arch === "aarch64";
-const NO_FOLLOW = IS_ARM ? 0x8000 : 0x20000;
-const DIRECTORY = (IS_ARM ? 0x4000 : 0x10000) | CLOSE_ON_EXEC;
 /** For writing, and only if nothing is there. */
 const NEW_FILE = 0xc1 | CLOSE_ON_EXEC;
-const PLACE_ONLY = 0x200000 | NO_FOLLOW | CLOSE_ON_EXEC;
 const NO_REPLACE = 1;
 
 /** So much is written before it is made durable and gets its names. An interrupted copy loses no more. */
 const BATCH = { files: 8192, bytes: 1 << 27 };
-
-function cString(text: string): Uint8Array<ArrayBuffer> {
-  return nameBytes(`${text}\0`) as Uint8Array<ArrayBuffer>;
-}
 
 /** False if the call fails in one of these ways. */
 function succeeds(make: () => number | bigint, ...errors: readonly number[]): boolean {
@@ -65,7 +57,7 @@ export class DirectorySink implements Sink, Disposable {
 
   /** Without `keepsOwners` the copies are the user's own, and lose their set-ID bits. */
   constructor(directory: string, private readonly keepsOwners: boolean) {
-    this.top = call(({ open }) => open(cString(directory), DIRECTORY));
+    this.top = call(({ open }) => open(pathBytes(directory), DIRECTORY));
   }
 
   [Symbol.dispose](): void {
@@ -74,7 +66,7 @@ export class DirectorySink implements Sink, Disposable {
   }
 
   private within(path: string, flags: number, use: (descriptor: number) => void): void {
-    const descriptor = call(() => this.libc.openat(this.top, cString(path), flags, 0o600));
+    const descriptor = call(() => this.libc.openat(this.top, pathBytes(path), flags, 0o600));
     try {
       use(descriptor);
     } finally {
@@ -83,7 +75,7 @@ export class DirectorySink implements Sink, Disposable {
   }
 
   private remove(path: string): void {
-    succeeds(() => this.libc.unlinkat(this.top, cString(path), 0));
+    succeeds(() => this.libc.unlinkat(this.top, pathBytes(path), 0));
   }
 
   private requireAbsent(path: string): void {
@@ -105,7 +97,7 @@ export class DirectorySink implements Sink, Disposable {
   }
 
   directory(path: string, status: Status): void {
-    const isNew = succeeds(() => this.libc.mkdirat(this.top, cString(path), 0o700), ERRNO.EEXIST);
+    const isNew = succeeds(() => this.libc.mkdirat(this.top, pathBytes(path), 0o700), ERRNO.EEXIST);
     if (isNew) this.fresh.add(path);
     // What is in the way may be a link, which must not be followed.
     else if (!succeeds(() => this.opensAsDirectory(path))) throw new SystemError(ERRNO.EEXIST);
@@ -158,23 +150,23 @@ export class DirectorySink implements Sink, Disposable {
 
   hardLink(path: string, _: Status, first: string): boolean {
     const name = this.stage(path);
-    const from = cString(this.stagedNames.get(first) ?? first);
+    const from = pathBytes(this.stagedNames.get(first) ?? first);
     const isLinked = !this.failed.has(first) &&
-      succeeds(() => this.libc.linkat(this.top, from, this.top, cString(name), 0));
+      succeeds(() => this.libc.linkat(this.top, from, this.top, pathBytes(name), 0));
     if (isLinked) this.staged.set(name, path);
     return isLinked;
   }
 
   link(path: string, _: Status, target: string, isWay: boolean): void {
     const found = new Uint8Array(4096);
-    const length = isWay ? Number(this.libc.readlinkat(this.top, cString(path), found, BigInt(found.length))) : -1;
+    const length = isWay ? Number(this.libc.readlinkat(this.top, pathBytes(path), found, BigInt(found.length))) : -1;
     if (length >= 0 && sameBytes(found.subarray(0, length), nameBytes(target))) return;
-    call(() => this.libc.symlinkat(cString(target), this.top, cString(path)));
+    call(() => this.libc.symlinkat(pathBytes(target), this.top, pathBytes(path)));
   }
 
   private rename(from: string, to: string): void {
     const rename = (flags: number): number =>
-      this.libc.renameat2(this.top, cString(from), this.top, cString(to), flags);
+      this.libc.renameat2(this.top, pathBytes(from), this.top, pathBytes(to), flags);
     if (succeeds(() => rename(NO_REPLACE), ERRNO.EINVAL)) return;
     // Some network file systems cannot refuse by themselves.
     this.requireAbsent(to);

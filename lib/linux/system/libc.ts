@@ -1,5 +1,6 @@
 // The few system calls that Deno does not wrap. libc is opened on first use.
 import { Refusal } from "../../text/errors.ts";
+import { nameBytes } from "../../text/names.ts";
 
 const SYMBOLS = {
   socket: { parameters: ["i32", "i32", "i32"], result: "i32" },
@@ -31,6 +32,7 @@ export const ERRNO = {
   EBUSY: 16,
   EEXIST: 17,
   ENODEV: 19,
+  ENOTDIR: 20,
   EINVAL: 22,
   EOPNOTSUPP: 95,
   ENOBUFS: 105,
@@ -93,6 +95,16 @@ export interface Socket extends Disposable {
 }
 
 export const CLOSE_ON_EXEC = 0x80000;
+const IS_ARM = Deno.build.arch === "aarch64";
+export const NO_FOLLOW = IS_ARM ? 0x8000 : 0x20000;
+export const DIRECTORY = (IS_ARM ? 0x4000 : 0x10000) | CLOSE_ON_EXEC;
+/** Opens any kind of file, a link too, only to refer to it. */
+export const PLACE_ONLY = 0x200000 | NO_FOLLOW | CLOSE_ON_EXEC;
+
+export function pathBytes(path: string): Uint8Array<ArrayBuffer> {
+  return nameBytes(`${path}\0`) as Uint8Array<ArrayBuffer>;
+}
+
 const PEEK = 0x02;
 const WHOLE_LENGTH = 0x20;
 
