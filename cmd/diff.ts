@@ -12,7 +12,7 @@ import { type Side, summarise, type Topic } from "../lib/sco/compare/summary.ts"
 import { publicPathOf } from "../lib/sco/public_paths.ts";
 import { loadDatabase } from "../lib/sco/resmgr/load.ts";
 import type { System } from "../lib/system.ts";
-import { diagnose, type Diagnostic, isError } from "../lib/text/diagnostic.ts";
+import { counted, diagnose, type Diagnostic, isError } from "../lib/text/diagnostic.ts";
 import { UsageError } from "../lib/text/errors.ts";
 import { type Context, read, type Report, tell } from "./cli/context.ts";
 import { type Arguments, given } from "./cli/spec.ts";
@@ -29,9 +29,16 @@ function reasonsOf(target: Target): string[] {
   return [...new Set(standing.flatMap(({ path }) => readRecord(target, path)?.reasons ?? []))];
 }
 
-function summaryReport(topics: readonly Topic[], reasons: readonly string[], files: readonly FileChange[]): Report {
+/** `unread` counts the files and directories that could not be compared. */
+function summaryReport(
+  topics: readonly Topic[],
+  reasons: readonly string[],
+  files: readonly FileChange[],
+  unread = 0,
+): Report {
   const named = files.slice(0, MOST_FILES_NAMED).map(({ path, action }) => `/${path} is ${VERBS[action]}.`);
   const more = files.length > named.length ? [`${files.length - named.length} more files differ.`] : [];
+  if (unread > 0) more.push(`${counted(unread, "path")} could not be compared.`);
   const all = [...topics, { title: "Reasons", lines: reasons }, { title: "Files", lines: [...named, ...more] }]
     .filter(({ lines }) => lines.length > 0);
   const lines = all.flatMap((
@@ -85,11 +92,17 @@ async function between(context: Context, from: System, name: string, isSummary: 
       if (isSummary) {
         const known = reasonsOf(from.target);
         const reasons = reasonsOf(to.target).filter((reason) => !known.includes(reason));
-        return { ...summaryReport(summarise(sideOf(from, before), sideOf(to, after)), reasons, files), status };
+        const topics = summarise(sideOf(from, before), sideOf(to, after));
+        return { ...summaryReport(topics, reasons, files, faults.length), status };
       }
       const lines = files.flatMap((file) => linesOf(from.target, file));
       return {
-        ...patchReport(context, files.map(({ path, action }) => ({ path, action })), lines, "no file differs"),
+        ...patchReport(
+          context,
+          files.map(({ path, action }) => ({ path, action })),
+          lines,
+          faults.length > 0 ? "no file differs that could be read" : "no file differs",
+        ),
         status,
       };
     }));

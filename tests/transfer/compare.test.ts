@@ -1,7 +1,17 @@
 // `diff` between two roots and in words, and updates for a CD and for several floppies.
 import assert from "node:assert/strict";
 import * as fs from "node:fs";
-import { exec, openServerTree, scratch, succeeded, tool, treeAt, unixWareTree } from "../support/drvkit.ts";
+import {
+  exec,
+  EXECUTABLE,
+  failed,
+  openServerTree,
+  scratch,
+  succeeded,
+  tool,
+  treeAt,
+  unixWareTree,
+} from "../support/drvkit.ts";
 import { testWith } from "../support/rigs.ts";
 
 function backupOf(tree) {
@@ -85,4 +95,19 @@ Deno.test("a directory shows the names that are not UTF-8, as its archive does",
   const copy = scratch();
   shell(`cp -a . ${copy}; echo 3 >"u/$odd/$odd"`);
   assert.match(tree.ok(["diff", "--summary", copy]), /\/u\/M\\x81ller\/M\\x81ller is changed/);
+});
+
+testWith("root setpriv", "what cannot be read on one side is named, and is not called removed", () => {
+  const top = scratch();
+  tool("sh", [
+    "-ec",
+    `mkdir -p a/u cache; echo 1 >a/u/books; cp -a a b; chmod 700 b/u; cp ${EXECUTABLE} drvkit
+    chown 65534 cache`,
+  ], { cwd: top });
+  const user = "--reuid=65534 --regid=65534 --clear-groups";
+  const result = exec("setpriv", `${user} ./drvkit --root a diff --summary b`, {
+    cwd: top,
+    env: { XDG_CACHE_HOME: `${top}/cache` },
+  });
+  assert.doesNotMatch(failed(result, /^\/u: error: not compared: .*permission denied/).out, /removed|Nothing differs/);
 });

@@ -9,7 +9,7 @@ import { sameBytes } from "../../text/bytes.ts";
 import { diagnose, type Diagnostic } from "../../text/diagnostic.ts";
 import { attempt, collecting, Refusal, unlessRefused } from "../../text/errors.ts";
 import { LIMITS } from "../../text/limits.ts";
-import { join } from "../../text/paths.ts";
+import { dirname, join } from "../../text/paths.ts";
 import { isStored } from "../public_paths.ts";
 
 interface Found {
@@ -102,6 +102,9 @@ function differenceOf(path: string, a: Found | undefined, b: Found | undefined):
 export function compareFiles(from: Readable, to: Readable, faults: Diagnostic[]): FileDifference[] {
   const before = filesOf(from, faults);
   const after = filesOf(to, faults);
-  return [...new Set([...before.keys(), ...after.keys()])].sort()
+  // What lies in a directory that cannot be read is not known to be absent.
+  const unread = new Set(faults.map(({ file }) => file));
+  const isUnread = (path: string): boolean => path !== "" && (unread.has(`/${path}`) || isUnread(dirname(path)));
+  return [...new Set([...before.keys(), ...after.keys()])].filter((path) => !isUnread(path)).sort()
     .flatMap((path) => trying(faults, path, () => differenceOf(path, before.get(path), after.get(path))) ?? []);
 }
