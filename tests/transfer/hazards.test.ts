@@ -48,6 +48,21 @@ testWith("dash", "texts of the same sum and size are told apart, in the change, 
   failed(run(), /f1 was damaged on its way here/);
 });
 
+testWith("dash", "a name that is no text in the target's locale is installed whole", () => {
+  const cwd = scratch();
+  const machine = openServerTree();
+  const shell = (script) => tool("sh", ["-ec", `odd=$(printf 'caf\\351'); ${script}`], { cwd });
+  shell(`mkdir -p floppy/install floppy/pa/install floppy/pa/driver/pa floppy/pa/new; tar cf backup -C ${machine.root} .
+    echo : >floppy/install/INSTALL; echo pa >floppy/pa/install/drivers; echo tool >floppy/pa/new/$odd
+    cp ${machine.path("opt/K/SCO/link/1.1/etc/conf/pack.d/pa/Driver.o")} floppy/pa/driver/pa`);
+  write(`${cwd}/floppy/pa/driver/pa/Master`, machine.ok("idinstall -g -m pa"));
+  write(`${cwd}/floppy/pa/driver/pa/System`, machine.ok("idinstall -g -s pa"));
+  shell("tar cf medium -C floppy .");
+  for (const line of ["driver add medium", "export update.tar"]) succeeded(drvkit(`--root backup ${line}`, { cwd }));
+  const install = `tar xf update.tar; LC_ALL=C.UTF-8 ROOT=${machine.root} dash drvkit.upd/install >/dev/null`;
+  assert.equal(shell(`${install}; cat ${machine.root}/$odd`), "tool\n");
+});
+
 testWith("dash posh busybox bash uudecode", "a script that is cut anywhere fails, says so, and changes nothing", () => {
   const machine = sampleTree();
   const { cwd, run } = updateOf(machine, ["configure NBUF=2000", (copy) => ["stamp", copy.path("stand/unix"), "1"]]);

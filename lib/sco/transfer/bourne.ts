@@ -58,7 +58,11 @@ case $ROOT in '' | /*) ;; *) ROOT=«pwd»/$ROOT ;; esac
 );
 
 export const RESOLVE = withBackquotes(
-  `# Sets file to where $1 really is below $ROOT; a link at its end is followed if $2 is y.
+  `# Names are bytes. In another locale, expr and sed would stop at one that is no character there.
+LC_ALL=C
+export LC_ALL
+
+# Sets file to where $1 really is below $ROOT; a link at its end is followed if $2 is y.
 # $passing is run for each link on the way.
 resolve() {
   rest=$1 follow=$2 file= hops=

@@ -60,8 +60,6 @@ test "X$out" != X- && test -f "$out" && { echo "$out is there already" >&2; exit
 need comm cpio expr find grep ls mkdir rm sed sort xargs
 cd "$ROOT/" || exit 1
 umask 077
-LC_ALL=C
-export LC_ALL
 ROOT=. passing=list work=/tmp/drvkit.$$ hardware=
 mkdir $work || exit 1
 trap 'finish 1' 1 2 3 15
