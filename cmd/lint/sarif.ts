@@ -1,11 +1,15 @@
 // Findings in SARIF 2.1.0, which CI systems show beside the code.
 import manifest from "../../package.json" with { type: "json" };
 import { RULES } from "../../lib/lint/rules.ts";
+import { fromCodeUnits } from "../../lib/text/bytes.ts";
 import type { Diagnostic, Place } from "../../lib/text/diagnostic.ts";
+import { nameBytes } from "../../lib/text/names.ts";
 
+/** A name need not be UTF-8, so it is escaped byte by byte. */
 function uriOf(path: string): string {
-  return (path.startsWith("/") ? "file://" : "") +
-    path.replace(/^\.\//, "").split("/").map(encodeURIComponent).join("/");
+  const bytes = fromCodeUnits(nameBytes(path.replace(/^\.\//, "")));
+  const escape = (byte: string): string => `%${byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, "0")}`;
+  return (path.startsWith("/") ? "file://" : "") + bytes.replace(/[^\w/.!~*'()-]/g, escape);
 }
 
 function locationsOf({ file = "", line = 1, column = 1 }: Partial<Place>): object[] {

@@ -136,6 +136,7 @@ export function linter(
   return ({ kind, path }) => {
     const unreadable: Diagnostic[] = [];
     const linted = collecting(unreadable, () => {
+      if (!path.isWellFormed()) throw new Refusal("its path is not UTF-8; rename it to have it linted", { file: path });
       if (kind === "package") return lintPackage(folderAt(path), rules, path);
       const folder = folderAt(dirname(path));
       try {

@@ -15,6 +15,14 @@ Deno.test("the example drivers and the sample system's packages are clean", () =
   });
 });
 
+Deno.test("a folder whose name is not UTF-8 costs only its own files", () => {
+  const cwd = scratch();
+  write(`${cwd}/é.c`, BROKEN);
+  tool("sh", ["-ec", "odd=$(printf 'caf\\351'); mkdir $odd; cp *.c $odd/a.c"], { cwd });
+  assert.match(drvkit("lint .", { cwd }).out, /caf\\xe9\/a.c:1:1: error: its path is not UTF-8[^]*é.c:\d+:\d+: /);
+  assert.match(drvkit("lint --sarif .", { cwd }).out, /"caf%E9\/a.c"[^]*"%C3%A9.c"/);
+});
+
 testWith("corpus", "the corpus packages are clean", () => {
   assert.equal(succeeded(drvkit(["lint", `${CORPUS}/packages`])), "");
 });
