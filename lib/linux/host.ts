@@ -11,6 +11,7 @@ import { renamedSince, scope } from "./scope.ts";
 import { ADAPTER_STEP } from "./steps/adapter.ts";
 import { BINDING_STEP } from "./steps/binding.ts";
 import { BOND_STEP } from "./steps/bond.ts";
+import { CARD_RESET_STEP } from "./steps/card_reset.ts";
 import { CARRIER_STEP } from "./steps/carrier.ts";
 import { CASUALTY_STEP } from "./steps/casualties.ts";
 import { DISK_QUEUES_STEP } from "./steps/disk_queues.ts";
@@ -23,6 +24,7 @@ const STEP_KINDS: readonly StepKind[] = [
   ATTRIBUTE_STEP,
   BINDING_STEP,
   BOND_STEP,
+  CARD_RESET_STEP,
   CARRIER_STEP,
   CASUALTY_STEP,
   DISK_QUEUES_STEP,

@@ -150,6 +150,17 @@ rebootTest("a whole host from one file", OPTIONS, {
     assert.doesNotMatch(await host.sh(`drvkit undo; ip link show ${CARD}`), /vf 0/);
   },
 
+  async "the channels and the RSS table come back from a change that has rebuilt the queues"(host) {
+    const state = `ethtool -l ${CARD}; ethtool -x ${CARD} 2>&1 || true`;
+    const before = await host.sh(`ethtool -L ${CARD} combined 3; ethtool -X ${CARD} weight 1 3; ${state}`);
+    for (const setting of ["combined=4", "sriov_vfs=1"]) {
+      const line = `drvkit devcfg --temporary --link-wait 0 -a ${CARD} ${setting}`;
+      assert.notEqual(await host.sh(`${line}; udevadm settle; ${state}`), before);
+      assert.equal(await host.sh(`drvkit undo >/dev/null; ${state}`), before);
+    }
+    await host.sh(`ethtool -X ${CARD} default; ethtool -L ${CARD} combined 2`);
+  },
+
   async "a file names the values that the devices lack which it has brought"(host) {
     const file = `DRIVER: /hw/net\nMATCH: driver=igbvf\n{\ntxqueuelen=77\n}\nDEVICE: ${CARD}\n{\nsriov_vfs=1\n}`;
     assert.match((await host.run(set(file))).err, /not set yet: \S+ txqueuelen; drvkit apply sets them/);

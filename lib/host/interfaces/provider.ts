@@ -6,6 +6,7 @@ import { driverInfo } from "../../linux/ethtool/request.ts";
 import { SRIOV } from "../../linux/ethtool/sriov.ts";
 import { IRQ_AFFINITY } from "../../linux/ethtool/steering.ts";
 import { isLoaded, kernelModules } from "../../linux/kernel/modules.ts";
+import { cardResetSteps } from "../../linux/steps/card_reset.ts";
 import { casualtiesInWords, casualtySteps } from "../../linux/steps/casualties.ts";
 import { interfacesLostBy } from "../../linux/steps/lost_interfaces.ts";
 import {
@@ -96,6 +97,7 @@ function dropStepsOfFunctions(draft: Draft): void {
   }
 }
 
+/** What the steps so far would cost besides their own values has to come back with those. */
 function planCasualties(draft: Draft): void {
   const steps = casualtySteps(draft.steps);
   for (const { subject, details } of steps) {
@@ -104,7 +106,7 @@ function planCasualties(draft: Draft): void {
       `${subject}: the kernel may drop ${choices(casualtiesInWords(details.from), 4)}; an undo brings that back`,
     );
   }
-  draft.steps.unshift(...steps);
+  draft.steps.unshift(...steps, ...cardResetSteps(draft.steps));
 }
 
 function plan(draft: Draft, given: readonly OpenSection[], scope: Scope, faults: Diagnostic[]): PlannedSections {

@@ -13,6 +13,8 @@ export const CardDetails = v.object({
   followsPorts: v.optional(v.boolean()),
   /** What steers the packets of its queues, by the patterns of network/interface_files.ts. */
   files: v.optional(Table),
+  /** The RSS table that went with the old number of channels. */
+  table: v.optional(v.string()),
   /** The settings of the virtual functions that a new count removes, and what tells those functions from later ones. */
   functions: v.optional(Table),
   generation: v.optional(v.number()),
