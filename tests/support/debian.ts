@@ -4,7 +4,7 @@
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { EXECUTABLE, scratch, tool, words, write } from "./drvkit.ts";
-import { cardOptions, CONSOLE_LOOP, KERNEL_PARAMETERS, startGuest } from "./qemu.ts";
+import { cardOptions, CONSOLE_LOOP, KERNEL_PARAMETERS, runSteps, startGuest } from "./qemu.ts";
 import { LAB, testWith } from "./rigs.ts";
 
 const CONSOLE = `#!/bin/sh
@@ -95,12 +95,5 @@ export async function startHost({ cards, machine = () => "", kernel = "", emulat
 
 /** One host for a series of steps. */
 export function rebootTest(name, options, steps) {
-  testWith("debian qemu-system-x86_64 debugfs", name, async (test) => {
-    const host = await startHost(options);
-    try {
-      for (const [title, step] of Object.entries(steps)) await test.step(title, () => step(host));
-    } finally {
-      await host.stop();
-    }
-  });
+  testWith("debian qemu-system-x86_64 debugfs", name, (test) => runSteps(test, () => startHost(options), steps));
 }

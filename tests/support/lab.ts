@@ -4,7 +4,7 @@
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
 import { EXECUTABLE, scratch, tool, words, write } from "./drvkit.ts";
-import { cardOptions, CONSOLE_LOOP, KERNEL_PARAMETERS, startGuest } from "./qemu.ts";
+import { cardOptions, CONSOLE_LOOP, KERNEL_PARAMETERS, runSteps, startGuest } from "./qemu.ts";
 import { LAB, testWith } from "./rigs.ts";
 
 export const LAB_NEEDS = "lab qemu-system-x86_64 busybox cpio ethtool lspci ip modprobe setpriv tc bridge sysctl";
@@ -97,16 +97,5 @@ export async function boot(cards, { machine: extra = "", kernel: given = "", ...
  * the switches `systemd`, `udev` and `unpacks`.
  */
 export function labTest(name, cards, steps, options = {}) {
-  testWith(
-    LAB_NEEDS,
-    name,
-    async (test) => {
-      const guest = await boot(cards, options);
-      try {
-        for (const [title, step] of Object.entries(steps)) await test.step(title, () => step(guest));
-      } finally {
-        await guest.stop();
-      }
-    },
-  );
+  testWith(LAB_NEEDS, name, (test) => runSteps(test, () => boot(cards, options), steps));
 }

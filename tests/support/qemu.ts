@@ -42,13 +42,42 @@ export function emulatorWithIgb() {
   return ["env", modules, `${unpacked}/bin/qemu-system-x86_64`, ...words("-L /usr/share/qemu -L /usr/share/seabios")];
 }
 
+/** QEMU itself now and then fails an assertion while a guest with two processors maps its devices. */
+function isEmulatorCrash(error) {
+  return /qemu-system-x86_64: .*Assertion/.test(error.message);
+}
+
+/**
+ * Runs a series of steps on one guest, which `boot` starts. If the emulator crashes in a step, a new guest takes all
+ * the steps up to that one again, once.
+ */
+export async function runSteps(test, boot, steps) {
+  let guest = await boot();
+  const taken = [];
+  const take = async (step) => {
+    taken.push(step);
+    try {
+      await step(guest);
+    } catch (error) {
+      if (!isEmulatorCrash(error)) throw error;
+      guest = await boot();
+      for (const again of taken) await again(guest);
+    }
+  };
+  try {
+    for (const [title, step] of Object.entries(steps)) await test.step(title, () => take(step));
+  } finally {
+    await guest.stop();
+  }
+}
+
 /** Returns once the guest's console is ready. A start in which the emulator itself crashes is made again. */
 export async function startGuest(args, emulator = ["qemu-system-x86_64"]) {
   for (let tries = 1;; tries++) {
     try {
       return await startOnce(args, emulator);
     } catch (error) {
-      if (tries === 3 || !/qemu-system-x86_64: .*Assertion/.test(error.message)) throw error;
+      if (tries === 3 || !isEmulatorCrash(error)) throw error;
     }
   }
 }
@@ -57,6 +86,8 @@ async function startOnce(args, [program, ...own]) {
   const socket = join(scratch(), "monitor");
   const qemu = start(program, [...own, ...words(`${COMMON} -monitor unix:${socket},server,nowait`), ...args]);
   let isOver = false;
+  // A script that is sent to a guest which has ended fails with all that QEMU has said, and not with EPIPE.
+  qemu.child.stdin.on("error", () => {});
   qemu.done.then(() => isOver = true);
   const answer = async (seconds = 600) => {
     await until(() => isOver || /@@[^@]+@@/.test(qemu.seen.out), () => `the guest: ${qemu.seen.out}`, seconds);
