@@ -52,6 +52,23 @@ Deno.test("a word that hides the root disk is an error in either copy of the boo
   }
 });
 
+Deno.test("another kernel and a root on a further disk are not taken for what check follows", () => {
+  const moved = system();
+  moved.ok("move --to vmware --disk blc");
+  const edited = (from, to) => {
+    const tree = moved.copy();
+    for (const path of BOOTS) tree.write(path, tree.read(path).replace(from, to));
+    return tree;
+  };
+  assert.equal(moved.json("check").boot.rootDisk, "reachable");
+  assert.equal(edited("\n", " root=hd(106)\n").json("check").boot.rootDisk, "unknown");
+  const safe = edited("hd(40)unix", "hd(40)unix.safe");
+  for (const line of ["check", "move --to proxmox"]) {
+    const { out, err } = safe.run(line);
+    assert.match(out + err, /warning: this starts the kernel unix.safe, but a relink makes unix/);
+  }
+});
+
 Deno.test("IDE has two IDs, and a SCSI disk beside an IDE root disk is not taken for it", () => {
   system().refuses("scsi add wd Srom 5 3 0", /IDE has no channel 5[^]*IDE has no ID 3/);
   assert.match(system({ mscsi: "wd Srom 0 2 0 0" }).run("check").out, /error: IDE has no ID 2/);

@@ -84,12 +84,30 @@ function wordFaults(kit: LinkKit, { text, name, value, place }: BootWord): Diagn
     : [];
 }
 
+/** From here on, the minor number of a division is that of a further drive. */
+const SECOND_DRIVE = 64;
+
+/** The word that puts the root file system on another disk than the first. */
+export function rootOnFurtherDisk({ words }: BootString): BootWord | undefined {
+  const root = settingOf(words, "root");
+  return Number(/^hd\((\d+)\)$/.exec(root?.value ?? "")?.[1]) >= SECOND_DRIVE ? root?.word : undefined;
+}
+
+/** A warning if the string starts another kernel than the one that a relink makes. */
+export function otherKernel({ words: [first] }: Pick<BootString, "words">): Diagnostic[] {
+  const program = first?.text ?? "";
+  const kernel = /^\w+\([^)]*\)\/?(.+)$/.exec(program)?.[1] ?? /^unix\..+/.exec(program)?.[0];
+  if (kernel === undefined || kernel === "unix" || kernel === "xenix") return [];
+  const message = `this starts the kernel ${kernel}, but a relink makes unix, so no change to the link kit reaches it`;
+  return [diagnose("warning", message, first?.place)];
+}
+
 export function bootStringFaults(kit: LinkKit, boot: BootString): Diagnostic[] {
   const [used, lasting] = boot.copies;
   const differs = afterShutdown(boot) !== undefined;
   const faults = [...boot.unreadable];
   for (const copy of boot.copies.slice(0, differs ? 2 : 1)) {
-    faults.push(...copy.faults, ...copy.words.flatMap((word) => wordFaults(kit, word)));
+    faults.push(...copy.faults, ...otherKernel(copy), ...copy.words.flatMap((word) => wordFaults(kit, word)));
   }
   if (used && lasting && differs) {
     const message =

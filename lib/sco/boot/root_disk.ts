@@ -2,7 +2,7 @@
 import { ANY_ADAPTER } from "../../formats/mscsi.ts";
 import { needsPci, PCI_DRIVER } from "../linkkit/controller_models.ts";
 import { controllersOf } from "../linkkit/kit.ts";
-import { afterShutdown, BOOT_FILE } from "./boot_string.ts";
+import { afterShutdown, BOOT_FILE, rootOnFurtherDisk } from "./boot_string.ts";
 import { bootDiskOf, controllersIn, describeDevice, type Device, type Hardware, withArticle } from "./hardware.ts";
 import { describeRoute, obstacleOf, type Route, routesOf, whyAbsent } from "./routes.ts";
 import type { Situation } from "./situation.ts";
@@ -166,9 +166,12 @@ function rootDiskAtNextBoot(situation: Situation): RootDisk {
     ? [outcome]
     : outcomes.filter((one) => one === outcome || open.includes(one));
   const places = told.map(({ route }) => describeRoute(route)).join(", and then on ");
+  const verdict = decisive || open.length === 0 ? outcome.verdict : "unknown";
+  const further = verdict === "reachable" && rootOnFurtherDisk(situation.boot);
+  const doubt = further ? `, but ${further.text} names a further disk, which drvkit does not follow` : "";
   return {
-    verdict: decisive || open.length === 0 ? outcome.verdict : "unknown",
-    sentence: `the root disk is looked for on ${places}; ${outcome.reason}`,
+    verdict: further ? "unknown" : verdict,
+    sentence: `the root disk is looked for on ${places}; ${outcome.reason}${doubt}`,
     route: outcome.route,
     controller: outcome.controller,
   };

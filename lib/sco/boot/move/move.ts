@@ -14,7 +14,7 @@ import { guarded } from "../../linkkit/guard.ts";
 import { isEnabled, type LinkKit, loadKit } from "../../linkkit/kit.ts";
 import type { Layout } from "../../linkkit/layout.ts";
 import { requireOpenServer } from "../../linkkit/system.ts";
-import { geometryIn, readBootString } from "../boot_string.ts";
+import { geometryIn, otherKernel, readBootString } from "../boot_string.ts";
 import { type Demands, demandsOf, describeRelease, mainboardFaults } from "../demands.ts";
 import { bootDiskOf, controllersIn, type Device, type Hardware, hardwareOf } from "../hardware.ts";
 import { asLinked, kernelOf } from "../kernel.ts";
@@ -263,6 +263,7 @@ export function planMove(draft: Draft, layout: Layout, given: MoveRequest): Move
   const after = rootDiskOf(situationOf(draft, loadKit(draft, layout)));
   if (after.verdict === "unreachable") throw new Refusal(`the move would not be enough: ${after.sentence}`);
   if (after.verdict === "unknown") warn(draft, after.sentence);
+  draft.diagnostics.push(...otherKernel(readBootString(draft)));
   if (clashes(hardware.devices)) warn(draft, `${CLASH}; give the VM an e1000`);
   const lost = offered.isVirtual ? lostDevices(situation) : [];
   if (lost.length > 0) warn(draft, `the VM has nothing in place of ${lost.join(", ")}`);
