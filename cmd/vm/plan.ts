@@ -2,12 +2,12 @@
 import type { Dialogue } from "../../data/dialogues/dialogue.ts";
 import type { Geometry } from "../../lib/formats/vm/vm.ts";
 import { archiveFormatOf } from "../../lib/storage/archive/archive.ts";
-import { imageBytes, inspectImage, requireQemuImg } from "../../lib/storage/disk/qemu_image.ts";
+import { imageBytes, inspectImage, requireQemuImg, truncationFaults } from "../../lib/storage/disk/qemu_image.ts";
 import { readNamedFile, statusOf } from "../../lib/storage/host_files.ts";
 import { requireProgram, type Scratch } from "../../lib/storage/programs.ts";
 import { bytesOf } from "../../lib/storage/source.ts";
 import { wrapperOf } from "../../lib/storage/wrappers.ts";
-import { diagnose, quoted } from "../../lib/text/diagnostic.ts";
+import { asWarning, diagnose, quoted } from "../../lib/text/diagnostic.ts";
 import { Refusal, UsageError } from "../../lib/text/errors.ts";
 import { suggestion } from "../../lib/text/suggest.ts";
 import { candidates, type DeviceWishes } from "../../lib/vm/devices.ts";
@@ -124,6 +124,11 @@ export async function planStart(
   const geometry = geometryOption(args);
   const answers = allValuesOf(args, "--answer").map(parseAnswer);
   const disks = names.map((name) => openDisk(name, scratch));
+  const damage = disks.flatMap(truncationFaults);
+  if (damage.length > 0 && !context.acceptsDamage) {
+    throw new Refusal([...damage, diagnose("note", "--accept-damage starts it anyway, with zeros for what is lost")]);
+  }
+  tell(context, damage.map(asWarning));
   const twice = disks.find(({ path }, index) => disks.findIndex((other) => other.path === path) < index);
   if (twice) throw new UsageError(`${quoted(twice.name)} is named twice`);
   const floppies = allValuesOf(args, "--floppy").map((file, index) => {

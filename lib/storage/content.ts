@@ -22,7 +22,7 @@ export function stateBeside(file: string): string {
 
 export interface Content {
   readonly bytes: Bytes;
-  /** Of the packing. The bytes are then only those before the damage. */
+  /** Of the packing, or of a VM's image. The bytes then lack what is damaged. */
   readonly faults: readonly Diagnostic[];
 }
 
@@ -51,14 +51,14 @@ function requireMedium(given: string): string {
   throw new Refusal(`is a ${kind}, and not an archive or disk image; ${advice}`, { file: given });
 }
 
-async function diskIn(path: string, file: string, resources: DisposableStack): Promise<Bytes> {
-  const { imageBytes, inspectImage, requireQemuImg } = await import("./disk/qemu_image.ts");
+async function diskIn(path: string, file: string, resources: DisposableStack): Promise<Content> {
+  const { imageBytes, inspectImage, requireQemuImg, truncationFaults } = await import("./disk/qemu_image.ts");
   const { openScratch } = await import("./programs.ts");
   requireQemuImg();
   const image = inspectImage(path, file);
   const scratch = openScratch();
   resources.defer(() => void scratch[Symbol.asyncDispose]());
-  return imageBytes(image, scratch);
+  return { bytes: imageBytes(image, scratch), faults: truncationFaults(image) };
 }
 
 /** `rest` are the further pieces of a packed file that has been cut up. */
@@ -74,7 +74,9 @@ export async function openContent(given: string, opening: Opening, rest: readonl
   for (let depth = 0, wrapper = wrapperOf(bytes); wrapper; depth++, wrapper = wrapperOf(bytes)) {
     if (depth === MOST_WRAPPERS) throw new Refusal(`is packed more than ${MOST_WRAPPERS} times`, { file });
     if (wrapper.isContainer) {
-      bytes = await diskIn(path, file, resources);
+      const disk = await diskIn(path, file, resources);
+      bytes = disk.bytes;
+      faults.push(...disk.faults);
       break;
     }
     const pieces = wrapper.unwrap(withProgress(bytes, (share) => opening.onProgress?.("unpacking", file, share)), file);

@@ -167,6 +167,32 @@ testWith("qemu-img", "the disk of a VM opens as one root, with its file systems 
   assert.equal(fs.readFileSync(`${cwd}/out/u/books/1998`, "utf8"), "sums\n");
 });
 
+testWith("qemu-img makefs", "the image of a VM that is cut short gives its whole files, and none with zeros", () => {
+  const cwd = scratch();
+  const shell = (script) => tool("sh", ["-ec", script], { cwd });
+  shell(
+    "mkdir files; for n in $(seq 12); do head -c 60000 /dev/urandom >files/$n; done; makefs -t ffs -s 2m raw files",
+  );
+  const images = {
+    "a.qcow2": ["qcow2", "a.qcow2"],
+    "a.vdi": ["vdi", "a.vdi"],
+    "a.vmdk": ["vmdk", "a.vmdk"],
+    "split.vmdk": ["vmdk -o subformat=twoGbMaxExtentSparse", "split-s001.vmdk"],
+    "flat.vmdk": ["vmdk -o subformat=monolithicFlat", "flat-flat.vmdk"],
+  };
+  for (const [name, [format, data]] of Object.entries(images)) {
+    shell(`qemu-img convert -O ${format} raw ${name}; truncate -s 600000 ${data}`);
+  }
+  shell("qemu-img create -qf qcow2 -F qcow2 -b a.qcow2 snapshot");
+  for (const name of [...Object.keys(images), "snapshot"]) {
+    failed(at(cwd, name, "extract", `${name}.out`), /is truncated: at least \d+ bytes of the disk are lost/);
+    const saved = fs.readdirSync(`${cwd}/${name}.out`);
+    assert.ok(saved.length > 0 && saved.length < 12, name);
+    shell(saved.map((file) => `cmp files/${file} ${name}.out/${file}`).join("\n"));
+  }
+  failed(drvkit("vm try --dry-run a.qcow2", { cwd }), /is truncated[^]*--accept-damage/);
+});
+
 testWith("root cpio", "ls shows what tar does, and extract into a tar keeps owners and device nodes", () => {
   const cwd = made(
     `mknod files/null c 1 3; mknod files/disk b 8 1; mkfifo files/pipe; chown 7:9 files/large; chmod 4750 files/large

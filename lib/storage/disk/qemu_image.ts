@@ -1,6 +1,6 @@
 // Disk images in any format that qemu-img knows. Every path that it is given is absolute, so none can name a protocol.
 import { fromCodeUnits, viewOf } from "../../text/bytes.ts";
-import { quoted } from "../../text/diagnostic.ts";
+import { diagnose, type Diagnostic, quoted } from "../../text/diagnostic.ts";
 import { attempt, Refusal, unlessRefused } from "../../text/errors.ts";
 import { sequence } from "../../text/numbers.ts";
 import { dirname, join, within } from "../../text/paths.ts";
@@ -17,6 +17,19 @@ export interface Image {
   readonly format: string;
   /** Of the disk, in bytes. */
   readonly size: number;
+  /** The parts of the disk that lay in a file of the image which has been cut short. QEMU reads them as zeros. */
+  readonly losses: readonly Loss[];
+}
+
+interface Loss {
+  readonly start: number;
+  readonly end: number;
+  readonly file: string;
+}
+
+interface Extent {
+  readonly filename: string;
+  readonly "virtual-size": number;
 }
 
 interface Information {
@@ -25,7 +38,7 @@ interface Information {
   readonly encrypted?: boolean;
   readonly "backing-filename"?: string;
   readonly "backing-filename-format"?: string;
-  readonly "format-specific"?: { readonly data?: { readonly extents?: readonly { readonly filename: string }[] } };
+  readonly "format-specific"?: { readonly data?: { readonly extents?: readonly Extent[] } };
 }
 
 export function requireQemuImg(): void {
@@ -65,7 +78,40 @@ function requireBeside(name: string, home: string, directory: string, reference:
   throw new Refusal(`refers to ${quoted(reference)}, ${fault}`, { file: name });
 }
 
-function describe(name: string, home: string, path: string, format?: string, depth = 0): Information {
+interface MappedPart {
+  readonly start: number;
+  readonly length: number;
+  /** 0 for the image itself, and more for its backing files. */
+  readonly depth: number;
+  readonly data: boolean;
+  /** Where it lies in its file. Absent if it is packed. */
+  readonly offset?: number;
+}
+
+/** The parts of the disk whose data would lie beyond the end of their file. */
+function lossesOf(path: string, found: Information): Loss[] {
+  // qemu-img itself refuses a VHD or a VHDX that is cut short.
+  if (!["qcow2", "vmdk", "vdi"].includes(found.format)) return [];
+  const extents = found["format-specific"]?.data?.extents ??
+    [{ filename: path, "virtual-size": found["virtual-size"] }];
+  let end = 0;
+  const files = extents.map(({ filename: file, "virtual-size": length }) => {
+    using opened = attempt("read it", file, () => openFile(file));
+    end += length;
+    return { file, size: opened.size(), end };
+  });
+  // What cannot be mapped cannot be read either, and is refused then.
+  const map = unlessRefused(() => qemuImg(["map", "--output=json", "-f", found.format, path], path));
+  const parts: readonly MappedPart[] = JSON.parse(map ?? "[]");
+  return parts.flatMap(({ start, length, depth, data, offset }) => {
+    const holder = files.find(({ end }) => end > start);
+    if (depth > 0 || !data || offset === undefined || !holder || offset + length <= holder.size) return [];
+    return { start: start + Math.max(0, holder.size - offset), end: start + length, file: holder.file };
+  });
+}
+
+/** It also checks the files that the image refers to. */
+function describe(name: string, home: string, path: string, format?: string, depth = 0): Omit<Image, "name" | "path"> {
   if (depth > LONGEST_CHAIN) throw new Refusal("its backing files form a loop", { file: name });
   if (hasDataFile(path)) throw new Refusal("keeps its data in another file, so it is not opened", { file: name });
   const found: Information = JSON.parse(
@@ -77,13 +123,15 @@ function describe(name: string, home: string, path: string, format?: string, dep
     requireBeside(name, home, directory, filename);
   }
   const backing = found["backing-filename"];
+  let ofBacking: readonly Loss[] = [];
   if (backing) {
     requireBeside(name, home, directory, backing);
     // QEMU looks for the next file beside this name, and not beside what a link leads to.
     const next = backing.startsWith("/") ? backing : join(directory, backing);
-    describe(name, home, next, found["backing-filename-format"], depth + 1);
+    ofBacking = describe(name, home, next, found["backing-filename-format"], depth + 1).losses;
   }
-  return found;
+  const losses = [...lossesOf(path, found), ...ofBacking].sort((a, b) => a.start - b.start);
+  return { format: found.format, size: found["virtual-size"], losses };
 }
 
 /** `name` is what messages call it. */
@@ -91,14 +139,25 @@ export function inspectImage(given: string, name = given): Image {
   const path = realPath(given, "open it");
   const { isFile, isBlockDevice } = attempt("look at it", name, () => Deno.statSync(path));
   if (!isFile && !isBlockDevice) throw new Refusal("is neither a file nor a disk", { file: name });
-  const found = describe(name, dirname(path), path);
-  return { name, path, format: found.format, size: found["virtual-size"] };
+  return { name, path, ...describe(name, dirname(path), path) };
+}
+
+/** An error for each file of the image that is cut short. */
+export function truncationFaults({ name, path, losses }: Image): Diagnostic[] {
+  return [...Map.groupBy(losses, ({ file }) => file)].map(([file, own]) => {
+    const lost = own.reduce((sum, { start, end }) => sum + end - start, 0);
+    const message = `is truncated: at least ${lost} bytes of the disk are lost, the first at byte ${own[0]?.start}`;
+    return diagnose("error", message, { file: file === path ? name : file });
+  });
 }
 
 const CHUNK = 1 << 22;
 
-/** The disk's content. qemu-img copies each part into the scratch directory when it is first asked for. */
-export function imageBytes({ name, path, format, size }: Image, scratch: Scratch): Bytes {
+/**
+ * The disk's content. qemu-img copies each part into the scratch directory when it is first asked for. A read ends
+ * where a loss starts, as it does at the end of a raw image.
+ */
+export function imageBytes({ name, path, format, size, losses }: Image, scratch: Scratch): Bytes {
   const copied = new Set<number>();
   const chunkAt = (offset: number): Bytes => ({
     size: () => Math.min(CHUNK, size - offset),
@@ -114,7 +173,9 @@ export function imageBytes({ name, path, format, size }: Image, scratch: Scratch
   });
   return ({
     size: () => size,
-    readAt(offset, length) {
+    readAt(offset, wanted) {
+      const loss = losses.find(({ start, end }) => start < offset + wanted && end > offset);
+      const length = loss ? Math.max(0, loss.start - offset) : wanted;
       const chunks = sequence(Math.floor(offset / CHUNK), Math.ceil(Math.min(size, offset + length) / CHUNK) - 1);
       return spread(chunks.map((index) => ({ position: index * CHUNK, bytes: chunkAt(index * CHUNK) })), size).readAt(
         offset,

@@ -11,8 +11,11 @@ export class Slab {
   read(offset: number, length: number): Uint8Array {
     const end = this.start + offset + length;
     if (length === 0) return new Uint8Array();
-    if (end <= this.image.size()) return this.image.readAt(this.start + offset, length);
-    throw damage(this.file, this.image.size(), `the image ends before byte ${end}; it is truncated or damaged`);
+    const bytes = end <= this.image.size() ? this.image.readAt(this.start + offset, length) : undefined;
+    if (bytes?.length === length) return bytes;
+    // The image of a VM that is cut short may lack any part of its disk.
+    const last = bytes ? this.start + offset + bytes.length : this.image.size();
+    throw damage(this.file, last, `the image ends before byte ${end}; it is truncated or damaged`);
   }
 
   fault(offset: number, cause: string): Error {

@@ -76,7 +76,8 @@ function readWith(decodeName: typeof nameIn, image: Bytes, file: string, superbl
   function read(offset: number, length: number): Uint8Array {
     const bytes = image.readAt(start + offset, length);
     if (bytes.length < length) {
-      throw damage(file, image.size(), `the image ends before byte ${start + offset + length}; it is truncated`);
+      const last = Math.min(image.size(), start + offset + bytes.length);
+      throw damage(file, last, `the image ends before byte ${start + offset + length}; it is truncated`);
     }
     return bytes;
   }
