@@ -55,6 +55,8 @@ function lazily(load: (bytes: Bytes, file: string) => Promise<Pieces>): Wrapper[
 
 const throughGzip = lazily(async (bytes, file) => (await import("./archive/packers.ts")).unpackWithGzip(bytes, file));
 
+const unzstd = lazily(async (bytes, file) => (await import("./archive/packers.ts")).unzstd(bytes, file));
+
 const WRAPPERS: readonly Wrapper[] = [
   { name: "gzip", magic: "\x1f\x8b", unwrap: gunzip },
   { name: "compress", magic: "\x1f\x9d", unwrap: (bytes, file) => uncompress(withoutPadding(bytes), file) },
@@ -68,11 +70,9 @@ const WRAPPERS: readonly Wrapper[] = [
     magic: "\xfd7zXZ",
     unwrap: lazily(async (...args) => (await import("./archive/packers.ts")).unxz(...args)),
   },
-  {
-    name: "zstd",
-    magic: "\x28\xb5\x2f\xfd",
-    unwrap: lazily(async (...args) => (await import("./archive/packers.ts")).unzstd(...args)),
-  },
+  { name: "zstd", magic: "\x28\xb5\x2f\xfd", unwrap: unzstd },
+  // pzstd starts with a frame that only tells the size of the next.
+  { name: "zstd", magic: "\x50\x2a\x4d\x18", unwrap: unzstd },
   {
     name: "zip",
     magic: "PK\x03\x04",

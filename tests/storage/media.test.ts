@@ -41,6 +41,7 @@ function assertWhole(cwd, root) {
 testWith("bzip2 xz zstd zip cpio", "every packer is taken off, also twice, and a cut one is damage", () => {
   const cwd = made(`tar -cf all.tar -C files .; for p in bzip2 xz zstd; do $p <all.tar >$p; done
     (head -c 9000 all.tar | bzip2; tail -c +9001 all.tar | bzip2; head -c 99 /dev/zero) >two-streams
+    (head -c 9000 all.tar | zstd; tail -c +9001 all.tar | zstd; head -c 99 /dev/zero) >two-frames; pzstd -q <all.tar >parallel
     gzip <xz | bzip2 >thrice; zip -q one.zip zstd; (cd files; zip -qry ../files.zip .; zip -qry -fz ../large.zip .)
     for form in odc bin newc; do (cd files; find . | cpio --quiet -oH $form) | dd conv=swab status=none >swapped.$form; done`);
   for (
@@ -49,7 +50,8 @@ testWith("bzip2 xz zstd zip cpio", "every packer is taken off, also twice, and a
   ) {
     assertWhole(cwd, root);
   }
-  for (const root of ["bzip2", "xz", "zstd", "files.zip"]) {
+  for (const root of ["two-frames", "parallel"]) assertWhole(cwd, root);
+  for (const root of ["bzip2", "xz", "zstd", "two-frames", "files.zip"]) {
     write(`${cwd}/cut`, fs.readFileSync(`${cwd}/${root}`).subarray(0, 200_000));
     failed(at(cwd, "cut", "ls"), /truncated/);
   }

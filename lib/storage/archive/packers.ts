@@ -2,19 +2,20 @@
 // deno-lint-ignore-file no-process-global -- importing node:zlib would slow every start.
 import { Refusal } from "../../text/errors.ts";
 import { requireProgram } from "../programs.ts";
-import { type Bytes, damage } from "../source.ts";
+import { type Bytes, bytesIn, damage } from "../source.ts";
+import { zstdFrames } from "./zstd_frames.ts";
 
 const PIECE = 1 << 16;
 
 type Input = ReadableStream<Uint8Array>;
 
-/** These tell no place of their own, so the place of damage is how far they had read. */
+/** These tell no place of their own, so the place of damage is how far they had read. They start at `offset`. */
 async function* through(
   bytes: Bytes,
   file: string,
   unpack: (input: Input) => AsyncIterable<Uint8Array>,
+  offset = 0,
 ): AsyncGenerator<Uint8Array> {
-  let offset = 0;
   const input: Input = new ReadableStream({
     pull(controller) {
       const piece = bytes.readAt(offset, PIECE);
@@ -36,14 +37,13 @@ export async function* unxz(bytes: Bytes, file: string): AsyncGenerator<Uint8Arr
   yield* through(bytes, file, (input) => new XzReadableStream(input));
 }
 
-export function unzstd(bytes: Bytes, file: string): AsyncGenerator<Uint8Array> {
+/** The runtime stops after one frame, so it is given each by itself. */
+export async function* unzstd(bytes: Bytes, file: string): AsyncGenerator<Uint8Array> {
   const { Readable, pipeline } = process.getBuiltinModule("node:stream");
   const { createZstdDecompress } = process.getBuiltinModule("node:zlib");
-  return through(
-    bytes,
-    file,
-    (input) => pipeline(Readable.from(input), createZstdDecompress({ chunkSize: 1 << 18 }), () => {}),
-  );
+  const unpack = (input: Input): AsyncIterable<Uint8Array> =>
+    pipeline(Readable.from(input), createZstdDecompress({ chunkSize: 1 << 18 }), () => {});
+  for (const { start, end } of zstdFrames(bytes, file)) yield* through(bytesIn(bytes, 0, end), file, unpack, start);
 }
 
 async function* throughGzip(input: Input): AsyncGenerator<Uint8Array> {
