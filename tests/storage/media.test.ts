@@ -163,6 +163,9 @@ testWith("qemu-img", "the disk of a VM opens as one root, with its file systems 
     "qemu-img resize -q disk.qcow2 100G; gzip -k disk.vdi; mkdir in; qemu-img create -qf qcow2 -F raw -b ../raw in/top",
   ], { cwd });
   assert.match(succeeded(drvkit("disk disk.qcow2", { cwd })), /division 3 .* S51K/);
+  const child = fs.readFileSync(`${cwd}/disk.vhd`);
+  child.writeUInt32BE(4, 60);
+  failed(at(cwd, write(`${cwd}/child.vhd`, child), "ls"), /holds only the differences from another VHD/);
   assert.equal(succeeded(at(cwd, "disk.vdi.gz", "ls", "/u")), "books\n");
   failed(at(cwd, "in/top", "ls"), /refers to "..\/raw", which is outside its own directory/);
   assert.deepEqual(at(cwd, "raw", "extract", "out").err.match(/error|warning/), null);

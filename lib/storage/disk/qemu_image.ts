@@ -58,13 +58,23 @@ function qemuImg(args: readonly string[], file: string, cwd?: string): string {
 
 const LONGEST_CHAIN = 64;
 
-/** qemu-img would open such a file just to describe the image, so this looks at the header itself. */
-function hasDataFile(path: string): boolean {
+const DIFFERENCING_VHD = 4;
+
+/** What only the header can tell. qemu-img would open a data file just to describe the image. */
+function headerFault(path: string): string | undefined {
   using file = attempt("read it", path, () => openFile(path));
   const header = file.readAt(0, 80);
-  if (header.length < 80 || fromCodeUnits(header.subarray(0, 4)) !== "QFI\xfb") return false;
+  if (header.length < 80) return undefined;
+  const start = fromCodeUnits(header);
   const view = viewOf(header);
-  return view.getUint32(4) >= 3 && (view.getUint8(79) & 4) !== 0;
+  if (start.startsWith("QFI\xfb") && view.getUint32(4) >= 3 && (view.getUint8(79) & 4) !== 0) {
+    return "keeps its data in another file, so it is not opened";
+  }
+  // qemu-img would read zeros in place of all that the parent holds.
+  if (start.startsWith("conectix") && view.getUint32(60) === DIFFERENCING_VHD) {
+    return "holds only the differences from another VHD; merge the two in the program that made them";
+  }
+  return undefined;
 }
 
 /** An image from elsewhere could otherwise show any file of this host, or a server's, as its content. */
@@ -113,7 +123,8 @@ function lossesOf(path: string, found: Information): Loss[] {
 /** It also checks the files that the image refers to. */
 function describe(name: string, home: string, path: string, format?: string, depth = 0): Omit<Image, "name" | "path"> {
   if (depth > LONGEST_CHAIN) throw new Refusal("its backing files form a loop", { file: name });
-  if (hasDataFile(path)) throw new Refusal("keeps its data in another file, so it is not opened", { file: name });
+  const fault = headerFault(path);
+  if (fault) throw new Refusal(fault, { file: name });
   const found: Information = JSON.parse(
     qemuImg(["info", "--output=json", ...format ? ["-f", format] : [], path], name),
   );
