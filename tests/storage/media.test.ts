@@ -130,6 +130,14 @@ testWith("cpio", "volumes are joined, and one that is missing or out of order is
   failed(at(cwd, "sco1,sco3,sco2", "ls"), /it has piece 3 of "large", where piece 2 is due/);
 });
 
+testWith("cpio makefs", "floppies that are not full are joined, and a disk that lacks a piece is damaged", () => {
+  const cwd = made(`(cd files; find . | cpio --quiet -oH odc) | split -b 200k - part.
+    for part in part.*; do head -c 40k /dev/zero | tr '\\0' '\\366' >>$part; done
+    makefs -t ffs -s 2m disk files; split -b 100k disk piece.; rm piece.ac`);
+  assertWhole(cwd, "part.*");
+  failed(at(cwd, "piece.*", "extract", "out"), /its pieces are 102400 bytes short of the disk/);
+});
+
 const DISK = () =>
   divviedDisk([
     fileSystem(100, { unix: "kernel\n" }, "EAFS"),

@@ -148,9 +148,38 @@ function runsOf(volumes: readonly ArchiveVolume[], format: ArchiveFormat, faults
   return runs;
 }
 
-export function readVolumes(volumes: readonly ArchiveVolume[], format: ArchiveFormat): ReadArchive {
+/** What formatting leaves on a floppy. */
+const FILLERS = [0xf6, 0xe5, 0];
+const LONGEST_FILLING = 1 << 21;
+const KIB = 1024;
+
+function sizeWithoutFiller(bytes: Bytes): number {
+  const start = Math.max(0, bytes.size() - LONGEST_FILLING);
+  const tail = bytes.readAt(start, LONGEST_FILLING);
+  const filler = FILLERS.find((byte) => byte === tail.at(-1));
+  return start + tail.findLastIndex((byte) => byte !== filler) + 1;
+}
+
+/** `cpio -K` writes the same number of KiB to each floppy, and an image has the unused rest of the floppy too. */
+function withoutFiller(volumes: readonly ArchiveVolume[]): ArchiveVolume[] {
+  const full = volumes.slice(0, -1);
+  const used = KIB * Math.ceil(Math.max(...full.map(({ bytes }) => sizeWithoutFiller(bytes))) / KIB);
+  const cut = full.map(({ file, bytes }) => ({ file, bytes: bytesIn(bytes, 0, Math.min(used, bytes.size())) }));
+  return [...cut, ...volumes.slice(-1)];
+}
+
+/** The filler is taken off only if the volumes fit together without it, and do not with it. */
+function bestRuns(volumes: readonly ArchiveVolume[], format: ArchiveFormat): { runs: Run[]; faults: Scanned[] } {
   const faults: Scanned[] = [];
   const runs = runsOf(volumes, format, faults);
+  if (faults.length === 0) return { runs, faults };
+  const others: Scanned[] = [];
+  const trimmed = runsOf(withoutFiller(volumes), format, others);
+  return others.length === 0 ? { runs: trimmed, faults: others } : { runs, faults };
+}
+
+export function readVolumes(volumes: readonly ArchiveVolume[], format: ArchiveFormat): ReadArchive {
+  const { runs, faults } = bestRuns(volumes, format);
   const parts = runs.flatMap((run) => run.parts);
   let size = 0;
   const ends = parts.map(({ file, bytes }) => ({ file, end: size += bytes.size() }));
