@@ -101,3 +101,9 @@ testWith("lab", "every profile of Debian's tuned converts", () => {
   assert.equal(left.length, 1);
   assert.match(results.get("network-throughput")[0], /MATCH: removable=0 \{ read_ahead_kb>=4096.*somaxconn>=2048/);
 });
+
+Deno.test("what a script only prints, or never reaches, is left", () => {
+  const set = (name) => `ip link set ${name} mtu 9000\n`;
+  const script = `#!/bin/sh\ncat <<-'END' >later\n${set("eth0")}\tEND\n${set("eth1")}exit 0\n${set("eth2")}`;
+  assert.deepEqual(converted(scratchFile("tune.sh", script)), ["DRIVER: /hw/net DEVICE: eth1 { mtu=9000 }", [2, 3, 7]]);
+});

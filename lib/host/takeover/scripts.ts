@@ -12,6 +12,7 @@ type Variables = Map<string, readonly string[]>;
 
 const TOKEN = /\s#.*|&&|\|\||[;|]|\d?[>&]+|(?:'[^']*'|"(?:\\.|[^"\\])*"|\$\([^)]*\)|`[^`]*`|\\.|[^\s'"\\;|&>])+/g;
 const VARIABLE = /\$\{(\w+)\}|\$(\w+)/;
+const HERE_DOCUMENT = /^[^#]*?(?<!<)<<-?\s*[\\'"]?([A-Za-z_]\w*)/;
 const MOST_VARIANTS = 256;
 
 function withoutQuotes(token: string): string {
@@ -48,6 +49,7 @@ class Script {
   readonly variables: Variables = new Map();
   /** The constructs that are open. False for one whose body may or may not run. */
   private readonly open: boolean[] = [];
+  hasExited = false;
 
   constructor(private readonly conversion: Conversion) {}
 
@@ -69,6 +71,7 @@ class Script {
     const [, name, value = ""] = /^(\w+)=(.*)$/s.exec(first) ?? [];
     if (/^(do|then|else|sudo|export|\{)$/.test(first)) return rest[0] ? this.readCommand(line, rest) : undefined;
     if (/^(fi|done|esac|\})$/.test(first)) return void this.open.pop();
+    if (first === "exit" && this.open.length === 0) this.hasExited = true;
     if (/^(set|exit|elif)$/.test(first)) return;
     if (first === "for") {
       const isKnown = rest[1] === "in" && !/[*?]/.test(rest.join()) &&
@@ -109,7 +112,17 @@ function withoutSecret(line: SourceLine): SourceLine {
 
 export function fromScript(conversion: Conversion, file: TextFile): void {
   const script = new Script(conversion);
-  for (const line of sourceLines(file)) script.read(line);
+  let endOfDocument: string | undefined;
+  for (const line of sourceLines(file)) {
+    if (line.text === endOfDocument) endOfDocument = undefined;
+    else if (endOfDocument) {
+      conversion.leave(line, "it stands in a here-document, which the script does not run itself");
+    } else if (script.hasExited) conversion.leave(line, "the script has ended before it");
+    else {
+      script.read(line);
+      endOfDocument = HERE_DOCUMENT.exec(line.text)?.[1];
+    }
+  }
 }
 
 const STANZA_LABELS: ReadonlyMap<string, string> = new Map(Object.entries({
