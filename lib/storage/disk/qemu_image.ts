@@ -7,6 +7,7 @@ import { dirname, join, within } from "../../text/paths.ts";
 import { openFile, realPath } from "../host_files.ts";
 import { requireProgram, type Scratch, startTied } from "../programs.ts";
 import { type Bytes, spread } from "../source.ts";
+import { type ImageExtent, type Loss, lostParts } from "./image_losses.ts";
 
 export interface Image {
   /** As the user has named it. */
@@ -17,19 +18,8 @@ export interface Image {
   readonly format: string;
   /** Of the disk, in bytes. */
   readonly size: number;
-  /** The parts of the disk that lay in a file of the image which has been cut short. QEMU reads them as zeros. */
+  /** In the order of the disk. */
   readonly losses: readonly Loss[];
-}
-
-interface Loss {
-  readonly start: number;
-  readonly end: number;
-  readonly file: string;
-}
-
-interface Extent {
-  readonly filename: string;
-  readonly "virtual-size": number;
 }
 
 interface Information {
@@ -38,7 +28,7 @@ interface Information {
   readonly encrypted?: boolean;
   readonly "backing-filename"?: string;
   readonly "backing-filename-format"?: string;
-  readonly "format-specific"?: { readonly data?: { readonly extents?: readonly Extent[] } };
+  readonly "format-specific"?: { readonly data?: { readonly extents?: readonly ImageExtent[] } };
 }
 
 export function requireQemuImg(): void {
@@ -88,36 +78,13 @@ function requireBeside(name: string, home: string, directory: string, reference:
   throw new Refusal(`refers to ${quoted(reference)}, ${fault}`, { file: name });
 }
 
-interface MappedPart {
-  readonly start: number;
-  readonly length: number;
-  /** 0 for the image itself, and more for its backing files. */
-  readonly depth: number;
-  readonly data: boolean;
-  /** Where it lies in its file. Absent if it is packed. */
-  readonly offset?: number;
-}
-
-/** The parts of the disk whose data would lie beyond the end of their file. */
 function lossesOf(path: string, found: Information): Loss[] {
   // qemu-img itself refuses a VHD or a VHDX that is cut short.
   if (!["qcow2", "vmdk", "vdi"].includes(found.format)) return [];
-  const extents = found["format-specific"]?.data?.extents ??
-    [{ filename: path, "virtual-size": found["virtual-size"] }];
-  let end = 0;
-  const files = extents.map(({ filename: file, "virtual-size": length }) => {
-    using opened = attempt("read it", file, () => openFile(file));
-    end += length;
-    return { file, size: opened.size(), end };
-  });
+  const whole = { filename: path, "virtual-size": found["virtual-size"] };
   // What cannot be mapped cannot be read either, and is refused then.
   const map = unlessRefused(() => qemuImg(["map", "--output=json", "-f", found.format, path], path));
-  const parts: readonly MappedPart[] = JSON.parse(map ?? "[]");
-  return parts.flatMap(({ start, length, depth, data, offset }) => {
-    const holder = files.find(({ end }) => end > start);
-    if (depth > 0 || !data || offset === undefined || !holder || offset + length <= holder.size) return [];
-    return { start: start + Math.max(0, holder.size - offset), end: start + length, file: holder.file };
-  });
+  return lostParts(found["format-specific"]?.data?.extents ?? [whole], JSON.parse(map ?? "[]"));
 }
 
 /** It also checks the files that the image refers to. */
