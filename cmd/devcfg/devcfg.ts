@@ -4,6 +4,7 @@ import { type Draft, newDraft, note } from "../../lib/change/draft.ts";
 import { type Block, labelAsWritten, printDevcfg, printSections, type Section } from "../../lib/formats/devcfg.ts";
 import { ALL_NET } from "../../lib/host/interfaces/driver.ts";
 import { HOST_PROVIDERS } from "../../lib/host/providers.ts";
+import { SRIOV } from "../../lib/linux/ethtool/sriov.ts";
 import { noteOwnFile } from "../../lib/settings/configuration.ts";
 import type { Difference } from "../../lib/settings/driver.ts";
 import { readOptionsFile, replaceInPlace } from "../../lib/settings/options_file.ts";
@@ -88,7 +89,7 @@ async function set(call: Call): Promise<Report> {
   let bringsDevices = false;
   const report = await change(context, target, async (draft) => {
     planned = await planSections(draft, call.providers, sections, { isTemporary });
-    bringsDevices = draft.steps.some((step) => kindOfStep(target, step).reshapes);
+    bringsDevices = draft.steps.some((step) => step.kind === SRIOV.kind || kindOfStep(target, step).reshapes);
     if (given(args, "--in-place") && text) replaceInPlace(draft, planned.paths, text);
     else if (!isTemporary) planned.save();
     return { data: { ...driversData(call, planned.paths), applied: !!target.host && !context.dryRun } };

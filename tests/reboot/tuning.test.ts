@@ -150,6 +150,12 @@ rebootTest("a whole host from one file", OPTIONS, {
     assert.doesNotMatch(await host.sh(`drvkit undo; ip link show ${CARD}`), /vf 0/);
   },
 
+  async "two counts of virtual functions are undone at once"(host) {
+    const { changes } = await host.json("history");
+    await host.sh(`for count in 1 2; do drvkit devcfg -a ${CARD} sriov_vfs=$count --link-wait 0; udevadm settle; done`);
+    assert.doesNotMatch(await host.sh(`drvkit undo --to ${changes.at(-1).id}; ip link show ${CARD}`), /vf 0/);
+  },
+
   async "the channels and the RSS table come back from a change that has rebuilt the queues"(host) {
     const state = `ethtool -l ${CARD}; ethtool -x ${CARD} 2>&1 || true`;
     const before = await host.sh(`ethtool -L ${CARD} combined 3; ethtool -X ${CARD} weight 1 3; ${state}`);
@@ -161,7 +167,7 @@ rebootTest("a whole host from one file", OPTIONS, {
     await host.sh(`ethtool -X ${CARD} default; ethtool -L ${CARD} combined 2`);
   },
 
-  async "a file names the values that the devices lack which it has brought"(host) {
+  async "a warning names the values that are not yet set on the devices which a file has brought"(host) {
     const file = `DRIVER: /hw/net\nMATCH: driver=igbvf\n{\ntxqueuelen=77\n}\nDEVICE: ${CARD}\n{\nsriov_vfs=1\n}`;
     assert.match((await host.run(set(file))).err, /not set yet: \S+ txqueuelen; drvkit apply sets them/);
     const script = `udevadm settle; drvkit apply >/dev/null; cat /sys/class/net/${CARD}v0/tx_queue_len`;

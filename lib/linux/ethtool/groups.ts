@@ -111,7 +111,6 @@ export function stepKindOf(group: Group): StepKind<CardDetails> {
   return stepKind({
     name: group.kind,
     schema: CardDetails,
-    reshapes: group.reshapes ?? false,
     check: (step) => requireCapability("CAP_NET_ADMIN", `changing ${step.subject}`),
     read: (step) => readStep(group, step),
     write: ({ subject, to, details }) => writeGroup(group, subject, to, details.to),

@@ -15,8 +15,6 @@ const NAME_BYTES = 16;
 export interface Group {
   /** The kind of its host steps. */
   readonly kind: string;
-  /** A change makes or removes interfaces. */
-  readonly reshapes?: boolean;
   /**
    * Undefined if the driver has no such settings. A value that cannot be known just now is left out. Where several
    * words can describe one state, it is given in those of the first of `expected` that fits.

@@ -8,7 +8,7 @@ import { choices } from "../../text/suggest.ts";
 import { boundModule, devicePath, interfacesOf } from "../devices/devices.ts";
 import { attribute, entriesIn, inodeOf, linkName, setAttribute } from "../system/sysfs.ts";
 import { driverInfo, type Group } from "./request.ts";
-import { FUNCTIONS } from "./virtual_functions.ts";
+import { FUNCTION_LABEL, FUNCTIONS } from "./virtual_functions.ts";
 
 /** Through the card's address, since /sys/class/net may be that of another namespace. */
 function cardPath(name: string): string {
@@ -54,13 +54,15 @@ function generationOf(name: string): number | undefined {
   return inodeOf(`${cardPath(name)}/virtfn0`);
 }
 
+/** When several changes are undone at once, `functions` also names some that only a later change has made. */
 function lostSettings(name: string, functions: Values): Mismatch[] {
-  return mismatchesWith(FUNCTIONS.read(name), functions);
+  const count = Number(countOf(name));
+  const isThere = (label: string): boolean => Number(FUNCTION_LABEL.exec(label)?.[1]) < count;
+  return mismatchesWith(FUNCTIONS.read(name), functions).filter((setting) => isThere(setting.name));
 }
 
 export const SRIOV: Group = {
   kind: "nic.sriov",
-  reshapes: true,
   read(name) {
     const count = countOf(name);
     return count === undefined ? undefined : { sriov_vfs: count };
@@ -83,7 +85,8 @@ export const SRIOV: Group = {
   },
   aftermath(step) {
     const { functions, generation } = step.details.to;
-    if (!functions || generation === generationOf(step.subject)) return { step, diagnostics: [] };
+    const now = generationOf(step.subject);
+    if (!functions || now === undefined || now === generation) return { step, diagnostics: [] };
     const faults = lostSettings(step.subject, functions)
       .map((setting) => diagnose("error", `could not restore ${describeMismatch(step, setting)}`));
     const message = `${step.subject}: its virtual functions are made anew, and get back only what vfN_* sets; ` +
