@@ -106,4 +106,6 @@ Deno.test("what a script only prints, or never reaches, is left", () => {
   const set = (name) => `ip link set ${name} mtu 9000\n`;
   const script = `#!/bin/sh\ncat <<-'END' >later\n${set("eth0")}\tEND\n${set("eth1")}exit 0\n${set("eth2")}`;
   assert.deepEqual(converted(scratchFile("tune.sh", script)), ["DRIVER: /hw/net DEVICE: eth1 { mtu=9000 }", [2, 3, 7]]);
+  const [afterShift] = converted(scratchFile("shift.sh", `#!/bin/sh\nmask=$((1<<cpu))\n${set("eth1")}`));
+  assert.equal(afterShift, "DRIVER: /hw/net DEVICE: eth1 { mtu=9000 }");
 });

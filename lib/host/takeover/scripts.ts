@@ -12,7 +12,8 @@ type Variables = Map<string, readonly string[]>;
 
 const TOKEN = /\s#.*|&&|\|\||[;|]|\d?[>&]+|(?:'[^']*'|"(?:\\.|[^"\\])*"|\$\([^)]*\)|`[^`]*`|\\.|[^\s'"\\;|&>])+/g;
 const VARIABLE = /\$\{(\w+)\}|\$(\w+)/;
-const HERE_DOCUMENT = /^[^#]*?(?<!<)<<-?\s*[\\'"]?([A-Za-z_]\w*)/;
+/** Not in a comment, and not a shift, as in `$((1<<cpu))`. */
+const HERE_DOCUMENT = /^(?:(?!\(\()[^#])*?(?<!<)<<-?\s*[\\'"]?([A-Za-z_]\w*)/;
 const MOST_VARIANTS = 256;
 
 function withoutQuotes(token: string): string {
