@@ -1,11 +1,10 @@
 // What a root is, and its parts. This is where the two halves meet, and it loads of each only what is asked for.
 import { realRoot, type Target, targetAt } from "./change/target.ts";
 import type { Machine } from "./inventory/machine.ts";
-import { withByteNames } from "./linux/system/byte_names.ts";
+import { directoryWithByteNames } from "./linux/system/byte_names.ts";
 import { inConf, type Layout, layoutAt } from "./sco/linkkit/layout.ts";
 import type { ProviderTable } from "./settings/sections.ts";
 import { confine } from "./storage/confine.ts";
-import { directoryVolume } from "./storage/directory.ts";
 import { realPath, statusOf } from "./storage/host_files.ts";
 import type { Opened } from "./storage/open_source.ts";
 import { volumePaths } from "./storage/volume_names.ts";
@@ -75,7 +74,7 @@ function systemOn(bare: Target, { personalDirectory }: Environment, layout = lay
 /** `root` is a real path, which need not exist yet. */
 export async function openDirectory(root: string, environment: Environment, layout?: Layout): Promise<System> {
   const named = environment.stateDirectory;
-  const volume = withByteNames(directoryVolume(root), root);
+  const volume = directoryWithByteNames(root);
   if (named === undefined) return systemOn(targetAt(root, { volume }), environment, layout);
   const { targetWithOwnState } = await import("./change/ownership.ts");
   const target = targetWithOwnState(root, named, (stateDirectory) => targetAt(root, { volume, stateDirectory }));

@@ -4,11 +4,12 @@ import { RULES } from "../../lib/lint/rules.ts";
 import { fromCodeUnits } from "../../lib/text/bytes.ts";
 import type { Diagnostic, Place } from "../../lib/text/diagnostic.ts";
 import { nameBytes } from "../../lib/text/names.ts";
+import { hex } from "../../lib/text/numbers.ts";
 
 /** A name need not be UTF-8, so it is escaped byte by byte. */
 function uriOf(path: string): string {
   const bytes = fromCodeUnits(nameBytes(path.replace(/^\.\//, "")));
-  const escape = (byte: string): string => `%${byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, "0")}`;
+  const escape = (byte: string): string => `%${hex(byte.charCodeAt(0), 2).toUpperCase()}`;
   return (path.startsWith("/") ? "file://" : "") + bytes.replace(/[^\w/.!~*'()-]/g, escape);
 }
 

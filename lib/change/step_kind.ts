@@ -103,6 +103,14 @@ export function newStep<D extends object>(
   return { kind: kind.name, subject, from, to, details: { from: details?.from ?? none, to: details?.to ?? none } };
 }
 
+/**
+ * A step without values, which does nothing on the way there. It stands before a step that has side effects, and so is
+ * taken back after that one. It then restores `before`.
+ */
+export function recordStep<D extends object>(kind: StepKind<D>, subject: string, before: D): HostStep<D> {
+  return newStep(kind, subject, { from: {}, to: {}, details: { from: before } });
+}
+
 export function isOfKind<D extends object>(step: HostStep, kind: StepKind<D>): step is HostStep<D> {
   return step.kind === kind.name;
 }

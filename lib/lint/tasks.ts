@@ -2,9 +2,8 @@
 import { Files } from "../change/files.ts";
 import { targetAt } from "../change/target.ts";
 import { isAofPath } from "../formats/aof.ts";
-import { withByteNames } from "../linux/system/byte_names.ts";
+import { directoryWithByteNames } from "../linux/system/byte_names.ts";
 import { isPackageFile } from "../packages/parsed_package.ts";
-import { directoryVolume } from "../storage/directory.ts";
 import { realPath, statusOf } from "../storage/host_files.ts";
 import { Refusal } from "../text/errors.ts";
 import { basename, dirname, join } from "../text/paths.ts";
@@ -25,7 +24,7 @@ function tasksAt(given: string): Task[] {
       ? [{ kind: "package", path: dirname(dirname(file)) }]
       : [];
   const real = realPath(path, "read it");
-  const host = targetAt("/", { stateDirectory: "/", volume: withByteNames(directoryVolume("/"), "/") });
+  const host = targetAt("/", { stateDirectory: "/", volume: directoryWithByteNames("/") });
   const below = statusOf(real)?.kind === "directory" &&
     new Files(host, "root").walk(real, (name) => name.startsWith("."));
   const tasks = below

@@ -25,6 +25,12 @@ export function bytesOf(content: Uint8Array): Bytes {
   return { size: () => content.length, readAt: (offset, length) => content.subarray(offset, offset + length) };
 }
 
+/** The size without the run of `filler` at the end. It looks at no more than the last `longest` bytes. */
+export function sizeWithout(bytes: Bytes, filler: number | undefined, longest: number): number {
+  const start = Math.max(0, bytes.size() - longest);
+  return start + bytes.readAt(start, longest).findLastIndex((byte) => byte !== filler) + 1;
+}
+
 /** A stretch of other bytes. */
 export function bytesIn(bytes: Bytes, start: number, size: number): Bytes {
   return {

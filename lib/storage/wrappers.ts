@@ -6,7 +6,7 @@ import { isDatastream } from "./archive/datastream.ts";
 import { gunzip } from "./archive/gzip.ts";
 import { uncompress } from "./archive/lzw.ts";
 import { readLayout } from "./disk/layout.ts";
-import { type Bytes, bytesIn, bytesOf } from "./source.ts";
+import { type Bytes, bytesIn, bytesOf, sizeWithout } from "./source.ts";
 
 export type Pieces = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
@@ -26,10 +26,9 @@ const LONGEST_PADDING = 1 << 22;
 
 /** `compress` writes no end mark, so such padding would be taken for more packed data. */
 function withoutPadding(bytes: Bytes): Bytes {
-  const start = Math.max(0, bytes.size() - LONGEST_PADDING);
-  const tail = bytes.readAt(start, LONGEST_PADDING);
-  const filler = FILLERS.find((byte) => tail.subarray(-4).every((found) => found === byte));
-  return filler === undefined ? bytes : bytesIn(bytes, 0, start + tail.findLastIndex((byte) => byte !== filler) + 1);
+  const tail = bytes.readAt(Math.max(0, bytes.size() - 4), 4);
+  const filler = FILLERS.find((byte) => tail.every((found) => found === byte));
+  return filler === undefined ? bytes : bytesIn(bytes, 0, sizeWithout(bytes, filler, LONGEST_PADDING));
 }
 
 /** An image that only qemu-img can read is no stream, and has to be a file of this host. */

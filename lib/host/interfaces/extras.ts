@@ -1,7 +1,7 @@
 // The labels beyond speed, rings and offloads: the interface itself, the PHY, private flags, RSS and SR-IOV.
 import { EEE } from "../../linux/ethtool/counters.ts";
 import { FEC } from "../../linux/ethtool/fec.ts";
-import { hasOwnIpv6Address, INTERFACE, LEAST_IPV6_MTU } from "../../linux/ethtool/interface_group.ts";
+import { costsIpv6Addresses, INTERFACE, LEAST_IPV6_MTU } from "../../linux/ethtool/interface_group.ts";
 import { FEC_BITS, FLOW_TYPES, MDIX_MODES } from "../../linux/ethtool/layout.ts";
 import { MDIX } from "../../linux/ethtool/link.ts";
 import { PRIVATE_FLAGS, PRIVATE_PREFIX } from "../../linux/ethtool/private_flags.ts";
@@ -59,7 +59,7 @@ function mtuFault(device: string, mtu: number): string | undefined {
   if (mtu < minMtu || mtu > maxMtu) {
     return `the driver takes ${minMtu} ${maxMtu === Infinity ? "and up" : `to ${maxMtu}`}`;
   }
-  return mtu < LEAST_IPV6_MTU && hasOwnIpv6Address(device)
+  return costsIpv6Addresses(device, mtu)
     ? `below ${LEAST_IPV6_MTU} it loses its IPv6 addresses, which no undo brings back; remove them first`
     : undefined;
 }

@@ -36,9 +36,13 @@ function followsPorts(name: string, mtu: number): boolean {
 export const LEAST_IPV6_MTU = 1280;
 
 /** The kernel gives an interface its link-local address again by itself. */
-export function hasOwnIpv6Address(name: string): boolean {
+function hasOwnIpv6Address(name: string): boolean {
   return attribute("/proc/self/net/if_inet6")?.split("\n")
     .some((line) => line.endsWith(` ${name}`) && !line.startsWith("fe80")) ?? false;
+}
+
+export function costsIpv6Addresses(name: string, mtu: number): boolean {
+  return mtu < LEAST_IPV6_MTU && hasOwnIpv6Address(name);
 }
 
 export const INTERFACE: Group = {

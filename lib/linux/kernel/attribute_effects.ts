@@ -1,7 +1,7 @@
 // What a write to an attribute of sysfs is known to do besides setting it.
 import type { Values } from "../../change/plan.ts";
 import { basename, dirname } from "../../text/paths.ts";
-import { hasOwnIpv6Address, LEAST_IPV6_MTU } from "../ethtool/interface_group.ts";
+import { costsIpv6Addresses } from "../ethtool/interface_group.ts";
 import { attributeValue, entriesIn, isWritable, realPathOf } from "../system/sysfs.ts";
 
 const MTU = /\/net\/[^/]+\/mtu$/;
@@ -12,7 +12,7 @@ export const AFFINITY = /^\/proc\/irq\/\d+\/smp_affinity_list$/;
 /** Why this value could not be taken back, though others can. */
 export function lastingEffect(path: string, value: string): string | undefined {
   if (path === SMT && value === "forceoff") return "the kernel keeps that until the next boot";
-  const costsAddresses = MTU.test(path) && Number(value) < LEAST_IPV6_MTU && hasOwnIpv6Address(basename(dirname(path)));
+  const costsAddresses = MTU.test(path) && costsIpv6Addresses(basename(dirname(path)), Number(value));
   return costsAddresses ? "the interface would lose its IPv6 addresses" : undefined;
 }
 

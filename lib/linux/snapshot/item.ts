@@ -46,6 +46,11 @@ export function keyOf({ request, owner, text }: Item): string {
   return JSON.stringify(request ? [request.type, request.head, request.fields] : [owner, text]);
 }
 
+export function lacking(wanted: readonly Item[], present: readonly Item[]): Item[] {
+  const keys = new Set(present.map(keyOf));
+  return wanted.filter((item) => !keys.has(keyOf(item)));
+}
+
 /** The interfaces of the namespace, under the names that a snapshot has for them. */
 export interface Naming {
   readonly all: readonly Interface[];

@@ -6,7 +6,7 @@ import { restoreFiles, unmetFiles } from "../network/interface_files.ts";
 import { changeInterface, type Interface, interfaceNamed, refreshed } from "../network/interfaces.ts";
 import { waitUntil } from "../system/libc.ts";
 import { dropOrphanedLabels } from "./address_items.ts";
-import { type Item, keyOf, type Naming, send, sendRemoval } from "./item.ts";
+import { type Item, keyOf, lacking, type Naming, send, sendRemoval } from "./item.ts";
 import { linkItems } from "./link_items.ts";
 import { compareOrder, restoreOrder } from "./route_order.ts";
 import { type Member, namingFor, type Snapshot, survey } from "./snapshot.ts";
@@ -22,11 +22,6 @@ function put(item: Item, naming: Naming): void {
   if (first && request) unlessRefused(() => send(first, naming));
   if (request) collecting(faults, () => send(request, naming));
   if (faults[0]) refusals.set(keyOf(item), faults[0].message);
-}
-
-function lacking(wanted: readonly Item[], present: readonly Item[]): Item[] {
-  const keys = new Set(present.map(keyOf));
-  return wanted.filter((item) => !keys.has(keyOf(item)));
 }
 
 function restoreMember({ name, files, settings }: Member, items: readonly Item[], naming: Naming): void {

@@ -53,18 +53,20 @@ export function outputsOf(body: Uint8Array): number[] {
   return output ? [output] : pathsIn(attributes.get(ROUTE.paths)).map((path) => viewOf(path).getInt32(4, true));
 }
 
-export function listRoutes(): Uint8Array[] {
-  return dump(GET_ROUTE, new Uint8Array(ROUTE.size)).filter((body) => !(viewOf(body).getUint32(8, true) & CLONED));
+/** Without a family, it lists those of all. */
+export function listRoutes(family = 0): Uint8Array[] {
+  const head = new Uint8Array(ROUTE.size);
+  head[0] = family;
+  return dump(GET_ROUTE, head).filter((body) => !(viewOf(body).getUint32(8, true) & CLONED));
 }
 
 const METRIC_MTU = 2;
 
 /** The IPv6 routes that have one way out and an MTU of their own. The kernel moves that with the interface's. */
 export function routesWithMtu(): Uint8Array[] {
-  const head = new Uint8Array(ROUTE.size);
-  head[0] = IPV6;
-  return dump(GET_ROUTE, head).filter((body) => {
-    if (body[0] !== IPV6 || viewOf(body).getUint32(8, true) & CLONED) return false;
+  return listRoutes(IPV6).filter((body) => {
+    // A kernel without IPv6 answers with the other families.
+    if (body[0] !== IPV6) return false;
     const attributes = attributesOf(body, ROUTE.size, [ROUTE.metrics, ROUTE.output]);
     const metrics = attributeList(attributes.get(ROUTE.metrics));
     return attributes.has(ROUTE.output) && metrics.some(([type]) => type === METRIC_MTU);

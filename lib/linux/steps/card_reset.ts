@@ -1,9 +1,7 @@
 // The host step that brings back the settings which a driver has reset while it rebuilt a card's queues.
-//
-// It has no values, and does nothing on the way there. It stands before the change, so that it is taken back after it.
 import * as v from "valibot";
 import type { HostStep, Values } from "../../change/plan.ts";
-import { newStep, type StepKind, stepKind } from "../../change/step_kind.ts";
+import { recordStep, type StepKind, stepKind } from "../../change/step_kind.ts";
 import { diagnose } from "../../text/diagnostic.ts";
 import { Table } from "../details.ts";
 import { CHANNELS } from "../ethtool/channels.ts";
@@ -52,6 +50,6 @@ export function cardResetSteps(steps: readonly HostStep[]): HostStep[] {
     if (!own.some(({ kind }) => REBUILDING.includes(kind))) return [];
     const { [RSS_KEY.kind]: _, ...comparable } = settingsToRestore(name);
     const settings = only(comparable, (label) => own.every(({ to }) => !(label in to)));
-    return [newStep(CARD_RESET_STEP, name, { from: {}, to: {}, details: { from: { settings } } })];
+    return [recordStep(CARD_RESET_STEP, name, { settings })];
   });
 }

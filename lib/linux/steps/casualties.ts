@@ -1,15 +1,13 @@
 // The host step that brings back what the kernel drops when an interface gets another MTU or MAC address.
-//
-// It has no values, and does nothing on the way there. It stands before the change, so that it is taken back after it.
 import * as v from "valibot";
 import type { HostStep } from "../../change/plan.ts";
-import { newStep, type StepKind, stepKind } from "../../change/step_kind.ts";
+import { recordStep, type StepKind, stepKind } from "../../change/step_kind.ts";
 import { diagnose } from "../../text/diagnostic.ts";
 import { unlessRefused } from "../../text/errors.ts";
 import { INTERFACE, stackedOn } from "../ethtool/interface_group.ts";
 import { type Interface, interfaceNamed, listInterfaces } from "../network/interfaces.ts";
 import { neighbourItems } from "../snapshot/address_items.ts";
-import { type Item, keyOf, type Naming, namingOf, send, sendRemoval } from "../snapshot/item.ts";
+import { type Item, lacking, type Naming, namingOf, send, sendRemoval } from "../snapshot/item.ts";
 import { outputsOf, routeItem, routesWithMtu } from "../snapshot/route_items.ts";
 import { ItemsSchema } from "../snapshot/stored.ts";
 import { requireCapability } from "../system/privileges.ts";
@@ -40,13 +38,13 @@ function neighboursOf(members: ReadonlyMap<number, Interface>, naming: Naming): 
 }
 
 /** Those of the items that the interface lacks now, and the naming under which to send them. */
-function lacking(name: string, items: readonly Item[] = []): { missing: Item[]; naming: Naming } {
+function missingOn(name: string, items: readonly Item[] = []): { missing: Item[]; naming: Naming } {
   const found = items.length > 0 ? interfaceNamed(name) : undefined;
   if (!found) return { missing: [], naming: namingOf([]) };
   const naming = namingOf(listInterfaces(), new Map([[found.index, items[0]?.owner ?? name]]));
   const members = new Map([[found.index, found]]);
-  const present = new Set([...routesOf(members, naming), ...neighboursOf(members, naming)].map(keyOf));
-  return { missing: items.filter((item) => !present.has(keyOf(item))), naming };
+  const present = [...routesOf(members, naming), ...neighboursOf(members, naming)];
+  return { missing: lacking(items, present), naming };
 }
 
 export function casualtiesInWords({ ipv6Mtu, items = [] }: Casualties): string[] {
@@ -62,7 +60,7 @@ export const CASUALTY_STEP: StepKind<Casualties> = stepKind<Casualties>({
   // What the kernel refuses is reported when the step is verified.
   write({ subject, details: { to: { ipv6Mtu, items } } }) {
     if (ipv6Mtu && interfaceNamed(subject)) unlessRefused(() => setAttribute(ipv6MtuPath(subject), ipv6Mtu));
-    const { missing, naming } = lacking(subject, items);
+    const { missing, naming } = missingOn(subject, items);
     for (const { kind, request } of missing) {
       if (request && kind === "route") unlessRefused(() => sendRemoval(request, naming));
       if (request) unlessRefused(() => send(request, naming));
@@ -73,7 +71,7 @@ export const CASUALTY_STEP: StepKind<Casualties> = stepKind<Casualties>({
     const isMtuBack = ipv6Mtu === undefined || attribute(ipv6MtuPath(subject)) === ipv6Mtu;
     const lost = casualtiesInWords({
       ipv6Mtu: isMtuBack ? undefined : ipv6Mtu,
-      items: lacking(subject, items).missing,
+      items: missingOn(subject, items).missing,
     });
     return { step, diagnostics: lost.map((what) => diagnose("error", `${subject}: ${what} is not back`)) };
   },
@@ -108,6 +106,6 @@ export function casualtySteps(steps: readonly HostStep[]): HostStep<Casualties>[
   return [...new Map([...resized, ...readdressed]).values()].flatMap(({ index, name, mtu }) => {
     const ofIpv6 = resized.has(index) ? attribute(ipv6MtuPath(name)) : undefined;
     const from = { ipv6Mtu: Number(ofIpv6) < mtu ? ofIpv6 : undefined, items: itemsOf.get(name) };
-    return from.ipv6Mtu || from.items ? [newStep(CASUALTY_STEP, name, { from: {}, to: {}, details: { from } })] : [];
+    return from.ipv6Mtu || from.items ? [recordStep(CASUALTY_STEP, name, from)] : [];
   });
 }

@@ -1,9 +1,7 @@
 // The host step that gives a controller's disks their settings again: a driver that is bound afresh makes them anew.
-//
-// It has no values, and does nothing on the way there. It stands before the binding, so that it is taken back after it.
 import * as v from "valibot";
 import type { HostStep } from "../../change/plan.ts";
-import { mismatchesWith, newStep, type StepKind, stepKind } from "../../change/step_kind.ts";
+import { mismatchesWith, newStep, recordStep, type StepKind, stepKind } from "../../change/step_kind.ts";
 import { diagnose } from "../../text/diagnostic.ts";
 import { unlessRefused } from "../../text/errors.ts";
 import { Table } from "../details.ts";
@@ -67,7 +65,5 @@ export const DISK_QUEUES_STEP: StepKind<Queues> = stepKind<Queues>({
 /** Undefined for a device without a disk. */
 export function recordOfDisks(device: string): HostStep | undefined {
   const disks = disksOf(device).map((name) => ({ name, identity: identityOf(name), values: queueValues(name) }));
-  return disks.length > 0
-    ? newStep(DISK_QUEUES_STEP, device, { from: {}, to: {}, details: { from: { disks } } })
-    : undefined;
+  return disks.length > 0 ? recordStep(DISK_QUEUES_STEP, device, { disks }) : undefined;
 }

@@ -71,8 +71,9 @@ function requireUtf8(path: string): string {
   throw new Refusal("has a name that is not UTF-8, and in a directory drvkit only reads such a file", { file: path });
 }
 
-/** `volume` is the directory `top`. It still does all that it can do. */
-export function withByteNames(volume: Volume, top: string): Volume {
+/** As `directoryVolume`, which it calls for every path that is UTF-8. */
+export function directoryWithByteNames(top: string): Volume {
+  const volume = directoryVolume(top);
   const descriptors = directoryVolume(DESCRIPTORS);
   const through = <T>(path: string, use: (volume: Volume, path: string) => T): T =>
     path.isWellFormed()
@@ -94,7 +95,7 @@ export function withByteNames(volume: Volume, top: string): Volume {
       try {
         if (path.isWellFormed()) return volume.readLink(path);
       } catch (error) {
-        // So the runtime refuses a target that is not UTF-8.
+        // The runtime throws InvalidData for a target that is not UTF-8.
         if (!(error instanceof Deno.errors.InvalidData)) throw error;
       }
       return linkAt(join(top, path));

@@ -1,7 +1,7 @@
 // An archive that goes on over several floppies or tapes.
 import { quoted } from "../../text/diagnostic.ts";
 import { basename } from "../../text/paths.ts";
-import { type Bytes, bytesIn, joined, windowed } from "../source.ts";
+import { type Bytes, bytesIn, joined, sizeWithout, windowed } from "../source.ts";
 import { archiveFormatOf, type ReadArchive, readArchive } from "./archive.ts";
 import type { ArchiveFormat, Member } from "./member.ts";
 import { scanArchive, type Scanned } from "./scan.ts";
@@ -154,10 +154,8 @@ const LONGEST_FILLING = 1 << 21;
 const KIB = 1024;
 
 function sizeWithoutFiller(bytes: Bytes): number {
-  const start = Math.max(0, bytes.size() - LONGEST_FILLING);
-  const tail = bytes.readAt(start, LONGEST_FILLING);
-  const filler = FILLERS.find((byte) => byte === tail.at(-1));
-  return start + tail.findLastIndex((byte) => byte !== filler) + 1;
+  const [last] = bytes.readAt(Math.max(0, bytes.size() - 1), 1);
+  return sizeWithout(bytes, FILLERS.find((byte) => byte === last), LONGEST_FILLING);
 }
 
 /** `cpio -K` writes the same number of KiB to each floppy, and an image has the unused rest of the floppy too. */

@@ -1,5 +1,5 @@
 // Where the frames of a zstd file lie. A file has several if it was packed in parallel, or put together from parts.
-import { viewOf } from "../../text/bytes.ts";
+import { viewAt } from "../disk/area.ts";
 import { type Bytes, damage } from "../source.ts";
 
 const FRAME = 0xfd2fb528;
@@ -12,9 +12,7 @@ const REPEATED = 1;
 
 /** Zeros stand in for the bytes past the end. */
 function wordAt(bytes: Bytes, offset: number): number {
-  const word = new Uint8Array(4);
-  word.set(bytes.readAt(offset, 4));
-  return viewOf(word).getUint32(0, true);
+  return viewAt(bytes, offset, 4).getUint32(0, true);
 }
 
 /** Beyond the end of the file, if the frame is cut short. */
