@@ -101,7 +101,7 @@ async function between(context: Context, from: System, name: string, isSummary: 
           context,
           files.map(({ path, action }) => ({ path, action })),
           lines,
-          faults.length > 0 ? "no file differs that could be read" : "no file differs",
+          faults.length > 0 ? "none of the files that could be read differs" : "no file differs",
         ),
         status,
       };

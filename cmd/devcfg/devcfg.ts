@@ -70,10 +70,9 @@ async function warnOfNewDevices(call: Call, planned: PlannedFile, advice: string
   const known = new Set(planned.differences.map(nameOf));
   // The change stands, so a file that cannot be compared now is no error.
   const now = await compare(call, newDraft(call.target), planned.sections, { goesOn: true }).catch(() => undefined);
-  const unset = now?.differences.filter(({ found }) => found !== undefined).map(nameOf).filter((name) =>
-    !known.has(name)
-  );
-  if (!unset?.length) return;
+  const readable = now?.differences.filter(({ found }) => found !== undefined) ?? [];
+  const unset = readable.map(nameOf).filter((name) => !known.has(name));
+  if (unset.length === 0) return;
   const message = `the change has brought new devices, so some values are not set yet: ${choices(unset, 4)}; ${advice}`;
   tell(call.context, [diagnose("warning", message)]);
 }

@@ -90,7 +90,7 @@ export function openVolumeSet(volumes: readonly (Content & ArchiveVolume)[], fil
     const bytes = joined(volumes.map(({ bytes }) => bytes));
     const lack = isDisk ? readLayout(bytes, file).end - bytes.size() : 0;
     const message =
-      `its pieces are ${lack} bytes short of the disk; unless the last one is missing, files will be wrong`;
+      `its pieces are ${lack} bytes short of the disk; if a piece before the last is missing, files will be wrong`;
     return openSource({ bytes, faults: lack > 0 ? [...faults, diagnose("error", message, { file })] : faults }, file);
   }
   const { source, diagnostics } = readVolumes(straight, format);

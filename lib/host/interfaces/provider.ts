@@ -97,7 +97,7 @@ function dropStepsOfFunctions(draft: Draft): void {
   }
 }
 
-/** What the steps so far would cost besides their own values has to come back with those. */
+/** Records what the planned steps would reset or drop, so that a rollback or an undo brings it back. */
 function planCasualties(draft: Draft): void {
   const steps = casualtySteps(draft.steps);
   for (const { subject, details } of steps) {
